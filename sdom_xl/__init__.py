@@ -1,0 +1,1 @@
+"""Least-cost PV, wind, balancing and storage planning in an Excel workbook."""

@@ -1,0 +1,47 @@
+"""Places the hours of a study on the calendar, and groups them into hydro budget periods."""
+
+from __future__ import annotations
+
+import datetime as dt
+import itertools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import HydroMode
+
+HOURS_IN_YEAR = 8760
+HOURS_IN_LEAP_YEAR = 8784
+
+_PERIOD_HOURS = {HydroMode.DAILY: 24, HydroMode.WEEKLY: 168, HydroMode.BLOCKS_OF_730: 730}
+
+
+def hour_starts(case: Case) -> NDArray[np.datetime64]:
+    """When each hour begins. A study made of 8,760-hour years has no 29 February."""
+    length = case.source_hours or case.hours
+    start = case.settings.start_date or dt.date(2024 if length == HOURS_IN_LEAP_YEAR else 2025, 1, 1)
+    spare = 24 * (case.hours // HOURS_IN_YEAR + 1)
+    starts = np.datetime64(start, "h") + np.arange(case.hours + spare)
+    if length % HOURS_IN_YEAR == 0:
+        starts = starts[~is_leap_day(starts)]
+    return starts[: case.hours]
+
+
+def is_leap_day(times: NDArray[np.datetime64]) -> NDArray[np.bool_]:
+    months = times.astype("datetime64[M]")
+    days_into_month = (times.astype("datetime64[D]") - months).astype(int)
+    return (months.astype(int) % 12 == 1) & (days_into_month == 28)
+
+
+def budget_periods(case: Case) -> list[range]:
+    """The hours, counted from 0, of each hydro budget period. Run-of-river has none."""
+    mode = case.settings.hydro_mode
+    if mode == HydroMode.RUN_OF_RIVER:
+        return []
+    if mode == HydroMode.CALENDAR_MONTH:
+        firsts = np.unique(hour_starts(case).astype("datetime64[M]"), return_index=True)[1].tolist()
+    else:
+        length = _PERIOD_HOURS.get(mode) or case.settings.hydro_budget_hours or case.hours
+        firsts = list(range(0, case.hours, length))
+    return [range(first, end) for first, end in itertools.pairwise([*firsts, case.hours])]

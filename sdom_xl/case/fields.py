@@ -1,0 +1,87 @@
+"""How an input is declared. The declarations themselves are in `inputs.py`."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+Kind = Literal["number", "integer", "text", "choice", "flag", "date"]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The unit that the template shows, and the others that a header may name instead.
+
+    Each factor converts an entered number to the model's MW, MWh and $.
+    """
+
+    name: str
+    factor: float = 1.0
+    alternatives: Mapping[str, float] = dataclasses.field(default_factory=dict, hash=False)
+
+
+NO_UNIT = Unit("")
+# A cell that shows 90% holds 0.9, so a share needs no factor.
+SHARE = Unit("%")
+MW = Unit("MW", 1.0, {"kW": 1e-3, "GW": 1e3})
+HOURS = Unit("h", 1.0, {"hr": 1.0, "hours": 1.0, "days": 24.0})
+YEARS = Unit("years", 1.0, {"yr": 1.0})
+SECONDS = Unit("s", 1.0, {"seconds": 1.0, "min": 60.0, "minutes": 60.0})
+PER_KW = Unit("$/kW", 1e3, {"$/MW": 1.0, "$/W": 1e6})
+PER_KWH = Unit("$/kWh", 1e3, {"$/MWh": 1.0})
+PER_KW_YEAR = Unit("$/kW-yr", 1e3, {"$/MW-yr": 1.0, "$/kW-month": 12e3})
+PER_MWH = Unit("$/MWh", 1.0, {"$/kWh": 1e3})
+HEAT_RATE = Unit("MMBtu/MWh", 1.0, {"Btu/kWh": 1e-3})
+PER_MMBTU = Unit("$/MMBtu")
+
+
+@dataclass(frozen=True)
+class Field:
+    """One input. The template, the checks, `--set` and the reference page are all made from these.
+
+    `minimum`, `maximum` and `default` are in the model's units.
+    """
+
+    label: str
+    help: str
+    unit: Unit = NO_UNIT
+    kind: Kind = "number"
+    minimum: float | None = 0.0
+    maximum: float | None = None
+    above_minimum: bool = False
+    choices: tuple[Any, ...] = ()
+    section: str = ""
+    key: str = ""
+    required: bool = True
+    default: Any = None
+
+    @property
+    def header(self) -> str:
+        return f"{self.label} ({self.unit.name})" if self.unit.name else self.label
+
+
+def declare(label: str, unit: Unit = NO_UNIT, *, default: Any = dataclasses.MISSING, **details: Any) -> Any:
+    """A dataclass attribute that is also an input. Without a default it is required."""
+    return dataclasses.field(default=default, metadata={"input": Field(label, unit=unit, **details)})
+
+
+@cache
+def fields_of(record: type) -> tuple[Field, ...]:
+    """The declared inputs of a record class, in the order of the sheet."""
+    found = []
+    for attribute in dataclasses.fields(record):
+        if "input" in attribute.metadata:
+            required = attribute.default is dataclasses.MISSING
+            default = None if required else attribute.default
+            declared = attribute.metadata["input"]
+            found.append(
+                dataclasses.replace(declared, key=attribute.name, required=required, default=default)
+            )
+    return tuple(found)
+
+
+def field_of(record: type, key: str) -> Field:
+    return next(field for field in fields_of(record) if field.key == key)

@@ -1,0 +1,1 @@
+"""What a plan means: its costs, its audit and its result tables."""

@@ -1,0 +1,1 @@
+"""Workbooks: cells to Case, results to cells, and the files that hold them."""

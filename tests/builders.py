@@ -1,0 +1,37 @@
+"""Small cases for tests. Costs are in the model's units; at rate 0 and lifetime 1, CAPEX is the yearly cost."""
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.fields import fields_of
+from sdom_xl.case.inputs import BalancingUnit, Settings, Site, StorageTechnology, Zone
+
+
+def site(id="Site", profile=(1.0,), **changes):
+    values = {"max_capacity": 1000.0, "capex": 0.0, "transmission_cost": 0.0, "fixed_om": 0.0}
+    return Site(id=id, profile=profile, **values | changes)
+
+
+def unit(id="Gas", **changes):
+    values = {"max_capacity": 1000.0, "capex": 0.0, "fixed_om": 0.0, "lifetime": 1.0}
+    values |= {"heat_rate": 1.0, "fuel_price": 0.0, "variable_om": 0.0}
+    return BalancingUnit(id=id, **values | changes)
+
+
+def store(id="Battery", **changes):
+    values = {"max_power": 1000.0, "power_capex": 0.0, "energy_capex": 0.0, "efficiency": 1.0}
+    values |= {"min_duration": 0.0, "max_duration": 100.0, "coupled": True, "cost_ratio": 0.5}
+    values |= {"fixed_om": 0.0, "variable_om": 0.0, "lifetime": 1.0}
+    return StorageTechnology(id=id, **values | changes)
+
+
+def make_case(demand, pv=(), wind=(), balancing=(), storage=(), **values):
+    """`values` holds settings and hourly series by their attribute names."""
+    series = {f.key: values.pop(f.key) for f in fields_of(Zone) if f.key in values}
+    settings = {"clean_target": 0.0, "discount_rate": 0.0, "renewable_lifetime": 1.0} | values
+    return Case(
+        settings=Settings(**settings),
+        zones=(Zone(demand=demand, **series),),
+        pv=tuple(pv),
+        wind=tuple(wind),
+        balancing=tuple(balancing),
+        storage=tuple(storage),
+    )
