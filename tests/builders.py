@@ -1,4 +1,4 @@
-"""Small cases for tests. Costs are in the model's units; at rate 0 and lifetime 1, CAPEX is the yearly cost."""
+"""Small cases for tests, in the model's units. At rate 0 and lifetime 1, CAPEX is the yearly cost."""
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.fields import fields_of
