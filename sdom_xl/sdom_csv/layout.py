@@ -1,0 +1,120 @@
+"""Which file, row and column of a reference SDOM folder holds each input, and in what unit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sdom_xl.case.inputs import HydroMode, TradeMode
+
+KILO = 1e3
+
+
+class Entry(NamedTuple):
+    """An input's name in the CSV, its attribute, and the factor from the CSV's unit to MW, MWh and $."""
+
+    name: str
+    key: str
+    factor: float = 1.0
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class AssetFile:
+    """`id_header` is blank where the assets run across the columns."""
+
+    stem: str
+    id_header: str
+    entries: tuple[Entry, ...]
+    profile_stem: str | None = None
+
+
+class SeriesFile(NamedTuple):
+    stem: str
+    header: str
+
+
+SCALARS_STEM = "scalars"
+FORMULATIONS_STEM = "formulations"
+HOUR_HEADER = "*Hour"
+
+SCALARS = (
+    Entry("LifeTimeVRE", "renewable_lifetime"),
+    Entry("GenMix_Target", "clean_target"),
+    Entry("AlphaNuclear", "nuclear_activation"),
+    Entry("AlphaLargHy", "hydro_activation"),
+    Entry("AlphaOtheRe", "other_renewables_activation"),
+    Entry("r", "discount_rate"),
+)
+
+_SITE = (
+    Entry("capacity", "max_capacity"),
+    Entry("MinCapacity", "min_capacity", optional=True),
+    Entry("trans_cap_cost", "transmission_cost"),
+    Entry("CAPEX_M", "capex", KILO),
+    Entry("FOM_M", "fixed_om", KILO),
+)
+_BALANCING = (
+    Entry("MinCapacity", "min_capacity"),
+    Entry("MaxCapacity", "max_capacity"),
+    Entry("Lifetime", "lifetime"),
+    Entry("Capex", "capex", KILO),
+    Entry("HeatRate", "heat_rate"),
+    Entry("FuelCost", "fuel_price"),
+    Entry("VOM", "variable_om"),
+    Entry("FOM", "fixed_om", KILO),
+)
+_STORAGE = (
+    Entry("P_Capex", "power_capex", KILO),
+    Entry("E_Capex", "energy_capex", KILO),
+    Entry("Eff", "efficiency"),
+    Entry("Min_Duration", "min_duration"),
+    Entry("Max_Duration", "max_duration"),
+    Entry("Max_P", "max_power"),
+    Entry("MaxCycles", "max_cycles"),
+    Entry("Coupled", "coupled"),
+    Entry("FOM", "fixed_om", KILO),
+    Entry("VOM", "variable_om"),
+    Entry("Lifetime", "lifetime"),
+    Entry("CostRatio", "cost_ratio"),
+)
+ASSETS = {
+    "pv": AssetFile("CapSolar", "sc_gid", _SITE, "CFSolar"),
+    "wind": AssetFile("CapWind", "sc_gid", _SITE, "CFWind"),
+    "balancing": AssetFile("Data_BalancingUnits", "Plant_id", _BALANCING),
+    "storage": AssetFile("StorageData", "", _STORAGE),
+}
+
+SERIES = {
+    "demand": SeriesFile("Load_hourly", "Load"),
+    "nuclear": SeriesFile("Nucl_hourly", "Nuclear"),
+    "other_renewables": SeriesFile("otre_hourly", "OtherRenewables"),
+    "hydro": SeriesFile("lahy_hourly", "LargeHydro"),
+    "hydro_min": SeriesFile("lahy_min_hourly", "LargeHydro"),
+    "hydro_max": SeriesFile("lahy_max_hourly", "LargeHydro"),
+    "import_limit": SeriesFile("Import_Cap", "Imports"),
+    "import_price": SeriesFile("Import_Prices", "Imports_price"),
+    "export_limit": SeriesFile("Export_Cap", "Exports"),
+    "export_price": SeriesFile("Export_Prices", "Exports_price"),
+}
+
+HYDRO_MODES = {
+    "RunOfRiverFormulation": HydroMode.RUN_OF_RIVER,
+    "DailyBudgetFormulation": HydroMode.DAILY,
+    "MonthlyBudgetFormulation": HydroMode.BLOCKS_OF_730,
+}
+TRADE_MODES = {
+    "NotModel": TradeMode.OFF,
+    "CapacityPriceNetLoadFormulation": TradeMode.NET_LOAD_RULE,
+    "WithoutNetLoadConstraints": TradeMode.CAPACITY_ONLY,
+}
+
+# SDOM 1.0 kept its one gas unit among the scalars.
+OLD_GAS_UNIT = (
+    Entry("CapexGasCC", "capex", KILO),
+    Entry("HR", "heat_rate"),
+    Entry("GasPrice", "fuel_price"),
+    Entry("FOM_GasCC", "fixed_om", KILO),
+    Entry("VOM_GasCC", "variable_om"),
+    Entry("LifeTimeGasCC", "lifetime"),
+)
