@@ -1,0 +1,257 @@
+"""Each check of the audit catches a plan that breaks its rule and no other."""
+
+import ast
+import dataclasses
+import inspect
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sdom_xl.report.audit as audit_module
+from sdom_xl.case.inputs import HydroMode, TradeMode, Zone
+from sdom_xl.report.audit import audit
+from sdom_xl.report.costs import total_cost
+from sdom_xl.solution import Plan
+from tests.builders import make_case, site, store, unit
+
+RULE, FREE = TradeMode.NET_LOAD_RULE, TradeMode.CAPACITY_ONLY
+FIELDS = [field.name for field in dataclasses.fields(Plan)]
+
+
+def make_plan(case, **values):
+    """A plan that is 0 wherever `values` is silent."""
+    zones, units, stores = len(case.zones), len(case.balancing), len(case.storage)
+    shapes = dict.fromkeys(FIELDS, (zones, case.hours))
+    shapes |= {"pv_capacity": len(case.pv), "wind_capacity": len(case.wind), "balancing_capacity": units}
+    shapes |= dict.fromkeys(["charge_capacity", "discharge_capacity", "energy_capacity"], stores)
+    shapes |= dict.fromkeys(["charge", "discharge", "state_of_charge"], (stores, case.hours))
+    shapes |= {"balancing_generation": (units, case.hours)}
+    return Plan(**{name: np.zeros(shape) + values.get(name, 0) for name, shape in shapes.items()})
+
+
+def check(case, plan):
+    return audit(case, plan, total_cost(case, plan))
+
+
+def failures(result):
+    return [(f.constraint, pytest.approx(f.violation), f.where) for f in result.findings if not f.passed]
+
+
+def gas(plan=(), target=0.0, **changes):
+    case = make_case([5, 10], balancing=[unit(**changes)], clean_target=target)
+    return case, make_plan(case, **{"balancing_capacity": 10, "balancing_generation": [5, 10]} | dict(plan))
+
+
+def renewable(kind, curtailed=(15, 0), **changes):
+    case = make_case([5, 10], **{kind: [site(profile=[1, 0.5], **changes)]})
+    values = {f"{kind}_capacity": 20, f"{kind}_generation": [5, 10], f"{kind}_curtailment": curtailed}
+    return case, make_plan(case, **values)
+
+
+def battery(plan=(), nuclear=(16, 0), **changes):
+    """Half is lost each way: 16 MW in, 8 MWh held, 4 MW out."""
+    case = make_case(
+        [0, 4], nuclear=nuclear, storage=[store(efficiency=0.25, **{"coupled": False} | changes)]
+    )
+    values = {"charge_capacity": 16, "discharge_capacity": 4, "energy_capacity": 8}
+    values |= {"charge": [16, 0], "discharge": [0, 4], "state_of_charge": [8, 0]}
+    return case, make_plan(case, **values | dict(plan))
+
+
+def hydro(output, mode=HydroMode.CUSTOM, **changes):
+    values = {"hydro": [4] * len(output), "hydro_max": [9] * len(output), "hydro_budget_hours": 2}
+    case = make_case(output, hydro_mode=mode, **values | changes)
+    return case, make_plan(case, hydro=output)
+
+
+def trade(nuclear, imports, exports, import_mode=FREE, export_mode=FREE, **changes):
+    values = {"import_limit": [20], "export_limit": [20], "import_price": [1], "export_price": [1]} | changes
+    case = make_case([10], nuclear=[nuclear], import_mode=import_mode, export_mode=export_mode, **values)
+    return case, make_plan(case, imports=imports, exports=exports)
+
+
+# A rule, a plan that breaks only that rule, by how much, and where.
+BROKEN = [
+    ("No value is negative", trade(12, -2, 0), 2, "Imports, hour 1"),
+    ("Energy balance", gas({"balancing_generation": [5, 7]}), 3, "hour 2"),
+    ("Energy balance", trade(12, 0, 0), 2, "hour 1"),
+    ("Clean energy target", gas(target=0.2), 3, ""),
+    ("Clean energy target", trade(4, 6, 0, clean_target=0.5), 1, ""),
+    ("PV min capacity", renewable("pv", min_capacity=21), 1, "Site"),
+    ("PV max capacity", renewable("pv", max_capacity=18), 2, "Site"),
+    ("PV generation and curtailment", renewable("pv", curtailed=[12, 0]), 3, "hour 1"),
+    ("Wind min capacity", renewable("wind", min_capacity=21), 1, "Site"),
+    ("Wind max capacity", renewable("wind", max_capacity=18), 2, "Site"),
+    ("Wind generation and curtailment", renewable("wind", curtailed=[15, 3]), 3, "hour 2"),
+    ("Balancing min capacity", gas(min_capacity=12), 2, "Gas"),
+    ("Balancing max capacity", gas(max_capacity=9), 1, "Gas"),
+    ("Balancing output within capacity", gas({"balancing_capacity": 6}), 4, "Gas, hour 2"),
+    ("Coupled storage power", battery(coupled=True), 12, "Battery"),
+    ("Coupled storage power", battery({"discharge_capacity": 17}, coupled=True), 1, "Battery"),
+    ("Storage max charge power", battery(max_power=15), 1, "Battery"),
+    ("Storage max discharge power", battery({"discharge_capacity": 18}, max_power=16), 2, "Battery"),
+    ("Storage min duration", battery(min_duration=1.5), 4, "Battery"),
+    ("Storage max duration", battery(max_duration=0.75), 2, "Battery"),
+    ("Charge within capacity", battery({"charge_capacity": 15}), 1, "Battery, hour 1"),
+    ("Discharge within capacity", battery({"discharge_capacity": 3}), 1, "Battery, hour 2"),
+    (
+        "Charge or discharge, not both",
+        battery({"charge": [16, 4], "discharge": [1, 4], "state_of_charge": [6, 0]}, nuclear=[15, 4]),
+        4,
+        "Battery, hour 2",
+    ),
+    # The last hour does not hand its level to the first.
+    ("State of charge balance", battery({"charge": [14, 0]}, nuclear=[14, 0]), 1, "Battery, hour 1"),
+    ("State of charge balance", battery({"discharge": [0, 3]}, nuclear=[16, 1]), 2, "Battery, hour 2"),
+    ("State of charge within capacity", battery({"energy_capacity": 7}), 1, "Battery, hour 1"),
+    ("Storage cycle limit", battery(max_cycles=5, lifetime=20), 2, "Battery"),
+    ("Storage cycle limit", battery(max_cycles=0), 4, "Battery"),
+    ("Run-of-river hydro", hydro([4, 3], HydroMode.RUN_OF_RIVER), 1, "hour 2"),
+    ("Run-of-river hydro", hydro([4], HydroMode.RUN_OF_RIVER, hydro_activation=0), 4, "hour 1"),
+    ("Hydro min", hydro([7, 1], hydro_min=[2, 2]), 1, "hour 2"),
+    ("Hydro max", hydro([7, 1], hydro_max=[5, 5]), 2, "hour 1"),
+    ("Hydro budget", hydro([5, 4, 2, 3]), 3, "hours 3 to 4"),
+    ("Hydro budget", hydro([5, 3, 6]), 2, "hours 3 to 3"),
+    ("Hydro budget", hydro([4] * 23 + [6, 3], HydroMode.DAILY), 2, "hours 1 to 24"),
+    ("Imports are off", trade(7, 3, 0, import_mode=TradeMode.OFF), 3, "hour 1"),
+    ("Exports are off", trade(13, 0, 3, export_mode=TradeMode.OFF), 3, "hour 1"),
+    ("Import limit", trade(7, 3, 0, import_limit=[2]), 1, "hour 1"),
+    ("Export limit", trade(13, 0, 3, export_limit=[1]), 2, "hour 1"),
+    ("Imports within demand", trade(0, 12, 2, import_mode=RULE, clean_target=-1), 2, "hour 1"),
+    ("Imports only in a shortfall", trade(13, 2, 5, import_mode=RULE), 2, "hour 1"),
+    ("Exports only in a surplus", trade(7, 5, 2, export_mode=RULE), 2, "hour 1"),
+    ("Import or export, not both", trade(10, 2, 2, RULE, RULE), 2, "hour 1"),
+]
+
+SOUND = [
+    gas(min_capacity=10, max_capacity=10),
+    renewable("pv", min_capacity=20, max_capacity=20),
+    renewable("wind"),
+    battery(min_duration=1, max_duration=1, max_cycles=10, lifetime=20, max_power=16),
+    hydro([4, 4], HydroMode.RUN_OF_RIVER, hydro_min=[5, 5], hydro_max=[1, 1]),
+    hydro([7, 1, 4]),
+    hydro([0, 0], hydro_min=[2, 2], hydro_activation=0),
+    hydro([14, 2], hydro_activation=2),
+    trade(7, 3, 0, RULE, RULE),
+    trade(13, 0, 3, RULE, RULE),
+    trade(13, 2, 5),
+    trade(7, 5, 2, import_mode=RULE),
+    trade(13, 2, 5, export_mode=RULE),
+    # A net load of 0 allows either direction.
+    trade(10, 2, 2, import_mode=RULE),
+    trade(10, 2, 2, export_mode=RULE),
+    trade(5, 10, 0, nuclear_activation=0, other_renewables=[3], other_renewables_activation=0),
+    trade(5, 2, 0, RULE, other_renewables=[3]),
+]
+
+
+@pytest.mark.parametrize(("rule", "broken", "amount", "where"), BROKEN, ids=[row[0] for row in BROKEN])
+def test_one_broken_rule_is_the_only_failure(rule, broken, amount, where):
+    result = check(*broken)
+    assert failures(result) == [(rule, amount, where)]
+    assert not result.passed
+    assert result.worst.constraint == rule
+
+
+@pytest.mark.parametrize("sound", SOUND)
+def test_a_sound_plan_passes(sound):
+    assert failures(check(*sound)) == []
+
+
+def test_every_check_is_shown_to_fail():
+    made = {finding.constraint for sound in SOUND for finding in check(*sound).findings}
+    assert made == {row[0] for row in BROKEN} | {"Every value is a number", "Total cost"}
+
+
+@pytest.fixture
+def everything():
+    assets = {"pv": [site(profile=[0, 0])], "wind": [site(profile=[0, 0])], "storage": [store()]}
+    return make_case([0, 0], balancing=[unit()], **assets)
+
+
+@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf])
+def test_a_value_that_is_no_number_fails(everything, field, value):
+    result = audit(everything, make_plan(everything, **{field: value}), 0.0)
+    assert not result.passed
+    assert result.worst.constraint == "Every value is a number"
+    assert result.worst.where.lower().startswith(field.replace("_", " "))
+
+
+@pytest.mark.parametrize("field", FIELDS)
+def test_a_negative_value_fails(everything, field):
+    rule, amount, where = failures(check(everything, make_plan(everything, **{field: -1})))[0]
+    assert (rule, amount) == ("No value is negative", 1)
+    assert where.lower().startswith(field.replace("_", " "))
+
+
+def test_zero_demand_keeps_tolerances_positive(everything):
+    result = check(everything, make_plan(everything))
+    assert result.passed
+    assert {finding.tolerance for finding in result.findings} == {1e-6}
+
+
+def test_tolerances_follow_peak_and_total_demand():
+    tolerances = {finding.constraint: finding.tolerance for finding in check(*hydro([5, 3, 4])).findings}
+    summed = {"Clean energy target", "Storage cycle limit", "Hydro budget"}
+    for rule in tolerances.keys() - {"Total cost"}:
+        assert tolerances[rule] == pytest.approx(12e-6 if rule in summed else 5e-6)
+    assert check(*gas({"balancing_capacity": 10 - 0.9e-5})).passed
+    assert not check(*gas({"balancing_capacity": 10 - 1.1e-5})).passed
+
+
+@pytest.mark.parametrize(
+    ("claimed", "passes"), [(1.9e-5, True), (2.1e-5, False), (-2.1e-5, False), (math.nan, False)]
+)
+def test_cost_is_held_to_its_gross_terms(claimed, passes):
+    # $10 of imports and $10 of exports: the total is 0 and the gross sum is 20.
+    result = audit(*trade(10, 10, 10), claimed)
+    assert result.total_cost == 0
+    assert [row[0] for row in failures(result)] == ([] if passes else ["Total cost"])
+
+
+def test_storage_losses_count_as_demand_in_the_clean_target():
+    # 16 MWh of gas against 4 of demand and 12 of losses.
+    case, plan = battery(nuclear=[0, 0])
+    case = replace(case, balancing=(unit(),), settings=replace(case.settings, clean_target=0.25))
+    plan = replace(plan, balancing_capacity=np.array([16.0]), balancing_generation=np.array([[16.0, 0]]))
+    assert failures(check(case, plan)) == [("Clean energy target", 4, "")]
+
+
+@pytest.mark.parametrize("kind", ["pv", "wind"])
+def test_curtailed_energy_counts_in_the_net_load(kind):
+    case, _ = trade(0, 0, 0, RULE)
+    case = replace(case, **{kind: (site(),)})
+    plan = make_plan(case, imports=10, **{f"{kind}_capacity": 13, f"{kind}_curtailment": 13})
+    assert failures(check(case, plan)) == [("Imports only in a shortfall", 3, "hour 1")]
+
+
+def test_hydro_counts_in_the_net_load():
+    case, plan = trade(0, 2, 5, RULE, hydro=[13])
+    plan = replace(plan, hydro=np.array([[13.0]]))
+    assert failures(check(case, plan)) == [("Imports only in a shortfall", 2, "hour 1")]
+
+
+def test_zones_balance_apart_and_share_the_clean_target():
+    case = make_case([0], pv=[site(zone="South")], balancing=[unit(zone="North")], clean_target=0.5)
+    case = replace(case, zones=(Zone(name="North", demand=[10]), Zone(name="South", demand=[10])))
+
+    def outcome(gas, pv, gas_built=10):
+        built = {"balancing_capacity": gas_built, "pv_capacity": sum(pv)}
+        plan = make_plan(case, balancing_generation=gas, pv_generation=np.c_[pv], **built)
+        return failures(check(case, plan))
+
+    assert outcome(10, [0, 10]) == []
+    assert outcome(7, [0, 13]) == [("Energy balance", 3, "North, hour 1")]
+    assert outcome(7, [3, 10]) == [("PV generation and curtailment", 3, "North, hour 1")]
+    assert outcome(10, [0, 10], 9) == [("Balancing output within capacity", 1, "Gas in North, hour 1")]
+
+
+def test_the_audit_shares_no_code_with_the_model():
+    tree = ast.parse(inspect.getsource(audit_module))
+    modules = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    modules += [name.name for node in ast.walk(tree) if isinstance(node, ast.Import) for name in node.names]
+    assert "sdom_xl.report.costs" in modules
+    assert not [name for name in modules if name.startswith(("pyomo", "sdom_xl.model", "sdom_xl.solver"))]
