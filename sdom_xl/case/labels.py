@@ -1,0 +1,96 @@
+"""Matches labels, IDs and units as people type them, and names inputs in messages."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from sdom_xl.case.fields import SHARE, Field
+
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+_SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015]")
+_LABEL_AND_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
+
+
+def tidy(text: str) -> str:
+    """The text as it looks: no invisible characters, and one plain space between words."""
+    return " ".join(_INVISIBLE.sub("", text).split())
+
+
+def id_key(text: str) -> str:
+    """Equal for IDs that differ only in case or in the kind and amount of space."""
+    return unicodedata.normalize("NFC", tidy(text)).casefold()
+
+
+def label_key(text: str) -> str:
+    """Equal for labels that differ only in case, spaces, hyphens and underscores."""
+    return _SEPARATORS.sub("", id_key(text))
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """`CAPEX ($/kW)` as its label and its unit, which may be empty."""
+    match = _LABEL_AND_UNIT.fullmatch(tidy(header))
+    return (match[1], match[2].strip()) if match else (tidy(header), "")
+
+
+def find_field(label: str, fields: Iterable[Field]) -> Field | None:
+    key = label_key(label)
+    return next((field for field in fields if label_key(field.label) == key), None)
+
+
+def closest(text: str, known: Iterable[str], likeness: float = 0.7) -> str | None:
+    """The known label that `text` is probably meant to be."""
+    by_key = {label_key(label): label for label in known}
+    matches = difflib.get_close_matches(label_key(text), by_key, n=1, cutoff=likeness)
+    return by_key[matches[0]] if matches else None
+
+
+def suggestion(text: str, known: Sequence[str]) -> str | None:
+    """As `closest`, but a part of just one label will do: `gap` suggests `Optimality gap`."""
+    key = label_key(text)
+    holders = [label for label in known if len(key) > 2 and key in label_key(label)]
+    return holders[0] if len(holders) == 1 else closest(text, known)
+
+
+def unit_factors(field: Field) -> dict[str, float]:
+    """The units that a field may be given in, each with its factor to the model's unit."""
+    return {field.unit.name: field.unit.factor, **field.unit.alternatives}
+
+
+def unit_factor(field: Field, unit: str) -> float | None:
+    """The factor for numbers given in `unit`, or None if it is unknown. No unit means the usual one."""
+    key = _unit_key(unit)
+    if not key or field.kind not in ("number", "integer") or (field.unit == SHARE and key == "fraction"):
+        return field.unit.factor
+    return next((factor for name, factor in unit_factors(field).items() if _unit_key(name) == key), None)
+
+
+def _unit_key(unit: str) -> str:
+    return re.sub("/?y(ea)?rs?$", "yr", label_key(unit).replace("usd", "$"))
+
+
+def unknown_unit(field: Field, unit: str) -> str:
+    names = [name for name in unit_factors(field) if name]
+    remedy = f"Use {listing(names, 'or')}." if names else "It has no unit, so remove that."
+    return f'{field.label} cannot be given in "{unit}". {remedy}'
+
+
+def subject(field: Field, owner: str = "") -> str:
+    """How a message names an input: `Discount rate`, or `power CAPEX of "Li-Ion"`."""
+    if not owner:
+        return field.label
+    label = field.label if field.label[:2].isupper() else field.label[0].lower() + field.label[1:]
+    return f'{label} of "{owner}"'
+
+
+def listing(items: Sequence[str], conjunction: str = "and", most: int = 8) -> str:
+    """`a, b and c`, with a count in place of the end of a long list."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

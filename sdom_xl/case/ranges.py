@@ -1,0 +1,73 @@
+"""Judges one value against its Field. A complaint is a sentence that lacks only its subject."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.labels import listing, tidy
+
+_TYPES: dict[str, tuple[Any, str]] = {
+    "number": (Real, "a number"),
+    "integer": (int | np.integer, "a whole number"),
+    "text": (str, "text"),
+    "flag": (bool | np.bool_, "True or False"),
+    "date": (dt.date, "a date"),
+}
+
+
+def shown(field: Field, value: float) -> str:
+    """A number in the unit that the template shows. A share stays a fraction, as its cell holds it."""
+    unit = "" if field.unit == SHARE else field.unit.name
+    return f"{value / field.unit.factor + 0.0:,.15g} {unit}".rstrip()
+
+
+def in_range(field: Field, values: Any) -> Any:
+    """Whether a number, or each number of an array, is finite and within the field's range."""
+    inside = np.isfinite(values)
+    if field.minimum is not None:
+        inside &= values > field.minimum if field.above_minimum else values >= field.minimum
+    if field.maximum is not None:
+        inside &= values <= field.maximum
+    return inside
+
+
+def value_complaint(field: Field, value: Any) -> str | None:
+    if value is None and not field.required and field.default is None:
+        return None
+    if value is None or (field.required and isinstance(value, str) and not tidy(value)):
+        return "is blank. Fill it in."
+    if field.kind == "choice":
+        options = listing([str(choice) for choice in field.choices], "or")
+        return None if value in field.choices else f'is "{value}", but must be {options}.'
+    expected, noun = _TYPES[field.kind]
+    if not isinstance(value, expected):
+        return f"is {value!r}, but must be {noun}."
+    if field.kind in ("number", "integer") and not in_range(field, float(value)):
+        return range_complaint(field, float(value))
+    return None
+
+
+def range_complaint(field: Field, value: float) -> str:
+    if not math.isfinite(value):
+        return f"is {value}, but must be a finite number."
+    complaint = f"is {shown(field, value)}, but must {_allowed(field, value)}."
+    if field.unit == SHARE and value > 1 and in_range(field, value / 100):
+        complaint += f" Did you mean {shown(field, value)}%?"
+    return complaint
+
+
+def _allowed(field: Field, value: float) -> str:
+    if field.minimum is None:
+        return f"be at most {shown(field, field.maximum or 0.0)}"
+    low = shown(field, field.minimum) if field.minimum else "0"
+    if field.above_minimum and value <= field.minimum:
+        return f"be above {low}"
+    if field.maximum is None:
+        return f"be {low} or more"
+    return f"lie between {low} and {shown(field, field.maximum)}"

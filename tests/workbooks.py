@@ -1,0 +1,59 @@
+"""Writes any Case as a plain openpyxl workbook, with its headers in row 1."""
+
+import openpyxl
+
+from sdom_xl.case.fields import fields_of
+from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Settings, Zone
+
+
+def write_workbook(path, case):
+    build_workbook(case).save(path)
+    return path
+
+
+def build_workbook(case):
+    """The workbook before it is saved, for tests that edit its cells."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    settings = [[f.label, _entered(case.settings, f), f.unit.name, f.help] for f in fields_of(Settings)]
+    _add_sheet(book, SETTINGS_SHEET, ["Setting", "Value", "Unit", "Help"], settings)
+    for table in TABLES:
+        fields = fields_of(table.record)
+        rows = [[_entered(record, f) for f in fields] for record in getattr(case, table.key)]
+        _add_sheet(book, table.sheet, [f.header for f in fields], rows)
+    (zone,) = case.zones
+    series = [(f.header, _entered(zone, f)) for f in fields_of(Zone) if getattr(zone, f.key) is not None]
+    _add_hourly_sheet(book, HOURLY_SHEET, series)
+    for table in TABLES:
+        if table.profile_sheet:
+            profiles = [(site.id, site.profile) for site in getattr(case, table.key)]
+            _add_hourly_sheet(book, table.profile_sheet, profiles)
+    return book
+
+
+def _entered(record, field):
+    value = getattr(record, field.key)
+    if value is None or field.kind == "date":
+        return value
+    if field.kind == "flag":
+        return "Yes" if value else "No"
+    return str(value) if field.kind in ("text", "choice") else value / field.unit.factor
+
+
+def _add_hourly_sheet(book, name, columns):
+    hours = max((len(series) for _, series in columns), default=0)
+    rows = [
+        [hour + 1, *(float(series[hour]) if hour < len(series) else None for _, series in columns)]
+        for hour in range(hours)
+    ]
+    _add_sheet(book, name, [HOUR_HEADER, *(header for header, _ in columns)], rows)
+
+
+def _add_sheet(book, name, headers, rows):
+    sheet = book.create_sheet(name)
+    for row_number, row in enumerate([headers, *rows], start=1):
+        for column_number, value in enumerate(row, start=1):
+            if value is not None and value != "":
+                cell = sheet.cell(row_number, column_number, value)
+                if isinstance(value, str):
+                    cell.data_type = "s"  # or openpyxl would make a formula of an ID such as =1+1
