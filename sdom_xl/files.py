@@ -1,0 +1,67 @@
+"""Writing files so that a failure never costs the user the one they had."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+import stat
+from pathlib import Path
+
+from sdom_xl.messages import InputError, SdomError
+
+_DISK_FULL = "the disk is full. Free some space, or write to another drive."
+_REASONS = {
+    errno.ENOSPC: _DISK_FULL,
+    errno.EDQUOT: _DISK_FULL,
+    errno.ENOENT: "its folder does not exist. Create the folder, or choose another.",
+    errno.EROFS: "the drive is read-only. Choose another folder.",
+}
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Afterwards `path` holds either all of `content` or exactly what it held before."""
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".sdom-xl-{secrets.token_hex(6)}.tmp")
+    refuse_unwritable(path)
+    try:
+        with temporary.open("xb") as file:
+            # Some network drives have no permissions to copy, and a new file has none yet.
+            with contextlib.suppress(OSError):
+                shutil.copymode(target, temporary)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    except OSError as error:
+        raise SdomError(f"Cannot write {path}: {_explain(error)}") from error
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def refuse_unwritable(path: Path) -> None:
+    """Replacing a file needs only the folder's permission, so the file's own is checked here."""
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise SdomError(f"Cannot write {path}: {_explain(error)}") from error
+    if not stat.S_ISREG(mode):
+        raise InputError(f"Cannot write {path}: it is a folder or a device. Give the name of a file.")
+    if not mode & 0o222 or not os.access(path, os.W_OK):
+        raise InputError(f"Cannot write {path}: it is read-only. Make it writable, or choose another name.")
+
+
+def refuse_overwrite(path: Path, force: bool) -> None:
+    if not force and os.path.lexists(path):
+        raise InputError(f"{path} already exists. Choose another name, or add --force to replace it.")
+
+
+def _explain(error: OSError) -> str:
+    if isinstance(error, PermissionError):
+        return "access is denied. Close it if it is open in Excel, or choose a folder that you may write to."
+    return _REASONS.get(error.errno or 0, f"{error.strerror or error}. Choose another name or folder.")
