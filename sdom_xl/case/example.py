@@ -1,4 +1,4 @@
-"""The synthetic study that a new workbook holds: an invented utility with a summer peak of about 1.5 GW."""
+"""The synthetic study that a new workbook holds: an invented utility with a summer peak of 1.4 GW."""
 
 from __future__ import annotations
 
@@ -20,11 +20,13 @@ from sdom_xl.case.inputs import (
 )
 from sdom_xl.case.weather import CLOCK, DAY, Weather, season, time_of_day
 
+EXAMPLE_NAME = "Example utility (synthetic data)"
+
 _SEED = 2035
 _START = dt.date(2035, 1, 1)
 
 _SETTINGS = Settings(
-    study_name="Example utility (synthetic data)",
+    study_name=EXAMPLE_NAME,
     start_date=_START,
     clean_target=0.98,
     discount_rate=0.06,

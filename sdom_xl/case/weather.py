@@ -14,7 +14,7 @@ DAY = np.arange(HOURS_IN_YEAR) // 24
 CLOCK = np.arange(HOURS_IN_YEAR) % 24 + 0.5
 
 _LATITUDE = np.radians(39.0)
-_CUT_IN, _RATED, _CUT_OUT = 3.0, 11.5, 25.0  # m/s
+_CUT_IN, _CUT_OUT = 3.0, 25.0  # m/s
 
 
 def season(peak_day: float) -> Series:
@@ -68,6 +68,6 @@ class Weather:
         gusts = 0.8 * self._wind_fronts + 0.6 * self.noise(10)
         rhythm = 1 + 0.13 * season(55) + 0.16 * (time_of_day(windiest_hour, 4) - 0.4)
         speed = mean_speed * rhythm * np.maximum(1 + 0.2 * gusts, 0) ** 2 / 1.04
-        power_curve = ((speed**3 - _CUT_IN**3) / (_RATED**3 - _CUT_IN**3)).clip(0, 1)
-        # Wakes and outages keep a farm below its rating.
+        # A farm's curve is rounder than one turbine's, and wakes and outages keep it below its rating.
+        power_curve = 1 - np.exp(-((np.maximum(speed - _CUT_IN, 0) / 6.4) ** 2.4))
         return np.where(speed < _CUT_OUT, 0.92 * power_curve, 0).round(3)

@@ -1,0 +1,61 @@
+"""Writes a Case as a new workbook. Every header, unit, help text and rule comes from the field table."""
+
+from __future__ import annotations
+
+import datetime as dt
+import io
+import os
+from pathlib import Path
+
+from xlsxwriter import Workbook
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import TABLES
+from sdom_xl.files import write_atomically
+from sdom_xl.messages import InputError
+from sdom_xl.workbook.results import add_result_sheets
+from sdom_xl.workbook.template.hourly import add_hourly_sheet, add_profile_sheet
+from sdom_xl.workbook.template.macros import add_macro_project
+from sdom_xl.workbook.template.sheet import Formats
+from sdom_xl.workbook.template.start import add_start_sheet
+from sdom_xl.workbook.template.tables import add_settings_sheet, add_table_sheet
+
+# A fixed date gives the same bytes for the same Case.
+_CREATED = dt.datetime(2025, 1, 1)
+
+
+def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
+    """Write `case`, with empty result sheets, to an .xlsx or .xlsm file. A file at `path` is replaced."""
+    path = Path(path)
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise InputError(f'Cannot write a workbook named "{path.name}". End the name with .xlsx or .xlsm.')
+    if len(case.zones) != 1:
+        raise InputError(
+            f"The study has {len(case.zones)} zones, but a workbook holds one. Merge them first."
+        )
+
+    content = io.BytesIO()
+    book = Workbook(content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    book.set_properties({"title": "SDOM capacity plan", "created": _CREATED})
+    # The window is wide enough, and so is its strip of tabs, to show every sheet.
+    book.set_size(1400, 800)
+    book.set_tab_ratio(85)
+    _add_input_sheets(book, case)
+    add_result_sheets(book, None)
+    if path.suffix.lower() == ".xlsm":
+        add_macro_project(book)
+    book.close()
+    write_atomically(path, content.getvalue())
+
+
+def _add_input_sheets(book: Workbook, case: Case) -> None:
+    formats = Formats(book)
+    add_start_sheet(formats, case)
+    settings_cells = add_settings_sheet(formats, case.settings)
+    for table in TABLES:
+        add_table_sheet(formats, table, getattr(case, table.key))
+    add_hourly_sheet(formats, case.zones[0])
+    for table in TABLES:
+        if table.profile_sheet:
+            allow_high = settings_cells["allow_high_capacity_factors"]
+            add_profile_sheet(formats, table, getattr(case, table.key), case.hours, allow_high)

@@ -1,0 +1,54 @@
+"""What each sheet is for, as told on Start, at the top of the sheet and on the reference page."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, TABLES, Table
+
+
+class Guide(NamedTuple):
+    title: str
+    holds: str
+    advice: str
+
+
+def _table_guide(table: Table) -> Guide:
+    advice = "Fill a blank row to add one, or clear a row to drop it."
+    if table.profile_sheet:
+        advice = f"Each also needs a column on the {table.profile_sheet} sheet."
+    title = table.noun[0].upper() + table.noun[1:]
+    plural = f"{title[:-1]}ies" if title.endswith("y") else f"{title}s"
+    return Guide(plural, f"One row for each {table.noun}, with its limits and costs.", advice)
+
+
+def _profile_guide(table: Table) -> Guide:
+    return Guide(
+        f"{table.sheet} capacity factors",
+        f"Each {table.noun}'s hourly output per MW built, from 0 to 1.",
+        f"Head each column with the site's ID from the {table.sheet} sheet.",
+    )
+
+
+INPUT_SHEETS = {
+    SETTINGS_SHEET: Guide(
+        "Settings",
+        "The clean energy target, finance, hydro and trade rules, and when to stop solving.",
+        "Edit the Value column.",
+    ),
+    **{table.sheet: _table_guide(table) for table in TABLES},
+    HOURLY_SHEET: Guide(
+        "Hourly data",
+        "Demand, existing clean supply, and trade limits and prices, hour by hour.",
+        "A year is 8,760 rows. Leave a whole column blank if it does not apply.",
+    ),
+    **{table.profile_sheet: _profile_guide(table) for table in TABLES if table.profile_sheet},
+}
+
+RESULT_SHEETS = {
+    "Summary": "Status, total cost, clean share and charts of the plan.",
+    "Capacities": "What to build, and how much each asset produces.",
+    "Costs": "The yearly cost by asset and kind, adding up to the total.",
+    "Dispatch": "How everything runs in each hour.",
+    "Messages": "Warnings and notes, each with its sheet and cell.",
+}

@@ -1,0 +1,105 @@
+"""The sheets with one row for each hour. Formats and rules cover whole columns, so any horizon fits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from xlsxwriter.format import Format
+from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
+
+from sdom_xl.case.fields import field_of, fields_of
+from sdom_xl.case.inputs import (
+    CAPACITY_FACTOR,
+    HOUR_HEADER,
+    HOURLY_SHEET,
+    Series,
+    Settings,
+    Site,
+    Table,
+    Zone,
+)
+from sdom_xl.workbook import style
+from sdom_xl.workbook.template.rules import allowed, validation
+from sdom_xl.workbook.template.sheet import (
+    FIRST_ROW,
+    HEADER_ROW,
+    LAST_ROW,
+    Column,
+    Formats,
+    add_input_sheet,
+    validate,
+    width_for,
+    write_cell,
+)
+from sdom_xl.workbook.template.tables import last_checked_row
+from sdom_xl.workbook.template.values import TEXT_FORMAT, YES, number_format
+
+_HOUR = Column(HOUR_HEADER, "Counts from 1.", 14)
+_SITE_HELP = "Site ID, then its capacity factors."
+# A site's header is an input too.
+_SITE_HEADER = {**style.INPUT, "bold": True, "text_wrap": True, "border_color": style.NAVY}
+_WIDTH = 19
+_DIGITS = 7
+_SPARE_COLUMNS = 5
+
+
+def add_hourly_sheet(formats: Formats, zone: Zone) -> None:
+    fields = fields_of(Zone)
+    columns = [Column(field.header, field.help, _WIDTH) for field in fields]
+    sheet = _add_sheet(formats, HOURLY_SHEET, columns, len(zone.demand))
+    for index, field in enumerate(fields, 1):
+        series = getattr(zone, field.key)
+        values = np.empty(0) if series is None else series / field.unit.factor
+        look = formats.input(number_format(field, values, _DIGITS))
+        sheet.set_column(index, index, _WIDTH, look)
+        _write_series(sheet, index, values, look)
+        validate(sheet, field, index, FIRST_ROW, LAST_ROW)
+
+
+def add_profile_sheet(
+    formats: Formats, table: Table, sites: Sequence[Site], hours: int, allow_high: str
+) -> None:
+    """`allow_high` refers to the cell of the setting that allows capacity factors above 1."""
+    assert table.profile_sheet
+    columns = [Column(site.id, _SITE_HELP, width_for([site.id], _WIDTH)) for site in sites]
+    columns += [Column("", _SITE_HELP, _WIDTH)] * _SPARE_COLUMNS
+    sheet = _add_sheet(formats, table.profile_sheet, columns, hours)
+    profiles = np.concatenate([np.empty(0), *(site.profile for site in sites)])
+    look = formats.input(number_format(CAPACITY_FACTOR, profiles, _DIGITS))
+    header = formats(_SITE_HEADER, align="right", indent=1, num_format=TEXT_FORMAT)
+    for index, column in enumerate(columns, 1):
+        sheet.set_column(index, index, column.width, look)
+        write_cell(sheet, HEADER_ROW, index, column.header, header)
+    for index, site in enumerate(sites, 1):
+        _write_series(sheet, index, site.profile, look)
+
+    ids = xl_range_abs(FIRST_ROW, 0, last_checked_row(sites), 0)
+    # Only an offer: the column may be filled before the site's row is.
+    offer = {"validate": "list", "source": f"={quote_sheetname(table.sheet)}!{ids}", "show_error": False}
+    sheet.data_validation(HEADER_ROW, 1, HEADER_ROW, len(columns), offer)
+    sheet.data_validation(FIRST_ROW, 1, LAST_ROW, len(columns), _capacity_factor_rule(allow_high))
+    sheet.ignore_errors({"number_stored_as_text": xl_range(HEADER_ROW, 1, HEADER_ROW, len(columns))})
+
+
+def _capacity_factor_rule(allow_high: str) -> dict[str, object]:
+    setting = field_of(Settings, "allow_high_capacity_factors")
+    return {
+        **(validation(CAPACITY_FACTOR, xl_rowcol_to_cell(FIRST_ROW, 1)) or {}),
+        "maximum": f'=IF({allow_high}="{YES}",1E+30,{CAPACITY_FACTOR.maximum})',
+        "error_message": f"Enter {allowed(CAPACITY_FACTOR)}: 0.35 means 35%. "
+        f'If higher values are meant, set "{setting.label}" to {YES}.',
+    }
+
+
+def _add_sheet(formats: Formats, name: str, columns: Sequence[Column], hours: int) -> Worksheet:
+    sheet = add_input_sheet(formats, name, [_HOUR, *columns])
+    look = formats(style.RESULT, font_color=style.GREY, bg_color=style.MIST, num_format="0_)")
+    _write_series(sheet, 0, np.arange(1.0, hours + 1), look)
+    return sheet
+
+
+def _write_series(sheet: Worksheet, column: int, values: Series, look: Format) -> None:
+    for row, value in enumerate(values.tolist(), FIRST_ROW):
+        write_cell(sheet, row, column, value, look)

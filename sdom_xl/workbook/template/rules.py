@@ -1,0 +1,74 @@
+"""What an input may hold: in words, and as the cell validation that enforces it."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Any
+
+from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.workbook.template.values import NO, YES, cell_value
+
+# Excel's limits on the texts of a validation.
+_TITLE_LENGTH, _MESSAGE_LENGTH = 32, 255
+
+
+def spell(field: Field, value: Any) -> str:
+    """A value of the model as a sentence would give it, in the template's unit."""
+    shown = cell_value(field, value)
+    if not isinstance(shown, float):
+        return str(shown)
+    return f"{shown * 100:g}%" if field.unit == SHARE else f"{shown:g}"
+
+
+def allowed(field: Field) -> str:
+    """What `field` accepts, to follow "Enter"."""
+    if choices := _choices(field):
+        return f"{', '.join(choices[:-1])} or {choices[-1]}"
+    if field.kind in ("text", "date"):
+        return "text" if field.kind == "text" else "a date"
+    noun = "a whole number" if field.kind == "integer" else "a share" if field.unit == SHARE else "a number"
+    low, high = spell(field, field.minimum), spell(field, field.maximum)
+    if field.minimum is None:
+        return noun if field.maximum is None else f"{noun} up to {high}"
+    if field.maximum is None:
+        return f"{noun} above {low}" if field.above_minimum else f"{noun}, {low} or more"
+    return f"{noun} above {low}, up to {high}" if field.above_minimum else f"{noun} from {low} to {high}"
+
+
+def validation(field: Field, first_cell: str) -> dict[str, Any] | None:
+    """XlsxWriter's options for a range of `field` whose top left is `first_cell`. Text has no rule."""
+    if field.kind == "text":
+        return None
+    return {
+        **_rule(field, first_cell),
+        "error_title": field.label[:_TITLE_LENGTH],
+        "error_message": f"Enter {allowed(field)}. {field.help}"[:_MESSAGE_LENGTH],
+    }
+
+
+def _choices(field: Field) -> list[str]:
+    return [YES, NO] if field.kind == "flag" else [spell(field, choice) for choice in field.choices]
+
+
+def _rule(field: Field, first_cell: str) -> dict[str, Any]:
+    if choices := _choices(field):
+        # The choices of a number are only its usual values.
+        strictness = "warning" if field.kind == "number" else "stop"
+        return {"validate": "list", "source": choices, "error_type": strictness}
+    if field.kind == "date":
+        # Spreadsheets disagree about the days before 1 March 1900.
+        return {"validate": "date", "criteria": ">=", "value": dt.date(1900, 3, 1)}
+
+    kind = "integer" if field.kind == "integer" else "decimal"
+    low, high = cell_value(field, field.minimum), cell_value(field, field.maximum)
+    above = ">" if field.above_minimum else ">="
+    if low is not None and high is None:
+        return {"validate": kind, "criteria": above, "value": low}
+    if low is not None and not field.above_minimum:
+        return {"validate": kind, "criteria": "between", "minimum": low, "maximum": high}
+    # Excel has no ready-made rule for any number at all, or for a range that is open at one end.
+    tests = [f"ISNUMBER({first_cell})"]
+    tests += [
+        f"{first_cell}{sign}{limit}" for sign, limit in ((above, low), ("<=", high)) if limit is not None
+    ]
+    return {"validate": "custom", "value": f"=AND({','.join(tests)})"}

@@ -1,0 +1,119 @@
+"""The frame that all input sheets share: title, note, help, header, then data."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
+
+from sdom_xl.case.fields import Field
+from sdom_xl.workbook import style
+from sdom_xl.workbook.template.guide import INPUT_SHEETS
+from sdom_xl.workbook.template.rules import validation
+from sdom_xl.workbook.template.values import CellValue
+
+# Counted from 0, as XlsxWriter does.
+TITLE_ROW, NOTE_ROW, HELP_ROW, HEADER_ROW, FIRST_ROW = range(5)
+LAST_ROW = 1_048_575
+
+ROW_HEIGHT = 19
+_HELP: style.Style = {**style.NOTE, "font_size": 9, "text_wrap": True, "valign": "bottom"}
+
+
+class Formats:
+    """A workbook's cell formats, each made once."""
+
+    def __init__(self, book: Workbook) -> None:
+        self.book = book
+        self._made: dict[frozenset[tuple[str, object]], Format] = {}
+
+    def __call__(self, base: style.Style, **changes: object) -> Format:
+        properties = {**base, **changes}
+        key = frozenset(properties.items())
+        if key not in self._made:
+            self._made[key] = self.book.add_format(properties)
+        return self._made[key]
+
+    def input(self, number_format: str, align: str = "right") -> Format:
+        if align == "right":
+            # "_)" keeps a number off the border. LibreOffice draws a right indent in only some cells.
+            return self(style.INPUT, num_format=f"{number_format}_)", align=align)
+        return self(style.INPUT, num_format=number_format, align=align, indent=int(align == "left"))
+
+
+class Column(NamedTuple):
+    header: str
+    help: str
+    width: float
+    align: str = "right"
+
+
+def add_sheet(formats: Formats, name: str, title: str, note: str, tab_colour: str) -> Worksheet:
+    sheet = formats.book.add_worksheet(name)
+    sheet.set_tab_color(tab_colour)
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.set_footer("&L&A&RPage &P of &N")
+    # A row's format keeps the colour of whole input columns out of the heading.
+    sheet.set_row(TITLE_ROW, 30, formats(style.BODY))
+    sheet.set_row(NOTE_ROW, ROW_HEIGHT, formats(style.BODY))
+    sheet.write_string(TITLE_ROW, 0, title, formats(style.TITLE))
+    sheet.write_string(NOTE_ROW, 0, note, formats(style.NOTE))
+    return sheet
+
+
+def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> Worksheet:
+    """A sheet with everything above its data, frozen together with the first column."""
+    guide = INPUT_SHEETS[name]
+    sheet = add_sheet(formats, name, guide.title, f"{guide.holds} {guide.advice}", style.INPUT_TAB)
+    for index, column in enumerate(columns):
+        sheet.set_column(index, index, column.width)
+        placing = {"align": column.align, "indent": int(column.align != "center")}
+        write_cell(sheet, HELP_ROW, index, column.help, formats(_HELP, **placing))
+        write_cell(sheet, HEADER_ROW, index, column.header, formats(style.HEADER, **placing))
+    # Spreadsheets do not agree on fitting a row to wrapped text, so the heights are set.
+    help_lines = max(count_lines(column.help, 1.25 * (column.width - 2)) for column in columns)
+    header_lines = max(count_lines(column.header, column.width - 2) for column in columns)
+    sheet.set_row(HELP_ROW, 12 * help_lines + 6, formats(style.BODY))
+    sheet.set_row(HEADER_ROW, 15 * header_lines + 8, formats(style.BODY))
+    sheet.freeze_panes(FIRST_ROW, 1)
+    sheet.repeat_rows(HEADER_ROW)
+    return sheet
+
+
+def count_lines(text: str, characters: float) -> int:
+    return len(textwrap.wrap(text, int(characters)))
+
+
+def width_for(texts: Sequence[str], least: int) -> int:
+    """A column width that shows `texts` on one line each, within reason."""
+    return min(max([least, *(len(text) + 4 for text in texts)]), 60)
+
+
+def write_cell(sheet: Worksheet, row: int, column: int, value: CellValue, look: Format) -> None:
+    """Write `value` as what it is: text never turns into a formula, a link or a number."""
+    if value is None or value == "":
+        sheet.write_blank(row, column, None, look)
+    elif isinstance(value, dt.date):
+        sheet.write_datetime(row, column, value, look)
+    elif isinstance(value, str) and value.startswith("<r>"):
+        # XlsxWriter would take "<r>...</r>" for its own markup, but it escapes the pieces of rich text.
+        sheet.write_rich_string(row, column, value[0], look, value[1:], look)
+    elif isinstance(value, str) or not math.isfinite(value):
+        # No cell can hold nan or inf. As text, they are reported with their cell when the file is read.
+        sheet.write_string(row, column, str(value), look)
+    else:
+        sheet.write_number(row, column, value, look)
+
+
+def validate(sheet: Worksheet, field: Field, column: int, first_row: int, last_row: int) -> None:
+    if options := validation(field, xl_rowcol_to_cell(first_row, column)):
+        sheet.data_validation(first_row, column, last_row, column, options)

@@ -1,0 +1,89 @@
+"""The Start sheet. A solve outside Excel leaves it alone, so all it says holds before and after one."""
+
+from __future__ import annotations
+
+from xlsxwriter.utility import quote_sheetname
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.example import EXAMPLE_NAME
+from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
+from sdom_xl.workbook import style
+from sdom_xl.workbook.template.guide import INPUT_SHEETS, RESULT_SHEETS
+from sdom_xl.workbook.template.sheet import ROW_HEIGHT, Formats, add_sheet, count_lines, write_cell
+from sdom_xl.workbook.template.values import CellValue
+
+# Counted from 0. The row of the buttons holds no cells.
+BUTTON_ROW = 2
+STATUS_ROW = 3
+
+_TEXT_WIDTH = 96
+_TITLE = "SDOM capacity planning"
+_PURPOSE = "Finds the cheapest mix of PV, wind, balancing units and storage that meets demand in every hour."
+_STATUS = "Summary shows whether this workbook has been solved, when, and with what outcome."
+_SYNTHETIC = "This workbook began as a synthetic example. Its weather, demand and costs are invented."
+_STEPS = {
+    "1. Describe": "Enter your system in the cream cells of the sheets with yellow tabs.",
+    "2. Solve": 'Save and close this file, then run in a terminal:  sdom-xl solve "name of this file"',
+    "3. Read": "Open the file again. The plan is on the sheets with green tabs, starting with Summary.",
+}
+_CREDIT = (
+    "SDOM, the Storage Deployment Optimization Model, is the work of its authors at NREL, now the National "
+    "Laboratory of the Rockies. sdom-xl is an independent implementation."
+)
+
+
+def add_start_sheet(formats: Formats, case: Case) -> None:
+    page = _Page(formats)
+    page.line("Status", _STATUS, {**style.TOTAL, "bottom": 0}, {**style.BODY, "bg_color": style.MIST})
+
+    page.section("How to use it")
+    for step, text in _STEPS.items():
+        page.line(step, text, {**style.BODY, "bold": True})
+    if case.settings.study_name == EXAMPLE_NAME:
+        page.line("Example data", _SYNTHETIC, {**style.WARNING, "bold": True}, style.WARNING)
+
+    page.section("Inputs")
+    for name, guide in INPUT_SHEETS.items():
+        page.link(name, guide.holds)
+    page.section("Results")
+    for name, holds in RESULT_SHEETS.items():
+        page.link(name, holds)
+
+    page.section("Colours")
+    page.line("Input", "Yours to change. Formulas are welcome.", style.INPUT)
+    page.line("Result", "Replaced by each solve. Keep your own work on sheets of your own.", style.RESULT)
+
+    page.section("About")
+    page.line("Credit", _CREDIT, style.NOTE, style.NOTE)
+    page.line(FORMAT_VERSION_LABEL, FORMAT_VERSION, style.NOTE, style.NOTE)
+
+
+class _Page:
+    """Two columns, a label and its text, filled from the top."""
+
+    def __init__(self, formats: Formats) -> None:
+        self.formats = formats
+        self.sheet = add_sheet(formats, START_SHEET, _TITLE, _PURPOSE, style.START_TAB)
+        self.sheet.fit_to_pages(1, 1)
+        self.sheet.set_column(0, 0, 26)
+        self.sheet.set_column(1, 1, _TEXT_WIDTH)
+        self.row = STATUS_ROW
+
+    def section(self, title: str) -> None:
+        self.sheet.set_row(self.row, 30)
+        self.sheet.write_row(self.row, 0, [title, None], self.formats(style.SECTION, valign="bottom"))
+        self.row += 1
+
+    def line(
+        self, label: str, text: CellValue, label_style: style.Style, text_style: style.Style = style.BODY
+    ) -> None:
+        self.sheet.set_row(self.row, ROW_HEIGHT + 14 * (count_lines(str(text), 1.05 * _TEXT_WIDTH) - 1))
+        write_cell(self.sheet, self.row, 0, label, self.formats(label_style, align="left", indent=1))
+        look = self.formats(text_style, align="left", indent=1, text_wrap=True)
+        write_cell(self.sheet, self.row, 1, text, look)
+        self.row += 1
+
+    def link(self, name: str, text: str) -> None:
+        self.line("", text, style.LINK)
+        look = self.formats(style.LINK, align="left", indent=1)
+        self.sheet.write_url(self.row - 1, 0, f"internal:{quote_sheetname(name)}!A1", look, name)

@@ -1,0 +1,91 @@
+"""The Settings sheet, and the sheets with one row for each asset."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+
+from sdom_xl.case.fields import Field, fields_of
+from sdom_xl.case.inputs import SETTINGS_SHEET, Settings, Table
+from sdom_xl.workbook import style
+from sdom_xl.workbook.template.sheet import (
+    FIRST_ROW,
+    ROW_HEIGHT,
+    Column,
+    Formats,
+    add_input_sheet,
+    count_lines,
+    validate,
+    width_for,
+    write_cell,
+)
+from sdom_xl.workbook.template.values import cell_value, number_format
+
+# Blank rows that look like inputs, and the rows in all that are checked as they are typed.
+_SPARE_ROWS = 12
+_CHECKED_SPARE_ROWS = 1000
+_HELP_WIDTH = 80
+
+
+def add_settings_sheet(formats: Formats, settings: Settings) -> dict[str, str]:
+    """Add the sheet, and return a reference to each setting's cell by its key."""
+    fields = fields_of(Settings)
+    columns = [
+        Column("Setting", "", width_for([field.label for field in fields], 30), "left"),
+        Column("Value", "", width_for([settings.study_name], 26), "left"),
+        Column("Unit", "", 9, "left"),
+        Column("Help", "", _HELP_WIDTH, "left"),
+    ]
+    sheet = add_input_sheet(formats, SETTINGS_SHEET, columns)
+    label = formats(style.RESULT, indent=1)
+    note = formats(style.RESULT, font_size=10, font_color=style.GREY, text_wrap=True, indent=1)
+    rows = itertools.count(FIRST_ROW)
+    cells = {}
+    for section, members in itertools.groupby(fields, lambda field: field.section):
+        row = next(rows)
+        sheet.set_row(row, 28)
+        sheet.write_row(row, 0, [section, None, None, None], formats(style.SECTION, valign="bottom"))
+        for field in members:
+            row = next(rows)
+            value = cell_value(field, getattr(settings, field.key))
+            sheet.set_row(row, max(ROW_HEIGHT, 13 * count_lines(field.help, 1.15 * _HELP_WIDTH) + 6))
+            write_cell(sheet, row, 0, field.label, label)
+            write_cell(sheet, row, 1, value, formats.input(number_format(field, [value]), "left"))
+            write_cell(sheet, row, 2, field.unit.name, note)
+            write_cell(sheet, row, 3, field.help, note)
+            validate(sheet, field, 1, row, row)
+            cells[field.key] = f"{quote_sheetname(SETTINGS_SHEET)}!{xl_rowcol_to_cell(row, 1, True, True)}"
+    return cells
+
+
+def add_table_sheet(formats: Formats, table: Table, records: Sequence[object]) -> None:
+    fields = fields_of(table.record)
+    columns = [_column(field, records) for field in fields]
+    sheet = add_input_sheet(formats, table.sheet, columns)
+    for index, (field, column) in enumerate(zip(fields, columns, strict=True)):
+        values = [cell_value(field, getattr(record, field.key)) for record in records]
+        look = formats.input(number_format(field, values), column.align)
+        for row, value in enumerate([*values, *[None] * _SPARE_ROWS], FIRST_ROW):
+            write_cell(sheet, row, index, value, look)
+        validate(sheet, field, index, FIRST_ROW, last_checked_row(records))
+    for row in range(FIRST_ROW, FIRST_ROW + len(records) + _SPARE_ROWS):
+        sheet.set_row(row, ROW_HEIGHT)
+    # An ID such as 007 is text on purpose.
+    sheet.ignore_errors({"number_stored_as_text": "A:A"})
+
+
+def last_checked_row(records: Sequence[object]) -> int:
+    return FIRST_ROW + len(records) + _CHECKED_SPARE_ROWS - 1
+
+
+def _column(field: Field, records: Sequence[object]) -> Column:
+    if field.kind == "text":
+        texts = [getattr(record, field.key) for record in records]
+        return Column(field.header, field.help, width_for(texts, 24), "left")
+    # Long help widens its column, so that the frozen rows stay low.
+    width = max(15, min(len(field.label) + 3, 20), len(field.help) // 5 + 2)
+    return Column(
+        field.header, field.help, width, "right" if field.kind in ("number", "integer") else "center"
+    )
