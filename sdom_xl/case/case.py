@@ -70,6 +70,11 @@ class Case:
         """Demand in each hour, over all zones."""
         return np.sum([zone.demand for zone in self.zones], axis=0)
 
+    @property
+    def typical_demand(self) -> float:
+        """The size of the system in MW, never 0: the yardstick for what counts as a small number."""
+        return float(self.total_demand.mean()) or 1.0
+
     def first_hours(self, hours: int) -> Case:
         """The same study over its first `hours` hours."""
         if not 1 <= hours <= self.hours:

@@ -1,0 +1,33 @@
+"""Hydro: run-of-river, or an energy budget to be spent within each period."""
+
+from __future__ import annotations
+
+import pyomo.core as pyo
+
+from sdom_xl.case.calendar import budget_periods
+from sdom_xl.case.case import Case
+from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, weighted_sum
+
+
+def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
+    model = block.model()
+    activation = case.settings.hydro_activation
+    periods = budget_periods(case)
+    block.periods = pyo.Set(initialize=range(len(periods)))
+
+    inflow = [by_hour(zone.hydro, case.hours, activation) for zone in case.zones]
+    least = most = inflow
+    if periods:
+        least = [by_hour(zone.hydro_min, case.hours, activation) for zone in case.zones]
+        most = [by_hour(zone.hydro_max, case.hours, activation) for zone in case.zones]
+    block.generation = pyo.Var(model.zones, model.hours, bounds=lambda b, z, h: (least[z][h], most[z][h]))
+
+    @block.Constraint(model.zones, block.periods)
+    def energy_budget(b: Block, z: int, period: int) -> Expression:
+        hours = [i + 1 for i in periods[period]]
+        return weighted_sum((1.0, b.generation[z, h]) for h in hours) == sum(inflow[z][h] for h in hours)
+
+    for z in model.zones:
+        generation = hourly(block.generation, z)
+        ledger.supply[z].add(generation)
+        ledger.net_load[z].add(generation, -1.0)

@@ -1,0 +1,98 @@
+"""What each technology hands to the system: its terms of the balance, the target and the cost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import Series
+
+# Pyomo's components and expressions carry no type information.
+Block = Any
+Expression = Any
+Variable = Any
+
+
+def weighted_sum(terms: Iterable[tuple[float, Variable]]) -> Expression:
+    """The sum of coefficient × variable, built several times faster than with `sum`."""
+    return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
+
+
+def hourly(variable: Variable, first_index: int) -> list[Variable]:
+    """One asset's or zone's variables, in the order of the hours."""
+    return [variable[first_index, h] for h in variable.model().hours]
+
+
+def by_hour(series: Series | None, hours: int, scale: float = 1.0) -> dict[int, float]:
+    """A series as plain numbers by hour, counted from 1. An absent series is zero."""
+    values = np.zeros(hours) if series is None else scale * series
+    return dict(enumerate(values.tolist(), start=1))
+
+
+class HourlySum:
+    """A sum with a value in every hour, to which each technology adds its terms."""
+
+    def __init__(self, hours: int) -> None:
+        self.fixed = np.zeros(hours)
+        self.flows: list[tuple[float, Sequence[Variable]]] = []
+        self.capacities: list[Variable] = []
+        self.profiles: list[Series] = []
+
+    def add(self, flow: Sequence[Variable], sign: float = 1.0) -> None:
+        self.flows.append((sign, flow))
+
+    def add_profile(self, capacity: Variable, profile: Series) -> None:
+        self.capacities.append(capacity)
+        self.profiles.append(profile)
+
+    def variable_parts(self) -> dict[int, Expression]:
+        """The sum less its fixed part, by hour."""
+        factors = np.reshape(self.profiles, (-1, len(self.fixed))).T.tolist()
+        return {
+            i + 1: weighted_sum(
+                [(sign, flow[i]) for sign, flow in self.flows] + list(zip(row, self.capacities, strict=True))
+            )
+            for i, row in enumerate(factors)
+        }
+
+    def extremes(self) -> tuple[Series, Series]:
+        """The least and the most that the variables' bounds allow in each hour."""
+        ends = [sign * np.array([v.bounds for v in flow], dtype=float) for sign, flow in self.flows]
+        ends += [np.outer(p, c.bounds) for p, c in zip(self.profiles, self.capacities, strict=True)]
+        return (
+            self.fixed + sum(end.min(axis=1) for end in ends),
+            self.fixed + sum(end.max(axis=1) for end in ends),
+        )
+
+
+@dataclass(frozen=True)
+class EitherOr:
+    """What a binary says, for the relaxed model: in each hour, all of one side is zero.
+
+    Each side is a list of hourly flows. Where a relaxed plan uses both, the sides' first flows, times
+    `weights`, say which way it leans. `tie_break` asks for the least use among plans of equal cost.
+    """
+
+    first: Sequence[Sequence[Variable]]
+    second: Sequence[Sequence[Variable]]
+    weights: tuple[float, float] = (1.0, 1.0)
+    tie_break: bool = False
+
+
+class Ledger:
+    def __init__(self, case: Case, relaxed: bool) -> None:
+        self.relaxed = relaxed
+        self.zone_number = {zone.name: z for z, zone in enumerate(case.zones)}
+        # Supply less charging and exports, by zone
+        self.supply = [HourlySum(case.hours) for _ in case.zones]
+        # Demand less the clean supply on offer, by zone
+        self.net_load = [HourlySum(case.hours) for _ in case.zones]
+        self.not_clean: list[Variable] = []
+        self.storage_loading: list[tuple[float, Variable]] = []
+        self.costs: list[Expression] = []
+        self.either_or: list[EitherOr] = []

@@ -1,0 +1,48 @@
+"""PV and wind: the same block, once for each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pyomo.core as pyo
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.finance import capital_recovery_factor
+from sdom_xl.case.inputs import Site
+from sdom_xl.model.ledger import Block, Expression, HourlySum, Ledger, hourly, weighted_sum
+
+
+def add_renewables(block: Block, case: Case, sites: Sequence[Site], ledger: Ledger) -> None:
+    hours = block.model().hours
+    block.sites = pyo.Set(initialize=range(len(sites)))
+    block.zones = pyo.Set(initialize=sorted({ledger.zone_number[site.zone] for site in sites}))
+
+    # In MW: the fraction built times the site's maximum.
+    block.capacity = pyo.Var(block.sites, bounds=lambda b, p: (sites[p].min_capacity, sites[p].max_capacity))
+    block.generation = pyo.Var(block.zones, hours, within=pyo.NonNegativeReals)
+
+    curtailment = {}
+    for z in block.zones:
+        generation = hourly(block.generation, z)
+        ledger.supply[z].add(generation)
+        unused = HourlySum(case.hours)
+        unused.add(generation, -1.0)
+        for p, site in enumerate(sites):
+            if ledger.zone_number[site.zone] == z:
+                unused.add_profile(block.capacity[p], site.profile)
+                ledger.net_load[z].add_profile(block.capacity[p], -site.profile)
+        curtailment[z] = unused.variable_parts()
+
+    # Curtailment is what is available less what is generated, so it needs no variable of its own.
+    @block.Constraint(block.zones, hours)
+    def resource_balance(b: Block, z: int, h: int) -> Expression:
+        return curtailment[z][h] >= 0
+
+    recovery = capital_recovery_factor(case.settings.discount_rate, case.settings.renewable_lifetime)
+    block.cost = pyo.Expression(
+        expr=weighted_sum(
+            (recovery * (site.capex + site.transmission_cost) + site.fixed_om, block.capacity[p])
+            for p, site in enumerate(sites)
+        )
+    )
+    ledger.costs.append(block.cost)

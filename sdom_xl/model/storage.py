@@ -1,0 +1,125 @@
+"""Storage, with charge power, discharge power and energy each sized by the model."""
+
+from __future__ import annotations
+
+import math
+
+import pyomo.core as pyo
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.finance import capital_recovery_factor
+from sdom_xl.model.ledger import Block, EitherOr, Expression, Ledger, hourly, weighted_sum
+
+
+def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
+    hours, stores = block.model().hours, case.storage
+    technologies = block.technologies = pyo.Set(initialize=range(len(stores)))
+    block.coupled = pyo.Set(initialize=[j for j in technologies if stores[j].coupled])
+
+    block.charge_capacity = pyo.Var(technologies, bounds=lambda b, j: (0, stores[j].max_power))
+    block.discharge_capacity = pyo.Var(technologies, bounds=lambda b, j: (0, stores[j].max_power))
+    block.energy_capacity = pyo.Var(technologies, within=pyo.NonNegativeReals)
+    block.charge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
+    block.discharge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
+    block.state_of_charge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
+
+    one_way_efficiency = [math.sqrt(store.efficiency) for store in stores]
+    _add_power_limits(block, ledger.relaxed)
+    _add_energy_limits(block, case, one_way_efficiency)
+    if not ledger.relaxed:
+        _add_charge_or_discharge(block, case)
+
+    cost = []
+    for j, store in enumerate(stores):
+        charge, discharge = hourly(block.charge, j), hourly(block.discharge, j)
+        supply = ledger.supply[ledger.zone_number[store.zone]]
+        supply.add(discharge)
+        supply.add(charge, -1.0)
+        ledger.storage_loading += [(1.0, flow) for flow in charge] + [(-1.0, flow) for flow in discharge]
+        if ledger.relaxed:
+            # These weights make an hour lean the way its state of charge moves.
+            ledger.either_or.append(EitherOr([charge], [discharge], (store.efficiency, 1.0), tie_break=True))
+
+        recovery = capital_recovery_factor(case.settings.discount_rate, store.lifetime)
+        power_cost = recovery * store.power_capex + store.fixed_om
+        cost += [
+            (power_cost * store.cost_ratio, block.charge_capacity[j]),
+            (power_cost * (1 - store.cost_ratio), block.discharge_capacity[j]),
+            (recovery * store.energy_capex, block.energy_capacity[j]),
+        ]
+        cost += [(store.variable_om, flow) for flow in discharge]
+    block.cost = pyo.Expression(expr=weighted_sum(cost))
+    ledger.costs.append(block.cost)
+
+
+def _add_power_limits(block: Block, relaxed: bool) -> None:
+    hours = block.model().hours
+
+    @block.Constraint(block.coupled)
+    def coupled_power(b: Block, j: int) -> Expression:
+        return b.charge_capacity[j] == b.discharge_capacity[j]
+
+    limited_apart = list(block.technologies)
+    if relaxed:
+        limited_apart = [j for j in block.technologies if j not in block.coupled]
+
+        # One rating that serves one direction at a time: tighter than the two limits it replaces.
+        @block.Constraint(block.coupled, hours)
+        def shared_power_limit(b: Block, j: int, h: int) -> Expression:
+            return b.charge[j, h] + b.discharge[j, h] <= b.discharge_capacity[j]
+
+    @block.Constraint(limited_apart, hours)
+    def charge_limit(b: Block, j: int, h: int) -> Expression:
+        return b.charge[j, h] <= b.charge_capacity[j]
+
+    @block.Constraint(limited_apart, hours)
+    def discharge_limit(b: Block, j: int, h: int) -> Expression:
+        return b.discharge[j, h] <= b.discharge_capacity[j]
+
+
+def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float]) -> None:
+    hours, technologies, stores = block.model().hours, block.technologies, case.storage
+    last_hour = case.hours
+
+    @block.Constraint(technologies, hours)
+    def state_of_charge_balance(b: Block, j: int, h: int) -> Expression:
+        stored = one_way_efficiency[j] * b.charge[j, h] - b.discharge[j, h] / one_way_efficiency[j]
+        previous = h - 1 if h > 1 else last_hour
+        return b.state_of_charge[j, h] == b.state_of_charge[j, previous] + stored
+
+    @block.Constraint(technologies, hours)
+    def state_of_charge_limit(b: Block, j: int, h: int) -> Expression:
+        return b.state_of_charge[j, h] <= b.energy_capacity[j]
+
+    @block.Constraint(technologies)
+    def min_duration(b: Block, j: int) -> Expression:
+        return (
+            b.energy_capacity[j] >= stores[j].min_duration / one_way_efficiency[j] * b.discharge_capacity[j]
+        )
+
+    @block.Constraint(technologies)
+    def max_duration(b: Block, j: int) -> Expression:
+        return (
+            b.energy_capacity[j] <= stores[j].max_duration / one_way_efficiency[j] * b.discharge_capacity[j]
+        )
+
+    @block.Constraint(technologies)
+    def cycle_limit(b: Block, j: int) -> Expression:
+        max_cycles = stores[j].max_cycles
+        if max_cycles is None:
+            return pyo.Constraint.Skip
+        discharged = weighted_sum((1.0, flow) for flow in hourly(b.discharge, j))
+        return discharged <= max_cycles / stores[j].lifetime * b.energy_capacity[j]
+
+
+def _add_charge_or_discharge(block: Block, case: Case) -> None:
+    hours, technologies, stores = block.model().hours, block.technologies, case.storage
+    block.is_charging = pyo.Var(technologies, hours, within=pyo.Binary)
+
+    @block.Constraint(technologies, hours)
+    def charge_only_when_charging(b: Block, j: int, h: int) -> Expression:
+        return b.charge[j, h] <= stores[j].max_power * b.is_charging[j, h]
+
+    @block.Constraint(technologies, hours)
+    def discharge_only_when_not_charging(b: Block, j: int, h: int) -> Expression:
+        return b.discharge[j, h] <= stores[j].max_power * (1 - b.is_charging[j, h])

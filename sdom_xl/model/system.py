@@ -1,0 +1,81 @@
+"""The whole model: the technologies, joined by the energy balance, the clean target and the cost."""
+
+from __future__ import annotations
+
+import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from sdom_xl.case.case import Case
+from sdom_xl.model.balancing import add_balancing
+from sdom_xl.model.hydro import add_hydro
+from sdom_xl.model.ledger import Block, Expression, Ledger, weighted_sum
+from sdom_xl.model.renewables import add_renewables
+from sdom_xl.model.storage import add_storage
+from sdom_xl.model.trade import add_trade
+
+
+def build_model(case: Case, *, relaxed: bool = False) -> Block:
+    """The mixed-integer program, or with `relaxed` the linear program that is left without its binaries.
+
+    The relaxed model keeps what the binaries imply, and lists their rules in `model.either_or`.
+    Hours count from 1 and are always a component's last index; zones and assets count from 0.
+    """
+    with PauseGC():
+        model = pyo.ConcreteModel(name="SDOM")
+        model.hours = pyo.RangeSet(case.hours)
+        model.zones = pyo.Set(initialize=range(len(case.zones)))
+        for name in ("pv", "wind", "balancing", "hydro", "storage", "trade"):
+            model.add_component(name, pyo.Block())
+
+        ledger = Ledger(case, relaxed)
+        _add_demand_and_must_run(case, ledger)
+        add_renewables(model.pv, case, case.pv, ledger)
+        add_renewables(model.wind, case, case.wind, ledger)
+        add_balancing(model.balancing, case, ledger)
+        add_hydro(model.hydro, case, ledger)
+        add_storage(model.storage, case, ledger)
+        # Last, because its rule looks at the net load that the others leave.
+        add_trade(model.trade, case, ledger)
+
+        _add_energy_balance(model, case, ledger)
+        _add_clean_energy_target(model, case, ledger)
+        model.total_cost = pyo.Objective(expr=sum(ledger.costs))
+        model.either_or = ledger.either_or
+    return model
+
+
+def _add_demand_and_must_run(case: Case, ledger: Ledger) -> None:
+    settings = case.settings
+    for z, zone in enumerate(case.zones):
+        ledger.net_load[z].fixed += zone.demand
+        for output, activation in (
+            (zone.nuclear, settings.nuclear_activation),
+            (zone.other_renewables, settings.other_renewables_activation),
+        ):
+            if output is not None:
+                ledger.supply[z].fixed += activation * output
+                ledger.net_load[z].fixed -= activation * output
+
+
+def _add_energy_balance(model: Block, case: Case, ledger: Ledger) -> None:
+    supply = [terms.variable_parts() for terms in ledger.supply]
+    demand_less_must_run = [
+        (zone.demand - ledger.supply[z].fixed).tolist() for z, zone in enumerate(case.zones)
+    ]
+
+    @model.Constraint(model.zones, model.hours)
+    def energy_balance(m: Block, z: int, h: int) -> Expression:
+        return supply[z][h] == demand_less_must_run[z][h - 1]
+
+
+def _add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:
+    allowed_share = 1 - case.settings.clean_target
+
+    @model.Constraint()
+    def clean_energy_target(m: Block) -> Expression:
+        if not ledger.not_clean:
+            # Nothing to limit: storage cannot give back more than it took.
+            return pyo.Constraint.Skip
+        not_clean = weighted_sum((1.0, flow) for flow in ledger.not_clean)
+        adjusted_demand = float(case.total_demand.sum()) + weighted_sum(ledger.storage_loading)
+        return not_clean <= allowed_share * adjusted_demand

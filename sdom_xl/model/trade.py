@@ -1,0 +1,107 @@
+"""Imports and exports, limited by capacity and, if asked, by the sign of the net load."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyomo.core as pyo
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import TradeMode
+from sdom_xl.model.ledger import Block, EitherOr, Expression, Ledger, by_hour, hourly, weighted_sum
+
+# The net load, in MW, from which an hour counts as short.
+EPSILON = 1e-6
+
+
+def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
+    model, settings = block.model(), case.settings
+    block.importers = pyo.Set(initialize=[] if settings.import_mode == TradeMode.OFF else list(model.zones))
+    block.exporters = pyo.Set(initialize=[] if settings.export_mode == TradeMode.OFF else list(model.zones))
+
+    import_limit = [by_hour(zone.import_limit, case.hours) for zone in case.zones]
+    export_limit = [by_hour(zone.export_limit, case.hours) for zone in case.zones]
+    block.imports = pyo.Var(block.importers, model.hours, bounds=lambda b, z, h: (0, import_limit[z][h]))
+    block.exports = pyo.Var(block.exporters, model.hours, bounds=lambda b, z, h: (0, export_limit[z][h]))
+
+    cost: list[tuple[float, Expression]] = []
+    for z in block.importers:
+        imports = hourly(block.imports, z)
+        ledger.supply[z].add(imports)
+        ledger.not_clean += imports
+        cost += zip(by_hour(case.zones[z].import_price, case.hours).values(), imports, strict=True)
+    for z in block.exporters:
+        exports = hourly(block.exports, z)
+        ledger.supply[z].add(exports, -1.0)
+        cost += zip(by_hour(case.zones[z].export_price, case.hours, -1.0).values(), exports, strict=True)
+    block.cost = pyo.Expression(expr=weighted_sum(cost))
+    ledger.costs.append(block.cost)
+
+    if TradeMode.NET_LOAD_RULE in (settings.import_mode, settings.export_mode):
+        rule = _add_relaxed_net_load_rule if ledger.relaxed else _add_net_load_rule
+        rule(block, case, ledger)
+
+
+def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
+    zones, hours = block.model().zones, block.model().hours
+    variable_part = [terms.variable_parts() for terms in ledger.net_load]
+    # Each hour's big-M is the furthest that its net load can go.
+    lowest, highest = zip(*(terms.extremes() for terms in ledger.net_load), strict=True)
+    block.is_short = pyo.Var(zones, hours, within=pyo.Binary)
+
+    @block.Expression(zones, hours)
+    def net_load(b: Block, z: int, h: int) -> Expression:
+        return float(ledger.net_load[z].fixed[h - 1]) + variable_part[z][h]
+
+    @block.Constraint(zones, hours)
+    def short_if_net_load_positive(b: Block, z: int, h: int) -> Expression:
+        return b.net_load[z, h] <= max(float(highest[z][h - 1]), 0.0) * b.is_short[z, h]
+
+    @block.Constraint(zones, hours)
+    def short_only_if_net_load_positive(b: Block, z: int, h: int) -> Expression:
+        big_m = max(EPSILON - float(lowest[z][h - 1]), 0.0)
+        return EPSILON - b.net_load[z, h] <= big_m * (1 - b.is_short[z, h])
+
+    for z in zones:
+        # An hour that cannot be short is settled here, since ε is as small as solvers' tolerances.
+        for i in np.flatnonzero(highest[z] < EPSILON).tolist():
+            block.is_short[z, i + 1].setub(0)
+
+    if case.settings.import_mode == TradeMode.NET_LOAD_RULE:
+
+        @block.Constraint(zones, hours)
+        def import_only_when_short(b: Block, z: int, h: int) -> Expression:
+            return b.imports[z, h] <= float(case.zones[z].demand[h - 1]) * b.is_short[z, h]
+
+    if case.settings.export_mode == TradeMode.NET_LOAD_RULE:
+        largest_limit = [max(flow.ub for flow in hourly(block.exports, z)) for z in zones]
+
+        @block.Constraint(zones, hours)
+        def export_only_when_not_short(b: Block, z: int, h: int) -> Expression:
+            return b.exports[z, h] <= largest_limit[z] * (1 - b.is_short[z, h])
+
+
+def _add_relaxed_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
+    """The rule as an either-or: a shortfall and imports, or a surplus and exports."""
+    zones, hours = block.model().zones, block.model().hours
+    variable_part = [terms.variable_parts() for terms in ledger.net_load]
+    extremes = [terms.extremes() for terms in ledger.net_load]
+    most_surplus = [by_hour(np.maximum(-lowest, 0), case.hours) for lowest, _ in extremes]
+    most_shortfall = [by_hour(np.maximum(highest, 0), case.hours) for _, highest in extremes]
+    block.shortfall = pyo.Var(zones, hours, bounds=lambda b, z, h: (0, most_shortfall[z][h]))
+    block.surplus = pyo.Var(zones, hours, bounds=lambda b, z, h: (0, most_surplus[z][h]))
+
+    @block.Constraint(zones, hours)
+    def net_load_sides(b: Block, z: int, h: int) -> Expression:
+        fixed = float(ledger.net_load[z].fixed[h - 1])
+        return b.shortfall[z, h] - b.surplus[z, h] - variable_part[z][h] == fixed
+
+    for z in zones:
+        short, long = [hourly(block.shortfall, z)], [hourly(block.surplus, z)]
+        if case.settings.import_mode == TradeMode.NET_LOAD_RULE:
+            short.append(hourly(block.imports, z))
+            for h, demand in by_hour(case.zones[z].demand, case.hours).items():
+                allowed = demand if most_shortfall[z][h] >= EPSILON else 0.0
+                block.imports[z, h].setub(min(block.imports[z, h].ub, allowed))
+        if case.settings.export_mode == TradeMode.NET_LOAD_RULE:
+            long.append(hourly(block.exports, z))
+        ledger.either_or.append(EitherOr(short, long))

@@ -1,0 +1,176 @@
+"""Runs HiGHS on a Program, in a way that can be stopped."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Status
+
+from sdom_xl.solution import Array
+from sdom_xl.solver.program import TOLERANCE, Answer, Program
+from sdom_xl.solver.watch import Watch, log
+
+THREAD_NAME = "sdom-xl HiGHS"
+# From this many rows on, an interior-point method beats the simplex method.
+_LARGE = 25_000
+# How long a HiGHS that was asked to stop is waited for
+_GRACE_SECONDS = 2.0
+_NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+
+
+def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answer:
+    """Try HiGHS's methods in turn until one gives a point that really is feasible."""
+    basis = near.restart if near and isinstance(near.restart, highspy.HighsBasis) else None
+    if basis is not None and len(basis.row_status) != len(program.row_lower):
+        basis = None
+    methods: list[dict[str, Any]] = [{"solver": "simplex"}, {"solver": "simplex", "presolve": "off"}]
+    if len(program.row_lower) >= _LARGE and basis is None:
+        methods.insert(0, {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9})
+
+    for options in methods:
+        highs = _load(program)
+        if not _configure(
+            highs, primal_feasibility_tolerance=1e-8, dual_feasibility_tolerance=1e-8, **options
+        ):
+            continue
+        if basis is not None:
+            highs.setBasis(basis)
+            basis = None
+        if not _run(highs, watch):
+            return Answer("stopped")
+        status, solution = highs.getModelStatus(), highs.getSolution()
+        x, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        if status == Status.kOptimal and program.violation(x) <= TOLERANCE:
+            return Answer("solved", x, duals, highs.getBasis() if options["solver"] == "simplex" else None)
+        if status in _NO_SOLUTION:
+            return Answer("infeasible")
+        if watch.stop or status == Status.kTimeLimit:
+            return Answer("stopped", duals=duals if solution.dual_valid else None)
+        log.info("HiGHS's %s method ended as: %s", options["solver"], highs.modelStatusToString(status))
+    return Answer("failed")
+
+
+def solve_milp(
+    program: Program,
+    binaries: int,
+    start: Array | None,
+    watch: Watch,
+    *,
+    gap: float,
+    found: Callable[[Array], None],
+    bounded: Callable[[float], bool],
+) -> Answer:
+    """Branch on the last `binaries` columns.
+
+    `found` is given each better point and `bounded` each lower bound; it ends the search by returning True.
+    """
+    highs = _load(program, binaries)
+    _configure(highs, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-8)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    points: list[Array] = []
+    bound = -np.inf
+
+    def note_bound(event: Any) -> None:
+        nonlocal bound
+        bound = event.data_out.mip_dual_bound
+
+    # HiGHS's thread only takes notes; the caller's thread acts on them.
+    def pass_on() -> bool:
+        while points:
+            found(points.pop(0))
+        return bounded(bound)
+
+    highs.cbMipImprovingSolution += lambda event: points.append(np.array(event.data_out.mip_solution))
+    highs.cbMipInterrupt += note_bound
+    ended = _run(highs, watch, pass_on)
+    status = highs.getModelStatus() if ended else Status.kInterrupt
+    if status in _NO_SOLUTION:
+        return Answer("infeasible")
+    if ended and highs.getSolution().value_valid:
+        points.append(np.array(highs.getSolution().col_value))
+    if status == Status.kOptimal:
+        bound = highs.getInfo().mip_dual_bound
+    last = points[-1] if points else None
+    pass_on()
+    if status == Status.kOptimal:
+        return Answer("solved", last)
+    return Answer("stopped" if status in (Status.kInterrupt, Status.kTimeLimit) else "failed", last)
+
+
+def _load(program: Program, binaries: int = 0) -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.silent()
+    matrix = program.matrix
+    rows, columns = matrix.shape
+    integrality = (np.arange(columns) >= columns - binaries).astype(np.int32)
+    highs.passModel(
+        columns,
+        rows,
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        integrality,
+    )
+    return highs
+
+
+def _configure(highs: highspy.Highs, **options: Any) -> bool:
+    """False if an option is refused, as HiPO is without `highspy[extras]`."""
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            log.info("HiGHS does not accept %s = %s", name, value)
+            return False
+    return True
+
+
+def _run(highs: highspy.Highs, watch: Watch, satisfied: Callable[[], bool] = lambda: False) -> bool:
+    """Run on another thread, so that Ctrl-C is heard. False if HiGHS had to be left running."""
+    if watch.stop:
+        return False
+    stopping, ended = threading.Event(), threading.Event()
+
+    def interrupt_if_asked(event: Any) -> None:
+        if stopping.is_set():
+            event.interrupt()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            # On Windows a thread that ends with HiGHS's workers still alive can hang.
+            highspy.Highs.resetGlobalScheduler(False)
+            ended.set()
+
+    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+        callback.subscribe(interrupt_if_asked)
+    threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
+    give_up = np.inf
+    try:
+        while time.monotonic() < give_up:
+            try:
+                if ended.wait(0.1):
+                    return True
+                if (satisfied() or watch.stop) and not stopping.is_set():
+                    stopping.set()
+                    give_up = time.monotonic() + _GRACE_SECONDS
+            except KeyboardInterrupt:
+                watch.interrupted = True
+        return False
+    finally:
+        stopping.set()

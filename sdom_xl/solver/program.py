@@ -1,0 +1,85 @@
+"""A linear program as matrices, with the hour of each row and column."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from sdom_xl.solution import Array
+
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+# The hour of a row or column that belongs to no single hour, such as a capacity or a yearly limit
+WIDE = -1
+# The largest violation that a plan may have, in units of typical demand; the audit allows 1e-6 of the peak.
+TOLERANCE = 4e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost·x + offset with row_lower ≤ matrix·x ≤ row_upper and lower ≤ x ≤ upper.
+
+    Lower bounds of columns are finite. Hours count from 0.
+    """
+
+    cost: Array
+    offset: float
+    matrix: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    row_hour: Indices
+    column_hour: Indices
+
+    @property
+    def hours(self) -> int:
+        return int(self.column_hour.max(initial=0)) + 1
+
+    def but(self, **changes: Any) -> Program:
+        return dataclasses.replace(self, **changes)
+
+    def objective(self, x: Array) -> float:
+        return float(self.cost @ x) + self.offset
+
+    def reduced_costs(self, duals: Array) -> Array:
+        return self.cost - self.matrix.T @ duals
+
+    def violation(self, x: Array) -> float:
+        """The most by which `x` breaks a row or a bound; NaN if it holds NaN."""
+        activity = self.matrix @ x
+        excesses = [self.row_lower - activity, activity - self.row_upper, self.lower - x, x - self.upper]
+        return float(np.concatenate(excesses).max(initial=0.0))
+
+    def with_rows(self, matrix: sparse.csr_array, upper: Array, hour: Indices) -> Program:
+        """The program with matrix·x ≤ upper as well."""
+        if not len(upper):
+            return self
+        return self.but(
+            matrix=sparse.vstack([self.matrix, matrix], format="csr"),
+            row_lower=np.concatenate([self.row_lower, np.full(len(upper), -np.inf)]),
+            row_upper=np.concatenate([self.row_upper, upper]),
+            row_hour=np.concatenate([self.row_hour, hour]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a method made of a linear program. Its caller checks the numbers, whatever the status."""
+
+    status: Literal["solved", "infeasible", "stopped", "failed"]
+    x: Array | None = None
+    duals: Array | None = None
+    # Lets the same method start a similar program from here.
+    restart: Any = None
+
+
+def entry_rows(matrix: sparse.csr_array) -> Indices:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

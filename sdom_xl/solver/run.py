@@ -1,0 +1,116 @@
+"""One solve from end to end: check, build, search, audit."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime as dt
+import math
+import threading
+from collections.abc import Callable
+from typing import Literal
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.checks import check_case
+from sdom_xl.messages import (
+    AuditError,
+    InfeasibleError,
+    InputError,
+    Message,
+    SdomError,
+    StoppedError,
+    raise_errors,
+)
+from sdom_xl.model import build_model, read_plan
+from sdom_xl.report.audit import audit
+from sdom_xl.solution import Ending, Solution
+from sdom_xl.solver import highs
+from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.record import Record
+from sdom_xl.solver.search import Search
+from sdom_xl.solver.watch import Progress, Watch
+
+Method = Literal["auto", "highs"]
+
+
+def solve(
+    case: Case,
+    *,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    method: Method = "auto",
+    solver: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Solution:
+    """Find the cheapest plan, and audit it.
+
+    `gap` (a fraction) and `time_limit` (seconds) override the case's settings. `solver` names another
+    solver for Pyomo to call. At the time limit, on Ctrl-C or once `cancel` is set, the best plan so far
+    is returned; if there is none yet, StoppedError is raised.
+    """
+    if method not in ("auto", "highs"):
+        raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
+    overrides = {key: value for key, value in (("gap", gap), ("time_limit", time_limit)) if value is not None}
+    case = dataclasses.replace(case, settings=dataclasses.replace(case.settings, **overrides))  # type: ignore[arg-type]
+    messages = raise_errors([*case.notes, *check_case(case)])
+    watch = Watch(case.settings.time_limit, cancel, progress)
+
+    record: Record | None = None
+    infeasible = False
+    try:
+        watch.begin("Building the model")
+        model = build_model(case, relaxed=solver is None)
+        compiled = compile_model(model, case.typical_demand)
+        record = Record(compiled, case.settings.gap, watch)
+        if solver is None:
+            infeasible = not Search(compiled, record, highs.solve_lp, watch).run()
+        else:
+            from sdom_xl.solver.external import solve_externally
+
+            infeasible = not solve_externally(solver, model, compiled, record, watch)
+    except KeyboardInterrupt:
+        watch.interrupted = True
+    if record is None or record.x is None:
+        raise _no_plan(infeasible, watch, messages)
+
+    ending: Ending = "proved" if record.proved else watch.stop or "unproved"
+    watch.begin("Auditing the plan")
+    plan = read_plan(model, case, compiled.values(record.x))
+    checked = audit(case, plan, record.cost * compiled.power_unit)
+    if not checked.passed:
+        worst = checked.worst
+        raise AuditError(
+            f"The plan failed its audit and was not kept: {worst.constraint} is off by "
+            f"{worst.violation:.6g} {worst.unit} ({worst.where or 'whole study'}), where {worst.tolerance:.3g} "
+            "is allowed. This is a fault in sdom-xl or the solver; please report it with the workbook."
+        )
+    bound = min(record.bound * compiled.power_unit, checked.total_cost)
+    return Solution(
+        case=case,
+        plan=plan,
+        audit=checked,
+        lower_bound=bound if math.isfinite(bound) else None,
+        ending=ending,
+        method=solver or "HiGHS",
+        seconds=watch.seconds,
+        finished=dt.datetime.now().replace(microsecond=0),
+        messages=tuple(messages),
+    )
+
+
+def _no_plan(infeasible: bool, watch: Watch, warnings: list[Message]) -> SdomError:
+    kind: type[SdomError] = StoppedError
+    if infeasible:
+        kind = InfeasibleError
+        text = (
+            "No plan can meet demand in every hour within these limits. Lower the clean energy target, raise "
+            "the maximum capacities, or check that must-run output has somewhere to go."
+        )
+    elif watch.stop == "cancelled":
+        text = "The solve was cancelled before it had found a plan."
+    elif watch.stop:
+        text = "The time limit came before any plan was found. Raise Time limit on Settings, or --time-limit."
+    else:
+        kind = SdomError
+        text = "The solver ran into numerical trouble and found no plan. Look for inputs in the wrong unit."
+    return kind([Message("error", text), *warnings])

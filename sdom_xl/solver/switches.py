@@ -1,0 +1,92 @@
+"""The model's binaries as either-or rules: in each switch, the columns of one side must all be zero."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from sdom_xl.solution import Array
+from sdom_xl.solver.program import Indices, Mask, Program
+
+# A flow below this, in units of typical demand, is not using its side.
+IDLE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Switches:
+    """Switch number chain × hours + hour is one hour of one chain, such as one storage technology.
+
+    The other arrays have an entry for each member column. `side` is +1 or -1; a direction is the side
+    that stays open, or 0 while both do.
+    """
+
+    chains: int
+    hours: int
+    column: Indices
+    switch: Indices
+    side: Indices
+    weight: Array
+    tie_break: Mask
+
+    @property
+    def count(self) -> int:
+        return self.chains * self.hours
+
+    def largest(self, values: Array, side: int) -> Array:
+        """For each switch, the largest of the column `values` on one side."""
+        members = self.side == side
+        result = np.full(self.count, -np.inf)
+        np.maximum.at(result, self.switch[members], values[self.column[members]])
+        return result
+
+    def broken(self, x: Array) -> Mask:
+        return np.minimum(self.largest(x, 1), self.largest(x, -1)) > IDLE
+
+    def undecided(self, upper: Array) -> Mask:
+        return np.minimum(self.largest(upper, 1), self.largest(upper, -1)) > 0
+
+    def lean(self, x: Array) -> Array:
+        """Positive where `x` leans to side +1, negative where it leans to side -1."""
+        return np.bincount(self.switch, self.side * self.weight * x[self.column], self.count)
+
+    def close(self, values: Array, directions: Indices) -> Array:
+        """Column `values`, such as upper bounds, with zero on each closed side."""
+        closed = values.copy()
+        closed[self.column[directions[self.switch] == -self.side]] = 0.0
+        return closed
+
+    def opposites(self, columns: int) -> sparse.csr_array:
+        """A square matrix with a 1 for each two columns that exclude each other."""
+        first, second = (
+            sparse.csr_array(
+                (np.ones(members.sum()), (self.column[members], self.switch[members])), (columns, self.count)
+            )
+            for members in (self.side > 0, self.side < 0)
+        )
+        pairs = first @ second.T
+        return (pairs + pairs.T).tocsr()
+
+    def with_binaries(self, program: Program, upper: Array, chosen: Mask) -> Program:
+        """The program with a last column for each chosen switch: 1 opens side +1, and 0 opens side -1."""
+        count, columns = int(chosen.sum()), len(program.cost)
+        members = chosen[self.switch]
+        column, switch, side = self.column[members], self.switch[members], self.side[members]
+        binary = columns + (np.cumsum(chosen) - 1)[switch]
+        rows, big_m = np.arange(len(column)), upper[column]
+        links = sparse.csr_array(
+            (np.r_[np.ones(len(rows)), -side * big_m], (np.r_[rows, rows], np.r_[column, binary])),
+            (len(rows), columns + count),
+        )
+        matrix = program.matrix
+        wider = program.but(
+            cost=np.r_[program.cost, np.zeros(count)],
+            matrix=sparse.csr_array(
+                (matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], columns + count)
+            ),
+            lower=np.r_[program.lower, np.zeros(count)],
+            upper=np.r_[program.upper, np.ones(count)],
+            column_hour=np.r_[program.column_hour, np.flatnonzero(chosen) % self.hours],
+        )
+        return wider.with_rows(links, np.where(side > 0, 0.0, big_m), switch % self.hours)

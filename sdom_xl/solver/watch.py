@@ -1,0 +1,67 @@
+"""The clock, the cancel signal and the progress reports of one solve."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+log = logging.getLogger("sdom_xl")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """Where a solve stands. The cost and the gap are None until there is a plan."""
+
+    stage: str
+    seconds: float
+    total_cost: float | None = None
+    gap: float | None = None
+
+
+class Watch:
+    def __init__(
+        self,
+        time_limit: float = float("inf"),
+        cancel: threading.Event | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self._started = time.monotonic()
+        self._time_limit = time_limit
+        self._cancel = cancel
+        self._progress = progress
+        self._stage = ""
+        self._best: tuple[float | None, float | None] = (None, None)
+        self.interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._time_limit - self.seconds, 0.0)
+
+    @property
+    def stop(self) -> Literal["cancelled", "time limit"] | None:
+        """Why the solve must stop now, if it must."""
+        if self.interrupted or (self._cancel is not None and self._cancel.is_set()):
+            return "cancelled"
+        return None if self.seconds_left else "time limit"
+
+    def begin(self, stage: str) -> None:
+        self._stage = stage
+        log.info("%6.1f s  %s", self.seconds, stage)
+        self._report()
+
+    def improved(self, total_cost: float, gap: float | None) -> None:
+        self._best = (total_cost, gap)
+        self._report()
+
+    def _report(self) -> None:
+        if self._progress is not None:
+            cost, gap = self._best
+            self._progress(Progress(stage=self._stage, seconds=self.seconds, total_cost=cost, gap=gap))
