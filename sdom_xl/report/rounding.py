@@ -1,0 +1,23 @@
+"""Keeps floating-point dust out of the numbers that are derived from a plan."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sdom_xl.solution import Array
+
+DECIMALS = 6
+
+
+def tidy(value: float | np.floating, decimals: int = DECIMALS) -> float:
+    # Adding zero turns -0.0 into 0.0.
+    return round(float(value), decimals) + 0.0
+
+
+def tidy_series(values: Array, decimals: int = DECIMALS) -> Array:
+    return np.round(values, decimals) + 0.0
+
+
+def ratio(part: float, whole: float) -> float:
+    """`part` over `whole`, or 0 where there is no whole."""
+    return tidy(part / whole, 9) if tidy(whole) else 0.0

@@ -1,0 +1,116 @@
+"""The sheet behind the charts. Its ranges are the same for every study, so the charts never change.
+
+Each technology has one column, and each chart a band of rows. What a study does not use is hidden, which
+takes it out of the plots and legends.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sdom_xl.report.technologies import COST_KINDS, technologies
+from sdom_xl.solution import Solution
+from sdom_xl.workbook import style
+from sdom_xl.workbook.results import plots
+from sdom_xl.workbook.results.layout import (
+    CHART_DATA,
+    NO_RESULTS,
+    TITLE_HEIGHT,
+    Block,
+    SheetLayout,
+    Value,
+    heading,
+)
+from sdom_xl.workbook.results.plots import CURTAILMENT, DEMAND, NET_LOAD, Plot
+from sdom_xl.workbook.results.slots import BUILT_SLOTS, SLOTS, Slot, fill_slots
+
+_SERIES = (DEMAND, NET_LOAD, CURTAILMENT, *SLOTS)
+COLUMNS = {slot: column for column, slot in enumerate(_SERIES, 1)}
+
+
+@dataclass(frozen=True)
+class Band:
+    """One chart's rows: its title, the title of its value axis, the series' names, then the points."""
+
+    title: str
+    title_row: int
+    points: int
+
+    @property
+    def axis_row(self) -> int:
+        return self.title_row + 1
+
+    @property
+    def header_row(self) -> int:
+        return self.title_row + 2
+
+    @property
+    def rows(self) -> range:
+        return range(self.header_row + 1, self.header_row + 1 + self.points)
+
+    def followed_by(self, title: str, points: int) -> Band:
+        return Band(title, self.rows.stop + 1, points)
+
+
+CAPACITY = Band("Capacity mix", 3, len(BUILT_SLOTS))
+COST = CAPACITY.followed_by("Cost breakdown", len(COST_KINDS))
+MONTHS = COST.followed_by("Energy by month", 12)
+WEEK = MONTHS.followed_by("Dispatch in the tightest week", plots.WEEK_HOURS)
+STATE_OF_CHARGE = WEEK.followed_by("State of charge", plots.STATE_OF_CHARGE_POINTS)
+DURATION = STATE_OF_CHARGE.followed_by("Net-load duration curve", plots.DURATION_POINTS)
+
+_PLOTS = {
+    CAPACITY: plots.capacity_mix,
+    COST: plots.cost_breakdown,
+    MONTHS: plots.energy_by_month,
+    WEEK: plots.tightest_week,
+    STATE_OF_CHARGE: plots.state_of_charge,
+    DURATION: plots.duration_curve,
+}
+
+
+def chart_data_layout(solution: Solution | None) -> SheetLayout:
+    filled = fill_slots(technologies(solution.case, solution.plan)) if solution else {}
+    used = {
+        slot: technology for slot, technology in filled.items() if technology.is_used or technology.cost()
+    }
+    names = [used[slot].name if slot in used else slot.name for slot in _SERIES]
+    note = "The charts read these cells. Rows and columns that this study does not use are hidden."
+    blocks = heading(CHART_DATA, note if solution else NO_RESULTS)
+    hidden_rows: set[int] = set()
+    drawn: set[Slot] = set()
+    for band, draw in _PLOTS.items():
+        plot = draw(solution, used) if solution else Plot(remark=": no results yet")
+        points = [_point(plot, index) for index in range(band.points)]
+        blocks += _blocks(band, plot, names, points)
+        hidden_rows.update(row for row, point in zip(band.rows, points, strict=True) if point[0] is None)
+        drawn.update(plot.series)
+    return SheetLayout(
+        name=CHART_DATA,
+        blocks=blocks,
+        widths=[24, *[13] * len(_SERIES)],
+        heights={0: TITLE_HEIGHT},
+        hidden_rows=frozenset(hidden_rows),
+        hidden_columns=frozenset(column for slot, column in COLUMNS.items() if slot not in drawn),
+        tab_colour=style.SUPPORT_TAB,
+    )
+
+
+def _point(plot: Plot, index: int) -> list[Value]:
+    if index >= len(plot.labels):
+        return [None] * (1 + len(_SERIES))
+    return [
+        plot.labels[index],
+        *(plot.series[slot][index] if slot in plot.series else None for slot in _SERIES),
+    ]
+
+
+def _blocks(band: Band, plot: Plot, names: list[str], points: list[list[Value]]) -> list[Block]:
+    width = len(names)
+    return [
+        Block(band.title_row, 0, [[band.title + plot.remark, *[None] * width]], ["section"] * (1 + width)),
+        # A chart shows a placeholder for a title whose cell is empty.
+        Block(band.axis_row, 0, [[plot.value_axis or " "]], ["note"]),
+        Block(band.header_row, 0, [[plot.label_axis or " ", *names]], ["header", *["number header"] * width]),
+        Block(band.rows.start, 0, points, ["plotted label", *["plotted"] * width]),
+    ]

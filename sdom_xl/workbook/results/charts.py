@@ -1,0 +1,149 @@
+"""The six native charts. Only their cached values depend on the study."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.chart import Chart
+
+from sdom_xl.workbook import style
+from sdom_xl.workbook.results import chart_data
+from sdom_xl.workbook.results.chart_data import COLUMNS, Band
+from sdom_xl.workbook.results.layout import SheetLayout, Value
+from sdom_xl.workbook.results.plots import CURTAILMENT, DEMAND, NET_LOAD
+from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, SLOTS, STORAGE_SLOTS, Slot
+
+_FONT = {"name": style.FONT, "size": 9, "color": style.INK, "bold": False}
+_AXIS_TITLE_FONT = {**_FONT, "color": style.GREY}
+_TITLE_FONT = {**_FONT, "size": 12, "color": style.NAVY, "bold": True}
+# XlsxWriter takes a rotation of 0 as "automatic", and 360 as "level".
+_LEVEL_FONT = {**_FONT, "rotation": 360}
+
+
+def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str, Chart]:
+    """The charts by title, in reading order. `data_sheet` is the name that `data` has in the workbook."""
+    maker = _ChartMaker(book, data, data_sheet)
+    charts = {
+        chart_data.CAPACITY: maker.capacity_mix(),
+        chart_data.COST: maker.cost_breakdown(),
+        chart_data.MONTHS: maker.stacked_supply(chart_data.MONTHS, gap=45),
+        chart_data.WEEK: maker.stacked_supply(chart_data.WEEK, gap=0, interval_unit=12, interval_tick=12),
+        chart_data.STATE_OF_CHARGE: maker.state_of_charge(),
+        chart_data.DURATION: maker.duration_curve(),
+    }
+    return {band.title: chart for band, chart in charts.items()}
+
+
+class _ChartMaker:
+    """Hands XlsxWriter each range with its values, as it cannot look them up in constant-memory mode."""
+
+    def __init__(self, book: Workbook, data: SheetLayout, sheet: str) -> None:
+        self._book = book
+        self._sheet = sheet
+        self._cells: dict[tuple[int, int], Value] = {
+            (row, column): value
+            for block in data.blocks
+            for row, values in enumerate(block.values, block.row)
+            for column, value in enumerate(values, block.column)
+        }
+
+    def capacity_mix(self) -> Chart:
+        chart = self._book.add_chart({"type": "column"})
+        labels = {
+            "value": True,
+            "position": "outside_end",
+            "font": _FONT,
+            "num_format": "[>=100]#,##0;[>0]0.0;",
+        }
+        self._add_bars(chart, chart_data.CAPACITY, BUILT_SLOTS, gap=45, overlap=100, data_labels=labels)
+        self._finish(chart, chart_data.CAPACITY)
+        chart.set_legend({"none": True})
+        return chart
+
+    def cost_breakdown(self) -> Chart:
+        chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
+        self._add_bars(chart, chart_data.COST, COSTED_SLOTS, gap=45)
+        return self._finish(chart, chart_data.COST)
+
+    def stacked_supply(self, band: Band, gap: int, **label_axis: int) -> Chart:
+        # Columns, because stacked areas cannot hold a series that changes sign, as storage does.
+        chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
+        self._add_bars(chart, band, (*SLOTS, CURTAILMENT), gap=gap)
+        demand = self._book.add_chart({"type": "line"})
+        self._add_lines(demand, band, [DEMAND], width=1.75)
+        chart.combine(demand)
+        return self._finish(chart, band, {"num_font": _LEVEL_FONT, **label_axis})
+
+    def state_of_charge(self) -> Chart:
+        chart = self._book.add_chart({"type": "line"})
+        self._add_lines(chart, chart_data.STATE_OF_CHARGE, STORAGE_SLOTS, width=1.25)
+        percent = {"min": 0, "max": 100, "major_unit": 25}
+        return self._finish(chart, chart_data.STATE_OF_CHARGE, {"num_font": _LEVEL_FONT}, percent)
+
+    def duration_curve(self) -> Chart:
+        chart = self._book.add_chart({"type": "scatter", "subtype": "straight"})
+        self._add_lines(chart, chart_data.DURATION, [DEMAND, NET_LOAD], width=2)
+        percent = {"min": 0, "max": 100, "major_unit": 10, "num_format": "0"}
+        return self._finish(chart, chart_data.DURATION, percent)
+
+    def _add_bars(self, chart: Chart, band: Band, slots: Sequence[Slot], **options: Any) -> None:
+        for slot in slots:
+            look = {"fill": {"color": slot.colour}, "border": {"none": True}}
+            chart.add_series({**self._series(band, slot), **look, **options})
+
+    def _add_lines(self, chart: Chart, band: Band, slots: Sequence[Slot], width: float) -> None:
+        for slot in slots:
+            chart.add_series({**self._series(band, slot), "line": {"color": slot.colour, "width": width}})
+
+    def _series(self, band: Band, slot: Slot) -> dict[str, Any]:
+        column, first, last = COLUMNS[slot], band.rows[0], band.rows[-1]
+        labels = [self._cells[row, 0] for row in band.rows]
+        if band != chart_data.DURATION:
+            # XlsxWriter tells text from numbers by the cache, so an empty one must still look like text.
+            labels = [label or "" for label in labels]
+        return {
+            "name": [self._sheet, band.header_row, column],
+            "name_data": [self._cells[band.header_row, column]],
+            "categories": [self._sheet, first, 0, last, 0],
+            "categories_data": labels,
+            "values": [self._sheet, first, column, last, column],
+            "values_data": [self._cells[row, column] for row in band.rows],
+        }
+
+    def _title(self, row: int, font: dict[str, Any]) -> dict[str, Any]:
+        return {"name": [self._sheet, row, 0], "data": [self._cells[row, 0]], "name_font": font}
+
+    def _finish(
+        self,
+        chart: Chart,
+        band: Band,
+        label_axis: dict[str, Any] | None = None,
+        value_axis: dict[str, Any] | None = None,
+    ) -> Chart:
+        chart.set_title(self._title(band.title_row, _TITLE_FONT))
+        chart.set_x_axis(
+            {
+                **self._title(band.header_row, _AXIS_TITLE_FONT),
+                "num_font": _FONT,
+                "label_position": "low",
+                "line": {"color": style.GREY},
+                "major_tick_mark": "none",
+                **(label_axis or {}),
+            }
+        )
+        chart.set_y_axis(
+            {
+                **self._title(band.axis_row, {**_AXIS_TITLE_FONT, "rotation": -90}),
+                "num_font": _FONT,
+                "num_format": "General",
+                "num_format_linked": False,
+                "line": {"none": True},
+                "major_gridlines": {"visible": True, "line": {"color": style.RULE, "width": 0.5}},
+                **(value_axis or {}),
+            }
+        )
+        chart.set_legend({"position": "right", "font": _FONT})
+        chart.set_chartarea({"border": {"color": style.RULE}, "fill": {"color": style.WHITE}})
+        return chart

@@ -1,0 +1,110 @@
+"""A result sheet as plain data, which any engine can put into a workbook. Rows and columns count from 0."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sdom_xl.workbook import style
+
+SUMMARY = "Summary"
+CAPACITIES = "Capacities"
+COSTS = "Costs"
+DISPATCH = "Dispatch"
+MESSAGES = "Messages"
+CHART_DATA = "Chart data"
+
+NO_RESULTS = "No results yet. Solve the study to fill this sheet."
+TITLE_HEIGHT = 30.0
+
+# A str is always text, whatever it looks like.
+Value = str | float | dt.datetime | None
+
+
+def _number(base: style.Style, number_format: str, *, dash: bool = False) -> style.Style:
+    """A dash for zero lets the few assets that are built stand out from the many that are not."""
+    shown = f'{number_format};-{number_format};"–"' if dash else number_format
+    return {**base, "num_format": shown, "align": "right"}
+
+
+_FIGURE = {**style.RESULT, "bold": True}
+
+STYLES: Mapping[str, style.Style] = {
+    "title": style.TITLE,
+    "section": style.SECTION,
+    "note": style.NOTE,
+    "body": style.BODY,
+    "good news": {**style.BODY, "font_size": 12, "bold": True, "font_color": style.TEAL},
+    "caution": {**style.BODY, "font_size": 12, "bold": True, "font_color": style.AMBER},
+    "warning": style.WARNING,
+    "header": style.RESULT_HEADER,
+    "number header": {**style.RESULT_HEADER, "align": "right"},
+    "text": style.RESULT,
+    "wrapped text": {**style.RESULT, "text_wrap": True},
+    "error text": {**style.RESULT, "bold": True, "font_color": style.RED},
+    "warning text": {**style.RESULT, "bold": True, "font_color": style.AMBER},
+    "link": {**style.RESULT, **style.LINK},
+    "whole": _number(style.RESULT, style.WHOLE, dash=True),
+    "decimal": _number(style.RESULT, style.ONE_DECIMAL, dash=True),
+    "percent": _number(style.RESULT, style.PERCENT, dash=True),
+    "total text": style.TOTAL,
+    "total whole": _number(style.TOTAL, style.WHOLE, dash=True),
+    "total decimal": _number(style.TOTAL, style.ONE_DECIMAL, dash=True),
+    "total percent": _number(style.TOTAL, style.PERCENT, dash=True),
+    "figure text": {**_FIGURE, "align": "right"},
+    "figure whole": _number(_FIGURE, style.WHOLE),
+    "figure dollars": _number(_FIGURE, style.DOLLARS),
+    "figure cents": _number(_FIGURE, style.DOLLARS_AND_CENTS),
+    "figure percent": _number(_FIGURE, style.PERCENT),
+    "figure fine percent": _number(_FIGURE, style.FINE_PERCENT),
+    "hour": {**style.RESULT, "num_format": "0", "align": "left"},
+    "time": {**style.RESULT, "num_format": style.DATE_AND_TIME, "align": "left"},
+    "plotted label": {**style.BODY, "align": "left"},
+    "plotted": _number(style.BODY, style.TWO_DECIMALS),
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    """A rectangle of values, with the name of one style for each of its columns."""
+
+    row: int
+    column: int
+    values: Sequence[Sequence[Value]]
+    styles: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Link:
+    """Makes a cell of text lead to a cell of another sheet."""
+
+    row: int
+    column: int
+    sheet: str
+    cell: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class SheetLayout:
+    """`name` is the sheet's default name. Widths are in characters and heights in points."""
+
+    name: str
+    blocks: Sequence[Block]
+    widths: Sequence[float]
+    heights: Mapping[int, float] = field(default_factory=dict)
+    frozen: tuple[int, int] | None = None
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    links: Sequence[Link] = ()
+    page_breaks: Sequence[int] = ()
+    tab_colour: str = style.RESULT_TAB
+
+
+def line(row: int, text: str, style_name: str) -> Block:
+    """Text in the first column, which runs on over the empty cells to its right."""
+    return Block(row, 0, [[text]], [style_name])
+
+
+def heading(title: str, note: str) -> list[Block]:
+    return [line(0, title, "title"), line(1, note, "note")]

@@ -1,0 +1,152 @@
+"""The sheets that hold one table each: a title, a note, and the header in row 4."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+
+import pandas as pd
+
+from sdom_xl.messages import Message
+from sdom_xl.report.rounding import tidy
+from sdom_xl.report.tables import ASSET_COLUMNS, STORAGE_COLUMNS
+from sdom_xl.report.technologies import STORAGE
+from sdom_xl.workbook.results.layout import (
+    CAPACITIES,
+    COSTS,
+    DISPATCH,
+    MESSAGES,
+    NO_RESULTS,
+    TITLE_HEIGHT,
+    Block,
+    Link,
+    SheetLayout,
+    Value,
+    heading,
+    line,
+)
+
+HEADER_ROW = 3
+
+_LABEL_STYLES = {**dict.fromkeys(ASSET_COLUMNS, "text"), "Hour": "hour", "Time": "time"}
+_SEVERITY_STYLES = {"error": "error text", "warning": "warning text", "note": "text"}
+_MESSAGE_WIDTHS = (11, 18, 9, 120)
+
+
+def unsolved_layout(name: str) -> SheetLayout:
+    return SheetLayout(name=name, blocks=heading(name, NO_RESULTS), widths=[14], heights={0: TITLE_HEIGHT})
+
+
+def capacities_layout(table: pd.DataFrame) -> SheetLayout:
+    shown = table.astype(object)
+    shown.loc[table["Technology"] != STORAGE, list(STORAGE_COLUMNS)] = None
+    shown.loc[~table["Technology"].isin(["PV", "Wind"]), "Curtailment (MWh)"] = None
+    styles = [
+        "percent" if header == "Capacity factor" else "whole" if header.endswith("(MWh)") else "decimal"
+        for header in table.columns
+    ]
+    notes = [
+        "What to build. The capacity of storage is its discharge power, and its duration is how long a full "
+        "store lasts at that power.",
+        "Cycles are MWh discharged per MWh of storage. Sites share each hour's curtailment in proportion to "
+        "what they could have generated.",
+    ]
+    summed = [header for header in table.columns if header.endswith(("(MW)", "(MWh)"))]
+    return _table(CAPACITIES, notes, shown, styles, _totals(table, summed))
+
+
+def costs_layout(table: pd.DataFrame) -> SheetLayout:
+    notes = [
+        "CAPEX, transmission and fixed O&M are for one year. Variable O&M, fuel and trade are for the hours "
+        "of the study. Export revenue is a negative cost."
+    ]
+    summed = [header for header in table.columns if header not in ASSET_COLUMNS]
+    return _table(COSTS, notes, table, ["whole"] * table.shape[1], _totals(table, summed))
+
+
+def dispatch_layout(table: pd.DataFrame) -> SheetLayout:
+    notes = [
+        "Time is the start of the hour, and the state of charge is at its end. Net load is demand less "
+        "hydro, nuclear, other renewables and all the PV and wind available."
+    ]
+    return _table(DISPATCH, notes, table, ["decimal"] * table.shape[1])
+
+
+def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> SheetLayout:
+    """`sheets` names the sheets that a message can link to."""
+    note = "Click a cell's address to go to it." if messages else "No errors or warnings."
+    links, blocks = [], []
+    for row, message in enumerate(messages, HEADER_ROW + 1):
+        link = None
+        if message.sheet and message.cell and message.sheet in sheets:
+            link = Link(row, 2, message.sheet, message.cell)
+            links.append(link)
+        values = [message.severity.capitalize(), message.sheet, message.cell, message.text]
+        styles = [
+            _SEVERITY_STYLES[message.severity],
+            "wrapped text",
+            "link" if link else "text",
+            "wrapped text",
+        ]
+        blocks.append(Block(row, 0, [values], styles))
+    if messages and not links:
+        note = "What was noticed while reading and solving the study."
+    header = Block(HEADER_ROW, 0, [["Severity", "Sheet", "Cell", "Message"]], ["header"] * 4)
+    return SheetLayout(
+        name=MESSAGES,
+        blocks=[*heading(MESSAGES, note), header, *blocks],
+        widths=_MESSAGE_WIDTHS,
+        heights={0: TITLE_HEIGHT, HEADER_ROW: 21},
+        frozen=(HEADER_ROW + 1, 0),
+        links=links,
+    )
+
+
+def _totals(table: pd.DataFrame, summed: Collection[str]) -> list[Value]:
+    return ["Total", *(tidy(math.fsum(table[h])) if h in summed else None for h in table.columns[1:])]
+
+
+def _table(
+    name: str,
+    notes: Sequence[str],
+    table: pd.DataFrame,
+    number_styles: Sequence[str],
+    totals: Sequence[Value] = (),
+) -> SheetLayout:
+    """The totals come first, where they stay in view and in the same cells for every study."""
+    headers = list(table.columns)
+    styles = [_LABEL_STYLES.get(header, style) for header, style in zip(headers, number_styles, strict=True)]
+    columns = [_values(table[header]) for header in headers]
+    blocks = [
+        line(0, name, "title"),
+        *(line(row, note, "note") for row, note in enumerate(notes, 1)),
+        Block(
+            HEADER_ROW, 0, [headers], ["header" if h in _LABEL_STYLES else "number header" for h in headers]
+        ),
+    ]
+    first = HEADER_ROW + 1
+    if totals:
+        blocks.append(Block(first, 0, [totals], [f"total {style}" for style in styles]))
+        first += 1
+    blocks.append(Block(first, 0, list(zip(*columns, strict=True)), styles))
+    return SheetLayout(
+        name=name,
+        blocks=blocks,
+        widths=[_width(header, values) for header, values in zip(headers, columns, strict=True)],
+        heights={0: TITLE_HEIGHT, HEADER_ROW: 33 if totals else 48},
+        frozen=(first, sum(header in _LABEL_STYLES for header in headers)),
+    )
+
+
+def _values(column: pd.Series) -> list[Value]:
+    # NumPy gives plain datetimes, where pandas would give its own Timestamps.
+    return column.to_numpy().tolist()
+
+
+def _width(header: str, values: Sequence[Value]) -> float:
+    if header in ASSET_COLUMNS:
+        return min(max([12, *(len(str(value)) + 2 for value in values)]), 40)
+    if header in _LABEL_STYLES:
+        return 17 if header == "Time" else 7
+    largest = sum(abs(value) for value in values if isinstance(value, float)) if len(values) < 2000 else 0
+    return max(13, len(f"{largest:,.0f}") + 3, min(len(header) // 3 + 4, 30))

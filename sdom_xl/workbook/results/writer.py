@@ -1,0 +1,66 @@
+"""Puts a sheet's layout into an XlsxWriter worksheet, row by row as constant-memory mode needs."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from xlsxwriter.format import Format
+from xlsxwriter.utility import quote_sheetname
+from xlsxwriter.worksheet import Worksheet
+
+from sdom_xl.workbook.results.layout import SheetLayout, Value
+
+
+def write_layout(sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Format]) -> None:
+    _set_up(sheet, layout)
+    pieces: dict[int, list[tuple[int, Sequence[Value], list[Format]]]] = defaultdict(list)
+    for block in layout.blocks:
+        looks = [formats[name] for name in block.styles]
+        for row, values in enumerate(block.values, block.row):
+            pieces[row].append((block.column, values, looks))
+    links = {
+        (link.row, link.column): f"internal:{quote_sheetname(link.sheet)}!{link.cell}"
+        for link in layout.links
+    }
+    write_number = sheet.write_number
+    for row in sorted(pieces):
+        if row in layout.heights or row in layout.hidden_rows:
+            sheet.set_row(row, layout.heights.get(row), None, {"hidden": row in layout.hidden_rows})
+        for first, values, looks in pieces[row]:
+            for column, (value, look) in enumerate(zip(values, looks, strict=True), first):
+                if isinstance(value, float | int):
+                    write_number(row, column, value, look)
+                elif isinstance(value, dt.datetime):
+                    sheet.write_datetime(row, column, value, look)
+                elif not value:
+                    sheet.write_blank(row, column, None, look)
+                elif (row, column) in links:
+                    sheet.write_url(row, column, links[row, column], look, value)
+                else:
+                    _write_text(sheet, row, column, value, look)
+
+
+def _write_text(sheet: Worksheet, row: int, column: int, text: str, look: Format) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own rich-text markup, and not escape it.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+    else:
+        sheet.write_string(row, column, text, look)
+
+
+def _set_up(sheet: Worksheet, layout: SheetLayout) -> None:
+    sheet.hide_gridlines(2)
+    sheet.set_tab_color(layout.tab_colour)
+    for column, width in enumerate(layout.widths):
+        sheet.set_column(column, column, width, None, {"hidden": column in layout.hidden_columns})
+    if layout.frozen:
+        sheet.freeze_panes(*layout.frozen)
+    # IDs such as 1042 are text on purpose.
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(left=0.4, right=0.4, top=0.4, bottom=0.55)
+    sheet.set_footer("&L&8&A&R&8Page &P of &N", {"margin": 0.25})
+    sheet.set_h_pagebreaks(list(layout.page_breaks))
