@@ -88,7 +88,7 @@ class _Checks:
         return not any(Address(part, position, key) in self.faulty for key in keys)
 
     def scalars(self, part: str, position: int, record: Any) -> Iterator[Message]:
-        for field in fields_of(type(record)):
+        for field in fields_of(record.__class__):
             address = Address(part, position, field.key)
             if address not in self.unread and (fault := value_complaint(field, getattr(record, field.key))):
                 owner = "" if field.key == "id" else getattr(record, "id", "")

@@ -1,0 +1,212 @@
+"""Turns what a cell holds into the value of a Field. What could mean two things is refused."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from sdom_xl.case.fields import NO_UNIT, SHARE, Field
+from sdom_xl.case.inputs import Series
+from sdom_xl.case.labels import label_key, listing, suggestion, tidy
+
+_FLAGS = {"yes": True, "y": True, "true": True, "on": True, "1": True}
+_FLAGS |= {"no": False, "n": False, "false": False, "off": False, "0": False}
+_DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
+_DAY_AND_MONTH_FORMATS = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y")
+_SIGN_AND_DOLLAR = re.compile(r"([+-]?) ?\$ ?(.*)")
+
+
+def _numeral(decimal_mark: str, group_marks: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}([{group_marks}])\d{{3}}(\1\d{{3}})*"
+    point = re.escape(decimal_mark)
+    return re.compile(
+        rf"[+-]?(?:(?:{grouped}|\d+)(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d{{1,3}})?", re.ASCII
+    )
+
+
+_NUMERALS = {".": _numeral(".", ", '’"), ",": _numeral(",", ". '’")}
+
+
+class Unreadable(ValueError):
+    """A cell gives no value. The text is a sentence that lacks only its subject."""
+
+
+class NoValue:
+    """A cell that is neither blank nor a value, such as #N/A. It never stands for a default."""
+
+    complaint: str
+
+
+def is_blank(raw: object) -> bool:
+    return raw is None or (isinstance(raw, str) and not (raw and tidy(raw)))
+
+
+def as_text(raw: object) -> str:
+    """A cell as a name or label, so that 101 and "101" are the same."""
+    if raw is None:
+        return ""
+    if isinstance(raw, bool):
+        return str(raw).upper()
+    if isinstance(raw, float):
+        return str(int(raw)) if raw.is_integer() and abs(raw) < 1e21 else repr(raw)
+    return tidy(str(raw))
+
+
+def decimal_mark(column: Iterable[object]) -> str | None:
+    """The decimal mark that a column's numbers stored as text agree on, or None if they show none or both."""
+    marks = set()
+    for text in {raw for raw in column if isinstance(raw, str)}:
+        readings = _readings(_bare(text)[0])
+        if len(readings) == 1:
+            marks.update(readings)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_value(field: Field, raw: object, factor: float, mark: str | None = None) -> Any:
+    """One cell's value in the model's units. `mark` is its column's `decimal_mark`."""
+    if isinstance(raw, NoValue):
+        raise Unreadable(raw.complaint)
+    if is_blank(raw):
+        if field.required:
+            raise Unreadable(f"is blank. Enter {'a number' if field.kind == 'number' else 'a value'}.")
+        return field.default
+    match field.kind:
+        case "text":
+            return as_text(raw)
+        case "flag":
+            return _flag(raw)
+        case "choice":
+            return _choice(field, raw)
+        case "date":
+            return _date(raw)
+        case "integer":
+            return _whole(field, _number(field, raw, mark) * factor)
+    return _number(field, raw, mark) * factor
+
+
+def read_series(field: Field, column: Sequence[object], factor: float) -> tuple[Series, dict[int, str]]:
+    """A column of numbers, with NaN for each blank or unreadable cell, and why each is unreadable."""
+    if set(map(type, column)) <= {float, int}:
+        values = np.array(column, dtype=float)
+        if np.isfinite(values).all():
+            return values * factor, {}
+    values = np.full(len(column), np.nan)
+    complaints = {}
+    mark = decimal_mark(column)
+    for position, raw in enumerate(column):
+        if not is_blank(raw):
+            try:
+                values[position] = read_value(field, raw, factor, mark)
+            except Unreadable as error:
+                complaints[position] = str(error)
+    return values, complaints
+
+
+def _quoted(raw: object) -> str:
+    text = as_text(raw)
+    text = text if len(text) <= 40 else text[:40] + "…"
+    return f'"{text}"' if isinstance(raw, str) else text
+
+
+def _number(field: Field, raw: object, mark: str | None) -> float:
+    if field.choices == (0, 1) and as_text(raw).casefold() in _FLAGS:
+        return float(_flag(raw))
+    if isinstance(raw, dt.date | dt.time | dt.timedelta):
+        raise Unreadable(
+            f"is a date or time ({raw}), not a number. Format the cell as a number and retype it."
+        )
+    if isinstance(raw, str):
+        number = _number_in_text(field, raw, mark)
+    elif isinstance(raw, int | float | Decimal) and not isinstance(raw, bool):
+        number = float(raw)
+    else:
+        number = math.nan
+    if not math.isfinite(number):
+        raise Unreadable(f"is {_quoted(raw)}, which is not a number. Enter a plain number.")
+    return number
+
+
+def _bare(text: str) -> tuple[str, bool, bool]:
+    """The numeral in a text, and whether it came with $ and with %."""
+    text = tidy(text).replace("\u2212", "-")
+    percent = text.endswith("%")
+    text = text.removesuffix("%").rstrip()
+    dollars = _SIGN_AND_DOLLAR.fullmatch(text)
+    return (dollars[1] + dollars[2] if dollars else text), bool(dollars), percent
+
+
+def _readings(numeral: str) -> dict[str, Decimal]:
+    """What a numeral means under each decimal mark that it fits."""
+    return {
+        mark: Decimal(re.sub(rf"[^\d{mark}eE+-]", "", numeral).replace(",", "."))
+        for mark, pattern in _NUMERALS.items()
+        if pattern.fullmatch(numeral)
+    }
+
+
+def _number_in_text(field: Field, text: str, mark: str | None) -> float:
+    numeral, dollars, percent = _bare(text)
+    readings = _readings(numeral)
+    if not readings:
+        return math.nan
+    if (dollars and "$" not in field.unit.name) or (percent and field.unit not in (SHARE, NO_UNIT)):
+        wanted = f"in {field.unit.name}" if field.unit.name else "a plain number"
+        raise Unreadable(
+            f"is {_quoted(text)}, but must be {wanted}. Check the value and enter it without a unit."
+        )
+    if len(set(readings.values())) > 1 and mark is None and "," in numeral:
+        meanings = listing([f"{number:f}" for number in readings.values()], "or")
+        raise Unreadable(
+            f"is the text {_quoted(text)}, which is ambiguous: {meanings}? Retype it as a number."
+        )
+    number = readings[mark] if mark in readings else next(iter(readings.values()))
+    return float(number / 100 if percent else number)
+
+
+def _whole(field: Field, number: float) -> int:
+    if not math.isfinite(number) or abs(number - round(number)) > 1e-9:
+        raise Unreadable(f"is {f'{number:.15g} {field.unit.name}'.rstrip()}, but must be a whole number.")
+    return round(number)
+
+
+def _flag(raw: object) -> bool:
+    flag = _FLAGS.get(as_text(raw).casefold())
+    if flag is None:
+        raise Unreadable(f"is {_quoted(raw)}, but must be Yes or No.")
+    return flag
+
+
+def _choice(field: Field, raw: object) -> Any:
+    text = as_text(raw)
+    for choice in field.choices:
+        if label_key(str(choice)) == label_key(text):
+            return choice
+    options = [str(choice) for choice in field.choices]
+    meant = suggestion(text, options)
+    hint = f' Did you mean "{meant}"?' if meant else ""
+    raise Unreadable(f"is {_quoted(raw)}, but must be {listing(options, 'or')}.{hint}")
+
+
+def _date(raw: object) -> dt.date:
+    if isinstance(raw, dt.datetime):
+        if raw.time() != dt.time():
+            raise Unreadable(f"is {raw:%Y-%m-%d %H:%M}, but must be a day. Remove the time.")
+        return raw.date()
+    if isinstance(raw, dt.date):
+        return raw
+    readings = set()
+    for pattern in (*_DATE_FORMATS, *_DAY_AND_MONTH_FORMATS):
+        with contextlib.suppress(ValueError):
+            readings.add(dt.datetime.strptime(as_text(raw), pattern).date())
+    if len(readings) == 1:
+        return readings.pop()
+    meanings = listing([str(reading) for reading in sorted(readings)], "or")
+    fault = f"is ambiguous: {meanings}?" if readings else "is not a date."
+    raise Unreadable(f"is {_quoted(raw)}, which {fault} Enter it as year-month-day, such as 2030-01-31.")

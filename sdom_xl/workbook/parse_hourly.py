@@ -1,0 +1,219 @@
+"""Parses the sheets that have one row per hour: Hourly and the profiles."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from sdom_xl.case.case import Address
+from sdom_xl.case.fields import Field, fields_of
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table, Zone
+from sdom_xl.case.labels import closest, counted, id_key, label_key, listing, subject
+from sdom_xl.case.values import NoValue, as_text, is_blank, read_series
+from sdom_xl.messages import Message
+from sdom_xl.workbook.grid import Grid, column_letter
+from sdom_xl.workbook.reading import (
+    Block,
+    Column,
+    Reading,
+    find_block,
+    find_labelled_block,
+    match_columns,
+    missing_column,
+    no_header,
+    unused_column,
+)
+
+NO_SERIES: Series = np.empty(0)
+_HOUR = Field(HOUR_HEADER, "", kind="text", key="hour", required=False)
+_SUMMARY_ROWS = {"total", "totals", "grandtotal", "sum", "average", "mean", "min", "max", "peak"}
+
+
+def parse_hourly(grid: Grid | None, reading: Reading) -> tuple[Zone, ...]:
+    """`grid` is None if the sheet's absence has been reported."""
+    fields = fields_of(Zone)
+    block = find_labelled_block(grid, [field.label for field in (_HOUR, *fields)]) if grid else None
+    if block is None:
+        if grid:
+            reading.messages.append(no_header(grid, [HOUR_HEADER, *(f.header for f in fields if f.required)]))
+        reading.unread.update(Address("zones", 0, field.key) for field in fields)
+        return (Zone(demand=NO_SERIES),)
+    columns = match_columns(block, (_HOUR, *fields), reading)
+    sheet = _HourlySheet(block, columns[_HOUR.key].place if _HOUR.key in columns else None, reading)
+    series = {}
+    for field in fields:
+        address, column = Address("zones", 0, field.key), columns.get(field.key)
+        if column is None:
+            if field.required:
+                reading.messages.append(missing_column(block, field))
+                reading.unread.add(address)
+        elif field.required or column.factor is None or not block.is_empty(column.place):
+            series[field.key] = sheet.series(address, column)
+        else:
+            reading.locations[address] = block.location(column.place)
+    sheet.report_short_columns()
+    return (Zone(**{"demand": NO_SERIES, **series}),)  # type: ignore[arg-type]
+
+
+def parse_profiles(table: Table, ids: Sequence[str], grid: Grid | None, reading: Reading) -> list[Series]:
+    """A profile for each site. An ID is empty, or `grid` is None, if its fault has been reported."""
+    keys = [id_key(site) for site in ids]
+    known = {*keys, id_key(HOUR_HEADER)} - {""}
+    # With numeric IDs a row of data can look like a header, but only the header has Hour.
+    weights = {key: len(known) if key == id_key(HOUR_HEADER) else 1 for key in known}
+    block = None
+    if grid:
+        block = find_block(grid, lambda texts: sum(weights.get(key, 0) for key in set(map(id_key, texts))))
+        if block is None:
+            reading.messages.append(no_header(grid, [HOUR_HEADER, *filter(None, ids)]))
+    addresses = [Address(table.key, position, CAPACITY_FACTOR.key) for position in range(len(ids))]
+    found = {}
+    if block:
+        places = _profile_places(table, ids, block, reading)
+        block.keep_rows_with_values_in(places.values())
+        sheet = _HourlySheet(block, places.pop(id_key(HOUR_HEADER), None), reading)
+        for address, site, key in zip(addresses, ids, keys, strict=True):
+            if key in places:
+                found[address] = sheet.series(address, Column(CAPACITY_FACTOR, places.pop(key), 1.0), site)
+        sheet.report_short_columns()
+    reading.unread.update(address for address in addresses if address not in found)
+    return [found.get(address, NO_SERIES) for address in addresses]
+
+
+def _profile_places(table: Table, ids: Sequence[str], block: Block, reading: Reading) -> dict[str, int]:
+    """The column of Hour and of each site that has one, by `id_key`."""
+    grid, row, hour = block.grid, block.header_row, id_key(HOUR_HEADER)
+    sites = {id_key(site): site for site in ids if site}
+    places: dict[str, int] = {}
+    spare: dict[int, str] = {}
+    for place, header in enumerate(map(as_text, block.headers)):
+        key = id_key(header)
+        if key not in sites and key != hour:
+            spare[place] = header
+        elif places.setdefault(key, place) != place:
+            text = f'"{header}" already heads column {column_letter(places[key])}. Keep only one of them.'
+            reading.say("error", text, grid, row, place)
+    for key, site in sites.items():
+        if key == hour:
+            text = f'a {table.noun} cannot be called "{site}", which heads the hours. Rename it.'
+            reading.messages.append(Message("error", text, grid.name))
+        elif key not in places:
+            text = f'{table.noun} "{site}" has no column of capacity factors.'
+            near = closest(site, filter(None, spare.values()))
+            if near is None:
+                reading.messages.append(Message("error", f"{text} Add one headed with its ID.", grid.name))
+            else:
+                place = next(place for place, header in spare.items() if header == near)
+                reading.say(
+                    "error", f'{text} Is "{spare.pop(place)}" meant? Make them match.', grid, row, place
+                )
+    if all(ids):
+        _report_spare_profiles(table, block, spare, reading)
+    return places
+
+
+def _report_spare_profiles(table: Table, block: Block, spare: dict[int, str], reading: Reading) -> None:
+    named = []
+    for place, header in spare.items():
+        if not header or isinstance(block.headers[place], NoValue):
+            reading.messages.extend(unused_column(block, place))
+        elif not block.is_empty(place):
+            named.append(place)
+    if named:
+        names = listing([f'"{spare[place]}"' for place in named], "or")
+        text = f"no {table.noun} is called {names}, so {counted(len(named), 'column')} went unused."
+        reading.say("note", text, block.grid, block.header_row, named[0])
+
+
+class _HourlySheet:
+    def __init__(self, block: Block, hour_place: int | None, reading: Reading) -> None:
+        self.block, self.reading = block, reading
+        self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
+        if hour_place is not None and not block.is_empty(hour_place):
+            self.check_hours(hour_place)
+
+    def say(self, text: str, hour: int, place: int) -> None:
+        self.reading.say("error", text, self.block.grid, self.block.rows[hour], place)
+
+    def series(self, address: Address, column: Column, owner: str = "") -> Series:
+        self.reading.locations[address] = self.block.location(column.place)
+        if column.factor is None:
+            self.reading.unread.add(address)
+            return NO_SERIES
+        values, complaints = read_series(column.field, self.block.cells(column.place), column.factor)
+        unread = np.flatnonzero(np.isnan(values)).tolist()
+        if not unread:
+            return values
+        self.reading.unread.add(address)
+        name = subject(column.field, owner)
+        blanks = [hour for hour in unread if hour not in complaints]
+        if complaints:
+            hour, more = min(complaints), len(complaints) - 1
+            rest = f" {counted(more, 'more cell')} in this column cannot be read either." if more else ""
+            self.say(f"{name} in hour {hour + 1:,} {complaints[hour]}{rest}", hour, column.place)
+        if blanks and blanks[0] + len(blanks) == len(values):
+            self.short_columns[blanks[0]].append((name, column.place))
+        elif blanks:
+            rest = f" and in {counted(len(blanks) - 1, 'more hour')}" if len(blanks) > 1 else ""
+            text = (
+                f"{name} is blank in hour {blanks[0] + 1:,}{rest}. Enter a number for every hour, 0 if none."
+            )
+            self.say(text, blanks[0], column.place)
+        return values
+
+    def report_short_columns(self) -> None:
+        """Columns that end in the same row have one cause, so they share one message."""
+        for length, columns in self.short_columns.items():
+            names = listing([name for name, _ in columns], most=3)
+            text = (
+                f"{names} {'has' if len(columns) == 1 else 'have'} {counted(length, 'value')}, but this "
+                f"sheet has {counted(len(self.block.rows), 'hour')}. Fill the blanks or delete spare rows."
+            )
+            self.say(text, length, columns[0][1])
+
+    def check_hours(self, place: int) -> None:
+        """Rows are read in their order, so Hour only serves to show one that is out of place."""
+        cells = self.block.cells(place)
+        # A formula that was never calculated does no harm in a column that is not used.
+        if any(isinstance(cell, NoValue) for cell in cells):
+            return
+        strays = [hour for hour, cell in enumerate(cells) if is_blank(cell) or _names_summary(cell)]
+        if strays:
+            what = "blank" if is_blank(cells[strays[0]]) else f'"{as_text(cells[strays[0]])}"'
+            text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
+            self.say(text, strays[0], place)
+            return
+        times = np.array([_in_hours(cell) for cell in cells])
+        # Time stamps that were filled down by formula drift by fractions of a second.
+        breaks = np.flatnonzero(np.abs(np.diff(times) - 1) > 0.01)
+        if not breaks.size:
+            return
+        hour = breaks[0] + 1
+        text = f"Hour goes from {as_text(cells[hour - 1])} to {as_text(cells[hour])}"
+        if np.allclose(np.diff(np.sort(times)), 1, atol=0.01):
+            self.say(f"{text}: the rows are out of order. Sort them by Hour.", hour, place)
+        else:
+            text += ". Rows are read in their order, one hour each. Check that none is missing or repeated."
+            self.reading.say("warning", text, self.block.grid, self.block.rows[hour], place)
+
+
+def _names_summary(cell: object) -> bool:
+    return isinstance(cell, str) and label_key(cell).rstrip(":") in _SUMMARY_ROWS
+
+
+def _in_hours(cell: object) -> float:
+    """An hour number or time stamp as a count of hours, or NaN for any other label."""
+    if isinstance(cell, str):
+        with contextlib.suppress(ValueError):
+            return float(cell) if np.isfinite(float(cell)) else np.nan
+        with contextlib.suppress(ValueError):
+            cell = dt.datetime.fromisoformat(cell.strip())
+    if isinstance(cell, dt.datetime):
+        return cell.toordinal() * 24 + cell.hour + cell.minute / 60 + cell.second / 3600
+    if isinstance(cell, dt.date):
+        return cell.toordinal() * 24
+    return float(cell) if isinstance(cell, int | float) else np.nan

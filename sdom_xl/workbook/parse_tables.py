@@ -1,0 +1,47 @@
+"""Parses the sheets that have one row per site, unit or technology."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sdom_xl.case.case import Address
+from sdom_xl.case.fields import fields_of
+from sdom_xl.case.inputs import Table
+from sdom_xl.case.values import decimal_mark, is_blank
+from sdom_xl.messages import Message
+from sdom_xl.workbook.grid import Grid
+from sdom_xl.workbook.reading import Reading, find_labelled_block, match_columns, missing_column, no_header
+
+
+def parse_table(table: Table, grid: Grid, reading: Reading) -> list[dict[str, Any]]:
+    """Each row's values by field key."""
+    fields = fields_of(table.record)
+    block = find_labelled_block(grid, [field.label for field in fields])
+    if block is None:
+        if all(is_blank(cell) for row in grid.rows for cell in row):
+            text = f"this sheet is empty, so the study has no {table.noun}."
+            reading.messages.append(Message("note", text, grid.name))
+        else:
+            reading.messages.append(no_header(grid, [field.header for field in fields]))
+        return []
+    columns = {
+        key: column._replace(mark=decimal_mark(block.cells(column.place)))
+        for key, column in match_columns(block, fields, reading).items()
+    }
+    if block.rows:
+        reading.messages.extend(
+            missing_column(block, f) for f in fields if f.required and f.key not in columns
+        )
+    records = []
+    for position, row in enumerate(block.rows):
+        values: dict[str, Any] = {}
+        for field in fields:
+            address = Address(table.key, position, field.key)
+            if field.key in columns:
+                values[field.key] = reading.value(
+                    address, grid, row, columns[field.key], values.get("id", "")
+                )
+            elif field.required:
+                values[field.key] = reading.skip(address, field)
+        records.append(values)
+    return records

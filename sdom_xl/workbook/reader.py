@@ -1,0 +1,130 @@
+"""Cells to Case, with every error reported at once."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.changes import try_changes
+from sdom_xl.case.checks import check_case
+from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
+from sdom_xl.case.labels import closest, label_key
+from sdom_xl.messages import InputError, Message, raise_errors
+from sdom_xl.workbook.grid import Grid
+from sdom_xl.workbook.parse_hourly import parse_hourly, parse_profiles
+from sdom_xl.workbook.parse_settings import check_format_version, parse_settings
+from sdom_xl.workbook.parse_tables import parse_table
+from sdom_xl.workbook.read_file import read_grids
+from sdom_xl.workbook.reading import Reading
+
+_INPUT_SHEETS = (
+    START_SHEET,
+    SETTINGS_SHEET,
+    HOURLY_SHEET,
+    *(name for table in TABLES for name in (table.sheet, table.profile_sheet) if name),
+)
+
+
+def read_case(path: str | os.PathLike[str], *, hours: int | None = None, changes: Iterable[str] = ()) -> Case:
+    """The study in a workbook file, over its first `hours` hours and with `changes` such as "Imports=Off".
+
+    Raises InputError with all the errors that were found.
+    """
+    return parse_case(read_grids(path, is_input_sheet), Path(path).name, hours=hours, changes=changes)
+
+
+def is_input_sheet(name: str) -> bool:
+    return label_key(name) in map(label_key, _INPUT_SHEETS)
+
+
+def parse_case(
+    grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
+) -> Case:
+    """As `read_case`, from a grid for each sheet. Of a sheet that is no input, only the name is used."""
+    reading = Reading()
+    sheets = _Sheets(grids, reading)
+    if start := sheets.find(START_SHEET):
+        check_format_version(start, reading)
+    settings = parse_settings(sheets.needed(SETTINGS_SHEET), reading)
+    assets: dict[str, Any] = {table.key: _parse_assets(table, sheets, reading) for table in TABLES}
+    zones = parse_hourly(sheets.needed(HOURLY_SHEET), reading)
+    notes = tuple(message for message in reading.messages if message.severity != "error")
+    case = Case(
+        settings=settings, zones=zones, source=source, locations=reading.locations, notes=notes, **assets
+    )
+
+    case, change_errors, refused = try_changes(case, changes)
+    findings = [*reading.messages, *change_errors, *check_case(case, reading.unread | refused)]
+    errors = [message for message in findings if message.severity == "error"]
+    if hours is not None and case.hours:
+        try:
+            case = case.first_hours(hours)
+        except InputError as error:
+            errors.extend(error.messages)
+    # The remarks go along, because an ignored column or sheet is often the cause of an error.
+    raise_errors([*sheets.in_reading_order(errors), *notes])
+    return case
+
+
+def _parse_assets(table: Table, sheets: _Sheets, reading: Reading) -> tuple[Any, ...]:
+    grid = sheets.optional(table.sheet, f"so the study has no {table.noun}")
+    records = parse_table(table, grid, reading) if grid else []
+    if records and table.profile_sheet:
+        ids = [values["id"] for values in records]
+        profiles = parse_profiles(table, ids, sheets.needed(table.profile_sheet), reading)
+        records = [{**values, "profile": profile} for values, profile in zip(records, profiles, strict=True)]
+    return tuple(table.record(**values) for values in records)
+
+
+@dataclasses.dataclass
+class _Sheets:
+    grids: Sequence[Grid]
+    reading: Reading
+
+    def find(self, name: str) -> Grid | None:
+        found = [grid for grid in self.grids if label_key(grid.name) == label_key(name)]
+        for other in found[1:]:
+            text = f'this sheet and "{found[0].name}" could both be {name}. Rename the one that is not.'
+            self.reading.messages.append(Message("error", text, other.name))
+        return found[0] if found else None
+
+    def needed(self, name: str) -> Grid | None:
+        grid = self.find(name)
+        if grid is None and not self.report_misspelt(name):
+            text = (
+                f'The workbook has no sheet "{name}". Add it; "sdom-xl new" makes a workbook to copy it from.'
+            )
+            self.reading.messages.append(Message("error", text))
+        return grid
+
+    def optional(self, name: str, consequence: str) -> Grid | None:
+        grid = self.find(name)
+        if grid is None and not self.report_misspelt(name):
+            self.reading.messages.append(
+                Message("note", f'The workbook has no sheet "{name}", {consequence}.')
+            )
+        return grid
+
+    def report_misspelt(self, name: str) -> bool:
+        near = closest(
+            name, [grid.name for grid in self.grids if not is_input_sheet(grid.name)], likeness=0.75
+        )
+        if near:
+            text = f'there is no sheet "{name}". Did you mean this one? Rename it to "{name}", or else to '
+            self.reading.messages.append(Message("error", f"{text}something clearly different.", near))
+        return near is not None
+
+    def in_reading_order(self, messages: Iterable[Message]) -> list[Message]:
+        """Sheet by sheet and row by row, as a planner would work through them."""
+        order = {grid.name: position for position, grid in enumerate(self.grids)}
+
+        def place(message: Message) -> tuple[int, int, int, str]:
+            cell = message.cell or "0"
+            letters = cell.rstrip("0123456789")
+            return order.get(message.sheet or "", -1), int(cell[len(letters) :]), len(letters), letters
+
+        return sorted(messages, key=place)

@@ -1,0 +1,52 @@
+import pytest
+import xlsxwriter
+
+from sdom_xl.messages import InputError
+from sdom_xl.workbook import read_file
+from sdom_xl.workbook.grid import ErrorCell, UncachedFormula
+from sdom_xl.workbook.read_file import read_grids
+from tests.builders import make_case
+from tests.workbooks import build_workbook, write_workbook
+
+
+def grids(path):
+    return {grid.name: grid for grid in read_grids(path, lambda name: name != "Mine")}
+
+
+def test_reads_the_saved_results_of_formulas(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet("Data")
+        sheet.write_formula("B2", "=1+1", None, 2)
+        sheet.write_formula("C2", '="a"', None, "a")
+        sheet.write_formula("E4", "=NA()", None, "#N/A")
+        book.add_worksheet("Mine").write("A1", 1)
+    found = grids(tmp_path / "a.xlsx")
+    assert [found["Data"].cell(*place) for place in ((1, 1), (1, 2), (3, 4))] == [2, "a", ErrorCell("#N/A")]
+    assert not found["Mine"].rows
+
+
+@pytest.mark.parametrize("row", [1, 50, 98, 120])
+def test_finds_a_formula_without_a_result_anywhere(tmp_path, monkeypatch, row):
+    monkeypatch.setattr(read_file, "_CHUNK_BYTES", 700)
+    book = build_workbook(make_case([1.0] * 100))
+    book["Hourly"].cell(row + 1, 4, "=B2")
+    book.save(tmp_path / "a.xlsx")
+    assert grids(tmp_path / "a.xlsx")["Hourly"].cell(row, 3) == UncachedFormula()
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [(b"", "not an Excel workbook"), (b"a,b\n", "not an Excel workbook"), (b"\xd0\xcf\x11\xe0", "password")],
+)
+def test_says_what_another_kind_of_file_is(tmp_path, content, words):
+    (tmp_path / "a.xlsx").write_bytes(content)
+    with pytest.raises(InputError, match=words):
+        grids(tmp_path / "a.xlsx")
+
+
+def test_a_truncated_file_a_missing_one_and_a_folder(tmp_path):
+    path = write_workbook(tmp_path / "a.xlsx", make_case([1]))
+    path.write_bytes(path.read_bytes()[:2000])
+    for wrong, words in ((path, "cut short"), (tmp_path / "b.xlsx", "no file"), (tmp_path, "is a folder")):
+        with pytest.raises(InputError, match=words):
+            grids(wrong)
