@@ -1,0 +1,12 @@
+"""Put sheets written by XlsxWriter into an existing workbook, and leave the rest of it as it is.
+
+Libraries that load and save a workbook drop what they do not understand, so this works on the
+parts of the file: it rewrites the few that list sheets and styles, and copies all others.
+"""
+
+from sdom_xl.workbook.graft.archive import PackageError
+from sdom_xl.workbook.graft.book import Book
+from sdom_xl.workbook.graft.macros import allow_macros, remove_macros
+from sdom_xl.workbook.graft.sheets import check_replaceable, graft_sheets
+
+__all__ = ["Book", "PackageError", "allow_macros", "check_replaceable", "graft_sheets", "remove_macros"]

@@ -1,0 +1,107 @@
+"""A zip file in memory whose unchanged members are copied without being unpacked."""
+
+from __future__ import annotations
+
+import io
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+from urllib.parse import unquote
+
+from lxml import etree
+
+_ENCRYPTED = 0x1
+_LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and the extra field
+_COMPRESSION_LEVEL = 4  # on sheet XML, nearly as small as the default in half the time
+
+
+class PackageError(Exception):
+    """The workbook cannot be changed safely. The text gives the reason and the remedy."""
+
+
+def damaged(detail: str) -> PackageError:
+    return PackageError(
+        f"it is damaged, or is not an .xlsx or .xlsm workbook ({detail}). "
+        "Open it in Excel and save it as an Excel Workbook without a password."
+    )
+
+
+def key(name: str) -> str:
+    """Writers differ in the case and the escaping of what is the same part name."""
+    return unquote(name).replace("\\", "/").lstrip("/").lower()
+
+
+class Archive:
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(content))
+        except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+            raise damaged("it cannot be unpacked") from error
+        self._members = {key(i.filename): i for i in self._zip.infolist() if not i.is_dir()}
+        self._written: dict[str, bytes] = {}
+        if any(member.flag_bits & _ENCRYPTED for member in self._members.values()):
+            raise damaged("it is encrypted")
+
+    def __contains__(self, name: str) -> bool:
+        return key(name) in self._members
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._members)
+
+    @contextmanager
+    def open(self, name: str) -> Iterator[IO[bytes]]:
+        if name not in self:
+            raise damaged(f"{name} is missing")
+        written = self._written.get(key(name))
+        try:
+            with self._zip.open(self._members[key(name)]) if written is None else io.BytesIO(written) as file:
+                yield file
+        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, etree.XMLSyntaxError) as error:
+            raise damaged(f"{name} cannot be read") from error
+
+    def read(self, name: str) -> bytes:
+        with self.open(name) as file:
+            return file.read()
+
+    def write(self, name: str, content: bytes) -> None:
+        self._members.setdefault(key(name), zipfile.ZipInfo(name))
+        self._written[key(name)] = content
+
+    def delete(self, name: str) -> None:
+        self._members.pop(key(name), None)
+        self._written.pop(key(name), None)
+
+    def to_bytes(self) -> bytes:
+        output = io.BytesIO()
+        entries = []
+        for name, member in self._members.items():
+            entry = zipfile.ZipInfo(member.filename, member.date_time)
+            if name in self._written:
+                content = self._written[name]
+                packed = zlib.compress(content, _COMPRESSION_LEVEL, wbits=-zlib.MAX_WBITS)
+                entry.compress_type = zipfile.ZIP_DEFLATED
+                entry.CRC, entry.file_size = zlib.crc32(content), len(content)
+            else:
+                packed = self._packed(member)
+                entry.compress_type = member.compress_type
+                entry.CRC, entry.file_size = member.CRC, member.file_size
+            entry.compress_size, entry.header_offset = len(packed), output.tell()
+            output.write(entry.FileHeader())
+            output.write(packed)
+            entries.append(entry)
+        # zipfile cannot add packed data, but on closing it writes the directory of whatever it lists.
+        with zipfile.ZipFile(output, "w") as archive:
+            archive.filelist.extend(entries)
+        return output.getvalue()
+
+    def _packed(self, member: zipfile.ZipInfo) -> bytes:
+        offset = member.header_offset
+        header = self._content[offset : offset + _LOCAL_HEADER.size]
+        if len(header) < _LOCAL_HEADER.size or not header.startswith(b"PK\x03\x04"):
+            raise damaged(f"{member.filename} cannot be read")
+        start = offset + len(header) + sum(_LOCAL_HEADER.unpack(header))
+        return self._content[start : start + member.compress_size]

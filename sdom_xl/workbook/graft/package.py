@@ -1,0 +1,156 @@
+"""The parts of an Office file, their content types and the relationships between them."""
+
+from __future__ import annotations
+
+import itertools
+import posixpath
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from lxml import etree
+
+from sdom_xl.workbook.graft.archive import Archive, key
+from sdom_xl.workbook.graft.markup import RELATIONSHIPS, Element, parse, remove, serialise
+
+ROOT = ""  # the package itself, as the source of relationships
+_TYPES_PART = "[Content_Types].xml"
+_TYPES = "{http://schemas.openxmlformats.org/package/2006/content-types}"
+_LINKS = "http://schemas.openxmlformats.org/package/2006/relationships"
+
+
+@dataclass(frozen=True)
+class Link:
+    """A relationship. `kind` is the last word of its type; `part` is None if it leads outside."""
+
+    id: str
+    kind: str
+    part: str | None
+    element: Element
+
+
+class Package:
+    def __init__(self, content: bytes) -> None:
+        self.archive = Archive(content)
+        self._edited: dict[str, Element] = {}
+        self._types = self.edit(_TYPES_PART)
+
+    def read(self, part: str) -> Element:
+        """The part's XML, to look at."""
+        if key(part) in self._edited:
+            return self._edited[key(part)]
+        with self.archive.open(part) as file:
+            return parse(file.read())
+
+    def edit(self, part: str) -> Element:
+        """The part's XML, with changes to it saved."""
+        return self._edited.setdefault(key(part), self.read(part))
+
+    def add(self, part: str, content: bytes, content_type: str) -> None:
+        self._edited.pop(key(part), None)
+        self.archive.write(part, content)
+        self.set_content_type(part, content_type)
+
+    def free_name(self, like: str) -> str:
+        """An unused part name that differs from `like` at most in its number."""
+        stem, extension = posixpath.splitext(like)
+        names = (f"{stem.rstrip('0123456789')}{number}{extension}" for number in itertools.count(1))
+        unused = (name for name in itertools.chain([like], names) if name not in self.archive)
+        return next(name for name in unused if _links_part(name) not in self.archive)
+
+    def content_type(self, part: str) -> str:
+        defaults = self._types.iterfind(_TYPES + "Default")
+        by_extension = [d for d in defaults if key(part).endswith("." + d.get("Extension", "").lower())]
+        return next((entry.get("ContentType") for entry in self._overrides(part) + by_extension), "")
+
+    def set_content_type(self, part: str, content_type: str) -> None:
+        if self.content_type(part) != content_type:
+            overrides = self._overrides(part) or [etree.SubElement(self._types, _TYPES + "Override")]
+            overrides[0].attrib.update({"PartName": "/" + part, "ContentType": content_type})
+
+    def links(self, source: str) -> list[Link]:
+        if _links_part(source) not in self.archive:
+            return []
+        return [
+            Link(entry.get("Id"), entry.get("Type", "").rpartition("/")[2], _target(source, entry), entry)
+            for entry in self.read(_links_part(source)).iterfind("{*}Relationship")
+        ]
+
+    def linked(self, source: str, kind: str) -> list[str]:
+        """The parts of one kind that `source` leads to."""
+        parts = (link.part for link in self.links(source) if link.kind == kind)
+        return [part for part in parts if part and part in self.archive]
+
+    def link(self, source: str, kind: str, part: str) -> str:
+        """Add a relationship, and return its id."""
+        taken = {link.id for link in self.links(source)}
+        free = next(f"rId{number}" for number in itertools.count(1) if f"rId{number}" not in taken)
+        self._add_link(source, {"Id": free, "Type": f"{RELATIONSHIPS}/{kind}"}, part)
+        return free
+
+    def copy_link(self, source: str, link: Link, part: str | None) -> None:
+        """Add another package's relationship under the same id, leading to `part` if it is internal."""
+        self._add_link(source, dict(link.element.attrib), part)
+
+    def unlink(self, source: str, links: Iterable[Link]) -> None:
+        """Remove relationships, and with them the parts that nothing else leads to."""
+        ids = {link.id for link in links}
+        if not ids:
+            return
+        before = self._reachable()
+        entries = self.edit(_links_part(source))
+        entries[:] = [entry for entry in entries if entry.get("Id") not in ids]
+        if not len(entries):
+            self._delete(_links_part(source))
+        for part in before - self._reachable():
+            self._delete(part)
+            self._delete(_links_part(part))
+
+    def to_bytes(self) -> bytes:
+        # Defaults first, as Excel has them, and the same order on every run.
+        self._types[:] = sorted(self._types, key=lambda entry: entry.get("PartName", ""))
+        for part, root in self._edited.items():
+            self.archive.write(part, serialise(root))
+        return self.archive.to_bytes()
+
+    def _add_link(self, source: str, attributes: dict[str, str], part: str | None) -> None:
+        if _links_part(source) not in self.archive:
+            empty = f'<Relationships xmlns="{_LINKS}"/>'.encode()
+            self.add(_links_part(source), empty, "application/vnd.openxmlformats-package.relationships+xml")
+        if part:
+            attributes["Target"] = posixpath.relpath("/" + part, "/" + posixpath.dirname(source))
+        etree.SubElement(self.edit(_links_part(source)), f"{{{_LINKS}}}Relationship", attributes)
+
+    def _overrides(self, part: str) -> list[Element]:
+        entries = self._types.iterfind(_TYPES + "Override")
+        return [entry for entry in entries if key(entry.get("PartName", "")) == key(part)]
+
+    def _reachable(self) -> set[str]:
+        found, waiting = set(), [ROOT]
+        while waiting:
+            for link in self.links(waiting.pop()):
+                if link.part and key(link.part) not in found:
+                    found.add(key(link.part))
+                    waiting.append(link.part)
+        return found
+
+    def _delete(self, part: str) -> None:
+        self.archive.delete(part)
+        self._edited.pop(key(part), None)
+        for entry in self._overrides(part):
+            remove(entry)
+        for entry in self._types.findall(_TYPES + "Default"):
+            ending = "." + entry.get("Extension", "").lower()
+            if key(part).endswith(ending) and not any(name.endswith(ending) for name in self.archive):
+                remove(entry)
+
+
+def _links_part(source: str) -> str:
+    folder, name = posixpath.split(source)
+    return posixpath.join(folder, "_rels", name + ".rels")
+
+
+def _target(source: str, entry: Element) -> str | None:
+    target = entry.get("Target", "")
+    if entry.get("TargetMode") == "External" or target.startswith("#"):
+        return None
+    return posixpath.normpath(posixpath.join("/", posixpath.dirname(source), target)).lstrip("/")

@@ -1,0 +1,144 @@
+"""Moving worksheets, with their drawings and names, from a donor workbook into a host."""
+
+from __future__ import annotations
+
+import functools
+import posixpath
+import re
+
+from lxml import etree
+
+from sdom_xl.workbook.graft.archive import PackageError
+from sdom_xl.workbook.graft.book import Book, Sheet
+from sdom_xl.workbook.graft.markup import MAIN, Element, is_true, parse, section, serialise
+from sdom_xl.workbook.graft.package import Package
+from sdom_xl.workbook.graft.styles import Styles
+
+# Tables, comments and the like carry ids that must be unique in the workbook, so they cannot just be copied.
+_PORTABLE = {"worksheet", "styles", "theme", "sharedStrings", "drawing", "chart", "image", "hyperlink"}
+# Other sheets and workbook-wide caches refer to these, and would break without them.
+_RELIED_ON = {"table": "table", "pivotTable": "PivotTable", "slicer": "slicer", "timeline": "timeline"}
+
+# Cells are too many to parse, but XlsxWriter's spelling of them is fixed. It escapes ">" in text,
+# so the look-ahead matches only inside a tag.
+_STYLE = re.compile(rb' s="(\d+)"(?=[^<>]*>)')
+_SHARED_STRING = re.compile(rb' t="s"><v>(\d+)</v>')
+_STRING_ITEM = re.compile(rb"<si>(.*?)</si>", re.DOTALL)
+_NO_CELLS = b"<sheetData/>"
+
+
+def graft_sheets(host: Book, donor: Book) -> None:
+    """Put every sheet of `donor`, which XlsxWriter wrote, into `host`.
+
+    A sheet of the same name is replaced where it stands, so whatever refers to it still does.
+    """
+    if donor.uses_1904_dates != host.uses_1904_dates:
+        raise ValueError("The donor must count dates from the same year as the host.")
+    _check_portable(donor.package, donor.part)
+    replaced = [old for sheet in donor.sheets if (old := host.find(sheet.name))]
+    for old in replaced:
+        check_replaceable(host, old)
+    for old in replaced:
+        host.package.unlink(old.part, host.package.links(old.part))
+    styles, strings = Styles(host, donor), _shared_strings(donor)
+    for sheet in donor.sheets:
+        frame, cells = _split(donor.package.archive.read(sheet.part))
+        _restyle(frame, styles)
+        place = _take_place(host, sheet.name, frame)
+        content = serialise(frame).replace(_NO_CELLS, _translate(cells, styles, strings))
+        host.package.add(place.part, content, donor.package.content_type(sheet.part))
+        _copy_links(donor.package, sheet.part, host.package, place.part)
+        host.set_names(place, donor.names_of(sheet))
+    host.drop_caches()
+    host.recalculate_on_opening()
+
+
+def check_replaceable(host: Book, sheet: Sheet) -> None:
+    if sheet.kind != "worksheet":
+        raise PackageError(f'"{sheet.name}" is not an ordinary worksheet. Give it another name.')
+    for link in host.package.links(sheet.part):
+        if thing := _RELIED_ON.get(link.kind):
+            raise PackageError(
+                f'the sheet "{sheet.name}" is written anew each time, and the {thing} on it would be lost. '
+                f"Rename the sheet to keep it, or remove the {thing}."
+            )
+
+
+def _check_portable(donor: Package, source: str) -> None:
+    for link in donor.links(source):
+        if link.kind not in _PORTABLE:
+            raise ValueError(f"A part of the kind {link.kind} cannot be grafted.")
+        if link.part:
+            _check_portable(donor, link.part)
+
+
+def _shared_strings(donor: Book) -> list[bytes]:
+    parts = donor.package.linked(donor.part, "sharedStrings")
+    return _STRING_ITEM.findall(donor.package.archive.read(parts[0])) if parts else []
+
+
+def _split(content: bytes) -> tuple[Element, bytes]:
+    """The sheet without its cells, and the cells."""
+    if _NO_CELLS in content:
+        return parse(content), _NO_CELLS
+    start, end = content.index(b"<sheetData>"), content.rindex(b"</sheetData>") + len(b"</sheetData>")
+    return parse(content[:start] + _NO_CELLS + content[end:]), content[start:end]
+
+
+def _restyle(frame: Element, styles: Styles) -> None:
+    for column in frame.iterfind(f"{MAIN}cols/{MAIN}col[@style]"):
+        column.set("style", str(styles.cell_format(int(column.get("style")))))
+    for rule in frame.iterfind(".//*[@dxfId]"):
+        rule.set("dxfId", str(styles.conditional_format(int(rule.get("dxfId")))))
+
+
+def _translate(cells: bytes, styles: Styles, strings: list[bytes]) -> bytes:
+    """Use the host's style indices, and put text in the cells so that the host's strings stay untouched."""
+
+    @functools.cache
+    def style(index: bytes) -> bytes:
+        return b' s="%d"' % styles.cell_format(int(index))
+
+    pieces = _STYLE.split(cells)
+    pieces[1::2] = map(style, pieces[1::2])
+    return _SHARED_STRING.sub(lambda m: b' t="inlineStr"><is>%s</is>' % strings[int(m[1])], b"".join(pieces))
+
+
+def _take_place(host: Book, name: str, frame: Element) -> Sheet:
+    """Find or make the sheet's place in the host, and give `frame` the identity that goes with it."""
+    place = host.find(name)
+    code_name, selected = _identity(host, place) if place else (None, False)
+    for properties in frame.iterfind(MAIN + "sheetPr"):
+        properties.attrib.pop("codeName", None)
+    if code_name:
+        section(frame, "sheetPr", ["sheetPr"]).set("codeName", code_name)
+    # A second selected tab would group the sheets, and typing in one would then change both.
+    for view in frame.iter(MAIN + "sheetView"):
+        view.attrib.pop("tabSelected", None)
+        if selected:
+            view.set("tabSelected", "1")
+    like = posixpath.join(posixpath.dirname(host.part), "worksheets/sheet1.xml")
+    return place or host.append(name, host.package.free_name(like))
+
+
+def _identity(host: Book, sheet: Sheet) -> tuple[str | None, bool]:
+    """The name by which macros know the sheet, and whether it is the one on show."""
+    code_name, selected = None, False
+    with host.package.archive.open(sheet.part) as file:
+        for _, element in etree.iterparse(file, events=("start",), resolve_entities=False):
+            if element.tag == MAIN + "sheetPr":
+                code_name = element.get("codeName")
+            elif element.tag in (MAIN + "sheetView", MAIN + "sheetData"):
+                selected = is_true(element.get("tabSelected"))
+                break
+    return code_name, selected and host.is_active(sheet)
+
+
+def _copy_links(donor: Package, source: str, host: Package, copy: str) -> None:
+    for link in donor.links(source):
+        part = None
+        if link.part:
+            part = host.free_name(link.part)
+            host.add(part, donor.archive.read(link.part), donor.content_type(link.part))
+            _copy_links(donor, link.part, host, part)
+        host.copy_link(copy, link, part)

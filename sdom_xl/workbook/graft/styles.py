@@ -1,0 +1,102 @@
+"""Bringing a donor's formats into a workbook's style tables, without repeating any that are there."""
+
+from __future__ import annotations
+
+import copy
+import posixpath
+from collections.abc import Hashable
+
+from lxml import etree
+
+from sdom_xl.workbook.graft.book import Book
+from sdom_xl.workbook.graft.markup import MAIN, Element, section
+
+_ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs")
+# The first entries of these tables are defaults, which none of the donor's formats may become.
+_RESERVED = {"fonts": 1, "fills": 2, "borders": 1, "cellStyleXfs": 1, "cellXfs": 1}
+_FIRST_CUSTOM_NUMBER_FORMAT = 164
+# Attributes that some writers spell out and others leave unsaid, by element.
+_UNSAID = {
+    "b": {("val", "1"), ("val", "true")},
+    "i": {("val", "1"), ("val", "true")},
+    "u": {("val", "single")},
+    "patternFill": {("patternType", "none")},
+    "xf": {("pivotButton", "0"), ("quotePrefix", "0")}
+    | {(f"apply{it}", "1") for it in ("NumberFormat", "Font", "Fill", "Border", "Alignment", "Protection")},
+}
+
+
+class Styles:
+    """Translates the donor's style indices. Entries are only ever appended, so the host's stay valid."""
+
+    def __init__(self, host: Book, donor: Book) -> None:
+        (donor_part,) = donor.package.linked(donor.part, "styles")
+        self._donor = donor.package.read(donor_part)
+        if not host.package.linked(host.part, "styles"):
+            part = host.package.free_name(posixpath.join(posixpath.dirname(host.part), "styles.xml"))
+            empty = f'<styleSheet xmlns="{MAIN[1:-1]}"/>'.encode()
+            host.package.add(part, empty, donor.package.content_type(donor_part))
+            host.package.link(host.part, "styles", part)
+        self._root = host.package.edit(host.package.linked(host.part, "styles")[0])
+        self._known: dict[str, dict[Hashable, int]] = {}
+        for table, reserved in _RESERVED.items():
+            for index in range(len(section(self._root, table, _ORDER)), reserved):
+                self._append(table, self._donor_entry(table, index))
+
+    def cell_format(self, index: int) -> int:
+        entry = self._donor_entry("cellXfs", index)
+        for table, attribute in (("fonts", "fontId"), ("fills", "fillId"), ("borders", "borderId")):
+            entry.set(attribute, str(self._index(table, self._donor_entry(table, int(entry.get(attribute))))))
+        entry.set("numFmtId", self._number_format(entry.get("numFmtId")))
+        # Named styles stay behind, so each format says everything itself.
+        entry.set("xfId", "0")
+        for aspect in ("NumberFormat", "Font", "Fill", "Border"):
+            entry.set("apply" + aspect, "1")
+        return self._index("cellXfs", entry)
+
+    def conditional_format(self, index: int) -> int:
+        entry = self._donor_entry("dxfs", index)
+        for number_format in entry.iterfind(MAIN + "numFmt"):
+            number_format.set("numFmtId", self._number_format(number_format.get("numFmtId")))
+        return self._index("dxfs", entry)
+
+    def _number_format(self, donor_id: str) -> str:
+        custom = self._donor.find(f".//{MAIN}numFmt[@numFmtId='{donor_id}']")
+        if custom is None or int(donor_id) < _FIRST_CUSTOM_NUMBER_FORMAT:
+            return donor_id
+        code = custom.get("formatCode")
+        for entry in self._root.iterfind(f"{MAIN}numFmts/{MAIN}numFmt"):
+            if entry.get("formatCode") == code:
+                return str(entry.get("numFmtId"))
+        taken = [int(entry.get("numFmtId", 0)) for entry in self._root.iter(MAIN + "numFmt")]
+        free = str(max([_FIRST_CUSTOM_NUMBER_FORMAT - 1, *taken]) + 1)
+        self._append("numFmts", etree.Element(MAIN + "numFmt", numFmtId=free, formatCode=code))
+        return free
+
+    def _donor_entry(self, table: str, index: int) -> Element:
+        return copy.deepcopy(self._donor.find(MAIN + table)[index])
+
+    def _index(self, table: str, entry: Element) -> int:
+        if table not in self._known:
+            self._known[table] = {}
+            for index, existing in enumerate(section(self._root, table, _ORDER)):
+                self._known[table].setdefault(_meaning(existing), index)
+        known, meaning = self._known[table], _meaning(entry)
+        if meaning not in known:
+            known[meaning] = self._append(table, entry)
+        return known[meaning]
+
+    def _append(self, table: str, entry: Element) -> int:
+        entries = section(self._root, table, _ORDER)
+        entries.append(entry)
+        entries.set("count", str(len(entries)))
+        return len(entries) - 1
+
+
+def _meaning(element: Element) -> Hashable:
+    """What an entry says, however it is spelt, so that it is found again after another program's save."""
+    name = etree.QName(element).localname
+    if name == "numFmt":
+        return name, element.get("formatCode")
+    attributes = frozenset(element.attrib.items()) - _UNSAID.get(name, set())
+    return name, attributes, frozenset(_meaning(child) for child in element)
