@@ -30,6 +30,8 @@ _DAMAGE = (
     ValueError,
     RuntimeError,
 )
+# XlsxWriter, and pandas through it, saves 0 as each formula's result. This marks its files until Excel saves.
+_NEVER_CALCULATED = "{*}calcPr[@calcId='124519'][@fullCalcOnLoad='1']"
 _CHUNK_BYTES = 1 << 22
 _CELLS_START = re.compile(rb"<(\w+:|)sheetData[\s>/]")
 
@@ -43,9 +45,10 @@ def read_grids(path: str | os.PathLike[str], wanted: Callable[[str], bool]) -> l
             zipfile.ZipFile(io.BytesIO(content)) as package,
             CalamineWorkbook.from_filelike(io.BytesIO(content)) as book,
         ):
+            parts, zero_is_placeholder = _contents(package)
             return [
-                _grid(name, book, package, part) if wanted(name) else Grid(name)
-                for name, part in _sheet_parts(package).items()
+                _grid(name, book, package, part, zero_is_placeholder) if wanted(name) else Grid(name)
+                for name, part in parts.items()
             ]
     except _DAMAGE as error:
         raise InputError(_not_a_workbook(path, content, error)) from error
@@ -84,29 +87,34 @@ def _relationships(package: zipfile.ZipFile, part: str) -> Iterator[tuple[str, s
         yield link.attrib["Id"], link.attrib["Type"].rpartition("/")[2], target
 
 
-def _sheet_parts(package: zipfile.ZipFile) -> dict[str, str]:
+def _contents(package: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
+    """Each worksheet's part by name, and whether a formula's result of 0 only stands in for one."""
     workbook = {kind: target for _, kind, target in _relationships(package, "")}["officeDocument"]
     targets = {key: target for key, kind, target in _relationships(package, workbook) if kind == "worksheet"}
-    return {
+    root = ElementTree.fromstring(package.read(workbook))
+    parts = {
         sheet.attrib["name"]: targets[value]
-        for sheet in ElementTree.fromstring(package.read(workbook)).iterfind("{*}sheets/{*}sheet")
+        for sheet in root.iterfind("{*}sheets/{*}sheet")
         for attribute, value in sheet.attrib.items()
         if attribute.endswith("}id") and value in targets
     }
+    return parts, root.find(_NEVER_CALCULATED) is not None
 
 
-def _grid(name: str, book: CalamineWorkbook, package: zipfile.ZipFile, part: str) -> Grid:
+def _grid(
+    name: str, book: CalamineWorkbook, package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
+) -> Grid:
     rows: list[list] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     # calamine reads errors and formulas without a result as blanks, so those are looked up in the XML.
-    if _may_have_false_blanks(package, part):
-        for row, column, cell in _false_blanks(package, part):
+    if _may_lack_values(package, part, zero_is_placeholder):
+        for row, column, cell in _lacking_values(package, part, zero_is_placeholder):
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([None] * (column + 1 - len(rows[row])))
             rows[row][column] = cell
     return Grid(name, rows)
 
 
-def _may_have_false_blanks(package: zipfile.ZipFile, part: str) -> bool:
+def _may_lack_values(package: zipfile.ZipFile, part: str, zero_is_placeholder: bool) -> bool:
     """A byte search that spares a sound sheet the much slower XML parse. When in doubt, True."""
     with package.open(part) as stream:
         text = stream.read(_CHUNK_BYTES)
@@ -114,7 +122,7 @@ def _may_have_false_blanks(package: zipfile.ZipFile, part: str) -> bool:
         if not start:
             return True
         formula, value = start[1] + b"f", start[1] + b"v"
-        no_result = rb"(?!\s*<%b>[^<\s])" % value
+        no_result = rb"(?!\s*<%b>%b[^<\s])" % (value, b"(?!0<)" if zero_is_placeholder else b"")
         signs = (
             b'"e"',
             b"'e'",
@@ -131,7 +139,9 @@ def _may_have_false_blanks(package: zipfile.ZipFile, part: str) -> bool:
     return False
 
 
-def _false_blanks(package: zipfile.ZipFile, part: str) -> Iterator[tuple[int, int, NoValue]]:
+def _lacking_values(
+    package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
+) -> Iterator[tuple[int, int, NoValue]]:
     row = 0
     with package.open(part) as stream:
         for _, element in ElementTree.iterparse(stream):
@@ -142,15 +152,17 @@ def _false_blanks(package: zipfile.ZipFile, part: str) -> Iterator[tuple[int, in
             namespace = element.tag.removesuffix("row")
             for cell in element.iterfind(f"{namespace}c"):
                 column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
-                if found := _false_blank(cell, namespace):
+                if found := _no_value(cell, namespace, zero_is_placeholder):
                     yield row - 1, column - 1, found
             element.clear()
 
 
-def _false_blank(cell: ElementTree.Element, namespace: str) -> NoValue | None:
+def _no_value(cell: ElementTree.Element, namespace: str, zero_is_placeholder: bool) -> NoValue | None:
     kind, result = cell.get("t"), cell.findtext(f"{namespace}v")
     if kind == "e":
         return ErrorCell(result or "#VALUE!")
+    if zero_is_placeholder and kind in (None, "n") and result == "0":
+        result = None
     if cell.find(f"{namespace}f") is None or (result and result.strip()):
         return None
     gave_text = (kind == "str" and result is not None) or cell.find(f"{namespace}is") is not None

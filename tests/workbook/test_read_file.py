@@ -1,3 +1,5 @@
+import subprocess
+
 import pytest
 import xlsxwriter
 
@@ -50,3 +52,19 @@ def test_a_truncated_file_a_missing_one_and_a_folder(tmp_path):
     for wrong, words in ((path, "cut short"), (tmp_path / "b.xlsx", "no file"), (tmp_path, "is a folder")):
         with pytest.raises(InputError, match=words):
             grids(wrong)
+
+
+def test_the_zero_that_xlsxwriter_saves_for_a_formula_is_no_result(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Data").write_row("A1", [0, "=2+3"])
+    assert grids(tmp_path / "a.xlsx")["Data"].rows == [[0, UncachedFormula()]]
+
+
+def test_reads_formulas_that_libreoffice_calculated(tmp_path, soffice):
+    book = build_workbook(make_case([1]))
+    book.create_sheet("Data").append(["=1-1", '=""', "=1/0", "=2+3"])
+    book.save(tmp_path / "a.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", "saved", "a.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    assert grids(tmp_path / "saved" / "a.xlsx")["Data"].rows == [[0, "", ErrorCell("#DIV/0!"), 5]]
