@@ -40,7 +40,7 @@ _SETTINGS = Settings(
 _BALANCING = (
     BalancingUnit(
         id="Gas combined cycle",
-        min_capacity=150.0,
+        min_capacity=100.0,
         max_capacity=800.0,
         capex=1300e3,
         fixed_om=32e3,
@@ -52,8 +52,8 @@ _BALANCING = (
     BalancingUnit(
         id="Gas turbine",
         max_capacity=800.0,
-        capex=950e3,
-        fixed_om=22e3,
+        capex=900e3,
+        fixed_om=15e3,
         heat_rate=9.8,
         fuel_price=4.5,
         variable_om=6.0,
@@ -184,5 +184,5 @@ def _demand(weather: Weather) -> Series:
     working_day = np.where(weekend, 0.6, 1.0) * (130 * time_of_day(8.5, 2) + 190 * time_of_day(13.5, 3.5))
     evening = 190 * time_of_day(19.5, 2.5)
     cooling = 30 * np.maximum(weather.temperature - 19, 0)
-    heating = 11 * np.maximum(10 - weather.temperature, 0)
+    heating = 15 * np.maximum(11 - weather.temperature, 0)
     return (680 + working_day + evening + cooling + heating) * (1 + 0.012 * weather.noise(6))

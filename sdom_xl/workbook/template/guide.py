@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, TABLES, Table
+from sdom_xl.workbook.results.layout import CAPACITIES, CHART_DATA, COSTS, DISPATCH, MESSAGES, SUMMARY
 
 
 class Guide(NamedTuple):
@@ -30,7 +31,7 @@ def _profile_guide(table: Table) -> Guide:
     )
 
 
-INPUT_SHEETS = {
+INPUT_GUIDE = {
     SETTINGS_SHEET: Guide(
         "Settings",
         "The clean energy target, finance, hydro and trade rules, and when to stop solving.",
@@ -45,10 +46,11 @@ INPUT_SHEETS = {
     **{table.profile_sheet: _profile_guide(table) for table in TABLES if table.profile_sheet},
 }
 
-RESULT_SHEETS = {
-    "Summary": "Status, total cost, clean share and charts of the plan.",
-    "Capacities": "What to build, and how much each asset produces.",
-    "Costs": "The yearly cost by asset and kind, adding up to the total.",
-    "Dispatch": "How everything runs in each hour.",
-    "Messages": "Warnings and notes, each with its sheet and cell.",
+RESULT_GUIDE = {
+    SUMMARY: "Status, total cost, clean share and charts of the plan.",
+    CAPACITIES: "What to build, and how much each asset produces.",
+    COSTS: "The yearly cost by asset and kind, adding up to the total.",
+    DISPATCH: "How everything runs in each hour.",
+    MESSAGES: "Warnings and notes, each with its sheet and cell.",
+    CHART_DATA: "The numbers behind the charts on Summary.",
 }

@@ -15,7 +15,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.fields import Field
 from sdom_xl.workbook import style
-from sdom_xl.workbook.template.guide import INPUT_SHEETS
+from sdom_xl.workbook.template.guide import INPUT_GUIDE
 from sdom_xl.workbook.template.rules import validation
 from sdom_xl.workbook.template.values import CellValue
 
@@ -72,7 +72,7 @@ def add_sheet(formats: Formats, name: str, title: str, note: str, tab_colour: st
 
 def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> Worksheet:
     """A sheet with everything above its data, frozen together with the first column."""
-    guide = INPUT_SHEETS[name]
+    guide = INPUT_GUIDE[name]
     sheet = add_sheet(formats, name, guide.title, f"{guide.holds} {guide.advice}", style.INPUT_TAB)
     for index, column in enumerate(columns):
         sheet.set_column(index, index, column.width)

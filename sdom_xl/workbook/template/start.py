@@ -8,7 +8,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.example import EXAMPLE_NAME
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
 from sdom_xl.workbook import style
-from sdom_xl.workbook.template.guide import INPUT_SHEETS, RESULT_SHEETS
+from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.sheet import ROW_HEIGHT, Formats, add_sheet, count_lines, write_cell
 from sdom_xl.workbook.template.values import CellValue
 
@@ -43,10 +43,10 @@ def add_start_sheet(formats: Formats, case: Case) -> None:
         page.line("Example data", _SYNTHETIC, {**style.WARNING, "bold": True}, style.WARNING)
 
     page.section("Inputs")
-    for name, guide in INPUT_SHEETS.items():
+    for name, guide in INPUT_GUIDE.items():
         page.link(name, guide.holds)
     page.section("Results")
-    for name, holds in RESULT_SHEETS.items():
+    for name, holds in RESULT_GUIDE.items():
         page.link(name, holds)
 
     page.section("Colours")
