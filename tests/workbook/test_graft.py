@@ -139,6 +139,24 @@ def test_styles_stop_growing_when_openpyxl_saves_between_runs():
     assert sizes[2] == sizes[3] == sizes[4]
 
 
+def test_charts_do_not_depend_on_which_program_saved_the_host(soffice, tmp_path):
+    def add_chart(book):
+        sheet = book.add_worksheet("Report")
+        sheet.write_column("A1", [1, -2, 3])
+        bars, line = book.add_chart({"type": "column"}), book.add_chart({"type": "line"})
+        bars.add_series({"values": "=Report!$A$1:$A$3", "data_labels": {"value": True}})
+        line.add_series({"values": "=Report!$A$1:$A$3"})
+        bars.combine(line)
+        sheet.insert_chart("C1", bars)
+
+    (path := tmp_path / "mine.xlsx").write_bytes(grafted(bare_workbook(), add_chart))
+    (chart,) = load(saved_by_libreoffice(soffice, path))["Report"]._charts
+    bars, line = (plot.series[0] for plot in chart._charts)
+    assert (bars.dLbls.showVal, bars.dLbls.showSerName, bars.dLbls.showLegendKey) == (True, False, False)
+    assert line.smooth is False
+    assert chart.y_axis.minorTickMark is None
+
+
 def test_a_sheet_with_a_table_is_not_replaced():
     with pytest.raises(graft.PackageError, match="the table on it would be lost"):
         grafted(planner_workbook(), lambda book: book.add_worksheet("Notes"))

@@ -34,10 +34,11 @@ def remove(element: Element) -> None:
 
 def section(root: Element, name: str, order: Sequence[str]) -> Element:
     """The child called `name`, created if need be at the place that the schema's `order` gives it."""
-    found = root.find(MAIN + name)
+    namespace = f"{{{etree.QName(root).namespace}}}"
+    found = root.find(namespace + name)
     if found is None:
-        earlier = {MAIN + tag for tag in order[: order.index(name)]}
+        earlier = {namespace + tag for tag in order[: order.index(name)]}
         position = max((i + 1 for i, child in enumerate(root) if child.tag in earlier), default=0)
-        found = etree.SubElement(root, MAIN + name)
+        found = etree.SubElement(root, namespace + name)
         root.insert(position, found)
     return found

@@ -10,6 +10,7 @@ from lxml import etree
 
 from sdom_xl.workbook.graft.archive import PackageError
 from sdom_xl.workbook.graft.book import Book, Sheet
+from sdom_xl.workbook.graft.charts import spell_out_defaults
 from sdom_xl.workbook.graft.markup import MAIN, Element, is_true, parse, section, serialise
 from sdom_xl.workbook.graft.package import Package
 from sdom_xl.workbook.graft.styles import Styles
@@ -47,7 +48,7 @@ def graft_sheets(host: Book, donor: Book) -> None:
         place = _take_place(host, sheet.name, frame)
         content = serialise(frame).replace(_NO_CELLS, _translate(cells, styles, strings))
         host.package.add(place.part, content, donor.package.content_type(sheet.part))
-        _copy_links(donor.package, sheet.part, host.package, place.part)
+        _copy_links(donor, sheet.part, host.package, place.part)
         host.set_names(place, donor.names_of(sheet))
     host.drop_caches()
     host.recalculate_on_opening()
@@ -134,11 +135,13 @@ def _identity(host: Book, sheet: Sheet) -> tuple[str | None, bool]:
     return code_name, selected and host.is_active(sheet)
 
 
-def _copy_links(donor: Package, source: str, host: Package, copy: str) -> None:
-    for link in donor.links(source):
+def _copy_links(donor: Book, source: str, host: Package, copy: str) -> None:
+    for link in donor.package.links(source):
         part = None
         if link.part:
-            part = host.free_name(link.part)
-            host.add(part, donor.archive.read(link.part), donor.content_type(link.part))
+            part, content = host.free_name(link.part), donor.package.archive.read(link.part)
+            if link.kind == "chart":
+                content = spell_out_defaults(content, donor.uses_1904_dates)
+            host.add(part, content, donor.package.content_type(link.part))
             _copy_links(donor, link.part, host, part)
         host.copy_link(copy, link, part)
