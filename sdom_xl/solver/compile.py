@@ -35,6 +35,10 @@ class Compiled:
         digits = np.round(x * self.column_unit * scale) / scale / self.column_unit
         return np.clip(digits, self.program.lower, self.program.upper) + 0.0
 
+    def point(self, values: Array) -> Array:
+        """The point for the values of all the model's variables, in their order."""
+        return values / self.column_unit
+
     def values(self, x: Array) -> Callable[[Any], Array]:
         unscaled = x * self.column_unit
         return lambda variable: unscaled[self.spans[variable.name]]

@@ -15,12 +15,19 @@ from sdom_xl.solution import Array
 from sdom_xl.solver.program import TOLERANCE, Answer, Program
 from sdom_xl.solver.watch import Watch, log
 
-THREAD_NAME = "sdom-xl HiGHS"
+THREAD_NAME = "sdom-xl solver"
 # From this many rows on, an interior-point method beats the simplex method.
 _LARGE = 25_000
 # How long a HiGHS that was asked to stop is waited for
 _GRACE_SECONDS = 2.0
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+
+
+class _SilentHighs(highspy.Highs):
+    def enableCallbacks(self) -> None:
+        # The constructor calls this, and it prints a banner to standard output unless silenced first.
+        self.silent()
+        super().enableCallbacks()
 
 
 def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answer:
@@ -62,7 +69,7 @@ def solve_milp(
     watch: Watch,
     *,
     gap: float,
-    found: Callable[[Array], None],
+    found: Callable[[Array], object],
     bounded: Callable[[float], bool],
 ) -> Answer:
     """Branch on the last `binaries` columns.
@@ -96,7 +103,8 @@ def solve_milp(
     if ended and highs.getSolution().value_valid:
         points.append(np.array(highs.getSolution().col_value))
     if status == Status.kOptimal:
-        bound = highs.getInfo().mip_dual_bound
+        # Without binaries HiGHS solves an LP and leaves the MIP bound at 0.
+        bound = highs.getInfo().mip_dual_bound if binaries else highs.getObjectiveValue()
     last = points[-1] if points else None
     pass_on()
     if status == Status.kOptimal:
@@ -105,8 +113,7 @@ def solve_milp(
 
 
 def _load(program: Program, binaries: int = 0) -> highspy.Highs:
-    highs = highspy.Highs()
-    highs.silent()
+    highs = _SilentHighs()
     matrix = program.matrix
     rows, columns = matrix.shape
     integrality = (np.arange(columns) >= columns - binaries).astype(np.int32)
@@ -154,7 +161,7 @@ def _run(highs: highspy.Highs, watch: Watch, satisfied: Callable[[], bool] = lam
             highs.run()
         finally:
             # On Windows a thread that ends with HiGHS's workers still alive can hang.
-            highspy.Highs.resetGlobalScheduler(False)
+            highspy.Highs.resetThreadScheduler(False)
             ended.set()
 
     for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):

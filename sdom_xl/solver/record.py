@@ -6,7 +6,7 @@ import numpy as np
 
 from sdom_xl.solution import Array, relative_gap
 from sdom_xl.solver.compile import Compiled
-from sdom_xl.solver.program import TOLERANCE
+from sdom_xl.solver.program import TOLERANCE, WIDE, Program
 from sdom_xl.solver.watch import Watch
 
 # A gap below this is rounding, and counts as none.
@@ -17,11 +17,12 @@ class Record:
     """Costs are in the program's units."""
 
     def __init__(self, compiled: Compiled, gap: float, watch: Watch) -> None:
-        self._compiled = compiled
+        self.compiled = compiled
         self._watch = watch
         self.wanted_gap = max(gap, SMALLEST_GAP)
         self.x: Array | None = None
         self.cost = np.inf
+        self.infeasible = False
         self._bound = -np.inf
 
     @property
@@ -30,7 +31,7 @@ class Record:
 
     @property
     def gap(self) -> float:
-        unit = self._compiled.power_unit
+        unit = self.compiled.power_unit
         return np.inf if self.x is None else relative_gap(self.cost * unit, self.bound * unit)
 
     @property
@@ -43,7 +44,7 @@ class Record:
         x = self._cleaned(point)
         if x is None:
             return False
-        cost = self._compiled.program.objective(x)
+        cost = self.compiled.program.objective(x)
         if cost < self.cost + (preferred and SMALLEST_GAP / 4 * abs(cost)):
             self.x, self.cost = x, cost
             self._report()
@@ -56,11 +57,12 @@ class Record:
 
     def _cleaned(self, point: Array) -> Array | None:
         """The point with one side of every switch at exactly zero and dust swept, if that is feasible."""
-        program, switches = self._compiled.program, self._compiled.switches
+        program, switches = self.compiled.program, self.compiled.switches
         x = switches.close(point, np.where(switches.largest(point, 1) > switches.largest(point, -1), 1, -1))
+        x = _without_idle_capacity(program, x)
         for dust in (1e-6, 1e-7, 1e-8, 1e-10):
             swept = np.where(x - program.lower < dust, program.lower, x)
-            swept = self._compiled.rounded(np.where(program.upper - swept < dust, program.upper, swept))
+            swept = self.compiled.rounded(np.where(program.upper - swept < dust, program.upper, swept))
             drift = abs(program.objective(swept) - program.objective(x))
             harmless = dust < 1e-8 or drift <= self.wanted_gap / 20 * abs(program.objective(x))
             if harmless and program.violation(swept) <= TOLERANCE and not switches.broken(swept).any():
@@ -70,4 +72,19 @@ class Record:
     def _report(self) -> None:
         if self.x is not None:
             gap = self.gap if np.isfinite(self.gap) else None
-            self._watch.improved(self.cost * self._compiled.power_unit, gap)
+            self._watch.improved(self.cost * self.compiled.power_unit, gap)
+
+
+def _without_idle_capacity(program: Program, point: Array) -> Array:
+    """Lower each capacity that costs nothing to what the plan uses; a solver may leave it anywhere."""
+    x = point.copy()
+    free = np.flatnonzero((program.column_hour == WIDE) & (program.cost == 0) & (x > program.lower))
+    entries, activity = program.matrix[:, free].tocsc(), program.matrix @ x
+    for place, column in enumerate(free):
+        span = slice(*entries.indptr[place : place + 2])
+        rows, sizes = entries.indices[span], entries.data[span]
+        limits = np.where(sizes > 0, program.row_lower[rows], program.row_upper[rows])
+        spare = max(((activity[rows] - limits) / sizes).min(initial=x[column] - program.lower[column]), 0.0)
+        x[column] -= spare
+        activity[rows] -= spare * sizes
+    return x

@@ -7,9 +7,9 @@ import datetime as dt
 import math
 import threading
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
-from sdom_xl.case.case import Case
+from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.checks import check_case
 from sdom_xl.messages import (
     AuditError,
@@ -50,29 +50,28 @@ def solve(
     """
     if method not in ("auto", "highs"):
         raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
-    overrides = {key: value for key, value in (("gap", gap), ("time_limit", time_limit)) if value is not None}
-    case = dataclasses.replace(case, settings=dataclasses.replace(case.settings, **overrides))  # type: ignore[arg-type]
+    case = _overridden(case, gap=gap, time_limit=time_limit)
     messages = raise_errors([*case.notes, *check_case(case)])
     watch = Watch(case.settings.time_limit, cancel, progress)
 
     record: Record | None = None
-    infeasible = False
     try:
         watch.begin("Building the model")
         model = build_model(case, relaxed=solver is None)
-        compiled = compile_model(model, case.typical_demand)
-        record = Record(compiled, case.settings.gap, watch)
         if solver is None:
-            infeasible = not Search(compiled, record, highs.solve_lp, watch).run()
+            record = Record(compile_model(model, case.typical_demand), case.settings.gap, watch)
+            Search(record, highs.solve_lp, watch).run()
         else:
+            # Imported here because it loads all of Pyomo's solver plug-ins.
             from sdom_xl.solver.external import solve_externally
 
-            infeasible = not solve_externally(solver, model, compiled, record, watch)
+            record = solve_externally(solver, model, case.typical_demand, case.settings.gap, watch)
     except KeyboardInterrupt:
         watch.interrupted = True
     if record is None or record.x is None:
-        raise _no_plan(infeasible, watch, messages)
+        raise _no_plan(record is not None and record.infeasible, watch, messages)
 
+    compiled = record.compiled
     ending: Ending = "proved" if record.proved else watch.stop or "unproved"
     watch.begin("Auditing the plan")
     plan = read_plan(model, case, compiled.values(record.x))
@@ -98,13 +97,21 @@ def solve(
     )
 
 
+def _overridden(case: Case, **settings: Any) -> Case:
+    given = {key: value for key, value in settings.items() if value is not None}
+    origins = {Address("settings", 0, key): Location("--" + key.replace("_", "-")) for key in given}
+    return dataclasses.replace(
+        case, settings=dataclasses.replace(case.settings, **given), locations={**case.locations, **origins}
+    )
+
+
 def _no_plan(infeasible: bool, watch: Watch, warnings: list[Message]) -> SdomError:
     kind: type[SdomError] = StoppedError
     if infeasible:
         kind = InfeasibleError
         text = (
-            "No plan can meet demand in every hour within these limits. Lower the clean energy target, raise "
-            "the maximum capacities, or check that must-run output has somewhere to go."
+            "No plan can meet demand in every hour within these limits. Lower the clean energy target, "
+            "raise the maximum capacities, or check that must-run output has somewhere to go."
         )
     elif watch.stop == "cancelled":
         text = "The solve was cancelled before it had found a plan."

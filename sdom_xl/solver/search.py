@@ -9,11 +9,10 @@ import numpy as np
 from sdom_xl.solution import Array
 from sdom_xl.solver import highs
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, within_budget
-from sdom_xl.solver.compile import Compiled
 from sdom_xl.solver.program import Answer, Indices, Program
 from sdom_xl.solver.record import Record
 from sdom_xl.solver.switches import IDLE
-from sdom_xl.solver.watch import Watch, log
+from sdom_xl.solver.watch import Watch
 
 LinearMethod = Callable[[Program, Watch, Answer | None], Answer]
 
@@ -22,20 +21,18 @@ _TIE_BREAK = 1e-4
 
 
 class Search:
-    def __init__(self, compiled: Compiled, record: Record, solve_lp: LinearMethod, watch: Watch) -> None:
-        self.program, self.switches = compiled.program, compiled.switches
+    def __init__(self, record: Record, solve_lp: LinearMethod, watch: Watch) -> None:
+        self.program, self.switches = record.compiled.program, record.compiled.switches
         self.solve_lp, self.watch = solve_lp, watch
         self.record = record
-        self.infeasible = False
         self.propagator = Propagator(self.program, self.switches)
         self.box = self.propagator.tighten(Box(self.program.lower, self.program.upper), passes=4)
 
     @property
     def finished(self) -> bool:
-        return self.record.proved or self.infeasible or self.watch.stop is not None
+        return self.record.proved or self.record.infeasible or self.watch.stop is not None
 
-    def run(self) -> bool:
-        """False if there can be no plan."""
+    def run(self) -> None:
         self.watch.begin("Solving the relaxation")
         relaxed = self._relax(self.program)
         if relaxed.x is not None and relaxed.duals is not None:
@@ -45,11 +42,10 @@ class Search:
         if not self.finished:
             self.watch.begin("Branching to close the gap")
             self._branch(relaxed)
-        return not self.infeasible
 
     def _relax(self, program: Program) -> Answer:
         answer = self.solve_lp(program, self.watch, None)
-        self.infeasible = answer.status == "infeasible" and self.record.x is None
+        self.record.infeasible = answer.status == "infeasible" and self.record.x is None
         if answer.duals is not None:
             self.record.raise_bound(dual_bound(program, answer.duals, self.box)[0])
         return answer
@@ -68,7 +64,6 @@ class Search:
                 return
             self.record.offer(near.x, preferred=True)
             reached = program.objective(near.x)
-            log.info("repair %s gap %s", reached, self.record.gap)
             turned = self._directions(near.x, program.reduced_costs(near.duals))
             if self.finished or previous - reached < 0.05 * (reached - self.record.bound):
                 return
@@ -129,7 +124,7 @@ class Search:
                 found=lambda point: record.offer(point[:columns]),
                 bounded=bounded,
             )
-            self.infeasible = answer.status == "infeasible" and record.x is None
+            self.record.infeasible = answer.status == "infeasible" and record.x is None
             if answer.x is None or answer.status == "failed":
                 return
             x = answer.x[:columns]

@@ -49,7 +49,7 @@ class Switches:
 
     def lean(self, x: Array) -> Array:
         """Positive where `x` leans to side +1, negative where it leans to side -1."""
-        return np.bincount(self.switch, self.side * self.weight * x[self.column], self.count)
+        return np.bincount(self.switch, self.side * self.weight * x[self.column], self.count).astype(float)
 
     def close(self, values: Array, directions: Indices) -> Array:
         """Column `values`, such as upper bounds, with zero on each closed side."""

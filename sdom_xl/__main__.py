@@ -1,0 +1,4 @@
+from sdom_xl.cli import main
+
+if __name__ == "__main__":
+    main()

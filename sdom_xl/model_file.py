@@ -1,0 +1,25 @@
+"""The mixed-integer model as the text of an .lp or .mps file."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+
+import pyomo.environ  # noqa: F401  (registers the writers)
+
+from sdom_xl.case.case import Case
+from sdom_xl.model.system import build_model
+
+SUFFIXES = (".lp", ".mps")
+
+
+def model_file(case: Case, suffix: str) -> bytes:
+    options = {"symbolic_solver_labels": True}
+    if suffix == ".mps":
+        # Several solvers cannot read the section that states the sense; minimising is the default.
+        options["skip_objective_sense"] = True
+    # Pyomo's writers take only a file name.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        build_model(case).write(str(path), io_options=options)
+        return path.read_bytes()

@@ -1,0 +1,85 @@
+"""How a run ended, in the terms that scripts rely on: a status, an exit code and JSON."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from sdom_xl.messages import AuditError, InfeasibleError, InputError, Message, SdomError, StoppedError
+from sdom_xl.report.headline import headline
+from sdom_xl.solution import Solution
+
+Status = Literal["optimal", "feasible", "infeasible", "invalid", "stopped", "error"]
+
+EXIT_CODES: dict[Status, int] = {
+    "optimal": 0,
+    "feasible": 0,
+    "error": 1,
+    "invalid": 2,
+    "infeasible": 3,
+    "stopped": 4,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The attributes are the keys of `--json`. What a run did not get as far as is None."""
+
+    status: Status
+    total_cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    audit_passed: bool | None = None
+    cost_per_mwh: float | None = None
+    clean_share: float | None = None
+    curtailment_share: float | None = None
+    hours: int | None = None
+    output: str | None = None
+    messages: tuple[Message, ...] = ()
+
+    @property
+    def exit_code(self) -> int:
+        return EXIT_CODES[self.status]
+
+    def as_json(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+
+def solved(solution: Solution, output: Path | None) -> Outcome:
+    figures = headline(solution)
+    return Outcome(
+        status=solution.status,
+        total_cost=solution.total_cost,
+        lower_bound=solution.lower_bound,
+        gap=solution.gap,
+        audit_passed=solution.audit.passed,
+        cost_per_mwh=figures.cost_per_mwh,
+        clean_share=figures.clean_share,
+        curtailment_share=figures.curtailment_share,
+        hours=solution.case.hours,
+        output=None if output is None else str(output),
+        messages=solution.messages,
+    )
+
+
+def failed(error: BaseException) -> Outcome:
+    if isinstance(error, KeyboardInterrupt):
+        error = StoppedError("Cancelled. Nothing was written.")
+    elif isinstance(error, MemoryError):
+        error = SdomError("The computer ran out of memory. Close other programs, or solve fewer hours.")
+    elif not isinstance(error, SdomError):
+        error = SdomError(
+            f"sdom-xl hit a fault of its own ({type(error).__name__}: {error}). Please report it."
+        )
+    statuses: dict[type, Status] = {
+        InputError: "invalid",
+        InfeasibleError: "infeasible",
+        StoppedError: "stopped",
+    }
+    return Outcome(
+        status=statuses.get(type(error), "error"),
+        audit_passed=False if isinstance(error, AuditError) else None,
+        messages=error.messages,
+    )

@@ -1,0 +1,118 @@
+"""What the command line shows, and how it listens for Ctrl-C."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import Progress as Bar
+from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from sdom_xl.messages import Message
+from sdom_xl.report.headline import headline
+from sdom_xl.solution import Solution
+
+if TYPE_CHECKING:
+    from sdom_xl.solver.watch import Progress
+
+_COLOURS = {"error": "bold red", "warning": "yellow", "note": "dim"}
+
+
+def console() -> Console:
+    # Without markup or emoji, so that an ID such as "[red]" is shown as it was typed.
+    return Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def show_messages(messages: Iterable[Message]) -> None:
+    screen = console()
+    for message in messages:
+        screen.print(Text.assemble((f"{message.severity}: ", _COLOURS[message.severity]), str(message)))
+
+
+def show_solution(solution: Solution, written: Path | str) -> None:
+    figures, plan, case = headline(solution), solution.plan, solution.case
+    per_mwh = "" if figures.cost_per_mwh is None else f" ({_dollars(figures.cost_per_mwh, 2)}/MWh)"
+    lines = [("Total cost", f"{_dollars(solution.total_cost)}{per_mwh}")]
+    if figures.clean_share is not None:
+        lines.append(("Clean share", f"{figures.clean_share:.1%}"))
+    for name, built in (
+        ("PV", plan.pv_capacity),
+        ("Wind", plan.wind_capacity),
+        ("Balancing", plan.balancing_capacity),
+    ):
+        if built.any():
+            lines.append((name, f"{built.sum():,.1f} MW"))
+    for store, mw, mwh in zip(case.storage, plan.discharge_capacity, plan.energy_capacity, strict=True):
+        if mw:
+            lines.append((store.id, f"{mw:,.1f} MW, {mwh:,.0f} MWh"))
+    lines += [("Audit", "passed"), ("Results", str(written))]
+    width = max(len(label) for label, _ in lines)
+    print(figures.verdict, *(f"  {label:<{width}}  {text}" for label, text in lines), sep="\n")
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    """A status line that redraws itself on a terminal, and a line per stage anywhere else."""
+    screen = console()
+    if screen.is_terminal:
+        columns = (SpinnerColumn("line"), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+        with Bar(
+            *columns, console=screen, transient=True, refresh_per_second=4, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task("Starting")
+            yield lambda progress: bar.update(task, description=_described(progress))
+        return
+    stage = ""
+
+    def print_new_stage(progress: Progress) -> None:
+        nonlocal stage
+        if progress.stage != stage:
+            stage = progress.stage
+            screen.print(f"{progress.seconds:6.1f} s  {_described(progress)}")
+
+    yield print_new_stage
+
+
+@contextmanager
+def cancel_on_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, so that the best plan is still written. A second one aborts."""
+    cancel = threading.Event()
+
+    def handle(*_: Any) -> None:
+        if cancel.is_set():
+            raise KeyboardInterrupt
+        cancel.set()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield cancel
+        return
+    previous = signal.signal(signal.SIGINT, handle)
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def tolerate_any_text() -> None:
+    """A redirected stream on Windows has a code page that cannot hold every name."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _described(progress: Progress) -> str:
+    text = progress.stage
+    if progress.total_cost is not None:
+        text += f"; best plan {_dollars(progress.total_cost)}"
+    return text if progress.gap is None else f"{text}, gap {progress.gap:.3%}"
+
+
+def _dollars(amount: float, decimals: int = 0) -> str:
+    return f"{'-' if round(amount, decimals) < 0 else ''}${abs(amount):,.{decimals}f}"

@@ -1,0 +1,97 @@
+"""Seeded small studies that use every part of the model, and their answers as a plain MILP."""
+
+import highspy
+import numpy as np
+
+from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.model_file import model_file
+from tests.builders import make_case, site, store, unit
+
+
+def random_case(seed, *, hours=None, size=100.0):
+    """About `size` MW. Zero costs, equal prices and fixed sizes are common, so that ties are too."""
+    random = np.random.RandomState(seed)
+    hours = hours or random.randint(1, 13)
+
+    def pick(*options):
+        return options[random.randint(len(options))]
+
+    def series(low, high, scale=size):
+        return random.uniform(low, high, hours).round(2) * scale
+
+    def cost(high):
+        return pick(0.0, 1.0, 1.0, 1.0) * round(random.uniform(0, high), 1) * hours
+
+    def sites(prefix):
+        return [
+            site(
+                f"{prefix}{n}",
+                series(-0.3, 1, 1.0).clip(0),
+                max_capacity=pick(0, 1, 3, 10) * size,
+                capex=cost(30),
+                fixed_om=cost(3),
+            )
+            for n in range(random.randint(3))
+        ]
+
+    def balancing(n):
+        most = pick(0.3, 1, 2) * size
+        least = pick(0, 0, most / 2, most)
+        return unit(
+            f"U{n}", min_capacity=least, max_capacity=most, capex=cost(20), fuel_price=pick(0, 30, 30, 80)
+        )
+
+    def storage(n):
+        shortest = pick(0, 1, 2)
+        return store(
+            f"S{n}",
+            max_power=pick(0, 0.5, 2, 20) * size,
+            power_capex=cost(8),
+            energy_capex=cost(2),
+            efficiency=pick(0.36, 0.64, 0.9, 1.0),
+            min_duration=shortest,
+            max_duration=shortest + pick(0, 2, 50),
+            coupled=pick(True, False),
+            cost_ratio=pick(0, 0.3, 0.5, 1),
+            variable_om=pick(0, 0, 2),
+            max_cycles=pick(None, None, hours / 8),
+        )
+
+    hydro = series(0, 0.3)
+    return make_case(
+        series(0.4, 1.2),
+        pv=sites("P"),
+        wind=sites("W"),
+        balancing=[balancing(n) for n in range(pick(0, 1, 1, 2, 2))],
+        storage=[storage(n) for n in range(pick(0, 1, 1, 2, 2))],
+        nuclear=series(0, pick(0, 0.2, 0.8)),
+        hydro=hydro,
+        hydro_min=hydro * pick(0, 0.5, 1),
+        hydro_max=hydro + pick(0, 0.5) * size,
+        hydro_mode=pick(HydroMode.RUN_OF_RIVER, HydroMode.CUSTOM),
+        hydro_budget_hours=pick(2, 5, 24),
+        import_mode=pick(*TradeMode),
+        import_limit=series(0, 1),
+        import_price=series(-5, 90, 1.0),
+        export_mode=pick(*TradeMode),
+        export_limit=series(0, 1),
+        export_price=series(-5, 60, 1.0),
+        clean_target=pick(0, 0.3, 0.6, 0.8, 0.95, 1),
+    )
+
+
+def plain_milp_cost(case, folder, suffix=".lp"):
+    """The optimum of the exported model, which shares no code with the search; None if infeasible."""
+    path = folder / f"model{suffix}"
+    path.write_bytes(model_file(case, suffix))
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.setOptionValue("mip_rel_gap", 1e-9)
+    highs.setOptionValue("mip_abs_gap", 1e-9)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue()

@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from sdom_xl import InfeasibleError, solve
+from tests.builders import make_case, unit
+from tests.solver.random_cases import plain_milp_cost, random_case
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_relax_and_repair_agrees_with_the_plain_milp(seed, tmp_path):
+    case = random_case(seed)
+    optimum = plain_milp_cost(case, tmp_path, (".lp", ".mps")[seed % 2])
+    if optimum is None:
+        with pytest.raises(InfeasibleError):
+            solve(case)
+        return
+    gap = (1e-5, 1e-5, 0.05)[seed % 3]
+    solution = solve(case, gap=gap)
+    rounding = 1e-6 * max(abs(optimum), 100)
+    assert solution.status == "optimal"
+    assert solution.gap <= gap
+    assert solution.lower_bound <= optimum + rounding
+    assert solution.total_cost >= optimum - rounding
+    assert not np.minimum(solution.plan.charge, solution.plan.discharge).any()
+
+
+def test_capacity_that_costs_nothing_is_reported_as_used():
+    case = make_case([40, 70], balancing=[unit("Cheap", fuel_price=1), unit("Dear", fuel_price=2)])
+    assert solve(case).plan.balancing_capacity.tolist() == [70, 0]

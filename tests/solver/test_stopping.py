@@ -1,0 +1,90 @@
+import threading
+
+import pytest
+
+from sdom_xl import AuditError, InfeasibleError, InputError, StoppedError, solve
+from sdom_xl.solver import run, watch
+from tests.builders import make_case, site, store, unit
+
+
+def wasteful_case():
+    """The relaxation meets its target by burning free PV in storage, which leaves a gap to close."""
+    return make_case(
+        [100, 100, 100, 100],
+        pv=[site(profile=[1, 1, 0, 0], capex=1)],
+        balancing=[unit(fuel_price=1)],
+        storage=[store(efficiency=0.25, power_capex=1, energy_capex=100, coupled=False)],
+        clean_target=0.6,
+    )
+
+
+def once_there_is_a_plan(action):
+    done = []
+
+    def watch_progress(progress):
+        if progress.total_cost is not None and not done:
+            done.append(progress)
+            action()
+
+    return watch_progress
+
+
+def assert_unproved_plan(solution, ending):
+    assert (solution.status, solution.ending) == ("feasible", ending)
+    assert solution.audit.passed
+    assert solution.gap > 0.001
+    assert solution.lower_bound < solve(wasteful_case(), gap=0).total_cost <= solution.total_cost + 1e-6
+
+
+def test_cancelling_keeps_the_best_plan():
+    cancel = threading.Event()
+    solution = solve(wasteful_case(), cancel=cancel, progress=once_there_is_a_plan(cancel.set))
+    assert_unproved_plan(solution, "cancelled")
+
+
+def test_ctrl_c_keeps_the_best_plan():
+    def press():
+        raise KeyboardInterrupt
+
+    assert_unproved_plan(solve(wasteful_case(), progress=once_there_is_a_plan(press)), "cancelled")
+
+
+def test_the_time_limit_keeps_the_best_plan(monkeypatch):
+    def run_out():
+        monkeypatch.setattr(watch.Watch, "seconds", 1000.0)
+
+    solution = solve(wasteful_case(), progress=once_there_is_a_plan(run_out))
+    monkeypatch.undo()
+    assert_unproved_plan(solution, "time limit")
+
+
+def test_stopping_before_any_plan_is_an_error_that_says_why():
+    cancel = threading.Event()
+    cancel.set()
+    with pytest.raises(StoppedError, match="cancelled"):
+        solve(wasteful_case(), cancel=cancel)
+    with pytest.raises(StoppedError, match="time limit"):
+        solve(wasteful_case(), time_limit=1e-9)
+
+
+def test_a_surplus_is_not_burnt_by_charging_and_discharging_at_once():
+    with pytest.raises(InfeasibleError):
+        solve(make_case([100, 100], nuclear=[120, 120], storage=[store(efficiency=0.5)]))
+
+
+def test_a_plan_that_fails_its_audit_is_an_error(monkeypatch):
+    read_plan = run.read_plan
+
+    def misread(*arguments):
+        plan = read_plan(*arguments)
+        plan.pv_generation[0, 1] += 1
+        return plan
+
+    monkeypatch.setattr(run, "read_plan", misread)
+    with pytest.raises(AuditError, match="hour 2"):
+        solve(wasteful_case())
+
+
+def test_a_wrong_override_is_not_blamed_on_a_cell():
+    with pytest.raises(InputError, match=r"^--gap: Optimality gap"):
+        solve(wasteful_case(), gap=-1)
