@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.labels import label_key
 
 KILO = 1e3
 
 
 class Entry(NamedTuple):
-    """An input's name in the CSV, its attribute, and the factor from the CSV's unit to MW, MWh and $."""
+    """An input's name in the CSV, its attribute, and the factor from the CSV's unit to MW, MWh and $.
+
+    `optional` means that the whole row or column may be left out.
+    """
 
     name: str
     key: str
@@ -37,6 +43,7 @@ class SeriesFile(NamedTuple):
 SCALARS_STEM = "scalars"
 FORMULATIONS_STEM = "formulations"
 HOUR_HEADER = "*Hour"
+PROFILE_HOUR_HEADER = "Hour"
 
 SCALARS = (
     Entry("LifeTimeVRE", "renewable_lifetime"),
@@ -103,11 +110,20 @@ HYDRO_MODES = {
     "DailyBudgetFormulation": HydroMode.DAILY,
     "MonthlyBudgetFormulation": HydroMode.BLOCKS_OF_730,
 }
+BUDGET_HOURS = {HydroMode.DAILY: 24, HydroMode.BLOCKS_OF_730: 730}
 TRADE_MODES = {
     "NotModel": TradeMode.OFF,
     "CapacityPriceNetLoadFormulation": TradeMode.NET_LOAD_RULE,
     "WithoutNetLoadConstraints": TradeMode.CAPACITY_ONLY,
 }
+# The rows of the formulations file that are settings. The others allow one choice each.
+MODES: dict[str, tuple[str, Mapping[str, HydroMode | TradeMode]]] = {
+    "Hydro": ("hydro_mode", HYDRO_MODES),
+    "Imports": ("import_mode", TRADE_MODES),
+    "Exports": ("export_mode", TRADE_MODES),
+}
+FIXED_MODES = {"Thermal": "NoRampsDispatchFormulation", "Network": "CopperPlateNetwork"}
+ZONAL_NETWORK = "AreaTransportationModelNetwork"
 
 # SDOM 1.0 kept its one gas unit among the scalars.
 OLD_GAS_UNIT = (
@@ -118,3 +134,35 @@ OLD_GAS_UNIT = (
     Entry("VOM_GasCC", "variable_om"),
     Entry("LifeTimeGasCC", "lifetime"),
 )
+OLD_GAS_ID = "GasCC"
+OLD_CYCLE_LIMITED_ID = "Li-Ion"
+OLD_COUPLED_STEMS = ("Set_b(j)", "Set_coupl")
+OLD_SET_STEMS = {"pv": "Set_k", "wind": "Set_w", "storage": "Set_j"}
+
+ZONE_STEMS = ("areas", "interconnections", "LineCap_FT", "LineCap_TF")
+ZONE_COLUMN = "area_id"
+ZONE_TAG = "@"
+
+STEMS = (
+    SCALARS_STEM,
+    FORMULATIONS_STEM,
+    *(file.stem for file in SERIES.values()),
+    *(file.stem for file in ASSETS.values()),
+    *(file.profile_stem for file in ASSETS.values() if file.profile_stem),
+    *ZONE_STEMS,
+)
+# No name among these is taken for a misspelling of another.
+KNOWN_NAMES = (
+    *(entry.name for entry in (*SCALARS, *_SITE, *_BALANCING, *_STORAGE, *OLD_GAS_UNIT)),
+    *MODES,
+    *("CAPEX_A", "CAPEX_C", "FOM_A", "FOM_C", "FCR_VRE", "FCR_GasCC"),
+)
+
+
+def files_named(folder: Path, stem: str, suffixes: tuple[str, ...] = (".csv",)) -> list[Path]:
+    """Every file that the reference might take for `stem`."""
+    return sorted(
+        path
+        for path in folder.iterdir()
+        if path.suffix.lower() in suffixes and label_key(path.stem).startswith(label_key(stem))
+    )

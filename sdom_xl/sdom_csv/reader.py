@@ -1,82 +1,118 @@
-"""Reads a reference SDOM folder into a Case."""
+"""Reads a reference SDOM folder into a Case, with every error reported at once."""
 
 from __future__ import annotations
 
-import re
+import dataclasses
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import TABLES, BalancingUnit, Settings, Zone
-from sdom_xl.messages import InputError
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.checks import check_case
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.inputs import TABLES, HydroMode, Settings
+from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.sdom_csv import layout
-
-
-def _find(folder: Path, stem: str) -> Path | None:
-    def plain(name: str) -> str:
-        return re.sub(r"[ _-]", "", name).lower()
-
-    return next((p for p in sorted(folder.glob("*.csv")) if plain(p.name).startswith(plain(stem))), None)
+from sdom_xl.sdom_csv.assets import read_assets
+from sdom_xl.sdom_csv.files import Folder
+from sdom_xl.sdom_csv.hourly import read_zone
+from sdom_xl.sdom_csv.old_layout import is_old_layout, read_old_assets
+from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
+from sdom_xl.workbook.reading import Reading
 
 
 def read_folder(folder: str | Path) -> Case:
-    """The study in a folder of the reference SDOM, in its current or its older layout."""
-    root = Path(folder)
+    """The study in a folder of the reference SDOM, in its current layout or that of SDOM 1.0.
 
-    def table(stem: str) -> Any:
-        path = _find(root, stem)
-        return path and pd.read_csv(path, index_col=0, float_precision="round_trip")
+    Raises InputError with all the errors that were found.
+    """
+    source = _open(Path(folder))
+    reading = source.reading
+    case = _allow_high_capacity_factors(_read(source), reading)
+    errors = [m for m in (*reading.messages, *check_case(case, reading.unread)) if m.severity == "error"]
+    if not errors:
+        case = _keep_hydro_budgets(case, reading)
+    notes = tuple(message for message in reading.messages if message.severity != "error")
+    if errors:
+        # Warnings go along, because what was left out is often the cause of an error.
+        raise_errors([*errors, *(note for note in notes if note.severity == "warning")])
+    return dataclasses.replace(case, notes=notes)
 
-    if _find(root, "interconnections"):
-        raise InputError("This folder has several zones, which cannot be read yet.")
-    scalars = table(layout.SCALARS_STEM).iloc[:, 0]
-    settings: dict[str, Any] = {entry.key: float(scalars[entry.name]) for entry in layout.SCALARS}
-    old = not _find(root, layout.FORMULATIONS_STEM)
-    if not old:
-        modes = table(layout.FORMULATIONS_STEM)["Formulation"]
-        settings["hydro_mode"] = layout.HYDRO_MODES[modes["Hydro"]]
-        settings["import_mode"] = layout.TRADE_MODES[modes["Imports"]]
-        settings["export_mode"] = layout.TRADE_MODES[modes["Exports"]]
-    series: dict[str, Any] = {
-        key: table(file.stem).iloc[:, 0].to_numpy()
-        for key, file in layout.SERIES.items()
-        if _find(root, file.stem)
-    }
+
+def _open(path: Path) -> Folder:
+    folder = Folder(path, Reading())
+    try:
+        if any(map(folder.has, layout.STEMS)):
+            return folder
+        fault = "it holds none of the reference SDOM's files"
+    except OSError as error:
+        fault = error.strerror or str(error)
+    raise InputError(
+        f"Cannot import {path}: {fault}. Give the folder that holds {layout.SCALARS_STEM}.csv and "
+        f"{layout.SERIES['demand'].stem}.csv."
+    )
+
+
+def _read(folder: Folder) -> Case:
+    old = is_old_layout(folder)
+    scalars = Scalars.of(folder)
+    settings = read_settings(scalars, {} if old else read_modes(folder))
+    zone = read_zone(folder, settings)
     assets: dict[str, Any] = {}
-    for kind in TABLES:
-        file = layout.ASSETS[kind.key]
-        if old and kind.key == "balancing":
-            fixed = sum(
-                settings[f"{k}_activation"] * series[k] for k in ("nuclear", "hydro", "other_renewables")
-            )
-            gas: dict[str, Any] = {e.key: float(scalars[e.name]) * e.factor for e in layout.OLD_GAS_UNIT}
-            peak = float((series["demand"] - fixed).max())
-            assets[kind.key] = (BalancingUnit(id="GasCC", max_capacity=peak, **gas),)
-            continue
-        rows = table(file.stem) if file.id_header else table(file.stem).T
-        profiles = table(file.profile_stem) if file.profile_stem else None
-        records = []
-        for name, row in rows.iterrows():
-            values: dict[str, Any] = {
-                e.key: float(row[e.name]) * e.factor for e in file.entries if e.name in row
-            }
-            if profiles is not None:
-                values["profile"] = profiles[str(name)].to_numpy()
-                if values["profile"].max() > 1:
-                    settings["allow_high_capacity_factors"] = True
-            elif kind.key == "storage" and old:
-                listed = _find(root, "Set_b(j)") or _find(root, "Set_coupl")
-                values["coupled"] = bool(listed and name in listed.read_text("utf-8-sig").split())
-                values["max_cycles"] = float(scalars["MaxCycles"]) if name == "Li-Ion" else None
-            elif kind.key == "storage":
-                values["coupled"] = bool(values["coupled"])
-            records.append(kind.record(id=str(name), **values))
-        assets[kind.key] = tuple(records)
+    for table in TABLES:
+        records = (
+            read_old_assets(scalars, table, settings, zone)
+            if old
+            else read_assets(folder, table, len(zone.demand))
+        )
+        assets[table.key] = tuple(table.record(**values) for values in records)
+    if scalars.file:
+        scalars.file.note_unused()
     return Case(
-        settings=Settings(study_name=root.resolve().name, **settings),
-        zones=(Zone(**series),),
-        source=str(root),
+        settings=settings,
+        zones=(zone,),
+        source=settings.study_name,
+        locations=folder.reading.locations,
         **assets,
     )
+
+
+def _allow_high_capacity_factors(case: Case, reading: Reading) -> Case:
+    """The reference takes any profile, and some of its own studies hold MW in them."""
+    declared = field_of(Settings, "allow_high_capacity_factors")
+    warnings: list[Message] = []
+    for part in ("pv", "wind"):
+        for position, site in enumerate(getattr(case, part)):
+            if (above := site.profile > 1).any():
+                hour = int(above.argmax())
+                text = (
+                    f'capacity factor of "{site.id}" is {site.profile[hour]:,.15g}, so "{declared.label}" '
+                    "is set to Yes. If the profiles in this file are percentages, divide them by 100."
+                )
+                warnings.append(case.message("warning", text, Address(part, position, "profile"), hour))
+                break
+    reading.messages.extend(warnings)
+    settings = dataclasses.replace(case.settings, allow_high_capacity_factors=bool(warnings))
+    return dataclasses.replace(case, settings=settings)
+
+
+def _keep_hydro_budgets(case: Case, reading: Reading) -> Case:
+    """The reference's activation scales the bounds of a budget; ours would scale the budget too."""
+    scale = case.settings.hydro_activation
+    if case.settings.hydro_mode == HydroMode.RUN_OF_RIVER or scale == 1:
+        return case
+    address = SETTINGS._replace(key="hydro_activation")
+    if scale == 0:
+        text = "AlphaLargHy is 0, which switches hydro off here, budgets included."
+        reading.messages.append(case.message("note", text, address))
+        return case
+    text = (
+        "the reference SDOM applies AlphaLargHy to hydro's bounds but not to its budgets. To match, "
+        f"Hydro min and Hydro max are multiplied by {scale:.15g} and Hydro activation is set to 1."
+    )
+    reading.messages.append(case.message("warning", text, address))
+    zones = []
+    for zone in case.zones:
+        bounds: dict[str, Any] = {key: scale * getattr(zone, key) for key in ("hydro_min", "hydro_max")}
+        zones.append(dataclasses.replace(zone, **bounds))
+    settings = dataclasses.replace(case.settings, hydro_activation=1.0)
+    return dataclasses.replace(case, settings=settings, zones=tuple(zones))

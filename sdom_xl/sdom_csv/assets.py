@@ -1,0 +1,65 @@
+"""Reads the sites, balancing units and storage technologies."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+from sdom_xl.case.case import Address
+from sdom_xl.case.inputs import Table
+from sdom_xl.sdom_csv import layout
+from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags, several_zones
+from sdom_xl.sdom_csv.hourly import has_length
+from sdom_xl.sdom_csv.labelled import Labelled, read_entries
+from sdom_xl.workbook.parse_hourly import NO_SERIES, parse_profiles
+
+Records = list[dict[str, Any]]
+
+_ID = layout.Entry("", "id")
+
+
+def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[str] = ()) -> Records:
+    """Each asset's values by attribute. Those of `may_lack` are left out if the file does not have them."""
+    described, reading = layout.ASSETS[table.key], folder.reading
+    grid = folder.grid(described.stem, f"the data of each {table.noun}, if there is any")
+    if grid is None:
+        return []
+    file = Labelled(grid, reading, names_down=not described.id_header)
+    if described.id_header:
+        id_line = file.find(described.id_header)
+        _refuse_zone_column(file)
+    else:
+        id_line = file.header
+        refuse_zone_tags(grid)
+    if id_line is None:
+        return []
+    entries = [entry for entry in described.entries if entry.key not in may_lack or file.has(entry.name)]
+    records = []
+    for position, item in enumerate(file.items):
+        address = Address(table.key, position, "id")
+        name = file.value(address, table.record, _ID, id_line, item)
+        values = read_entries(file, reading, table.record, entries, address=address, item=item, owner=name)
+        records.append({"id": name, **values})
+    if records:
+        file.note_unused()
+        if described.profile_stem:
+            _add_profiles(folder, table, described.profile_stem, records, hours)
+    else:
+        folder.say("note", f"this file lists no {table.noun}, so the study has none.", grid.name)
+    return records
+
+
+def _add_profiles(folder: Folder, table: Table, stem: str, records: Records, hours: int) -> None:
+    grid = folder.hourly_grid(stem, f"a column of capacity factors for each {table.noun}")
+    profiles = parse_profiles(table, [record["id"] for record in records], grid, folder.reading)
+    if grid and not has_length(folder, grid.name, max(map(len, profiles)), hours):
+        profiles = [NO_SERIES] * len(records)
+        folder.reading.unread.update(Address(table.key, place, "profile") for place in range(len(records)))
+    for record, profile in zip(records, profiles, strict=True):
+        record["profile"] = profile
+
+
+def _refuse_zone_column(file: Labelled) -> None:
+    line = file.find(layout.ZONE_COLUMN) if file.has(layout.ZONE_COLUMN) else None
+    if line is not None and len({file.text(line, item) for item in file.items}) > 1:
+        raise several_zones(file.grid.name, f"{layout.ZONE_COLUMN} names several zones")

@@ -1,0 +1,147 @@
+"""Finds the files of a folder and turns each into a Grid, however a spreadsheet saved it."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sdom_xl.case.labels import counted, label_key, listing, tidy
+from sdom_xl.messages import InputError, Message, Severity
+from sdom_xl.sdom_csv import layout
+from sdom_xl.workbook.grid import Grid
+from sdom_xl.workbook.reading import Reading
+
+_PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
+_ZONE_TAGGED = re.compile(f".*{layout.ZONE_TAG}.+{layout.ZONE_TAG}")
+_HOUR_KEYS = {label_key(layout.HOUR_HEADER), label_key(layout.PROFILE_HOUR_HEADER)}
+
+
+def several_zones(file: str, sign: str) -> InputError:
+    text = f"{sign}, but folders with zones cannot be imported yet. Import a folder with a single zone."
+    return InputError([Message("error", text, file)])
+
+
+@dataclass
+class Folder:
+    """A folder being read. A method that returns None has already reported why."""
+
+    path: Path
+    reading: Reading
+
+    def say(self, severity: Severity, text: str, file: str | None = None) -> None:
+        self.reading.messages.append(Message(severity, text, file))
+
+    def has(self, stem: str) -> bool:
+        return bool(layout.files_named(self.path, stem))
+
+    def grid(self, stem: str, holds: str, *, free_text: bool = False) -> Grid | None:
+        """The one file for `stem`. With `free_text`, rows may hold stray commas and quotation marks."""
+        paths = layout.files_named(self.path, stem)
+        if not paths:
+            self.say("error", f"the folder has no file whose name starts with {stem}. Add one with {holds}.")
+        rows = self.rows(paths, free_text=free_text)
+        if rows is None:
+            return None
+        grid = Grid(paths[0].name, rows)
+        if not any(map(any, rows)):
+            self.say("error", f"this file is empty. It needs a header row and {holds}.", grid.name)
+            return None
+        return grid if free_text or self._fits_its_header(grid, rows) else None
+
+    def hourly_grid(self, stem: str, holds: str) -> Grid | None:
+        """As `grid`, with the hour column headed as in a workbook and plain numbers already converted."""
+        grid = self.grid(stem, holds)
+        if grid is None:
+            return None
+        first = header_row(grid)
+        header = [
+            layout.PROFILE_HOUR_HEADER if label_key(str(cell)) in _HOUR_KEYS else cell
+            for cell in grid.rows[first]
+        ]
+        body = list(grid.rows[first + 1 :])
+        while body and not any(body[-1]):
+            body.pop()
+        columns = map(_numbers_if_plain, itertools.zip_longest(*body, fillvalue=""))
+        return Grid(grid.name, [*grid.rows[:first], header, *zip(*columns, strict=True)])
+
+    def rows(self, paths: list[Path], *, free_text: bool = False) -> list[list[str]] | None:
+        """The cells of the only file among `paths`."""
+        if len(paths) > 1:
+            others = listing([path.name for path in paths[1:]])
+            text = f"this file and {others} stand for the same input. Keep only one of them in the folder."
+            self.say("error", text, paths[0].name)
+        if len(paths) != 1:
+            return None
+        try:
+            return _cells(_decoded(paths[0].read_bytes()), strict=not free_text)
+        except OSError as error:
+            text = (
+                f"this file cannot be opened: {error.strerror}. Close it elsewhere and check its permissions."
+            )
+        except (UnicodeError, csv.Error):
+            text = "this file is not CSV text, or has a stray quotation mark. Save it again as CSV UTF-8."
+        self.say("error", text, paths[0].name)
+        return None
+
+    def _fits_its_header(self, grid: Grid, rows: list[list[str]]) -> bool:
+        """An unquoted 0,85 or 1,234 shifts every cell after it, so nothing in such a file is trusted."""
+        first = header_row(grid)
+        width = len(rows[first])
+        long = [row for row in range(first + 1, len(rows)) if any(map(tidy, rows[row][width:]))]
+        if long:
+            more = f", as do {counted(len(long) - 1, 'more row')}" if long[1:] else ""
+            text = (
+                f"this row has more cells than the header{more}. "
+                "Look for a comma inside a number or a name, and remove it."
+            )
+            self.reading.say("error", text, grid, long[0], width)
+        return not long
+
+
+def header_row(grid: Grid) -> int:
+    """The first row that holds something beyond column A, which passes over a title."""
+    filled = (row for row, cells in enumerate(grid.rows) if any(cells[1:]))
+    return next(filled, next((row for row, cells in enumerate(grid.rows) if any(cells)), 0))
+
+
+def refuse_zone_tags(grid: Grid) -> None:
+    for cell in grid.rows[header_row(grid)]:
+        if _ZONE_TAGGED.fullmatch(tidy(str(cell))):
+            raise several_zones(grid.name, f'the column "{cell}" is tagged with a zone')
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    if b"\0" in data:
+        raise UnicodeError("binary data")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def _cells(text: str, *, strict: bool) -> list[list[str]]:
+    return list(csv.reader(io.StringIO(text, newline=""), delimiter=_delimiter(text), strict=strict))
+
+
+def _delimiter(text: str) -> str:
+    """The separator on the most lines, and then the earliest: names and decimals may hold the others."""
+    lines = [re.sub(r'"[^"]*"', "", line) for line in itertools.islice(io.StringIO(text, newline=None), 20)]
+    return max(",;\t", key=lambda mark: (sum(mark in line for line in lines), -(text + ",;\t").find(mark)))
+
+
+def _numbers_if_plain(column: tuple[Any, ...]) -> tuple[object, ...]:
+    """A short cut for the million cells of a profile file. Any other column is parsed cell by cell."""
+    if _PLAIN_NUMBERS.fullmatch("".join(column)):
+        try:
+            return tuple(map(float, column))
+        except ValueError:
+            pass
+    return column

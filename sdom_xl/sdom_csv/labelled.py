@@ -1,0 +1,126 @@
+"""Reads the files whose inputs are found by name: one to a row, or one to a column."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sdom_xl.case.case import Address
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.labels import closest, label_key, listing
+from sdom_xl.case.values import as_text, decimal_mark
+from sdom_xl.messages import Message
+from sdom_xl.sdom_csv.files import header_row
+from sdom_xl.sdom_csv.layout import KNOWN_NAMES, Entry
+from sdom_xl.workbook.grid import Grid, cell_name
+from sdom_xl.workbook.reading import Column, Reading
+
+
+class Labelled:
+    """A file as lines, each with a name in its first cell and one value for each item after it.
+
+    The lines are the rows if `names_down` the first column, and otherwise the columns.
+    """
+
+    def __init__(self, grid: Grid, reading: Reading, *, names_down: bool) -> None:
+        self.grid, self.reading, self.names_down = grid, reading, names_down
+        self.noun = "row" if names_down else "column"
+        self.header = header_row(grid)
+        self._name_place = 0 if names_down else self.header
+        self._lines: Sequence[Sequence[object]] = (
+            grid.rows if names_down else list(itertools.zip_longest(*grid.rows))
+        )
+        self._names = {
+            line: name for line in range(len(self._lines)) if (name := self.text(line, self._name_place))
+        }
+        self._found: dict[str, int | None] = {}
+        self._marks: dict[int, str | None] = {}
+        self._used: set[int] = {self.header} if names_down else set()
+
+    @cached_property
+    def items(self) -> list[int]:
+        """The places along a line that belong to an item: those where any line holds something."""
+        places = range(self._name_place + 1, max(map(len, self._lines)))
+        return [p for p in places if any(self.text(line, p) for line in range(len(self._lines)))]
+
+    def position(self, line: int, item: int) -> tuple[int, int]:
+        return (line, item) if self.names_down else (item, line)
+
+    def text(self, line: int, item: int) -> str:
+        return as_text(self.grid.cell(*self.position(line, item)))
+
+    def has(self, name: str) -> bool:
+        return label_key(name) in map(label_key, self._names.values())
+
+    def find(self, name: str, *, optional: bool = False) -> int | None:
+        """The line of a name. A missing one is reported; if optional, only when it seems misspelt."""
+        if name not in self._found:
+            lines = [line for line, text in self._names.items() if label_key(text) == label_key(name)]
+            self._used.update(lines)
+            self._found[name] = lines[0] if len(lines) == 1 else None
+            for line in lines[1:]:
+                first = cell_name(*self.position(lines[0], self._name_place))
+                self._error(f'"{name}" is already given in {first}. Keep only one of them.', line)
+            if not lines:
+                self._report_missing(name, optional)
+        return self._found[name]
+
+    def value(
+        self, address: Address, record: type, entry: Entry, line: int, item: int, owner: str = ""
+    ) -> Any:
+        declared = field_of(record, entry.key)
+        # A workbook's defaults do not apply here, except where blank has a meaning of its own.
+        if not entry.optional and declared.default is not None:
+            declared = dataclasses.replace(declared, required=True)
+        if line not in self._marks:
+            self._marks[line] = decimal_mark(self._lines[line]) or self._mark_of_file
+        row, column = self.position(line, item)
+        cell = Column(declared, column, entry.factor, self._marks[line])
+        return self.reading.value(address, self.grid, row, cell, owner)
+
+    def note_unused(self) -> None:
+        if names := [name for line, name in self._names.items() if line not in self._used]:
+            text = f"the model does not use {listing(names, 'or', most=15)}."
+            self.reading.messages.append(Message("note", text, self.grid.name))
+
+    @cached_property
+    def _mark_of_file(self) -> str | None:
+        return decimal_mark(itertools.chain.from_iterable(self.grid.rows))
+
+    def _report_missing(self, name: str, optional: bool) -> None:
+        taken = set(map(label_key, KNOWN_NAMES))
+        spare = {text: line for line, text in self._names.items() if label_key(text) not in taken}
+        text = f'there is no {self.noun} "{name}".'
+        if near := closest(name, spare, likeness=0.85 if optional else 0.75):
+            self._used.add(spare[near])
+            self._error(f'{text} Is "{near}" meant? If so, rename it.', spare[near])
+        elif not optional:
+            self.reading.messages.append(Message("error", f"{text} Add it.", self.grid.name))
+
+    def _error(self, text: str, line: int) -> None:
+        self.reading.say("error", text, self.grid, *self.position(line, self._name_place))
+
+
+def read_entries(
+    file: Labelled | None,
+    reading: Reading,
+    record: type,
+    entries: Sequence[Entry],
+    *,
+    address: Address,
+    item: int,
+    owner: str = "",
+) -> dict[str, Any]:
+    """One item's values by attribute, with stand-ins for those whose fault has been reported."""
+    values = {}
+    for entry in entries:
+        here = address._replace(key=entry.key)
+        line = file.find(entry.name, optional=entry.optional) if file else None
+        if file and line is not None:
+            values[entry.key] = file.value(here, record, entry, line, item, owner)
+        elif not entry.optional:
+            values[entry.key] = reading.skip(here, field_of(record, entry.key))
+    return values

@@ -1,0 +1,83 @@
+"""Reads the scalars and formulations files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sdom_xl.case.case import Address, Location
+from sdom_xl.case.inputs import Settings
+from sdom_xl.case.labels import label_key, listing, suggestion
+from sdom_xl.sdom_csv import layout
+from sdom_xl.sdom_csv.files import Folder, several_zones
+from sdom_xl.sdom_csv.labelled import Labelled, read_entries
+from sdom_xl.workbook.grid import column_letter
+
+SETTINGS = Address("settings", 0, "")
+
+
+class Scalars(NamedTuple):
+    """The scalars file, or None if its fault has been reported."""
+
+    folder: Folder
+    file: Labelled | None
+
+    @classmethod
+    def of(cls, folder: Folder) -> Scalars:
+        grid = folder.grid(layout.SCALARS_STEM, "the discount rate, the clean target and the other scalars")
+        return cls(folder, Labelled(grid, folder.reading, names_down=True) if grid else None)
+
+    def read(
+        self, record: type, entries: Sequence[layout.Entry], address: Address, owner: str = ""
+    ) -> dict[str, Any]:
+        column = _column_headed(self.file, "Value") if self.file else 1
+        reading = self.folder.reading
+        return read_entries(self.file, reading, record, entries, address=address, item=column, owner=owner)
+
+
+def read_modes(folder: Folder) -> dict[str, Any]:
+    """The hydro and trade modes, by their attributes of Settings."""
+    # Descriptions are often written with unquoted commas.
+    grid = folder.grid(layout.FORMULATIONS_STEM, "rows for Hydro, Imports and Exports", free_text=True)
+    modes = {}
+    if grid:
+        file = Labelled(grid, folder.reading, names_down=True)
+        column = _column_headed(file, "Formulation")
+        for component, only in layout.FIXED_MODES.items():
+            if (row := file.find(component, optional=True)) is not None:
+                if label_key(file.text(row, column)) == label_key(layout.ZONAL_NETWORK):
+                    raise several_zones(grid.name, f"the network is {layout.ZONAL_NETWORK}")
+                _formulation(file, row, column, [only])
+        for component, (key, names) in layout.MODES.items():
+            if (row := file.find(component)) is not None:
+                location = Location(grid.name, column_letter(column), (row + 1,))
+                folder.reading.locations[SETTINGS._replace(key=key)] = location
+                if name := _formulation(file, row, column, list(names)):
+                    modes[key] = names[name]
+        file.note_unused()
+    folder.reading.unread.update(
+        SETTINGS._replace(key=key) for key, _ in layout.MODES.values() if key not in modes
+    )
+    return modes
+
+
+def read_settings(scalars: Scalars, modes: dict[str, Any]) -> Settings:
+    name = scalars.folder.path.resolve().name
+    return Settings(study_name=name, **modes, **scalars.read(Settings, layout.SCALARS, SETTINGS))
+
+
+def _column_headed(file: Labelled, header: str) -> int:
+    return next(
+        (item for item in file.items if label_key(file.text(file.header, item)) == label_key(header)), 1
+    )
+
+
+def _formulation(file: Labelled, row: int, column: int, names: list[str]) -> str | None:
+    given = file.text(row, column)
+    for name in names:
+        if label_key(name) == label_key(given):
+            return name
+    meant = suggestion(given, names) if len(names) > 1 else None
+    text = f'the {file.text(row, 0)} formulation is "{given}", but must be {listing(names, "or")}.'
+    file.reading.say("error", text + (f' Did you mean "{meant}"?' if meant else ""), file.grid, row, column)
+    return None
