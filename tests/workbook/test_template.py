@@ -107,9 +107,9 @@ def test_a_number_that_no_cell_can_hold_is_reported_when_read(tmp_path):
     ("field", "values", "expected"),
     [
         (field_of(Site, "capex"), [1000.0, 950.0], "General"),
-        (field_of(Site, "capex"), [708.548498, 950.0], "#,##0.000000"),
-        (field_of(Site, "capex"), [1200.25, None], "#,##0.00###"),
-        (field_of(Site, "capex"), [1e6 / 3], "#,##0.000"),
+        (field_of(Site, "capex"), [708.548498, 950.0], "0.000000"),
+        (field_of(Site, "capex"), [1200.25, None], "0.00###"),
+        (field_of(Site, "capex"), [1e6 / 3], "0.000"),
         (field_of(StorageTechnology, "efficiency"), [0.86], "0.0######%"),
         (field_of(StorageTechnology, "efficiency"), [1e-5], "0.000#####%"),
     ],

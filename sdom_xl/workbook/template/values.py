@@ -53,4 +53,5 @@ def number_format(field: Field, values: Sequence[CellValue] | Series, digits: in
         # "0.##" would leave a bare point after a whole number.
         return "General"
     decimals = ("0" * max(needed, 1)).ljust(room, "#")
-    return f"0.{decimals}%" if field.unit == SHARE else f"#,##0.{decimals}"
+    # No thousands separator, because General has none and the two stand side by side.
+    return f"0.{decimals}%" if field.unit == SHARE else f"0.{decimals}"
