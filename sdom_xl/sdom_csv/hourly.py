@@ -11,7 +11,7 @@ from sdom_xl.case.labels import counted
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags
 from sdom_xl.sdom_csv.labelled import Labelled
-from sdom_xl.workbook.parse_hourly import NO_SERIES, _HourlySheet
+from sdom_xl.workbook.parse_hourly import NO_SERIES, HourlySheet
 from sdom_xl.workbook.reading import Block, Column, Reading
 
 # The series that count only in some modes: the setting, and its value that leaves them unused.
@@ -61,7 +61,7 @@ def _series(folder: Folder, key: str, hours: int) -> Series:
         file.note_unused()
         if place is not None:
             block = Block(grid, file.header)
-            sheet = _HourlySheet(block, hour, reading)
+            sheet = HourlySheet(block, hour, reading)
             values = sheet.series(address, Column(declared, place, 1.0))
             sheet.report_short_columns()
             if has_length(folder, grid.name, len(values), hours):

@@ -43,7 +43,7 @@ def parse_hourly(grid: Grid | None, reading: Reading) -> tuple[Zone, ...]:
         reading.unread.update(Address("zones", 0, field.key) for field in fields)
         return (Zone(demand=NO_SERIES),)
     columns = match_columns(block, (_HOUR, *fields), reading)
-    sheet = _HourlySheet(block, columns[_HOUR.key].place if _HOUR.key in columns else None, reading)
+    sheet = HourlySheet(block, columns[_HOUR.key].place if _HOUR.key in columns else None, reading)
     series = {}
     for field in fields:
         address, column = Address("zones", 0, field.key), columns.get(field.key)
@@ -75,7 +75,7 @@ def parse_profiles(table: Table, ids: Sequence[str], grid: Grid | None, reading:
     if block:
         places = _profile_places(table, ids, block, reading)
         block.keep_rows_with_values_in(places.values())
-        sheet = _HourlySheet(block, places.pop(id_key(HOUR_HEADER), None), reading)
+        sheet = HourlySheet(block, places.pop(id_key(HOUR_HEADER), None), reading)
         for address, site, key in zip(addresses, ids, keys, strict=True):
             if key in places:
                 found[address] = sheet.series(address, Column(CAPACITY_FACTOR, places.pop(key), 1.0), site)
@@ -129,7 +129,7 @@ def _report_spare_profiles(table: Table, block: Block, spare: dict[int, str], re
         reading.say("note", text, block.grid, block.header_row, named[0])
 
 
-class _HourlySheet:
+class HourlySheet:
     def __init__(self, block: Block, hour_place: int | None, reading: Reading) -> None:
         self.block, self.reading = block, reading
         self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
