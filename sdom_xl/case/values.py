@@ -41,7 +41,9 @@ class Unreadable(ValueError):
 class NoValue:
     """A cell that is neither blank nor a value, such as #N/A. It never stands for a default."""
 
-    complaint: str
+    @property
+    def complaint(self) -> str:
+        raise NotImplementedError
 
 
 def is_blank(raw: object) -> bool:
@@ -61,7 +63,7 @@ def as_text(raw: object) -> str:
 
 def decimal_mark(column: Iterable[object]) -> str | None:
     """The decimal mark that a column's numbers stored as text agree on, or None if they show none or both."""
-    marks = set()
+    marks: set[str] = set()
     for text in {raw for raw in column if isinstance(raw, str)}:
         readings = _readings(_bare(text)[0])
         if len(readings) == 1:

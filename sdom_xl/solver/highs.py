@@ -20,6 +20,8 @@ THREAD_NAME = "sdom-xl solver"
 _LARGE = 25_000
 # How long a HiGHS that was asked to stop is waited for
 _GRACE_SECONDS = 2.0
+_SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
+_HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 
@@ -35,15 +37,13 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answ
     basis = near.restart if near and isinstance(near.restart, highspy.HighsBasis) else None
     if basis is not None and len(basis.row_status) != len(program.row_lower):
         basis = None
-    methods: list[dict[str, Any]] = [{"solver": "simplex"}, {"solver": "simplex", "presolve": "off"}]
+    methods = [_SIMPLEX, _SIMPLEX | {"presolve": "off"}]
     if len(program.row_lower) >= _LARGE and basis is None:
-        methods.insert(0, {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9})
+        methods.insert(0, _HIPO)
 
     for options in methods:
         highs = _load(program)
-        if not _configure(
-            highs, primal_feasibility_tolerance=1e-8, dual_feasibility_tolerance=1e-8, **options
-        ):
+        if not _configure(highs, **options):
             continue
         if basis is not None:
             highs.setBasis(basis)
@@ -52,7 +52,10 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answ
             return Answer("stopped")
         status, solution = highs.getModelStatus(), highs.getSolution()
         x, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        if status == Status.kOptimal and program.violation(x) <= TOLERANCE:
+        # HiPO can end as "unknown" both a hair from the optimum and far from it.
+        info: Any = highs.getInfo()
+        close = info.valid and solution.dual_valid and 0 <= info.primal_dual_objective_error <= 1e-7
+        if (status == Status.kOptimal or close) and program.violation(x) <= TOLERANCE:
             return Answer("solved", x, duals, highs.getBasis() if options["solver"] == "simplex" else None)
         if status in _NO_SOLUTION:
             return Answer("infeasible")

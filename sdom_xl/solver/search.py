@@ -37,8 +37,10 @@ class Search:
         relaxed = self._relax(self.program)
         if relaxed.x is not None and relaxed.duals is not None:
             self.record.offer(relaxed.x)
-            self.watch.begin("Making it a plan")
-            self._repair(relaxed.x, relaxed)
+            # A plan that is already proved is worth calming only if the solve can start from it.
+            if not self.record.proved or relaxed.restart is not None:
+                self.watch.begin("Making it a plan")
+                self._repair(relaxed.x, relaxed)
         if not self.finished:
             self.watch.begin("Branching to close the gap")
             self._branch(relaxed)
