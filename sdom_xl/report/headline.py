@@ -63,5 +63,5 @@ def _gap_text(gap: float | None) -> str:
     if not percent:
         return "No plan can cost less"
     # Rounded up, so that the claim stays true.
-    shown = max(Context(prec=2, rounding=ROUND_CEILING).plus(percent), Decimal("0.0001"))
+    shown = max(Context(prec=3, rounding=ROUND_CEILING).plus(percent), Decimal("0.0001"))
     return f"No plan can be more than {shown.normalize():,f}% cheaper"

@@ -69,5 +69,6 @@ def add_result_sheets(
     charts = make_charts(book, layouts[CHART_DATA], sheets[CHART_DATA].name)
     for (title, chart), place in zip(charts.items(), chart_places(), strict=True):
         chart.set_size({"width": place.width, "height": place.height})
-        sheets[SUMMARY].insert_chart(place.row, 0, chart, {"x_offset": place.left, "description": title})
+        options = {"x_offset": place.left, "y_offset": place.top, "description": title}
+        sheets[SUMMARY].insert_chart(place.row, 0, chart, options)
     return list(sheets.values())

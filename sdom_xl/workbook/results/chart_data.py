@@ -21,10 +21,10 @@ from sdom_xl.workbook.results.layout import (
     Value,
     heading,
 )
-from sdom_xl.workbook.results.plots import CURTAILMENT, DEMAND, NET_LOAD, Plot
-from sdom_xl.workbook.results.slots import BUILT_SLOTS, SLOTS, Slot, fill_slots
+from sdom_xl.workbook.results.plots import BLANK, CURTAILMENT, DEMAND, NET_LOAD, Plot
+from sdom_xl.workbook.results.slots import BUILT_SLOTS, SLOTS, fill_slots
 
-_SERIES = (DEMAND, NET_LOAD, CURTAILMENT, *SLOTS)
+_SERIES = (DEMAND, NET_LOAD, CURTAILMENT, *SLOTS, BLANK)
 COLUMNS = {slot: column for column, slot in enumerate(_SERIES, 1)}
 
 
@@ -75,12 +75,12 @@ def chart_data_layout(solution: Solution | None) -> SheetLayout:
         slot: technology for slot, technology in filled.items() if technology.is_used or technology.cost()
     }
     names = [used[slot].name if slot in used else slot.name for slot in _SERIES]
-    note = "The charts read these cells. Rows and columns that this study does not use are hidden."
+    note = "The charts read these cells. Unused rows and columns are hidden. A short study repeats its hours."
     blocks = heading(CHART_DATA, note if solution else NO_RESULTS)
     hidden_rows: set[int] = set()
-    drawn: set[Slot] = set()
+    drawn = {DEMAND, NET_LOAD}
     for band, draw in _PLOTS.items():
-        plot = draw(solution, used) if solution else Plot(remark=": no results yet")
+        plot = draw(solution, used) if solution else plots.empty("no results yet")
         points = [_point(plot, index) for index in range(band.points)]
         blocks += _blocks(band, plot, names, points)
         hidden_rows.update(row for row, point in zip(band.rows, points, strict=True) if point[0] is None)
@@ -88,8 +88,8 @@ def chart_data_layout(solution: Solution | None) -> SheetLayout:
     return SheetLayout(
         name=CHART_DATA,
         blocks=blocks,
-        widths=[24, *[13] * len(_SERIES)],
-        heights={0: TITLE_HEIGHT},
+        widths=[26, *[14] * len(_SERIES)],
+        heights={0: TITLE_HEIGHT} | {band.header_row: 33 for band in _PLOTS},
         hidden_rows=frozenset(hidden_rows),
         hidden_columns=frozenset(column for slot, column in COLUMNS.items() if slot not in drawn),
         tab_colour=style.SUPPORT_TAB,
@@ -112,5 +112,5 @@ def _blocks(band: Band, plot: Plot, names: list[str], points: list[list[Value]])
         # A chart shows a placeholder for a title whose cell is empty.
         Block(band.axis_row, 0, [[plot.value_axis or " "]], ["note"]),
         Block(band.header_row, 0, [[plot.label_axis or " ", *names]], ["header", *["number header"] * width]),
-        Block(band.rows.start, 0, points, ["plotted label", *["plotted"] * width]),
+        Block(band.rows.start, 0, points, ["left", *["plotted"] * width]),
     ]

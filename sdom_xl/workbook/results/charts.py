@@ -9,10 +9,10 @@ from xlsxwriter import Workbook
 from xlsxwriter.chart import Chart
 
 from sdom_xl.workbook import style
-from sdom_xl.workbook.results import chart_data
+from sdom_xl.workbook.results import chart_data, plots
 from sdom_xl.workbook.results.chart_data import COLUMNS, Band
 from sdom_xl.workbook.results.layout import SheetLayout, Value
-from sdom_xl.workbook.results.plots import CURTAILMENT, DEMAND, NET_LOAD
+from sdom_xl.workbook.results.plots import BLANK, CURTAILMENT, DEMAND, NET_LOAD
 from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, SLOTS, STORAGE_SLOTS, Slot
 
 _FONT = {"name": style.FONT, "size": 9, "color": style.INK, "bold": False}
@@ -28,12 +28,16 @@ def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str,
     charts = {
         chart_data.CAPACITY: maker.capacity_mix(),
         chart_data.COST: maker.cost_breakdown(),
-        chart_data.MONTHS: maker.stacked_supply(chart_data.MONTHS, gap=45),
-        chart_data.WEEK: maker.stacked_supply(chart_data.WEEK, gap=0, interval_unit=12, interval_tick=12),
+        chart_data.MONTHS: maker.energy_by_month(),
+        chart_data.WEEK: maker.tightest_week(),
         chart_data.STATE_OF_CHARGE: maker.state_of_charge(),
         chart_data.DURATION: maker.duration_curve(),
     }
     return {band.title: chart for band, chart in charts.items()}
+
+
+def _time_axis(step: int) -> dict[str, Any]:
+    return {"num_font": _LEVEL_FONT, "interval_unit": step, "interval_tick": step}
 
 
 class _ChartMaker:
@@ -57,40 +61,46 @@ class _ChartMaker:
             "font": _FONT,
             "num_format": "[>=100]#,##0;[>0]0.0;",
         }
-        self._add_bars(chart, chart_data.CAPACITY, BUILT_SLOTS, gap=45, overlap=100, data_labels=labels)
-        self._finish(chart, chart_data.CAPACITY)
-        chart.set_legend({"none": True})
-        return chart
+        self._add_filled(chart, chart_data.CAPACITY, BUILT_SLOTS, gap=45, overlap=100, data_labels=labels)
+        return self._finish(chart, chart_data.CAPACITY, legend="none")
 
     def cost_breakdown(self) -> Chart:
         chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
-        self._add_bars(chart, chart_data.COST, COSTED_SLOTS, gap=45)
+        self._add_filled(chart, chart_data.COST, COSTED_SLOTS, gap=45)
         return self._finish(chart, chart_data.COST)
 
-    def stacked_supply(self, band: Band, gap: int, **label_axis: int) -> Chart:
-        # Columns, because stacked areas cannot hold a series that changes sign, as storage does.
-        chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
-        self._add_bars(chart, band, (*SLOTS, CURTAILMENT), gap=gap)
-        demand = self._book.add_chart({"type": "line"})
-        self._add_lines(demand, band, [DEMAND], width=1.75)
-        chart.combine(demand)
-        return self._finish(chart, band, {"num_font": _LEVEL_FONT, **label_axis})
+    def energy_by_month(self) -> Chart:
+        return self._finish(self._supply(chart_data.MONTHS, gap=45), chart_data.MONTHS)
+
+    def tightest_week(self) -> Chart:
+        chart = self._supply(chart_data.WEEK, gap=0)
+        return self._finish(chart, chart_data.WEEK, _time_axis(plots.WEEK_LABEL_STEP))
 
     def state_of_charge(self) -> Chart:
-        chart = self._book.add_chart({"type": "line"})
-        self._add_lines(chart, chart_data.STATE_OF_CHARGE, STORAGE_SLOTS, width=1.25)
-        percent = {"min": 0, "max": 100, "major_unit": 25}
-        return self._finish(chart, chart_data.STATE_OF_CHARGE, {"num_font": _LEVEL_FONT}, percent)
+        band = chart_data.STATE_OF_CHARGE
+        chart = self._book.add_chart({"type": "area", "subtype": "stacked"})
+        self._add_filled(chart, band, STORAGE_SLOTS)
+        return self._finish(chart, band, _time_axis(plots.STATE_OF_CHARGE_LABEL_STEP), legend="bottom")
 
     def duration_curve(self) -> Chart:
         chart = self._book.add_chart({"type": "scatter", "subtype": "straight"})
         self._add_lines(chart, chart_data.DURATION, [DEMAND, NET_LOAD], width=2)
         percent = {"min": 0, "max": 100, "major_unit": 10, "num_format": "0"}
-        return self._finish(chart, chart_data.DURATION, percent)
+        return self._finish(chart, chart_data.DURATION, percent, legend="bottom")
 
-    def _add_bars(self, chart: Chart, band: Band, slots: Sequence[Slot], **options: Any) -> None:
-        for slot in slots:
-            look = {"fill": {"color": slot.colour}, "border": {"none": True}}
+    def _supply(self, band: Band, gap: int) -> Chart:
+        # Columns, because stacked areas cannot hold a series that changes sign, as storage does.
+        chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
+        self._add_filled(chart, band, (*SLOTS, CURTAILMENT), gap=gap)
+        demand = self._book.add_chart({"type": "line"})
+        self._add_lines(demand, band, [DEMAND], width=1.5)
+        chart.combine(demand)
+        return chart
+
+    def _add_filled(self, chart: Chart, band: Band, slots: Sequence[Slot], **options: Any) -> None:
+        for slot in (*slots, BLANK):
+            fill = {"none": True} if slot == BLANK else {"color": slot.colour}
+            look = {"fill": fill, "border": {"none": True}}
             chart.add_series({**self._series(band, slot), **look, **options})
 
     def _add_lines(self, chart: Chart, band: Band, slots: Sequence[Slot], width: float) -> None:
@@ -100,8 +110,10 @@ class _ChartMaker:
     def _series(self, band: Band, slot: Slot) -> dict[str, Any]:
         column, first, last = COLUMNS[slot], band.rows[0], band.rows[-1]
         labels = [self._cells[row, 0] for row in band.rows]
-        if band != chart_data.DURATION:
-            # XlsxWriter tells text from numbers by the cache, so an empty one must still look like text.
+        # XlsxWriter tells text from numbers by the cache, so an empty one must look like a full one.
+        if band == chart_data.DURATION:
+            labels = [None if isinstance(label, str) else label for label in labels]
+        else:
             labels = [label or "" for label in labels]
         return {
             "name": [self._sheet, band.header_row, column],
@@ -120,7 +132,7 @@ class _ChartMaker:
         chart: Chart,
         band: Band,
         label_axis: dict[str, Any] | None = None,
-        value_axis: dict[str, Any] | None = None,
+        legend: str = "right",
     ) -> Chart:
         chart.set_title(self._title(band.title_row, _TITLE_FONT))
         chart.set_x_axis(
@@ -141,9 +153,8 @@ class _ChartMaker:
                 "num_format_linked": False,
                 "line": {"none": True},
                 "major_gridlines": {"visible": True, "line": {"color": style.RULE, "width": 0.5}},
-                **(value_axis or {}),
             }
         )
-        chart.set_legend({"position": "right", "font": _FONT})
+        chart.set_legend({"position": legend, "font": _FONT})
         chart.set_chartarea({"border": {"color": style.RULE}, "fill": {"color": style.WHITE}})
         return chart

@@ -60,7 +60,7 @@ STYLES: Mapping[str, style.Style] = {
     "figure fine percent": _number(_FIGURE, style.FINE_PERCENT),
     "hour": {**style.RESULT, "num_format": "0", "align": "left"},
     "time": {**style.RESULT, "num_format": style.DATE_AND_TIME, "align": "left"},
-    "plotted label": {**style.BODY, "align": "left"},
+    "left": {**style.BODY, "align": "left"},
     "plotted": _number(style.BODY, style.TWO_DECIMALS),
 }
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, hour_starts
 from sdom_xl.report.rounding import tidy, tidy_series
@@ -19,9 +20,13 @@ from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, STORAGE_SL
 DEMAND = Slot("Demand", "Demand", style.INK)
 NET_LOAD = Slot("Net load", "Net load", "#C8372D")
 CURTAILMENT = Slot("Curtailment", "Curtailment", "#DDE1E6")
+# Invisible. When all of a chart's cells are hidden, LibreOffice draws the hidden series instead.
+BLANK = Slot(" ", "Blank", style.WHITE)
 
 WEEK_HOURS = 168
+WEEK_LABEL_STEP = 24
 STATE_OF_CHARGE_POINTS = 366
+STATE_OF_CHARGE_LABEL_STEP = 60
 DURATION_POINTS = 401
 
 _POWER = ("MW", "GW")
@@ -44,10 +49,14 @@ class Plot:
     series: Mapping[Slot, Sequence[float | None]] = field(default_factory=dict)
 
 
+def empty(reason: str) -> Plot:
+    return Plot(remark=f": {reason}", labels=[" "], series={BLANK: [None]})
+
+
 def capacity_mix(solution: Solution, used: Used) -> Plot:
     built = {slot: np.array([used[slot].capacity]) for slot in BUILT_SLOTS if slot in used}
     if not built:
-        return Plot(remark=": nothing is built")
+        return empty("nothing is built")
     unit, scaled = _scaled(built, _POWER)
     return Plot(
         label_axis="Technology",
@@ -60,6 +69,8 @@ def capacity_mix(solution: Solution, used: Used) -> Plot:
 
 def cost_breakdown(solution: Solution, used: Used) -> Plot:
     costs = {s: np.array([used[s].cost(kind) for kind in COST_KINDS]) for s in COSTED_SLOTS if s in used}
+    if not costs:
+        return empty("nothing is built or traded")
     unit, scaled = _scaled(costs, _MONEY)
     return Plot(
         label_axis="Kind of cost",
@@ -91,41 +102,43 @@ def tightest_week(solution: Solution, used: Used) -> Plot:
     last = max(len(load) - WEEK_HOURS, 0)
     first = max([*range(0, last, 24), last], key=lambda start: load[start : start + WEEK_HOURS].sum())
     week = slice(first, first + WEEK_HOURS)
-    times = hour_starts(solution.case)[week].tolist()
-    unit, scaled = _scaled({slot: flow[week] for slot, flow in _flows(solution, used).items()}, _POWER)
-    days = " to ".join(dict.fromkeys([_day(times[0]), _day(times[-1])]))
+    times = hour_starts(solution.case)[week]
+    points, labels = _timeline(times, WEEK_HOURS, WEEK_LABEL_STEP)
+    flows = {slot: flow[week][points] for slot, flow in _flows(solution, used).items()}
+    unit, scaled = _scaled(flows, _POWER)
+    days = " to ".join(dict.fromkeys([_day(times[0].item()), _day(times[-1].item())]))
     return Plot(
         remark=f", {days}" if last else f" (the whole study, {days})",
-        label_axis="Hour (charging and exports are below zero)",
+        label_axis="Time (charging and exports are below zero)",
         value_axis=f"Power ({unit})",
-        labels=[_hour(time) for time in times],
+        labels=labels,
         series=scaled,
     )
 
 
 def state_of_charge(solution: Solution, used: Used) -> Plot:
-    """As a share of each store's size, since a seasonal store can be a thousand times a battery."""
     stores = {slot: used[slot] for slot in STORAGE_SLOTS if slot in used and used[slot].energy_capacity}
     if not stores:
-        return Plot(remark=": no storage is built")
+        return empty("no storage is built")
     hours = solution.case.hours
     step = math.ceil(hours / STATE_OF_CHARGE_POINTS)
     if step > 12:
         # Whole days, or the daily cycle would show as a false slow wave.
         step = 24 * math.ceil(step / 24)
     period = np.arange(hours) // step
-    times = hour_starts(solution.case)[::step].tolist()
-    shares = {
-        slot: 100 * np.bincount(period, store.state_of_charge) / np.bincount(period) / store.energy_capacity
+    times = hour_starts(solution.case)[::step]
+    points, labels = _timeline(times, STATE_OF_CHARGE_POINTS, STATE_OF_CHARGE_LABEL_STEP)
+    means = {
+        slot: (np.bincount(period, store.state_of_charge) / np.bincount(period))[points]
         for slot, store in stores.items()
     }
-    years = hours > HOURS_IN_LEAP_YEAR
+    unit, scaled = _scaled(means, _ENERGY)
     return Plot(
         remark={1: "", 24: ", daily average"}.get(step, f", {step}-hour average"),
-        label_axis="Hour" if step < 24 else "Day",
-        value_axis="Share of storage capacity (%)",
-        labels=[_hour(t) if step < 24 else _day(t) + (f" {t.year}" if years else "") for t in times],
-        series={slot: tidy_series(share, 3).tolist() for slot, share in shares.items()},
+        label_axis="Time",
+        value_axis=f"Energy in storage ({unit})",
+        labels=labels,
+        series=scaled,
     )
 
 
@@ -164,5 +177,19 @@ def _day(time: dt.datetime) -> str:
     return f"{time.day} {_MONTHS[time.month - 1]}"
 
 
-def _hour(time: dt.datetime) -> str:
-    return f"{_day(time)} {time.hour:02}:00"
+def _timeline(times: NDArray[np.datetime64], room: int, label_step: int) -> tuple[list[int], list[str]]:
+    """Which of `times` each point shows, and its label.
+
+    A chart labels every `label_step`th point whatever the study, so a short series repeats its points to
+    get enough labels. The others are blank, for viewers that would crowd them in.
+    """
+    repeats = max(n for n in range(1, label_step + 1) if label_step % n == 0 and n * len(times) <= room)
+    points = [index for index in range(len(times)) for _ in range(repeats)]
+    marked = times[points[::label_step]].tolist()
+    if times[-1] - times[0] > np.timedelta64(HOURS_IN_LEAP_YEAR, "h"):
+        texts = [f"{_MONTHS[time.month - 1]} {time.year}" for time in marked]
+    else:
+        texts = [f"{_day(time)}\n{time.hour:02}:00" if time.hour else _day(time) for time in marked]
+    labels = [""] * len(points)
+    labels[::label_step] = texts
+    return points, labels

@@ -23,13 +23,13 @@ from sdom_xl.workbook.results.layout import (
 )
 from sdom_xl.workbook.results.slots import SLOTS, fill_slots
 
-_WIDTHS = (30, 19, 3, 21, 11, 13, 10, 14, 14, 14, 17)
-_HEADER_ROW = 4
+_WIDTHS = (32, 19, 3, 21, 11, 11, 12, 13, 15, 13, 17)
+_HEADER_ROW = 5
 _TABLE_COLUMN = 3
 # Room for every slot and the total.
-_CHART_ROW = _HEADER_ROW + len(SLOTS) + 3
-_ROWS_PER_CHART = 16
-_RUN_ROW = _CHART_ROW + 3 * _ROWS_PER_CHART
+_CHART_ROW = _HEADER_ROW + len(SLOTS) + 2
+_ROWS_PER_CHART = 17
+_RUN_ROW = _CHART_ROW + 3 * _ROWS_PER_CHART + 1
 _LINE_LENGTH = 175
 _ROW_PIXELS, _GUTTER_PIXELS = 20, 12
 
@@ -63,10 +63,11 @@ _TABLE = {
 
 
 class ChartPlace(NamedTuple):
-    """A chart's row, and its distance from the left edge and its size in pixels."""
+    """A chart's row, then its offset from that row's first cell and its size, in pixels."""
 
     row: int
     left: int
+    top: int
     width: int
     height: int
 
@@ -75,9 +76,9 @@ def chart_places() -> list[ChartPlace]:
     width = (sum(7 * characters + 5 for characters in _WIDTHS) - _GUTTER_PIXELS) // 2 - 1
     height = _ROWS_PER_CHART * _ROW_PIXELS - _GUTTER_PIXELS
     return [
-        ChartPlace(_CHART_ROW + down * _ROWS_PER_CHART, across * (width + _GUTTER_PIXELS), width, height)
+        ChartPlace(_CHART_ROW + down * _ROWS_PER_CHART, left, _GUTTER_PIXELS // 2, width, height)
         for down in range(3)
-        for across in range(2)
+        for left in (0, width + _GUTTER_PIXELS)
     ]
 
 
@@ -93,7 +94,7 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
         ),
         Block(_HEADER_ROW, _TABLE_COLUMN, [list(_TABLE)], ["header", *["number header"] * (len(_TABLE) - 1)]),
         _section(_RUN_ROW, "How it was run"),
-        Block(_RUN_ROW + 1, 0, list(zip(_RUN, run, strict=True)), ["body", "plotted label"]),
+        Block(_RUN_ROW + 1, 0, list(zip(_RUN, run, strict=True)), ["body", "left"]),
     ]
     if solution:
         blocks += _by_technology(solution)
@@ -102,28 +103,29 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
         name=SUMMARY,
         blocks=blocks,
         widths=_WIDTHS,
-        heights={0: TITLE_HEIGHT, 1: 21, _HEADER_ROW: 33},
+        heights={0: TITLE_HEIGHT, 1: 21, _HEADER_ROW - 1: 6, _HEADER_ROW: 33},
         page_breaks=[_CHART_ROW + _ROWS_PER_CHART],
     )
 
 
 def _banner(solution: Solution) -> list[Block]:
     case = solution.case
-    cautions = []
-    if case.hours not in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR):
-        cautions.append(
-            f"This study covers {_count(case.hours, 'hour')}, not a year. Its running costs are added to "
-            "one year's capital and fixed costs, so these are not annual figures."
-        )
-    if warnings := _warnings(solution):
-        cautions.append(
-            f"Read the {_count(len(warnings), 'warning')} below the charts before using this plan."
-        )
-    return [
+    blocks = [
         line(0, case.settings.study_name or SUMMARY, "title"),
         line(1, headline(solution).verdict, "good news" if solution.status == "optimal" else "caution"),
-        *(line(row, text, "warning") for row, text in enumerate(cautions, 2)),
     ]
+    hours = _count(case.hours, "hour")
+    if case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR):
+        blocks.append(line(2, f"Costs and energy are for one year of {hours}.", "note"))
+    else:
+        caution = (
+            f"This study covers {hours}, not a year. Its running costs are added to one year's capital "
+            "and fixed costs, so these are not annual figures."
+        )
+        blocks.append(line(2, caution, "warning"))
+    if warnings := _warnings(solution):
+        blocks.append(line(3, f"See {_count(len(warnings), 'warning')} below the charts.", "warning"))
+    return blocks
 
 
 def _figures(solution: Solution) -> Sequence[Value]:
@@ -145,7 +147,8 @@ def _figures(solution: Solution) -> Sequence[Value]:
 
 
 def _by_technology(solution: Solution) -> list[Block]:
-    shown = list(fill_slots(technologies(solution.case, solution.plan)).values())
+    filled = fill_slots(technologies(solution.case, solution.plan))
+    shown = sorted(filled.values(), key=lambda technology: technology.kind in ("Imports", "Exports"))
     numbers = [_numbers(technology) for technology in shown]
     totals = [
         None if header == "Duration (h)" else tidy(sum(row[column] or 0.0 for row in numbers))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Collection, Sequence
 
 import pandas as pd
@@ -31,6 +32,7 @@ HEADER_ROW = 3
 _LABEL_STYLES = {**dict.fromkeys(ASSET_COLUMNS, "text"), "Hour": "hour", "Time": "time"}
 _SEVERITY_STYLES = {"error": "error text", "warning": "warning text", "note": "text"}
 _MESSAGE_WIDTHS = (11, 18, 9, 120)
+_TALLEST_ROW = 409.0
 
 
 def unsolved_layout(name: str) -> SheetLayout:
@@ -75,7 +77,7 @@ def dispatch_layout(table: pd.DataFrame) -> SheetLayout:
 def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> SheetLayout:
     """`sheets` names the sheets that a message can link to."""
     note = "Click a cell's address to go to it." if messages else "No errors or warnings."
-    links, blocks = [], []
+    links, blocks, heights = [], [], {0: TITLE_HEIGHT, HEADER_ROW: 21.0}
     for row, message in enumerate(messages, HEADER_ROW + 1):
         link = None
         if message.sheet and message.cell and message.sheet in sheets:
@@ -89,6 +91,9 @@ def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> She
             "wrapped text",
         ]
         blocks.append(Block(row, 0, [values], styles))
+        # Not every viewer makes a row grow to fit its text.
+        lines = max(_lines(value or "", width) for value, width in zip(values, _MESSAGE_WIDTHS, strict=True))
+        heights[row] = min(15.0 * lines + 6, _TALLEST_ROW)
     if messages and not links:
         note = "What was noticed while reading and solving the study."
     header = Block(HEADER_ROW, 0, [["Severity", "Sheet", "Cell", "Message"]], ["header"] * 4)
@@ -96,10 +101,14 @@ def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> She
         name=MESSAGES,
         blocks=[*heading(MESSAGES, note), header, *blocks],
         widths=_MESSAGE_WIDTHS,
-        heights={0: TITLE_HEIGHT, HEADER_ROW: 21},
+        heights=heights,
         frozen=(HEADER_ROW + 1, 0),
         links=links,
     )
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(len(textwrap.wrap(part, width)) or 1 for part in text.split("\n"))
 
 
 def _totals(table: pd.DataFrame, summed: Collection[str]) -> list[Value]:
@@ -132,7 +141,7 @@ def _table(
     return SheetLayout(
         name=name,
         blocks=blocks,
-        widths=[_width(header, values) for header, values in zip(headers, columns, strict=True)],
+        widths=[_width(table[header]) for header in headers],
         heights={0: TITLE_HEIGHT, HEADER_ROW: 33 if totals else 48},
         frozen=(first, sum(header in _LABEL_STYLES for header in headers)),
     )
@@ -143,10 +152,11 @@ def _values(column: pd.Series) -> list[Value]:
     return column.to_numpy().tolist()
 
 
-def _width(header: str, values: Sequence[Value]) -> float:
+def _width(column: pd.Series) -> float:
+    header = str(column.name)
     if header in ASSET_COLUMNS:
-        return min(max([12, *(len(str(value)) + 2 for value in values)]), 40)
+        return min(max([12, *(len(value) + 2 for value in column)]), 40)
     if header in _LABEL_STYLES:
         return 17 if header == "Time" else 7
-    largest = sum(abs(value) for value in values if isinstance(value, float)) if len(values) < 2000 else 0
-    return max(13, len(f"{largest:,.0f}") + 3, min(len(header) // 3 + 4, 30))
+    # Wide enough for the column's total, and for its header on three lines.
+    return max(15, len(f"{column.astype(float).abs().sum():,.0f}") + 2, min(len(header) // 3 + 4, 30))

@@ -25,9 +25,11 @@ def write_layout(sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Fo
         for link in layout.links
     }
     write_number = sheet.write_number
-    for row in sorted(pieces):
+    for row in sorted({*pieces, *layout.heights, *layout.hidden_rows}):
         if row in layout.heights or row in layout.hidden_rows:
             sheet.set_row(row, layout.heights.get(row), None, {"hidden": row in layout.hidden_rows})
+            # Constant-memory mode drops a row that has no cell.
+            sheet.write_blank(row, 0, None, formats["body"])
         for first, values, looks in pieces[row]:
             for column, (value, look) in enumerate(zip(values, looks, strict=True), first):
                 if isinstance(value, float | int):
@@ -57,6 +59,7 @@ def _set_up(sheet: Worksheet, layout: SheetLayout) -> None:
         sheet.set_column(column, column, width, None, {"hidden": column in layout.hidden_columns})
     if layout.frozen:
         sheet.freeze_panes(*layout.frozen)
+        sheet.repeat_rows(0, layout.frozen[0] - 1)
     # IDs such as 1042 are text on purpose.
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     sheet.set_landscape()
