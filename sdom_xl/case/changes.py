@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Case, Location
@@ -40,7 +40,9 @@ def apply_changes(case: Case, changes: Iterable[str]) -> Case:
 
 def try_changes(case: Case, changes: Iterable[str]) -> Changed:
     errors, refused = [], set()
-    for change in changes:
+    if isinstance(changes, Mapping):
+        changes = [f"{label}={value}" for label, value in changes.items()]
+    for change in [changes] if isinstance(changes, str) else changes:
         try:
             target, text = _parse(change)
         except ValueError as error:
@@ -77,7 +79,9 @@ def _set(case: Case, target: _Target, text: str) -> Case:
     if complaint := value_complaint(field, value):
         raise Unreadable(complaint)
     before = _worded(field, getattr(case.settings, field.key))
-    note = Message("note", f"{field.label} was changed from {before} to {_worded(field, value)}.", _ORIGIN)
+    after = _worded(field, value)
+    change = f"was already {after}" if before == after else f"was changed from {before} to {after}"
+    note = Message("note", f"{field.label} {change}.", _ORIGIN)
     return dataclasses.replace(
         case,
         settings=dataclasses.replace(case.settings, **{field.key: value}),

@@ -55,7 +55,8 @@ def solve_externally(name: str, model: Any, typical_power: float, gap: float, wa
     names = next((names for family, names in _OPTION_NAMES.items() if family in name), None)
     solver_gap = 0.9 * gap if names else _USUAL_GAP
     if names:
-        solver.options.update(zip(names, (solver_gap, math.ceil(min(watch.seconds_left, 1e6))), strict=True))
+        solver.options[names[0]] = solver_gap
+        solver.options[names[1]] = math.ceil(min(watch.seconds_left, 1e6))
     if name == "cbc":
         solver.options["timeMode"] = "elapsed"
 

@@ -80,8 +80,8 @@ def solve(
         worst = checked.worst
         raise AuditError(
             f"The plan failed its audit and was not kept: {worst.constraint} is off by "
-            f"{worst.violation:.6g} {worst.unit} ({worst.where or 'whole study'}), where {worst.tolerance:.3g} "
-            "is allowed. This is a fault in sdom-xl or the solver; please report it with the workbook."
+            f"{worst.violation:.6g} {worst.unit} ({worst.where or 'whole study'}), where "
+            f"{worst.tolerance:.3g} is allowed. This is a fault in sdom-xl or the solver; please report it."
         )
     bound = min(record.bound * compiled.power_unit, checked.total_cost)
     return Solution(

@@ -35,3 +35,8 @@ def test_reports_every_wrong_change():
         apply_changes(make_case([1]), wrong)
     for message, words in zip(raised.value.messages, wrong.values(), strict=True):
         assert words in message.text
+
+
+@pytest.mark.parametrize("changes", ["Clean energy target=0.9", {"Clean energy target": 0.9}])
+def test_one_change_or_a_mapping_is_understood(changes):
+    assert apply_changes(make_case([1]), changes).settings.clean_target == 0.9

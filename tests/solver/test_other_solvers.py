@@ -2,6 +2,7 @@ import pytest
 
 from sdom_xl import InfeasibleError, InputError, solve
 from sdom_xl.sdom_csv import read_folder
+from tests.builders import make_case, store, unit
 from tests.solver.random_cases import plain_milp_cost, random_case
 
 
@@ -28,3 +29,9 @@ def test_an_unknown_solver_is_refused_without_noise(capfd):
     with pytest.raises(InputError, match='"gurobbi" is not installed'):
         solve(random_case(0), solver="gurobbi")
     assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize("name", ["highs", "appsi_highs"])
+def test_each_of_pyomos_solver_interfaces_works(name):
+    case = make_case([40, 70], balancing=[unit(fuel_price=2)], storage=[store(power_capex=1)])
+    assert solve(case, solver=name).total_cost == pytest.approx(220)
