@@ -1,0 +1,1 @@
+"""Solving the workbook that is open in Excel."""
