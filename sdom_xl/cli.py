@@ -2,14 +2,12 @@
 
 import json
 import logging
-import os
 import sys
-import threading
 import traceback
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer import Argument, Option
@@ -17,6 +15,8 @@ from typer import Argument, Option
 from sdom_xl import outcome, terminal
 from sdom_xl.files import refuse_overwrite, write_atomically
 from sdom_xl.messages import InputError, SdomError, raise_errors
+from sdom_xl.outcome import Outcome
+from sdom_xl.solution import Solution
 from sdom_xl.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -101,36 +101,69 @@ def solve(
     changes: Changes = None,
     method: Annotated[Method, Option(help="highs uses HiGHS alone.")] = Method.auto,
     solver: Annotated[str | None, Option(metavar="NAME", help="Use another solver, such as cbc.")] = None,
+    live: Annotated[
+        bool, Option("--live", help="Solve BOOK as it stands in Excel, where it is open.")
+    ] = False,
     as_json: Annotated[bool, Option("--json", help="Print the outcome as one JSON object.")] = False,
     verbose: Annotated[bool, Option("--verbose", help="Print the solver's log, and any traceback.")] = False,
 ) -> None:
     """Solve a workbook's study and write the result sheets into it."""
-    from sdom_xl.solver import solve as solve_case
-    from sdom_xl.workbook.reader import read_case
-    from sdom_xl.workbook.writer import check_output, write_results
-
     if verbose:
         logging.getLogger("sdom_xl").addHandler(logging.StreamHandler())
         logging.getLogger("sdom_xl").setLevel(logging.INFO)
-    case = read_case(book, hours=hours, changes=changes or ())
+    if live and output:
+        raise InputError("--live writes into the open workbook, so it cannot be used with -o.")
+    options = {"gap": gap, "time_limit": time_limit, "method": method.value, "solver": solver}
+    with terminal.progress_display(hidden=verbose) as show:
+        if live:
+            result, solution = _solve_live(book, hours, changes or (), options, show)
+        else:
+            result, solution = _solve_file(book, output, hours, changes or (), options, show)
+    _report(result, as_json)
+    if solution and not as_json:
+        terminal.show_solution(solution, result.output or "")
+    raise typer.Exit(result.exit_code)
+
+
+def _solve_file(
+    book: Path, output: Path | None, hours: int | None, changes: Sequence[str], options: Any, show: Any
+) -> tuple[Outcome, Solution]:
+    from sdom_xl import solver
+    from sdom_xl.workbook.reader import read_case
+    from sdom_xl.workbook.writer import check_output, write_results
+
+    case = read_case(book, hours=hours, changes=changes)
     check_output(book, output)
     with terminal.cancel_on_ctrl_c() as cancel:
-        with terminal.progress_display() as show:
-            solution = solve_case(
-                case,
-                gap=gap,
-                time_limit=time_limit,
-                method=method.value,
-                solver=solver,
-                progress=None if verbose else show,
-                cancel=cancel,
-            )
-        written = write_results(solution, book, output)
-    terminal.show_messages(solution.messages)
-    if as_json:
-        print(json.dumps(outcome.solved(solution, written).as_json()))
-    else:
-        terminal.show_solution(solution, written)
+        solution = solver.solve(case, progress=show, cancel=cancel, **options)
+        return outcome.solved(solution, write_results(solution, book, output)), solution
+
+
+def _solve_live(
+    book: Path, hours: int | None, changes: Sequence[str], options: Any, show: Any
+) -> tuple[Outcome, Solution | None]:
+    from sdom_xl.excel import connect
+    from sdom_xl.excel.live import LiveWorkbook
+    from sdom_xl.excel.run import LiveRun
+
+    connect.tame_xlwings()
+    live = LiveWorkbook(connect.find_book(book.name))
+    if live.folder and book.exists() and not live.folder.samefile(book.parent):
+        raise InputError(f"The {book.name} that is open in Excel is the one in {live.folder}. Name that one.")
+    with terminal.cancel_on_ctrl_c() as cancel:
+        # The outcome's messages are printed anyway, so nothing more needs telling.
+        live_run = LiveRun(live, tell=lambda text: None, cancel=cancel, show=show)
+        return live_run.solve(hours=hours, changes=changes, **options), live_run.solution
+
+
+@app.command()
+def setup() -> None:
+    """Connect Excel's buttons to this Python, and check the installation."""
+    from sdom_xl.excel.setup import set_up
+
+    messages = set_up()
+    terminal.show_messages(messages)
+    raise typer.Exit(int(any(message.severity == "error" for message in messages)))
 
 
 @app.command()
@@ -161,6 +194,12 @@ def export(
     print(f"Wrote {output}")
 
 
+def _report(result: Outcome, as_json: bool) -> None:
+    terminal.show_messages(result.messages)
+    if as_json:
+        print(json.dumps(result.as_json()))
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
     command = typer.main.get_command(app)
@@ -177,18 +216,10 @@ def run(arguments: Sequence[str]) -> int:
         failure = outcome.failed(error)
     else:
         return 0
-    terminal.show_messages(failure.messages)
-    if "--json" in arguments:
-        print(json.dumps(failure.as_json()))
+    _report(failure, "--json" in arguments)
     return failure.exit_code
 
 
 def main() -> NoReturn:
     terminal.tolerate_any_text()
-    code = run(sys.argv[1:])
-    if any(thread.daemon for thread in threading.enumerate()):
-        # A solver that would not stop can crash an orderly exit.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(code)
-    sys.exit(code)
+    terminal.leave(run(sys.argv[1:]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import itertools
 import os
 import secrets
 import shutil
@@ -59,6 +60,12 @@ def refuse_unwritable(path: Path) -> None:
 def refuse_overwrite(path: Path, force: bool) -> None:
     if not force and os.path.lexists(path):
         raise InputError(f"{path} already exists. Choose another name, or add --force to replace it.")
+
+
+def unused_path(path: Path) -> Path:
+    """`path`, or the first of "name (2)", "name (3)" and so on that does not exist."""
+    numbered = (path.with_stem(f"{path.stem} ({number})") for number in itertools.count(2))
+    return next(option for option in itertools.chain([path], numbered) if not os.path.lexists(option))
 
 
 def _explain(error: OSError) -> str:

@@ -47,7 +47,7 @@ class Outcome:
         return dataclasses.asdict(self)
 
 
-def solved(solution: Solution, output: Path | None) -> Outcome:
+def solved(solution: Solution, output: Path | str) -> Outcome:
     figures = headline(solution)
     return Outcome(
         status=solution.status,
@@ -59,7 +59,7 @@ def solved(solution: Solution, output: Path | None) -> Outcome:
         clean_share=figures.clean_share,
         curtailment_share=figures.curtailment_share,
         hours=solution.case.hours,
-        output=None if output is None else str(output),
+        output=str(output),
         messages=solution.messages,
     )
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from rich.console import Console
 from rich.progress import Progress as Bar
@@ -17,6 +18,7 @@ from rich.text import Text
 
 from sdom_xl.messages import Message
 from sdom_xl.report.headline import headline
+from sdom_xl.report.rounding import dollars
 from sdom_xl.solution import Solution
 
 if TYPE_CHECKING:
@@ -38,8 +40,8 @@ def show_messages(messages: Iterable[Message]) -> None:
 
 def show_solution(solution: Solution, written: Path | str) -> None:
     figures, plan, case = headline(solution), solution.plan, solution.case
-    per_mwh = "" if figures.cost_per_mwh is None else f" ({_dollars(figures.cost_per_mwh, 2)}/MWh)"
-    lines = [("Total cost", f"{_dollars(solution.total_cost)}{per_mwh}")]
+    per_mwh = "" if figures.cost_per_mwh is None else f" ({dollars(figures.cost_per_mwh, 2)}/MWh)"
+    lines = [("Total cost", f"{dollars(solution.total_cost)}{per_mwh}")]
     if figures.clean_share is not None:
         lines.append(("Clean share", f"{figures.clean_share:.1%}"))
     for name, built in (
@@ -58,16 +60,19 @@ def show_solution(solution: Solution, written: Path | str) -> None:
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[Progress], None]]:
+def progress_display(hidden: bool = False) -> Iterator[Callable[[Progress], None]]:
     """A status line that redraws itself on a terminal, and a line per stage anywhere else."""
     screen = console()
+    if hidden:
+        yield lambda progress: None
+        return
     if screen.is_terminal:
         columns = (SpinnerColumn("line"), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
         with Bar(
             *columns, console=screen, transient=True, refresh_per_second=4, redirect_stdout=False
         ) as bar:
             task = bar.add_task("Starting")
-            yield lambda progress: bar.update(task, description=_described(progress))
+            yield lambda progress: bar.update(task, description=str(progress))
         return
     stage = ""
 
@@ -75,7 +80,7 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
         nonlocal stage
         if progress.stage != stage:
             stage = progress.stage
-            screen.print(f"{progress.seconds:6.1f} s  {_described(progress)}")
+            screen.print(f"{progress.seconds:6.1f} s  {progress}")
 
     yield print_new_stage
 
@@ -107,12 +112,10 @@ def tolerate_any_text() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def _described(progress: Progress) -> str:
-    text = progress.stage
-    if progress.total_cost is not None:
-        text += f"; best plan {_dollars(progress.total_cost)}"
-    return text if progress.gap is None else f"{text}, gap {progress.gap:.3%}"
-
-
-def _dollars(amount: float, decimals: int = 0) -> str:
-    return f"{'-' if round(amount, decimals) < 0 else ''}${abs(amount):,.{decimals}f}"
+def leave(code: int) -> NoReturn:
+    if any(thread.daemon for thread in threading.enumerate()):
+        # A solver that would not stop can crash an orderly exit.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)

@@ -1,1 +1,27 @@
-"""Solving the workbook that is open in Excel."""
+"""Solving the workbook that is open in Excel. `solve` is public; the modules below are private."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xlwings
+
+__all__ = ["solve"]
+
+
+def solve(book: xlwings.Book | None = None) -> str:
+    """Solve an open workbook as it stands, unsaved edits included, and fill its result sheets.
+
+    Without `book`, the workbook is the one whose macro called `RunPython`. Errors in the study go to its
+    Messages sheet. Returns the run's status, such as "optimal" or "invalid".
+    """
+    import xlwings
+
+    from sdom_xl.excel import connect, launcher
+    from sdom_xl.excel.live import LiveWorkbook
+    from sdom_xl.excel.run import LiveRun
+
+    connect.tame_xlwings()
+    live = LiveWorkbook(xlwings.Book.caller() if book is None else book)
+    return LiveRun(live, launcher.tell).solve().status

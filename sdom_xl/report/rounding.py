@@ -21,3 +21,11 @@ def tidy_series(values: Array, decimals: int = DECIMALS) -> Array:
 def ratio(part: float, whole: float) -> float:
     """`part` over `whole`, or 0 where there is no whole."""
     return tidy(part / whole, 9) if tidy(whole) else 0.0
+
+
+def dollars(amount: float, decimals: int = 0) -> str:
+    return f"{'-' if round(amount, decimals) < 0 else ''}${abs(amount):,.{decimals}f}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from sdom_xl.report.rounding import dollars
+
 log = logging.getLogger("sdom_xl")
 
 
@@ -20,6 +22,12 @@ class Progress:
     seconds: float
     total_cost: float | None = None
     gap: float | None = None
+
+    def __str__(self) -> str:
+        text = self.stage
+        if self.total_cost is not None:
+            text += f"; best plan {dollars(self.total_cost)}"
+        return text if self.gap is None else f"{text}, gap {self.gap:.3%}"
 
 
 class Watch:

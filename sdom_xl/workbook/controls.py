@@ -5,6 +5,7 @@ STATUS = "sdom_xl_status"
 REQUEST = "sdom_xl_request"
 INPUTS_NOW = "sdom_xl_inputs_now"
 INPUTS_SOLVED = "sdom_xl_inputs_solved"
+FINISHED = "sdom_xl_finished"
 
 # What the Cancel button puts into REQUEST
 CANCEL = "cancel"

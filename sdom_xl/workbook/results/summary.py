@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
 from sdom_xl.report.headline import headline
-from sdom_xl.report.rounding import DECIMALS, tidy
+from sdom_xl.report.rounding import DECIMALS, counted, tidy
 from sdom_xl.report.technologies import STORAGE, Technology, technologies
 from sdom_xl.solution import Audit, Solution
 from sdom_xl.version import __version__
@@ -49,6 +49,8 @@ _FIGURES = {
     "Audit": "figure text",
 }
 _RUN = ("Worst audit violation", "Hours", "Method", "Solve time (s)", "Source", "Finished", "Version")
+STATUS_CELL = f"B{_HEADER_ROW + 2}"
+FINISHED_CELL = f"B{_RUN_ROW + 2 + _RUN.index('Finished')}"
 
 _TABLE = {
     "Technology": "text",
@@ -114,7 +116,7 @@ def _banner(solution: Solution) -> list[Block]:
         line(0, case.settings.study_name or SUMMARY, "title"),
         line(1, headline(solution).verdict, "good news" if solution.status == "optimal" else "caution"),
     ]
-    hours = _count(case.hours, "hour")
+    hours = counted(case.hours, "hour")
     if case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR):
         blocks.append(line(2, f"Costs and energy are for one year of {hours}.", "note"))
     else:
@@ -124,7 +126,7 @@ def _banner(solution: Solution) -> list[Block]:
         )
         blocks.append(line(2, caution, "warning"))
     if warnings := _warnings(solution):
-        blocks.append(line(3, f"See {_count(len(warnings), 'warning')} below the charts.", "warning"))
+        blocks.append(line(3, f"See {counted(len(warnings), 'warning')} below the charts.", "warning"))
     return blocks
 
 
@@ -179,6 +181,10 @@ def _numbers(technology: Technology) -> list[float | None]:
     ]
 
 
+def finished_text(solution: Solution) -> str:
+    return f"{solution.finished:%Y-%m-%d at %H:%M:%S}"
+
+
 def _run(solution: Solution) -> Sequence[Value]:
     return [
         _worst_violation(solution.audit),
@@ -186,7 +192,7 @@ def _run(solution: Solution) -> Sequence[Value]:
         solution.method,
         round(solution.seconds, 1),
         solution.case.source or "Not read from a file",
-        f"{solution.finished:%Y-%m-%d %H:%M %Z}".strip(),
+        finished_text(solution),
         f"sdom-xl {__version__}",
     ]
 
@@ -221,7 +227,3 @@ def _listed(row: int, title: str, items: Sequence[str]) -> list[Block]:
 
 def _section(row: int, title: str) -> Block:
     return Block(row, 0, [[title, *[None] * (len(_WIDTHS) - 1)]], ["section"] * len(_WIDTHS))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

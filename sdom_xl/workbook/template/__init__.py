@@ -40,17 +40,18 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
     # The window is wide enough, and so is its strip of tabs, to show every sheet.
     book.set_size(1400, 800)
     book.set_tab_ratio(85)
-    _add_input_sheets(book, case)
+    macros = path.suffix.lower() == ".xlsm"
+    _add_input_sheets(book, case, buttons=macros)
     add_result_sheets(book, None)
-    if path.suffix.lower() == ".xlsm":
+    if macros:
         add_macro_project(book)
     book.close()
     write_atomically(path, content.getvalue())
 
 
-def _add_input_sheets(book: Workbook, case: Case) -> None:
+def _add_input_sheets(book: Workbook, case: Case, *, buttons: bool) -> None:
     formats = Formats(book)
-    add_start_sheet(formats, case)
+    add_start_sheet(formats, case, buttons=buttons)
     settings_cells = add_settings_sheet(formats, case.settings)
     for table in TABLES:
         add_table_sheet(formats, table, getattr(case, table.key))

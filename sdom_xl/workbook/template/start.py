@@ -1,43 +1,48 @@
-"""The Start sheet. A solve outside Excel leaves it alone, so all it says holds before and after one."""
+"""The Start sheet: the buttons, the status and a short guide. A solve outside Excel leaves it alone."""
 
 from __future__ import annotations
 
 from xlsxwriter.utility import quote_sheetname
+from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.example import EXAMPLE_NAME
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
-from sdom_xl.workbook import style
+from sdom_xl.workbook import controls, style
+from sdom_xl.workbook.template import status
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.sheet import ROW_HEIGHT, Formats, add_sheet, count_lines, write_cell
 from sdom_xl.workbook.template.values import CellValue
 
-# Counted from 0. The row of the buttons holds no cells.
+# Counted from 0
 BUTTON_ROW = 2
 STATUS_ROW = 3
 
 _TEXT_WIDTH = 96
 _TITLE = "SDOM capacity planning"
 _PURPOSE = "Finds the cheapest mix of PV, wind, balancing units and storage that meets demand in every hour."
-_STATUS = "Summary shows whether this workbook has been solved, when, and with what outcome."
 _SYNTHETIC = "This workbook began as a synthetic example. Its weather, demand and costs are invented."
 _STEPS = {
     "1. Describe": "Enter your system in the cream cells of the sheets with yellow tabs.",
-    "2. Solve": 'Save and close this file, then run in a terminal:  sdom-xl solve "name of this file"',
-    "3. Read": "Open the file again. The plan is on the sheets with green tabs, starting with Summary.",
+    "2. Solve": "Click Solve. Once on each computer, first run in a terminal:  sdom-xl setup",
+    "3. Read": "The plan is on the sheets with green tabs, starting with Summary.",
 }
+_SOLVE_WITHOUT_BUTTONS = 'In a terminal:  sdom-xl solve "name of this file"  (add --live if the file is open)'
+_BUTTON_WIDTH, _BUTTON_HEIGHT, _BUTTON_GAP = 120, 34, 10
 _CREDIT = (
     "SDOM, the Storage Deployment Optimization Model, is the work of its authors at NREL, now the National "
     "Laboratory of the Rockies. sdom-xl is an independent implementation."
 )
 
 
-def add_start_sheet(formats: Formats, case: Case) -> None:
+def add_start_sheet(formats: Formats, case: Case, *, buttons: bool) -> None:
     page = _Page(formats)
-    page.line("Status", _STATUS, {**style.TOTAL, "bottom": 0}, {**style.BODY, "bg_color": style.MIST})
+    if buttons:
+        _add_buttons(page.sheet)
+    _add_status(page)
 
     page.section("How to use it")
-    for step, text in _STEPS.items():
+    for step, text in (_STEPS if buttons else _STEPS | {"2. Solve": _SOLVE_WITHOUT_BUTTONS}).items():
         page.line(step, text, {**style.BODY, "bold": True})
     if case.settings.study_name == EXAMPLE_NAME:
         page.line("Example data", _SYNTHETIC, {**style.WARNING, "bold": True}, style.WARNING)
@@ -56,6 +61,32 @@ def add_start_sheet(formats: Formats, case: Case) -> None:
     page.section("About")
     page.line("Credit", _CREDIT, style.NOTE, style.NOTE)
     page.line(FORMAT_VERSION_LABEL, FORMAT_VERSION, style.NOTE, style.NOTE)
+
+
+def _add_buttons(sheet: Worksheet) -> None:
+    sheet.set_row_pixels(BUTTON_ROW, _BUTTON_HEIGHT + 2 * _BUTTON_GAP)
+    for place, (caption, macro) in enumerate(controls.BUTTONS.items()):
+        size = {"width": _BUTTON_WIDTH, "height": _BUTTON_HEIGHT}
+        offsets = {"x_offset": 2 + place * (_BUTTON_WIDTH + _BUTTON_GAP), "y_offset": _BUTTON_GAP}
+        sheet.insert_button(BUTTON_ROW, 0, {"macro": macro, "caption": caption, **size, **offsets})
+
+
+def _add_status(page: _Page) -> None:
+    book, sheet = page.formats.book, page.sheet
+    label, text = {**style.TOTAL, "bottom": 0}, {**style.BODY, "bg_color": style.MIST}
+    page.line("Status", "Ready.", label, text)
+    # Room for a message that names a file
+    sheet.set_row(STATUS_ROW, 48)
+    status.name_cell(book, sheet, controls.STATUS, STATUS_ROW, 1)
+
+    row = page.row
+    page.line("Results", "", label, text)
+    look = page.formats(text, align="left", indent=1)
+    sheet.write_formula(row, 1, status.results_formula(), look, status.UNCALCULATED)
+    stale = f'=OR($B${row + 1}="{status.CHANGED}",$B${row + 1}="{status.OUT_OF_DATE}")'
+    alarm = book.add_format({"bold": True, "font_color": style.RED})
+    sheet.conditional_format(row, 1, row, 1, {"type": "formula", "criteria": stale, "format": alarm})
+    status.add_hidden_cells(book, sheet)
 
 
 class _Page:

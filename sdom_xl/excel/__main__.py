@@ -1,0 +1,50 @@
+"""What the launcher runs when a button is clicked. Exit code 0 says that the planner has been told the outcome."""
+
+from __future__ import annotations
+
+import argparse
+import faulthandler
+import logging
+import sys
+from collections.abc import Sequence
+
+from sdom_xl.excel import connect, launcher
+from sdom_xl.excel.live import LiveWorkbook
+from sdom_xl.excel.run import LiveRun
+from sdom_xl.messages import SdomError
+from sdom_xl.terminal import leave, tolerate_any_text
+from sdom_xl.workbook import controls
+
+
+def run(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(prog="sdom_xl.excel")
+    parser.add_argument("action", choices=["solve", "check", "crashed"])
+    parser.add_argument("--book", required=True)
+    parser.add_argument("--window", type=int)
+    asked = parser.parse_args(arguments)
+    connect.tame_xlwings()
+    try:
+        book = LiveWorkbook(connect.find_book(asked.book, asked.window))
+        if asked.action == "crashed":
+            book.put(
+                controls.STATUS,
+                "Python stopped unexpectedly, perhaps for lack of memory. Try again; if it happens again, "
+                f'run "sdom-xl setup" in a terminal. The log is {launcher.log_path()}',
+            )
+        elif asked.action == "check":
+            LiveRun(book, launcher.tell, clicked=True).check()
+        else:
+            LiveRun(book, launcher.tell, clicked=True).solve()
+    except SdomError as error:
+        if asked.action == "crashed":
+            return 1
+        launcher.tell(f"{error} The log is {launcher.log_path()}")
+    return 0
+
+
+if __name__ == "__main__":
+    tolerate_any_text()
+    faulthandler.enable()
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("sdom_xl").setLevel(logging.INFO)
+    leave(run(sys.argv[1:]))

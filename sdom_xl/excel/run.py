@@ -1,0 +1,232 @@
+"""One run on the open workbook. This thread talks to Excel and another solves, so neither waits on the other."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from pathlib import Path
+from typing import Any, TypeVar
+
+import filelock
+
+from sdom_xl import outcome
+from sdom_xl.case.case import Case
+from sdom_xl.case.checks import check_case
+from sdom_xl.excel import launcher, rescue
+from sdom_xl.excel.live import ExcelBusy, LiveWorkbook, WorkbookClosed
+from sdom_xl.messages import InputError, Message, SdomError, StoppedError, raise_errors
+from sdom_xl.outcome import Outcome
+from sdom_xl.report.headline import headline
+from sdom_xl.report.rounding import counted, dollars
+from sdom_xl.solution import Solution
+from sdom_xl.solver.watch import Progress
+from sdom_xl.workbook import controls
+from sdom_xl.workbook.reader import parse_case
+from sdom_xl.workbook.results.layout import MESSAGES, SUMMARY
+from sdom_xl.workbook.results.summary import finished_text
+
+log = logging.getLogger("sdom_xl")
+_T = TypeVar("_T")
+
+# How long a busy Excel is waited for, and how often it is asked
+PATIENCE_SECONDS = 60.0
+POLL_SECONDS = 1.0
+# How long a cancelled solve that has no plan to keep is waited for
+_GRACE_SECONDS = 2.0
+
+
+class AlreadyRunning(SdomError):
+    """Another run holds the workbook."""
+
+
+@dataclasses.dataclass
+class LiveRun:
+    """`tell` reaches the planner when the workbook cannot. `show` is given the progress too.
+
+    `clicked` says that a button started the run.
+    """
+
+    book: LiveWorkbook
+    tell: Callable[[str], None]
+    clicked: bool = False
+    cancel: threading.Event = dataclasses.field(default_factory=threading.Event)
+    show: Callable[[Progress], None] = lambda progress: None
+
+    def __post_init__(self) -> None:
+        self.solution: Solution | None = None
+        self._started = time.monotonic()
+        self._progress = Progress(stage="Reading the workbook", seconds=0.0)
+
+    def check(self) -> None:
+        """List the inputs' errors and warnings on Messages."""
+        with contextlib.suppress(AlreadyRunning), self._alone():
+            try:
+                self._status("Checking the inputs…")
+                case = self._read()[0]
+                messages = raise_errors([*case.notes, *check_case(case)])
+            except Exception as error:
+                self._report_failure(error, "")
+                return
+            warnings = sum(message.severity == "warning" for message in messages)
+            remark = f", but see {counted(warnings, 'warning')} on Messages" if warnings else ""
+            self._conclude(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
+
+    def solve(self, *, hours: int | None = None, changes: Sequence[str] = (), **options: Any) -> Outcome:
+        """Solve and write back. `options` are those of `sdom_xl.solve`."""
+        try:
+            with self._alone():
+                try:
+                    return self._solve(hours, changes, options)
+                except (Exception, KeyboardInterrupt) as error:
+                    return self._report_failure(error, "Not solved. ")
+        except AlreadyRunning as error:
+            return outcome.failed(error)
+
+    def _solve(self, hours: int | None, changes: Sequence[str], options: Any) -> Outcome:
+        # The button's macro has cleared it, and Cancel may have been clicked since.
+        if not self.clicked:
+            self._patiently(self.book.put, controls.REQUEST, "")
+        self._status("Reading the workbook…")
+        # First, so that no failure or crash can leave the old results looking current.
+        self._patiently(self.book.mark_out_of_date, "Out of date: these results are from an earlier solve.")
+        case, checksum = self._read(hours, changes)
+        solution, saved = self._solve_while_watching(case, options)
+        self.solution = solution
+
+        try:
+            self._status("Writing the results…")
+            self._patiently(self.book.write_results, solution)
+        except Exception as error:
+            if not isinstance(error, SdomError):
+                log.exception("The results could not be written to the workbook")
+            if saved is None:
+                raise
+            return self._hand_over(solution, rescue.move_beside(saved, self.book.folder), error)
+        rescue.discard(saved)
+        with contextlib.suppress(ExcelBusy, WorkbookClosed):
+            # Results for other inputs than the workbook's must not be called up to date.
+            tracked = "" if hours or changes else finished_text(solution)
+            self._patiently(self.book.put, controls.FINISHED, tracked)
+            self._patiently(self.book.put, controls.INPUTS_SOLVED, checksum)
+            done = f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
+            self._patiently(self.book.put, controls.STATUS, done)
+            self.book.show(SUMMARY)
+        return outcome.solved(solution, self.book.name)
+
+    def _read(self, hours: int | None = None, changes: Sequence[str] = ()) -> tuple[Case, str]:
+        """The case and its checksum. Reading takes many calls, so an edit meanwhile means reading again."""
+        for _ in range(3):
+            checksum = self._patiently(self.book.get, controls.INPUTS_NOW)
+            grids = self._patiently(self.book.read_grids)
+            if checksum == self._patiently(self.book.get, controls.INPUTS_NOW):
+                break
+        return parse_case(grids, self.book.name, hours=hours, changes=changes), str(checksum or "")
+
+    def _solve_while_watching(self, case: Case, options: Any) -> tuple[Solution, Path | None]:
+        solved: Future[tuple[Solution, Path | None]] = Future()
+        name = self.book.name
+
+        def note(progress: Progress) -> None:
+            self._progress = progress
+            self.show(progress)
+
+        def work() -> None:
+            try:
+                # Slow to import, and Check has no need of it.
+                from sdom_xl.solver import solve
+
+                solution = solve(case, progress=note, cancel=self.cancel, **options)
+                solved.set_result((solution, rescue.save(solution, name)))
+            except BaseException as error:
+                solved.set_exception(error)
+
+        threading.Thread(target=work, name="sdom-xl solve", daemon=True).start()
+        give_up = None
+        while True:
+            with contextlib.suppress(SdomError):
+                if self.book.get(controls.REQUEST) == controls.CANCEL:
+                    self.cancel.set()
+            progress = self._progress
+            if self.cancel.is_set():
+                progress = dataclasses.replace(progress, stage="Cancelling")
+                give_up = give_up or time.monotonic() + _GRACE_SECONDS
+            minutes, seconds = divmod(int(time.monotonic() - self._started), 60)
+            self._status(f"{minutes}:{seconds:02} elapsed. {progress}")
+            if wait([solved], POLL_SECONDS).done:
+                return solved.result()
+            if give_up and time.monotonic() > give_up and self._progress.total_cost is None:
+                raise StoppedError("The solve was cancelled before it had found a plan.")
+
+    def _hand_over(self, solution: Solution, path: Path, error: Exception) -> Outcome:
+        text = f"The results could not be put into {self.book.name}, so they are saved in {path}. {error}"
+        self._status(text)
+        self.tell(text)
+        result = outcome.solved(solution, path)
+        return dataclasses.replace(result, messages=(*result.messages, Message("warning", text)))
+
+    def _report_failure(self, error: BaseException, lead: str) -> Outcome:
+        failure = outcome.failed(error)
+        errors = [message for message in failure.messages if message.severity == "error"]
+        text = f"{lead}{errors[0]}"
+        if isinstance(error, InputError):
+            text = f"{lead}The inputs have {counted(len(errors), 'error')}; see Messages."
+        elif not isinstance(error, SdomError | KeyboardInterrupt):
+            log.error("The run failed", exc_info=error)
+            # Only the launcher keeps a log; other callers see standard error.
+            text += f" The log is {launcher.log_path()}" if self.clicked else ""
+        if isinstance(error, ExcelBusy | WorkbookClosed):
+            self.tell(text)
+        else:
+            self._conclude(text, failure.messages, show=not isinstance(error, StoppedError))
+        return failure
+
+    def _conclude(self, text: str, messages: Sequence[Message], *, show: bool) -> None:
+        try:
+            self._patiently(self.book.put, controls.STATUS, text)
+            self._patiently(self.book.write_messages, messages)
+        except SdomError as error:
+            self.tell("\n".join([text, *map(str, messages[:5]), str(error)]))
+            return
+        if show:
+            with contextlib.suppress(SdomError):
+                self.book.show(MESSAGES)
+
+    def _status(self, text: str) -> None:
+        """A status that Excel has no time for is dropped: a newer one follows."""
+        with contextlib.suppress(SdomError):
+            self.book.put(controls.STATUS, text)
+
+    def _patiently(self, call: Callable[..., _T], *arguments: Any) -> _T:
+        """Excel refuses every call while a cell is being edited or a dialog is open."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while True:
+            try:
+                return call(*arguments)
+            except ExcelBusy:
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(POLL_SECONDS)
+
+    @contextlib.contextmanager
+    def _alone(self) -> Iterator[None]:
+        """The system drops this lock with its process, so a crash cannot leave the workbook locked."""
+        folder = launcher.user_folder() / "locks"
+        folder.mkdir(parents=True, exist_ok=True)
+        key = hashlib.sha256(self.book.identity.encode("utf-8", "surrogatepass")).hexdigest()[:24]
+        lock = filelock.FileLock(folder / key)
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            text = "This workbook is already being solved. Wait for that run, or click Cancel."
+            self._status(text)
+            raise AlreadyRunning(text) from None
+        try:
+            yield
+        finally:
+            lock.release()
