@@ -22,9 +22,9 @@ LOG_LIMIT_BYTES = 1_000_000
 
 _REINSTALL = 'Install sdom-xl again, then run "sdom-xl setup" in a terminal.'
 _MAC_ALERT = (
-    "on run arguments",
+    "on run argv",
     "activate",
-    'display dialog (item 1 of arguments) with title "sdom-xl" buttons {"OK"} default button 1',
+    'display dialog (item 1 of argv) with title "sdom-xl" buttons {"OK"} default button 1',
     "end run",
 )
 
@@ -54,7 +54,7 @@ def tell(text: str) -> None:
             subprocess.run(["/usr/bin/osascript", *script, "--", text], stdout=subprocess.DEVNULL)
 
 
-def run_python(python: str, arguments: list[str], output: IO[bytes] | int) -> int:
+def run_python(python: str, arguments: list[str], output: IO[bytes]) -> int:
     """Run `python` with no window, and return its exit code.
 
     -P keeps the current folder off the module path. -E ignores PYTHONPATH and its kin, which differ

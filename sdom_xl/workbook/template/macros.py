@@ -9,8 +9,7 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
-# Source by module name. A project without any module of its own is not saved.
-_MODULES = {"SdomMacros": "Option Explicit\n"}
+_SOURCES = Path(__file__).parents[2] / "excel" / "vba"
 
 
 def add_macro_project(book: Workbook) -> None:
@@ -38,8 +37,9 @@ def _build_project(sheet_count: int) -> bytes:
             _set_code_names(book)
         with ExcelFile(empty) as host:
             project = host.add_vba_project()
-            for name, source in _MODULES.items():
-                project.add_module(name, source.replace("\n", "\r\n"))
+            for path in sorted(_SOURCES.glob("*.bas")):
+                # A project has one code page, and Windows and macOS agree only on ASCII.
+                project.add_module(path.stem, path.read_text("ascii").replace("\n", "\r\n"))
             host.save(finished)
         with zipfile.ZipFile(finished) as package:
             return package.read("xl/vbaProject.bin")

@@ -1,0 +1,105 @@
+"""Preparing this user's account for the workbook's buttons, and checking that they can work."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+
+from sdom_xl.excel import launcher
+from sdom_xl.messages import Message
+
+_SCRIPTS = Path(__file__).with_name("scripts")
+
+_HIPO_PROBE = """
+import highspy
+highs = highspy.Highs()
+highs.silent()
+if highs.setOptionValue("solver", "hipo") != highspy.HighsStatus.kOk:
+    raise SystemExit("HiGHS refuses the option solver=hipo")
+"""
+
+# What xlwings drives Excel with: the package, and a statement that proves it is there.
+_BRIDGES = {
+    "win32": ("pywin32", "import pythoncom, win32com.client"),
+    "darwin": ("appscript", "import appscript"),
+}
+
+# Neither starts Excel.
+_FIND_EXCEL = {
+    "win32": r"import winreg; winreg.QueryValue(winreg.HKEY_CLASSES_ROOT, r'Excel.Application\CLSID')",
+    "darwin": "import aem; aem.findapp.byid('com.microsoft.Excel')",
+}
+
+
+def set_up() -> list[Message]:
+    """Make the buttons use the running interpreter. Notes say what was done, and errors what is missing."""
+    try:
+        messages = _install() + _check()
+    except OSError as error:
+        remedy = "Make sure that you may write there and that the disk has room, then run set-up again."
+        return [Message("error", f"Set-up could not finish: {error}. {remedy}")]
+    if sys.platform in _FIND_EXCEL and all(message.severity == "note" for message in messages):
+        messages.append(Message("note", "Ready. Open an .xlsm workbook in Excel and click Solve."))
+    return messages
+
+
+def _install() -> list[Message]:
+    folder = launcher.user_folder()
+    _copy(Path(launcher.__file__), folder)
+    if sys.platform != "win32":
+        _copy(_SCRIPTS / "start.sh", folder)
+    # Not resolved: a virtual environment's python is a link, and only the link finds its packages.
+    # Windows' FileSystemObject reads UTF-16 but not UTF-8.
+    encoding = "utf-16" if sys.platform == "win32" else "utf-8"
+    (folder / "python.txt").write_text(sys.executable + "\n", encoding, errors="surrogateescape")
+    notes = [f"The buttons will use {sys.executable}", f"Their launcher and log are in {folder}"]
+    if sys.platform == "darwin":
+        scripts = Path.home() / "Library" / "Application Scripts" / "com.microsoft.Excel"
+        _copy(_SCRIPTS / "sdom-xl.applescript", scripts)
+        notes.append(f"The script that Excel calls is in {scripts}")
+    return [Message("note", note) for note in notes]
+
+
+def _copy(source: Path, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / source.name).write_bytes(source.read_bytes())
+
+
+def _check() -> list[Message]:
+    needs = [
+        (
+            "sdom-xl",
+            "import sdom_xl.cli, sdom_xl.excel",
+            "In the sdom-xl folder, run: python -m pip install .",
+        ),
+        ("xlwings", "import xlwings", "Run: python -m pip install xlwings"),
+        ("HiGHS with HiPO", _HIPO_PROBE, 'Run: python -m pip install "highspy[extras]"'),
+    ]
+    if sys.platform in _BRIDGES:
+        package, statement = _BRIDGES[sys.platform]
+        needs.append((package, statement, f"Run: python -m pip install {package}"))
+        remedy = "The buttons need the desktop Excel; sdom-xl solve BOOK works without it."
+        needs.append(("Microsoft Excel", _FIND_EXCEL[sys.platform], remedy))
+
+    found, problems = [], []
+    for name, statement, remedy in needs:
+        if reason := _failure(statement):
+            problems.append(Message("error", f"{name} is missing or broken ({reason}). {remedy}"))
+        else:
+            found.append(name)
+    if sys.platform not in _FIND_EXCEL:
+        text = "Microsoft Excel is not available on this system. Solve workbooks with: sdom-xl solve BOOK"
+        problems.append(Message("warning", text))
+    return ([Message("note", f"Found {', '.join(found)}.")] if found else []) + problems
+
+
+def _failure(statement: str) -> str | None:
+    """Why `statement` fails in a Python started as the buttons start it, if it does."""
+    with tempfile.TemporaryFile() as output:
+        code = launcher.run_python(sys.executable, ["-c", statement], output)
+        output.seek(0)
+        lines = output.read().decode(errors="replace").strip().splitlines()
+    if code == 0:
+        return None
+    return lines[-1] if lines else f"Python ended with exit code {code}"

@@ -1,0 +1,73 @@
+import shutil
+import sys
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+from sdom_xl.excel import launcher, setup
+from tests.excel.accounts import Account
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    return tmp_path
+
+
+def texts(messages, severity):
+    return [message.text for message in messages if message.severity == severity]
+
+
+def set_up_on(platform, account):
+    with mock.patch.object(setup, "sys", mock.Mock(platform=platform, executable=str(account.python))):
+        return account.set_up()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the answer depends on Excel")
+def test_this_installation_lacks_only_excel(home):
+    messages = setup.set_up()
+    assert texts(messages, "error") == []
+    assert "Found sdom-xl, xlwings, HiGHS with HiPO." in texts(messages, "note")
+    assert "Excel is not available" in texts(messages, "warning")[0]
+    assert (home / ".sdom-xl/python.txt").read_text("utf-8") == f"{sys.executable}\n"
+    assert (home / ".sdom-xl/launcher.py").read_bytes() == Path(launcher.__file__).read_bytes()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the answer depends on Excel")
+@pytest.mark.parametrize(("platform", "bridge"), [("win32", "pywin32"), ("darwin", "appscript")])
+def test_everything_missing_is_named(tmp_path, platform, bridge):
+    messages = set_up_on(platform, Account(tmp_path))
+    missing = [text.split(" is missing")[0] for text in texts(messages, "error")]
+    assert missing == ["sdom-xl", "xlwings", "HiGHS with HiPO", bridge, "Microsoft Excel"]
+    assert not any("Ready" in message.text for message in messages)
+
+
+def test_a_copy_that_only_the_terminal_can_see_does_not_count(tmp_path, monkeypatch):
+    account = Account(tmp_path)
+    shutil.rmtree(account.package)
+    root = Path(__file__).parents[2]
+    monkeypatch.chdir(root)
+    monkeypatch.setenv("PYTHONPATH", str(root))
+    assert "No module named 'sdom_xl'" in texts(account.set_up(), "error")[0]
+
+
+def test_windows_gets_the_record_in_utf_16(tmp_path):
+    account = Account(tmp_path)
+    set_up_on("win32", account)
+    assert (account.folder / "python.txt").read_text("utf-16") == f"{account.python}\n"
+
+
+def test_macos_gets_the_script_that_the_macro_calls(tmp_path):
+    account = Account(tmp_path)
+    set_up_on("darwin", account)
+    script = account.home / "Library/Application Scripts/com.microsoft.Excel/sdom-xl.applescript"
+    assert "on startPython(" in script.read_text("ascii")
+    assert (account.folder / "start.sh").is_file()
+
+
+def test_a_folder_that_cannot_be_made_is_an_error(home):
+    (home / ".sdom-xl").touch()
+    (error,) = texts(setup.set_up(), "error")
+    assert ".sdom-xl" in error and "run set-up again" in error
