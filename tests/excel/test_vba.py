@@ -99,7 +99,7 @@ End Function
 
 
 def click_solve(mac, answer):
-    """Run SdomSolve in pyopenvba, with a pretended system that gives `answer`. Returns calls, status, boxes."""
+    """Run SdomSolve on a pretended system that gives `answer`: its calls, status and boxes."""
     system = "Macintosh (Intel) Version 14.5" if mac else "Windows (64-bit) NT 10.00"
     source = SOURCE.replace("Application.OperatingSystem", f'"{system}"').replace("excelApp.Hwnd", "4321")
     source = source.replace("ThisWorkbook.Name)", 'Range("C1").Value)').replace(".Close\n", ".CloseFile\n")
