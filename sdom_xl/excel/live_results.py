@@ -1,0 +1,159 @@
+"""The result sheets of an open workbook. Any step may be cut short by a busy Excel, and then repeated."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+
+import xlwings as xw
+from xlsxwriter.utility import quote_sheetname
+
+from sdom_xl.excel.live_platform import native
+from sdom_xl.excel.live_write import as_entered, write_layout, write_line
+from sdom_xl.messages import InputError, Message
+from sdom_xl.solution import Solution
+from sdom_xl.workbook.grid import cell_name
+from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, result_layouts
+from sdom_xl.workbook.results.layout import MESSAGES, NO_RESULTS, SUMMARY, Block, SheetLayout, line
+from sdom_xl.workbook.results.summary import chart_places, summary_layout
+from sdom_xl.workbook.results.table_sheets import messages_layout
+from sdom_xl.workbook.sheet_names import choose_sheet_names
+
+OUT_OF_DATE = "Out of date"
+UNFINISHED = "These results are not complete. If this line stays, solve again."
+NO_CHARTS = 'This sheet has no charts. To add them, close the workbook and run "sdom-xl solve" on it once.'
+
+_NOTE_ROW = 1
+_NOTE = cell_name(_NOTE_ROW, 0)
+_STATUS_ROW = next(block.row for block in summary_layout(None).blocks if block.values[0][0] == "Status")
+_STATUS = cell_name(_STATUS_ROW, 1)
+
+
+class ResultSheets:
+    def __init__(self, book: xw.Book) -> None:
+        self._book = book
+        # Work begun and not finished: sheets added but not yet marked, and filled but not yet frozen
+        self._unmarked: set[str] = set()
+        self._unfrozen: set[str] = set()
+
+    def write_results(self, solution: Solution) -> None:
+        layouts = result_layouts(solution, self._sheet_names())
+        sheets = self._writable(RESULT_SHEETS)
+        self.mark_out_of_date(UNFINISHED)
+        for layout in layouts:
+            held_back = [line(_NOTE_ROW, UNFINISHED, "caution")]
+            if layout.name == SUMMARY:
+                held_back.append(Block(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
+                if not len(sheets[SUMMARY].charts):
+                    held_back.append(line(chart_places()[0].row + 1, NO_CHARTS, "note"))
+            self._write(sheets[layout.name], dataclasses.replace(layout, blocks=[*layout.blocks, *held_back]))
+        # Only now that every sheet is whole does any look current, and Summary last of all.
+        for layout in sorted(layouts, key=lambda layout: layout.name == SUMMARY):
+            sheet = sheets[layout.name]
+            if layout.name == SUMMARY:
+                sheet.range(_STATUS).value = as_entered(_block_at(layout, _STATUS_ROW).values[0][1])
+            note = _block_at(layout, _NOTE_ROW)
+            write_line(sheet.range(_NOTE), note.values[0][0], note.styles[0])
+
+    def write_messages(self, messages: Sequence[Message]) -> None:
+        self._write(self._writable([MESSAGES])[MESSAGES], messages_layout(messages, self._sheet_names()))
+
+    def mark_out_of_date(self, text: str) -> None:
+        filled = {
+            default: sheet
+            for default, sheet in self._existing().items()
+            if default != MESSAGES and _holds_results(sheet)
+        }
+        for default, sheet in filled.items():
+            if not native.is_protected(sheet):
+                write_line(sheet.range(_NOTE), text, "caution")
+                if default == SUMMARY:
+                    sheet.range(_STATUS).value = as_entered(OUT_OF_DATE)
+        _refuse_protected(filled.values())
+
+    def show(self, default: str) -> None:
+        sheet = self._existing().get(default)
+        if sheet is not None and self._can_activate(sheet):
+            _activate(sheet)
+
+    def _sheet_names(self) -> list[str]:
+        return [sheet.name for sheet in self._book.sheets]
+
+    def _chosen(self) -> tuple[dict[str, str], list[str]]:
+        """The name of each result sheet, and of each sheet that there is."""
+        present = self._sheet_names()
+        ours = tuple(default.lower() for default in RESULT_SHEETS)
+        marked = {name: name.lower().startswith(ours) and self._is_marked(name) for name in present}
+        return choose_sheet_names(RESULT_SHEETS, marked), present
+
+    def _is_marked(self, name: str) -> bool:
+        defined = (entry.name.rpartition("!")[2] for entry in self._book.sheets[name].names)
+        return name in self._unmarked or RESULT_MARKER in defined
+
+    def _existing(self) -> dict[str, xw.Sheet]:
+        names, present = self._chosen()
+        return {default: self._book.sheets[name] for default, name in names.items() if name in present}
+
+    def _writable(self, defaults: Sequence[str]) -> dict[str, xw.Sheet]:
+        names, present = self._chosen()
+        wanted = [names[default] for default in defaults]
+        _refuse_protected(self._book.sheets[name] for name in wanted if name in present)
+        for name in wanted:
+            if name not in present or name in self._unmarked:
+                self._add(name)
+        return {default: self._book.sheets[names[default]] for default in defaults}
+
+    def _add(self, name: str) -> None:
+        sheets, present = self._book.sheets, self._sheet_names()
+        self._unmarked.add(name)
+        if name not in present:
+            shown = sheets.active
+            sheets.add(name, after=sheets[present[-1]])
+            if self._can_activate(shown):
+                _activate(shown)
+        sheets[name].show_gridlines = False
+        sheets[name].range("A1").name = f"{quote_sheetname(name)}!{RESULT_MARKER}"
+        self._unmarked.remove(name)
+
+    def _write(self, sheet: xw.Sheet, layout: SheetLayout) -> None:
+        # Freezing brings a sheet to the front for a moment, so it is done only when it is first filled.
+        if layout.frozen and not _holds_results(sheet):
+            self._unfrozen.add(layout.name)
+        write_layout(sheet, layout)
+        if layout.frozen and layout.name in self._unfrozen and self._can_activate(sheet):
+            shown = self._book.sheets.active
+            _activate(sheet)
+            native.freeze_active_sheet(self._book, *layout.frozen)
+            if self._can_activate(shown):
+                _activate(shown)
+        self._unfrozen.discard(layout.name)
+
+    def _can_activate(self, sheet: xw.Sheet) -> bool:
+        """Never takes the planner away from another workbook."""
+        try:
+            # A very hidden sheet's `visible` is 2 on Windows.
+            return self._book.app.books.active.name == self._book.name and sheet.visible in (True, -1)
+        except Exception as error:
+            if native.is_busy(error):
+                raise
+            # No workbook is active while one in Protected View is in front.
+            return False
+
+
+def _activate(sheet: xw.Sheet) -> None:
+    # Sheet.activate would also raise Excel's window, which on macOS takes a further permission.
+    sheet.impl.activate()
+
+
+def _holds_results(sheet: xw.Sheet) -> bool:
+    return sheet.range(_NOTE).value not in (None, NO_RESULTS)
+
+
+def _block_at(layout: SheetLayout, row: int) -> Block:
+    return next(block for block in layout.blocks if (block.row, block.column) == (row, 0))
+
+
+def _refuse_protected(sheets: Iterable[xw.Sheet]) -> None:
+    text = "this sheet is protected, so it cannot be updated. Click Review, Unprotect Sheet, and solve again."
+    if errors := [Message("error", text, sheet.name) for sheet in sheets if native.is_protected(sheet)]:
+        raise InputError(errors)

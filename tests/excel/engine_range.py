@@ -1,0 +1,177 @@
+"""The test engine's cells, with Excel's habits: text is read as if typed, and currency is rounded."""
+
+import datetime as dt
+import re
+from decimal import Decimal
+from types import SimpleNamespace
+
+from xlwings import base_classes
+
+from tests.excel.office import load_uno
+
+_EPOCH = dt.datetime(1899, 12, 30)
+_DAY = dt.timedelta(days=1)
+_DATE_FORMAT, _CURRENCY_FORMAT = 2, 8
+# Values, dates, text, notes, formulas, formats and styles, but not charts
+_ALL_BUT_OBJECTS = 0x37F
+_CONTENT = 0x17
+_FORMULA_ERRORS = 4
+_ERROR_BASE = -2146828288
+# LibreOffice's numbers for errors, and Excel's
+_ERRORS = {503: 2036, 519: 2015, 521: 2000, 524: 2023, 525: 2029, 532: 2007, 32767: 2042}
+
+
+class ComError(Exception):
+    excepinfo = None
+
+    def __init__(self, hresult, text):
+        super().__init__(hresult, text)
+        self.hresult = hresult
+
+
+class Part:
+    api = property(lambda self: self)
+
+
+def _colour(colour):
+    return int(colour[1:], 16) if isinstance(colour, str) else int.from_bytes(bytes(colour))
+
+
+def _sets(key, convert=lambda value: value, part=None):
+    def set_property(self, value):
+        cells = self.writable()
+        setattr(getattr(cells, part) if part else cells, key, convert(value))
+
+    return property(fset=set_property)
+
+
+class Font:
+    def __init__(self, cells):
+        self.writable = cells.writable
+
+    name = _sets("CharFontName")
+    size = _sets("CharHeight", float)
+    bold = _sets("CharWeight", lambda bold: 150.0 if bold else 100.0)
+    color = _sets("CharColor", _colour)
+
+
+class Range(Part, base_classes.Range):
+    sheet = row = column = shape = None
+
+    def __init__(self, sheet, row, column, height, width):
+        self.sheet, self.row, self.column, self.shape = sheet, row, column, (height, width)
+        self.document, self.Application = sheet.book.document, sheet.book.app
+        self.Hyperlinks = SimpleNamespace(Add=self._add_link)
+        self._oleobj_ = SimpleNamespace(GetIDsOfNames=lambda name: name, Invoke=self._invoke)
+
+    def __call__(self, row, column):
+        return Range(self.sheet, self.row + row - 1, self.column + column - 1, 1, 1)
+
+    def __len__(self):
+        return self.shape[0] * self.shape[1]
+
+    @property
+    def uno(self):
+        top, left = self.row - 1, self.column - 1
+        return self.sheet.uno.getCellRangeByPosition(
+            left, top, left + self.shape[1] - 1, top + self.shape[0] - 1
+        )
+
+    def writable(self):
+        self.sheet.book.answer(write=True)
+        if self.sheet.ProtectContents:
+            raise ComError(0, "The cell you're trying to change is on a protected sheet.")
+        return self.uno
+
+    def _places(self, addresses):
+        for area in addresses:
+            for row in range(area.StartRow + 1 - self.row, area.EndRow + 2 - self.row):
+                for column in range(area.StartColumn + 1 - self.column, area.EndColumn + 2 - self.column):
+                    yield row, column
+
+    def _read(self, *, typed):
+        cells = self.uno
+        self.Application.cells_read += len(self)
+        rows = [[None if value == "" else value for value in row] for row in cells.DataArray]
+        for row, column in self._places(cells.queryFormulaCells(_FORMULA_ERRORS).RangeAddresses):
+            rows[row][column] = _ERROR_BASE + _ERRORS.get(
+                cells.getCellByPosition(column, row).getError(), 2015
+            )
+        for alike in cells.UniqueCellFormatRanges if typed else ():
+            shown = self.document.NumberFormats.getByKey(alike.NumberFormat)
+            is_date = shown.Type & _DATE_FORMAT
+            if is_date or shown.Type & _CURRENCY_FORMAT or "$" in shown.FormatString:
+                for row, column in self._places(alike.RangeAddresses):
+                    if isinstance(value := rows[row][column], float):
+                        date = is_date and (_EPOCH + value * _DAY).replace(tzinfo=dt.UTC)
+                        rows[row][column] = date or Decimal(f"{value:.4f}")
+        return rows[0][0] if len(self) == 1 else tuple(map(tuple, rows))
+
+    def _write(self, values):
+        cells = self.writable()
+        rows = values if isinstance(values, list | tuple) else [[values] * self.shape[1]] * self.shape[0]
+        cells.DataArray = tuple(tuple(map(_stored, row)) for row in rows)
+        for row, entries in enumerate(rows):
+            for column, entry in enumerate(entries):
+                if isinstance(entry, str) and entry and not entry.startswith("'"):
+                    cells.getCellByPosition(column, row).FormulaLocal = entry
+
+    Value = property(lambda self: self._read(typed=True))
+    Value2 = property(lambda self: self._read(typed=False))
+    raw_value = property(Value.fget, _write)
+
+    def count_filled(self):
+        return float(sum(1 for _ in self.uno.queryContentCells(_CONTENT).RangeAddresses))
+
+    def clear(self):
+        self.writable().clearContents(_ALL_BUT_OBJECTS)
+
+    def _set_name(self, name):
+        self.sheet.book.answer(write=True)
+        cell = self.uno.getCellByPosition(0, 0)
+        scope = self.sheet.uno if "!" in name else self.document
+        scope.NamedRanges.addNewByName(name.rpartition("!")[2], cell.AbsoluteName, cell.CellAddress, 0)
+
+    def _set_number_format(self, code):
+        formats = self.document.NumberFormats
+        english = load_uno().createUnoStruct("com.sun.star.lang.Locale", "en", "US", "")
+        self.writable().NumberFormat = formats.addNewConverted(code, english, english)
+
+    def _invoke(self, member, locale, flags, wants_result, value):
+        assert (member, locale, flags) == ("NumberFormat", 1033, 4)
+        self._set_number_format(value)
+
+    def _add_link(self, Anchor, Address, SubAddress):
+        cell = Anchor.writable().getCellByPosition(0, 0)
+        link = self.document.createInstance("com.sun.star.text.TextField.URL")
+        link.URL, link.Representation = Address + "#" + re.sub("!(?=[^!]*$)", ".", SubAddress), cell.String
+        cell.String = ""
+        cell.insertTextContent(cell.createTextCursor(), link, False)
+
+    def _set_borders(self, sides, *, line_style, weight, color):
+        assert set(sides) == {"edge_bottom", *["inside_horizontal"] * (self.shape[0] > 1)}
+        rule = load_uno().createUnoStruct("com.sun.star.table.BorderLine2")
+        rule.Color, rule.LineWidth = _colour(color), {"thin": 26, "medium": 62}[weight]
+        self.writable().BottomBorder2 = rule
+
+    name = property(fset=_set_name)
+    number_format = property(fset=_set_number_format)
+    font = property(Font)
+    borders = property(lambda self: SimpleNamespace(set=self._set_borders))
+    color = _sets("CellBackColor", _colour)
+    wrap_text = _sets("IsTextWrapped")
+    horizontal_alignment = _sets(
+        "HoriJustify", lambda side: load_uno().Enum("com.sun.star.table.CellHoriJustify", side.upper())
+    )
+    vertical_alignment = _sets("VertJustify", {"top": 1, "center": 2, "bottom": 3}.get)
+    # LibreOffice measures in hundredths of a millimetre.
+    row_height = _sets("Height", lambda points: round(points * 2540 / 72), "Rows")
+    column_width = _sets("Width", lambda characters: round((7 * characters + 5) * 2540 / 96), "Columns")
+    row_hidden = _sets("IsVisible", lambda hidden: not hidden, "Rows")
+    column_hidden = _sets("IsVisible", lambda hidden: not hidden, "Columns")
+
+
+def _stored(value):
+    if isinstance(value, dt.datetime):
+        return (value - _EPOCH) / _DAY
+    return value.removeprefix("'") if isinstance(value, str) else float(value)
