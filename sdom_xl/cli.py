@@ -142,12 +142,9 @@ def _solve_file(
 def _solve_live(
     book: Path, hours: int | None, changes: Sequence[str], options: Any, show: Any
 ) -> tuple[Outcome, Solution | None]:
-    from sdom_xl.excel import connect
-    from sdom_xl.excel.live import LiveWorkbook
-    from sdom_xl.excel.run import LiveRun
+    from sdom_xl.excel.run import LiveRun, attach
 
-    connect.tame_xlwings()
-    live = LiveWorkbook(connect.find_book(book.name))
+    live = attach(book.name)
     if live.folder and book.exists() and not live.folder.samefile(book.parent):
         raise InputError(f"The {book.name} that is open in Excel is the one in {live.folder}. Name that one.")
     with terminal.cancel_on_ctrl_c() as cancel:

@@ -1,4 +1,4 @@
-"""What the launcher runs when a button is clicked. Exit code 0 says that the planner has been told the outcome."""
+"""What the launcher runs for a button. Exit code 0 says that the planner has been told the outcome."""
 
 from __future__ import annotations
 
@@ -8,9 +8,8 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from sdom_xl.excel import connect, launcher
-from sdom_xl.excel.live import LiveWorkbook
-from sdom_xl.excel.run import LiveRun
+from sdom_xl.excel import launcher
+from sdom_xl.excel.run import LiveRun, attach, patiently
 from sdom_xl.messages import SdomError
 from sdom_xl.terminal import leave, tolerate_any_text
 from sdom_xl.workbook import controls
@@ -22,11 +21,11 @@ def run(arguments: Sequence[str]) -> int:
     parser.add_argument("--book", required=True)
     parser.add_argument("--window", type=int)
     asked = parser.parse_args(arguments)
-    connect.tame_xlwings()
     try:
-        book = LiveWorkbook(connect.find_book(asked.book, asked.window))
+        book = attach(asked.book, asked.window)
         if asked.action == "crashed":
-            book.put(
+            patiently(
+                book.put,
                 controls.STATUS,
                 "Python stopped unexpectedly, perhaps for lack of memory. Try again; if it happens again, "
                 f'run "sdom-xl setup" in a terminal. The log is {launcher.log_path()}',

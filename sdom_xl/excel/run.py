@@ -1,4 +1,4 @@
-"""One run on the open workbook. This thread talks to Excel and another solves, so neither waits on the other."""
+"""One run on the open workbook. This thread talks to Excel and another solves, so neither has to wait."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ import filelock
 from sdom_xl import outcome
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
-from sdom_xl.excel import launcher, rescue
+from sdom_xl.excel import connect, launcher, rescue
 from sdom_xl.excel.live import ExcelBusy, LiveWorkbook, WorkbookClosed
 from sdom_xl.messages import InputError, Message, SdomError, StoppedError, raise_errors
 from sdom_xl.outcome import Outcome
@@ -43,6 +43,28 @@ _GRACE_SECONDS = 2.0
 
 class AlreadyRunning(SdomError):
     """Another run holds the workbook."""
+
+
+def patiently(call: Callable[..., _T], *arguments: Any) -> _T:
+    """Excel refuses every call while a cell is being edited or a dialog is open."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        try:
+            return call(*arguments)
+        except ExcelBusy:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(POLL_SECONDS)
+
+
+def attach(name: str, window: int | None = None) -> LiveWorkbook:
+    connect.tame_xlwings()
+    return patiently(lambda: LiveWorkbook(connect.find_book(name, window)))
+
+
+def lock_path(book: LiveWorkbook) -> Path:
+    key = hashlib.sha256(book.identity.encode("utf-8", "surrogatepass")).hexdigest()[:24]
+    return launcher.user_folder() / "locks" / key
 
 
 @dataclasses.dataclass
@@ -91,17 +113,17 @@ class LiveRun:
     def _solve(self, hours: int | None, changes: Sequence[str], options: Any) -> Outcome:
         # The button's macro has cleared it, and Cancel may have been clicked since.
         if not self.clicked:
-            self._patiently(self.book.put, controls.REQUEST, "")
+            patiently(self.book.put, controls.REQUEST, "")
         self._status("Reading the workbook…")
         # First, so that no failure or crash can leave the old results looking current.
-        self._patiently(self.book.mark_out_of_date, "Out of date: these results are from an earlier solve.")
+        patiently(self.book.mark_out_of_date, "Out of date: these results are from an earlier solve.")
         case, checksum = self._read(hours, changes)
         solution, saved = self._solve_while_watching(case, options)
         self.solution = solution
 
         try:
             self._status("Writing the results…")
-            self._patiently(self.book.write_results, solution)
+            patiently(self.book.write_results, solution)
         except Exception as error:
             if not isinstance(error, SdomError):
                 log.exception("The results could not be written to the workbook")
@@ -112,19 +134,19 @@ class LiveRun:
         with contextlib.suppress(ExcelBusy, WorkbookClosed):
             # Results for other inputs than the workbook's must not be called up to date.
             tracked = "" if hours or changes else finished_text(solution)
-            self._patiently(self.book.put, controls.FINISHED, tracked)
-            self._patiently(self.book.put, controls.INPUTS_SOLVED, checksum)
+            patiently(self.book.put, controls.FINISHED, tracked)
+            patiently(self.book.put, controls.INPUTS_SOLVED, checksum)
             done = f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
-            self._patiently(self.book.put, controls.STATUS, done)
+            patiently(self.book.put, controls.STATUS, done)
             self.book.show(SUMMARY)
         return outcome.solved(solution, self.book.name)
 
     def _read(self, hours: int | None = None, changes: Sequence[str] = ()) -> tuple[Case, str]:
         """The case and its checksum. Reading takes many calls, so an edit meanwhile means reading again."""
         for _ in range(3):
-            checksum = self._patiently(self.book.get, controls.INPUTS_NOW)
-            grids = self._patiently(self.book.read_grids)
-            if checksum == self._patiently(self.book.get, controls.INPUTS_NOW):
+            checksum = patiently(self.book.get, controls.INPUTS_NOW)
+            grids = patiently(self.book.read_grids)
+            if checksum == patiently(self.book.get, controls.INPUTS_NOW):
                 break
         return parse_case(grids, self.book.name, hours=hours, changes=changes), str(checksum or "")
 
@@ -188,8 +210,8 @@ class LiveRun:
 
     def _conclude(self, text: str, messages: Sequence[Message], *, show: bool) -> None:
         try:
-            self._patiently(self.book.put, controls.STATUS, text)
-            self._patiently(self.book.write_messages, messages)
+            patiently(self.book.put, controls.STATUS, text)
+            patiently(self.book.write_messages, messages)
         except SdomError as error:
             self.tell("\n".join([text, *map(str, messages[:5]), str(error)]))
             return
@@ -202,24 +224,12 @@ class LiveRun:
         with contextlib.suppress(SdomError):
             self.book.put(controls.STATUS, text)
 
-    def _patiently(self, call: Callable[..., _T], *arguments: Any) -> _T:
-        """Excel refuses every call while a cell is being edited or a dialog is open."""
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while True:
-            try:
-                return call(*arguments)
-            except ExcelBusy:
-                if time.monotonic() > deadline:
-                    raise
-                time.sleep(POLL_SECONDS)
-
     @contextlib.contextmanager
     def _alone(self) -> Iterator[None]:
         """The system drops this lock with its process, so a crash cannot leave the workbook locked."""
-        folder = launcher.user_folder() / "locks"
-        folder.mkdir(parents=True, exist_ok=True)
-        key = hashlib.sha256(self.book.identity.encode("utf-8", "surrogatepass")).hexdigest()[:24]
-        lock = filelock.FileLock(folder / key)
+        path = lock_path(self.book)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(path)
         try:
             lock.acquire(timeout=0)
         except filelock.Timeout:

@@ -90,7 +90,7 @@ def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> W
 
 
 def count_lines(text: str, characters: float) -> int:
-    return len(textwrap.wrap(text, int(characters)))
+    return len(textwrap.wrap(text, int(characters))) or 1
 
 
 def width_for(texts: Sequence[str], least: int) -> int:

@@ -24,6 +24,8 @@ OUT_OF_DATE = "Out of date. The results are those of an earlier solve, not of th
 _HIDDEN_COLUMN = 3
 _LONG_SHEETS = {HOURLY_SHEET, *(table.profile_sheet for table in TABLES)}
 _UNKNOWN = "?"
+# How much of each text is looked at: every header and choice is shorter.
+_LETTERS = 32
 
 
 def name_cell(book: Workbook, sheet: Worksheet, name: str, row: int, column: int) -> None:
@@ -32,17 +34,20 @@ def name_cell(book: Workbook, sheet: Worksheet, name: str, row: int, column: int
 
 
 def add_hidden_cells(book: Workbook, sheet: Worksheet) -> None:
-    sheet.set_column(_HIDDEN_COLUMN, _HIDDEN_COLUMN, options={"hidden": True})
+    sheet.set_column(_HIDDEN_COLUMN, _HIDDEN_COLUMN + 2, options={"hidden": True})
     names = (controls.REQUEST, controls.INPUTS_SOLVED, controls.FINISHED, controls.INPUTS_NOW)
     for row, name in enumerate(names):
         name_cell(book, sheet, name, row, _HIDDEN_COLUMN)
+    # An empty stored result makes LibreOffice calculate a formula on opening, as Excel does anyway.
     parts = []
     for row, name in enumerate(INPUT_GUIDE, len(names)):
-        sheet.write_formula(row, _HIDDEN_COLUMN, _checksum(name), None, _UNKNOWN)
+        extent = (xl_rowcol_to_cell(row, _HIDDEN_COLUMN + offset) for offset in (1, 2))
+        for column, formula in enumerate((_checksum(name, *extent), *_extent(name)), _HIDDEN_COLUMN):
+            sheet.write_formula(row, column, formula, None, "")
         parts.append(xl_rowcol_to_cell(row, _HIDDEN_COLUMN))
     # Without the decimal mark of this computer, so that it holds on a colleague's.
     joined = '=SUBSTITUTE("inputs "&' + '&" "&'.join(parts) + ',",",".")'
-    sheet.write_formula(names.index(controls.INPUTS_NOW), _HIDDEN_COLUMN, joined, None, _UNKNOWN)
+    sheet.write_formula(names.index(controls.INPUTS_NOW), _HIDDEN_COLUMN, joined, None, "")
 
 
 def results_formula() -> str:
@@ -61,20 +66,31 @@ def results_formula() -> str:
     return f'=IFERROR({formula},"{UNCALCULATED}")'
 
 
-def _checksum(name: str) -> str:
-    """A weighted sum of a sheet's numbers, and one of its text."""
-    whole = f"{quote_sheetname(name)}!$1:$1048576"
-    # INDEX survives the deleting of rows and columns, which would break a plain reference.
-    rows = f"MAX(COUNTA(INDEX({whole},0,1)),COUNTA(INDEX({whole},0,2)))+100"
-    columns = f"MAX(COUNTA(INDEX({whole},4,0)),COUNTA(INDEX({whole},5,0)))+10"
+def _extent(name: str) -> tuple[str, str]:
+    """Formulas for more rows and columns than the sheet's table has."""
+    whole = _whole(name)
+    return (
+        f"=MAX(COUNTA(INDEX({whole},0,1)),COUNTA(INDEX({whole},0,2)))+100",
+        f"=MAX(COUNTA(INDEX({whole},4,0)),COUNTA(INDEX({whole},5,0)))+10",
+    )
+
+
+def _whole(name: str) -> str:
+    """Parts of this, picked with INDEX, survive the deleting of rows and columns; a plain range would not."""
+    return f"{quote_sheetname(name)}!$1:$1048576"
+
+
+def _checksum(name: str, rows: str, columns: str) -> str:
+    """A weighted sum of a sheet's numbers, and one of its text. `rows` and `columns` are cells."""
+    whole = _whole(name)
     cells = f"INDEX({whole},1,1):INDEX({whole},{rows},{columns})"
     text = f"INDEX({whole},1,1):INDEX({whole},{5 if name in _LONG_SHEETS else rows},{columns})"
 
     def weights(area: str) -> str:
         return f"(1+MOD(ROW({area})*(7+COLUMN({area})),1009)/1024)"
 
-    letters = "+".join(f'{31 + 6 * n}*CODE(MID({text}&"     ",{n},1))' for n in range(1, 6))
-    spelling = f'(LEN({text})+23*CODE(RIGHT(" "&{text}))+{letters})'
+    letters = "+".join(f'{31 + 6 * n}*CODE(MID({text},{n},1)&" ")' for n in range(1, _LETTERS + 1))
+    spelling = f"(LEN({text})+{letters})"
     sums = (
         f'SUMPRODUCT({cells},{weights(cells)})&"/"&COUNT({cells})&"/"&'
         f"SUMPRODUCT((1-ISNUMBER({text}))*{weights(text)}*{spelling})"
