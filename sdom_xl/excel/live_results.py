@@ -111,8 +111,9 @@ class ResultSheets:
             sheets.add(name, after=sheets[present[-1]])
             if self._can_activate(shown):
                 _activate(shown)
-        sheets[name].show_gridlines = False
-        sheets[name].range("A1").name = f"{quote_sheetname(name)}!{RESULT_MARKER}"
+        added = self._book.sheets[name]
+        added.show_gridlines = False
+        added.range("A1").name = f"{quote_sheetname(name)}!{RESULT_MARKER}"
         self._unmarked.remove(name)
 
     def _write(self, sheet: xw.Sheet, layout: SheetLayout) -> None:

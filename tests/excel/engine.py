@@ -39,7 +39,7 @@ class Engine:
 class App(base_classes.App):
     """Set `busy` to act as if a cell were being edited, or `busy_after` to do so after so many writes."""
 
-    engine = pid = screen_updating = calculation = None
+    engine = pid = screen_updating = calculation = display_alerts = None
     api = property(lambda self: self)
     WorksheetFunction = SimpleNamespace(CountA=lambda cells: cells.count_filled())
 
@@ -106,6 +106,9 @@ class Book(Part, base_classes.Book):
 
     def __init__(self, app, document, path):
         self.app, self.document = app, document
+        # Else LibreOffice lays out rows and redraws charts after every call.
+        document.lockControllers()
+        document.IsAdjustHeightEnabled = document.IsUndoEnabled = False
         self.file_name, self.Path = Path(path).name, str(Path(path).resolve().parent)
         self.active_sheet, self.windows = document.Sheets.ElementNames[0], {}
         app.open_books.append(self)
@@ -177,12 +180,14 @@ class Sheet(Part, base_classes.Sheet):
 
     def __init__(self, book, name):
         self.book = book
-        self.name = name
+        self.name, self._uno = name, None
 
     @property
     def uno(self):
         self.book.answer()
-        return self.book.document.Sheets.getByName(self.name)
+        if self._uno is None:
+            self._uno = self.book.document.Sheets.getByName(self.name)
+        return self._uno
 
     names = property(lambda self: self.book.listed(self.uno.NamedRanges, f"{quote_sheetname(self.name)}!"))
     charts = property(lambda self: self.uno.Charts.ElementNames)

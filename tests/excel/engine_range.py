@@ -14,7 +14,6 @@ _DAY = dt.timedelta(days=1)
 _DATE_FORMAT, _CURRENCY_FORMAT = 2, 8
 # Values, dates, text, notes, formulas, formats and styles, but not charts
 _ALL_BUT_OBJECTS = 0x37F
-_CONTENT = 0x17
 _FORMULA_ERRORS = 4
 _ERROR_BASE = -2146828288
 # LibreOffice's numbers for errors, and Excel's
@@ -114,14 +113,14 @@ class Range(Part, base_classes.Range):
         for row, entries in enumerate(rows):
             for column, entry in enumerate(entries):
                 if isinstance(entry, str) and entry and not entry.startswith("'"):
-                    cells.getCellByPosition(column, row).FormulaLocal = entry
+                    cells.getCellByPosition(column, row).setFormula(entry)
 
     Value = property(lambda self: self._read(typed=True))
     Value2 = property(lambda self: self._read(typed=False))
     raw_value = property(Value.fget, _write)
 
     def count_filled(self):
-        return float(sum(1 for _ in self.uno.queryContentCells(_CONTENT).RangeAddresses))
+        return self.uno.computeFunction(load_uno().Enum("com.sun.star.sheet.GeneralFunction", "COUNT"))
 
     def clear(self):
         self.writable().clearContents(_ALL_BUT_OBJECTS)
@@ -135,7 +134,8 @@ class Range(Part, base_classes.Range):
     def _set_number_format(self, code):
         formats = self.document.NumberFormats
         english = load_uno().createUnoStruct("com.sun.star.lang.Locale", "en", "US", "")
-        self.writable().NumberFormat = formats.addNewConverted(code, english, english)
+        default = load_uno().createUnoStruct("com.sun.star.lang.Locale")
+        self.writable().NumberFormat = formats.addNewConverted(code, english, default)
 
     def _invoke(self, member, locale, flags, wants_result, value):
         assert (member, locale, flags) == ("NumberFormat", 1033, 4)

@@ -103,7 +103,10 @@ def test_a_used_range_bloated_by_formatting_is_not_fetched(book, monkeypatch):
 
 
 def test_named_cells_hold_text_and_may_be_missing(book):
-    live = LiveWorkbook(book)
+    live, cell = LiveWorkbook(book), book.sheets["Notes"].range("B2")
+    for typed, taken in (("=1+1", 2), ("007", 7)):
+        cell.value = typed
+        assert live.get(controls.STATUS) == taken
     for text in ("=1+1", "007", "1/2", "'so'", ""):
         live.put(controls.STATUS, text)
         assert live.get(controls.STATUS) == (text or None)

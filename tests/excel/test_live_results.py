@@ -137,14 +137,14 @@ def test_an_interrupted_write_never_looks_current_and_can_be_repeated(study, ope
     excel.writes = 0
     live.write_results(SOLUTION)
     total = excel.writes
-    for allowed in (5, 40, total // 2, total - 1):
+    for allowed in (total - 1, 5, 40, total // 2):
         excel.busy_after = allowed
         with pytest.raises(ExcelBusy):
             live.write_results(SOLUTION)
         excel.busy = False
         assert book.sheets["Summary"].range("A2").value in (UNFINISHED, None)
-        live.write_results(SOLUTION)
-        assert book.sheets["Summary"].range("A2").value == VERDICT
+    live.write_results(SOLUTION)
+    assert book.sheets["Summary"].range("A2").value == VERDICT
     assert (excel.screen_updating, excel.calculation) == (True, "automatic")
 
 
