@@ -112,8 +112,9 @@ class Range(Part, base_classes.Range):
         cells.DataArray = tuple(tuple(map(_stored, row)) for row in rows)
         for row, entries in enumerate(rows):
             for column, entry in enumerate(entries):
-                if isinstance(entry, str) and entry and not entry.startswith("'"):
-                    cells.getCellByPosition(column, row).setFormula(entry)
+                if isinstance(entry, str) and entry and not _is_word(entry):
+                    cell = cells.getCellByPosition(column, row)
+                    cell.setString(entry[1:]) if entry.startswith("'") else cell.setFormula(entry)
 
     Value = property(lambda self: self._read(typed=True))
     Value2 = property(lambda self: self._read(typed=False))
@@ -174,4 +175,11 @@ class Range(Part, base_classes.Range):
 def _stored(value):
     if isinstance(value, dt.datetime):
         return (value - _EPOCH) / _DAY
-    return value.removeprefix("'") if isinstance(value, str) else float(value)
+    if isinstance(value, str):
+        return value[1:] if _is_word(value) else ""
+    return float(value)
+
+
+def _is_word(entry):
+    """Other text is set cell by cell, as DataArray would give it the Text format."""
+    return entry.startswith("'") and entry[1:2].isalpha()
