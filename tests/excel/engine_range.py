@@ -114,7 +114,11 @@ class Range(Part, base_classes.Range):
             for column, entry in enumerate(entries):
                 if isinstance(entry, str) and entry and not _is_word(entry):
                     cell = cells.getCellByPosition(column, row)
-                    cell.setString(entry[1:]) if entry.startswith("'") else cell.setFormula(entry)
+                    if entry.startswith("'"):
+                        # LibreOffice would change the format to Text, which Excel does not.
+                        cell.String, cell.NumberFormat = entry[1:], cell.NumberFormat
+                    else:
+                        cell.setFormula(entry)
 
     Value = property(lambda self: self._read(typed=True))
     Value2 = property(lambda self: self._read(typed=False))
