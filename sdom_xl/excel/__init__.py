@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -18,10 +19,15 @@ def solve(book: xlwings.Book | None = None) -> str:
     """
     import xlwings
 
-    from sdom_xl.excel import connect, launcher
+    from sdom_xl.excel import launcher
     from sdom_xl.excel.live import LiveWorkbook
-    from sdom_xl.excel.run import LiveRun
+    from sdom_xl.excel.run import LiveRun, attach
 
-    connect.tame_xlwings()
-    live = LiveWorkbook(xlwings.Book.caller() if book is None else book)
+    called = dict(argument.split("=", 1) for argument in sys.argv if "=" in argument)
+    if book is None and "=" in called.get("--wb", ""):
+        # Book.caller() would cut this name at its "=".
+        window = called.get("--hwnd", "").strip()
+        live = attach(called["--wb"].strip(), int(window) if window.isdigit() else None)
+    else:
+        live = LiveWorkbook(xlwings.Book.caller() if book is None else book)
     return LiveRun(live, launcher.tell).solve().status

@@ -46,11 +46,16 @@ class LiveWorkbook:
             self.folder = _local_folder(native.folder(self._book))
         self._results = ResultSheets(self._book)
 
-    def read_grids(self) -> list[Grid]:
-        """A grid for every sheet, as `parse_case` takes them."""
+    def calculate(self) -> None:
+        """Bring formulas up to date where the planner has switched that off."""
         with self._talking() as app:
             if app.calculation == "manual":
                 app.calculate()
+
+    def read_grids(self) -> list[Grid]:
+        """A grid for every sheet, as `parse_case` takes them."""
+        self.calculate()
+        with self._talking():
             sheets = self._book.sheets
             names = [sheet.name for sheet in sheets]
             return [read_grid(sheets[name]) if is_input_sheet(name) else Grid(name) for name in names]
@@ -88,9 +93,11 @@ class LiveWorkbook:
 
     def _named(self, name: str) -> xw.Range | None:
         names = self._book.names
-        if name not in names or "#REF!" in str(names[name].refers_to):
+        if name not in names:
+            # xlwings gives the same answer when Excel has just become busy.
+            native.ping(self._book.app)
             return None
-        return names[name].refers_to_range(1, 1)
+        return None if "#REF!" in str(names[name].refers_to) else names[name].refers_to_range(1, 1)
 
     @contextlib.contextmanager
     def _talking(self) -> Iterator[xw.App]:

@@ -82,6 +82,7 @@ class LiveRun:
 
     def __post_init__(self) -> None:
         self.solution: Solution | None = None
+        self._untold: list[str] = []
         self._started = time.monotonic()
         self._progress = Progress(stage="Reading the workbook", seconds=0.0)
 
@@ -138,6 +139,7 @@ class LiveRun:
             patiently(self.book.put, controls.INPUTS_SOLVED, checksum)
             done = f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
             patiently(self.book.put, controls.STATUS, done)
+            patiently(self.book.calculate)
             self.book.show(SUMMARY)
         return outcome.solved(solution, self.book.name)
 
@@ -172,7 +174,7 @@ class LiveRun:
         give_up = None
         while True:
             with contextlib.suppress(SdomError):
-                if self.book.get(controls.REQUEST) == controls.CANCEL:
+                if self._request() == controls.CANCEL:
                     self.cancel.set()
             progress = self._progress
             if self.cancel.is_set():
@@ -185,10 +187,20 @@ class LiveRun:
             if give_up and time.monotonic() > give_up and self._progress.total_cost is None:
                 raise StoppedError("The solve was cancelled before it had found a plan.")
 
+    def _request(self) -> object:
+        """What the buttons ask for. A workbook that was closed and opened again is picked up here."""
+        try:
+            return self.book.get(controls.REQUEST)
+        except WorkbookClosed:
+            reopened = LiveWorkbook(connect.find_book(self.book.name))
+            if (reopened.identity, reopened.folder) == (self.book.identity, self.book.folder):
+                self.book = reopened
+            raise
+
     def _hand_over(self, solution: Solution, path: Path, error: Exception) -> Outcome:
         text = f"The results could not be put into {self.book.name}, so they are saved in {path}. {error}"
         self._status(text)
-        self.tell(text)
+        self._untold.append(text)
         result = outcome.solved(solution, path)
         return dataclasses.replace(result, messages=(*result.messages, Message("warning", text)))
 
@@ -203,7 +215,7 @@ class LiveRun:
             # Only the launcher keeps a log; other callers see standard error.
             text += f" The log is {launcher.log_path()}" if self.clicked else ""
         if isinstance(error, ExcelBusy | WorkbookClosed):
-            self.tell(text)
+            self._untold.append(text)
         else:
             self._conclude(text, failure.messages, show=not isinstance(error, StoppedError))
         return failure
@@ -212,8 +224,9 @@ class LiveRun:
         try:
             patiently(self.book.put, controls.STATUS, text)
             patiently(self.book.write_messages, messages)
+            patiently(self.book.calculate)
         except SdomError as error:
-            self.tell("\n".join([text, *map(str, messages[:5]), str(error)]))
+            self._untold.append("\n".join([text, *map(str, messages[:5]), str(error)]))
             return
         if show:
             with contextlib.suppress(SdomError):
@@ -240,3 +253,6 @@ class LiveRun:
             yield
         finally:
             lock.release()
+            # Only now, because a message box blocks until it is closed.
+            for text in self._untold:
+                self.tell(text)

@@ -238,3 +238,24 @@ def test_results_that_excel_cannot_take_are_saved_beside_the_workbook(book, path
 def test_a_workbook_that_cannot_be_found_is_not_met_with_silence(book, told):
     assert button.run(["solve", "--book=Other.xlsm"]) == 0
     assert "Other.xlsm" in told[0]
+
+
+def test_a_workbook_that_is_opened_again_gets_its_results(book, path, told, open_live, monkeypatch):
+    def reopen():
+        book.close()
+        return open_live(path)
+
+    seen = during_the_solve(monkeypatch, reopen, lambda: True)
+    click(book)
+    assert (shown(seen[1], "Summary!B8"), told) == (4000, [])
+
+
+def test_start_is_right_under_manual_calculation(book):
+    book.app.calculation = "manual"
+    click(book)
+    assert shown(book, "Start!B5").startswith("Up to date")
+
+
+def test_runpython_finds_a_workbook_with_an_equals_sign_in_its_name(book, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["-c", f"--wb={book.name}", "--from_xl=1"])
+    assert sdom_xl.excel.solve() == "optimal"

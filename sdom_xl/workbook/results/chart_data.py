@@ -80,7 +80,7 @@ def chart_data_layout(solution: Solution | None) -> SheetLayout:
     hidden_rows: set[int] = set()
     drawn = {DEMAND, NET_LOAD}
     for band, draw in _PLOTS.items():
-        plot = draw(solution, used) if solution else plots.empty("no results yet")
+        plot = draw(solution, used) if solution else plots.empty()
         points = [_point(plot, index) for index in range(band.points)]
         blocks += _blocks(band, plot, names, points)
         hidden_rows.update(row for row, point in zip(band.rows, points, strict=True) if point[0] is None)

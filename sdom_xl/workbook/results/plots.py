@@ -49,8 +49,8 @@ class Plot:
     series: Mapping[Slot, Sequence[float | None]] = field(default_factory=dict)
 
 
-def empty(reason: str) -> Plot:
-    return Plot(remark=f": {reason}", labels=[" "], series={BLANK: [None]})
+def empty(reason: str = "") -> Plot:
+    return Plot(remark=reason and f": {reason}", labels=[" "], series={BLANK: [None]})
 
 
 def capacity_mix(solution: Solution, used: Used) -> Plot:
