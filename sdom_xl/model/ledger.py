@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression, SumExpression
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Series
+from sdom_xl.model.profiles import Profiles, ProfileSum
 
 # Pyomo's components and expressions carry no type information.
 Block = Any
@@ -20,12 +21,16 @@ Variable = Any
 
 def weighted_sum(terms: Iterable[tuple[float, Variable]]) -> Expression:
     """The sum of coefficient × variable, built several times faster than with `sum`."""
-    return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
+    return LinearExpression(
+        [term[1] if term[0] == 1 else MonomialTermExpression(term) for term in terms if term[0]]
+    )
 
 
 def hourly(variable: Variable, first_index: int) -> list[Variable]:
     """One asset's or zone's variables, in the order of the hours."""
-    return [variable[first_index, h] for h in variable.model().hours]
+    # Pyomo's own indexing takes four times as long.
+    members = variable._data
+    return [members[first_index, h] for h in range(1, len(variable.model().hours) + 1)]
 
 
 def by_hour(series: Series | None, hours: int, scale: float = 1.0) -> dict[int, float]:
@@ -52,13 +57,15 @@ class HourlySum:
 
     def variable_parts(self) -> dict[int, Expression]:
         """The sum less its fixed part, by hour."""
-        factors = np.reshape(self.profiles, (-1, len(self.fixed))).T.tolist()
-        return {
-            i + 1: weighted_sum(
-                [(sign, flow[i]) for sign, flow in self.flows] + list(zip(row, self.capacities, strict=True))
-            )
-            for i, row in enumerate(factors)
-        }
+        terms = [
+            flow if sign == 1 else [MonomialTermExpression((sign, v)) for v in flow]
+            for sign, flow in self.flows
+        ]
+        parts = [LinearExpression([term[i] for term in terms]) for i in range(len(self.fixed))]
+        if self.profiles:
+            profiles = Profiles(tuple(self.capacities), np.column_stack(self.profiles))
+            parts = [SumExpression([part, ProfileSum(profiles, i)]) for i, part in enumerate(parts)]
+        return dict(enumerate(parts, start=1))
 
     def extremes(self) -> tuple[Series, Series]:
         """The least and the most that the variables' bounds allow in each hour."""

@@ -44,6 +44,16 @@ def build_model(case: Case, *, relaxed: bool = False) -> Block:
     return model
 
 
+def empty_model(model: Block) -> None:
+    """Free the rows and variables at once. The names and sets that `read_plan` needs are kept."""
+    model.either_or = []
+    for part in list(model.component_objects((pyo.Objective, pyo.Constraint, pyo.Expression))):
+        part.clear()
+        part.parent_block().del_component(part)
+    for variable in model.component_objects(pyo.Var):
+        variable.clear()
+
+
 def _add_demand_and_must_run(case: Case, ledger: Ledger) -> None:
     settings = case.settings
     for z, zone in enumerate(case.zones):

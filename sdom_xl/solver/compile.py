@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.gc_manager import PauseGC
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.core.expr import EqualityExpression, InequalityExpression, is_potentially_variable
 from scipy import sparse
 
 from sdom_xl.solution import Array
-from sdom_xl.solver.program import WIDE, Indices, Program, entry_rows
+from sdom_xl.solver.coefficients import Coefficients, Columns, Objects, by_kind, each, objects
+from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
 from sdom_xl.solver.switches import Switches
 
 
@@ -47,47 +51,109 @@ class Compiled:
 def compile_model(model: Any, typical_power: float) -> Compiled:
     """Binary variables become continuous between their bounds."""
     with PauseGC():
-        hours = len(model.hours)
         variables = list(model.component_objects(pyo.Var))
-        columns = [member for variable in variables for member in variable.values()]
-        number = {id(member): j for j, member in enumerate(columns)}
-
-        def numbers(members: Iterable[Any]) -> Indices:
-            return np.array([number[id(member)] for member in members], dtype=np.intp)
-
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-        # The compiler leaves out variables that no row or cost mentions.
-        used = numbers(form.columns)
-        rows = form.A.tocsr()
-        cost = np.zeros(len(columns))
-        cost[used] = form.c.toarray()[0]
-        bounds = np.array([member.bounds for member in columns], dtype=float)
-        sense = np.array([row.bound_type for row in form.rows], dtype=int)
-        hourly_rows = {id(c) for c in model.component_objects(pyo.Constraint) if _is_hourly(c)}
-        row_hour = [
-            row.index()[-1] - 1 if id(row.parent_component()) in hourly_rows else WIDE for row, _ in form.rows
-        ]
-        column_hour = [
-            np.arange(len(v)) % hours if _is_hourly(v) else np.full(len(v), WIDE) for v in variables
-        ]
-        program = Program(
-            cost=cost,
-            offset=float(form.c_offset[0]),
-            matrix=sparse.csr_array((rows.data, used[rows.indices], rows.indptr), (len(sense), len(columns))),
-            row_lower=np.where(sense <= 0, form.rhs, -np.inf),
-            row_upper=np.where(sense >= 0, form.rhs, np.inf),
-            lower=bounds[:, 0],
-            upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
-            row_hour=np.array(row_hour, dtype=np.intp),
-            column_hour=np.concatenate(column_hour),
-        )
-        switches = _switches(model.either_or, hours, numbers)
+        columns = Columns(np.concatenate([_members(variable) for variable in variables]))
+        program = _program(model, variables, columns)
+        switches = _switches(model.either_or, len(model.hours), columns.numbers)
 
     power_unit = 2.0 ** math.floor(math.log2(typical_power))
     program, column_unit = _scaled(program, power_unit)
     ends = np.cumsum([len(variable) for variable in variables]).tolist()
     spans = {v.name: slice(end - len(v), end) for v, end in zip(variables, ends, strict=True)}
     return Compiled(program, switches, power_unit, column_unit, spans)
+
+
+def _program(model: Any, variables: list[Any], columns: Columns) -> Program:
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    cost = Coefficients(columns, 1)
+    sense = np.array([float(objective.sense)])
+    offset = sense * cost.add(objects([objective.expr]), np.zeros(1, dtype=np.intp), sense)
+
+    constraints = model.component_objects(pyo.Constraint, active=True)
+    matrices, row_lower, row_upper, row_hour = zip(*(_rows(c, columns) for c in constraints), strict=True)
+    lower, upper = columns.bounds()
+    hours = len(model.hours)
+    column_hour = [np.arange(len(v)) % hours if _is_hourly(v) else np.full(len(v), WIDE) for v in variables]
+    return Program(
+        cost=cost.matrix().toarray()[0],
+        offset=float(offset[0]),
+        matrix=sparse.vstack(matrices, format="csr"),
+        row_lower=np.concatenate(row_lower),
+        row_upper=np.concatenate(row_upper),
+        lower=lower,
+        upper=upper,
+        row_hour=np.concatenate(row_hour),
+        column_hour=np.concatenate(column_hour),
+    )
+
+
+def _rows(constraint: Any, columns: Columns) -> tuple[sparse.csr_array, Array, Array, Indices]:
+    """The matrix, bounds and hours of one constraint's rows, as Pyomo's mixed standard form has them."""
+    rows = _members(constraint)
+    rows = rows[each("_active", rows, bool)]
+    lower, left, right, upper = _sides(rows)
+    terms, number, ones = Coefficients(columns, len(rows)), np.arange(len(rows)), np.ones(len(rows))
+    constant = terms.add(left, number, ones) - terms.add(right, number, -ones)
+    matrix = terms.matrix()
+
+    is_empty = np.diff(matrix.indptr) == 0
+    broken = rows[is_empty & ((constant < lower) | (constant > upper))]
+    if len(broken):
+        raise InfeasibleConstraintException(f"{broken[0].name} has no variables and does not hold.")
+    # A row with no variables or no bounds is left out. A range becomes two rows, the upper one first.
+    has_side = np.column_stack([upper < np.inf, (lower > -np.inf) & (lower != upper)])
+    kept, is_lower = np.nonzero(has_side & ~is_empty[:, None])
+    row_lower = np.where(is_lower | (lower == upper)[kept], (lower - constant)[kept], -np.inf)
+    row_upper = np.where(is_lower, np.inf, (upper - constant)[kept])
+    return matrix[kept], row_lower, row_upper, _row_hours(constraint, rows)[kept]
+
+
+def _sides(rows: Objects) -> tuple[Array, Objects, Objects, Array]:
+    """Each row as lower ≤ left - right ≤ upper."""
+    lower, upper = np.zeros(len(rows)), np.zeros(len(rows))
+    left, right = np.zeros(len(rows), dtype=object), np.zeros(len(rows), dtype=object)
+    relations = each("_expr", rows)
+    for kind, places in by_kind(relations):
+        if kind in (EqualityExpression, InequalityExpression):
+            pairs = itertools.chain.from_iterable(each("args", relations[places]))
+            first, second = objects(pairs).reshape(-1, 2).T
+            left[places], right[places] = first, second
+            if kind is InequalityExpression:
+                lower[places] = -np.inf
+            # A constant side becomes the bound.
+            is_limit = _is_constant(second)
+            turned = places[_is_constant(first) & ~is_limit]
+            left[turned], right[turned] = right[turned], left[turned]
+            lower[turned], upper[turned] = 0.0, -lower[turned]
+            limited = np.concatenate([places[is_limit], turned])
+            limit = np.fromiter(map(pyo.value, right[limited]), dtype=float)
+            for bound in (lower, upper):
+                bound[limited] = np.where(np.isinf(bound[limited]), bound[limited], limit)
+            right[limited] = 0
+        else:
+            for i in places:
+                least, left[i], most = rows[i].to_bounded_expression(evaluate_bounds=True)
+                lower[i], upper[i] = -np.inf if least is None else least, np.inf if most is None else most
+    return lower, left, right, upper
+
+
+def _is_constant(nodes: Objects) -> Mask:
+    constant = np.zeros(len(nodes), dtype=bool)
+    for _, places in by_kind(nodes):
+        constant[places] = not is_potentially_variable(nodes[places[0]])
+    return constant
+
+
+def _row_hours(constraint: Any, rows: Objects) -> Indices:
+    if not _is_hourly(constraint):
+        return np.full(len(rows), WIDE)
+    indices = each("_index", rows)
+    return np.fromiter(map(itemgetter(-1), indices) if constraint.dim() != 1 else indices, dtype=np.intp) - 1
+
+
+def _members(component: Any) -> Objects:
+    # They were made in the order of the index, which `values` would look up one by one.
+    return objects(component._data.values())
 
 
 def _is_hourly(component: Any) -> bool:
@@ -116,7 +182,6 @@ def _switches(rules: list[Any], hours: int, numbers: Callable[[Iterable[Any]], I
 def _scaled(program: Program, power_unit: float) -> tuple[Program, Array]:
     """Scale by powers of two, which lose no digits."""
     matrix = program.matrix
-    matrix.eliminate_zeros()
     row, column = entry_rows(matrix), matrix.indices
     is_wide = program.column_hour == WIDE
 

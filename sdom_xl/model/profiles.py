@@ -1,0 +1,40 @@
+"""The sum of capacity × profile over many sites, without a Python object for each site and hour."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.core.base.expression import NamedExpressionData
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+
+from sdom_xl.solution import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    capacities: Sequence[Any]
+    # A row for each hour and a column for each capacity
+    factors: Array
+
+
+class ProfileSum(NamedExpressionData):
+    """One row of `profiles`. To Pyomo it is a named expression, whose terms are made when asked for."""
+
+    __slots__ = ("profiles", "row")
+
+    def __init__(self, profiles: Profiles, row: int) -> None:
+        self.profiles = profiles
+        self.row = row
+
+    def __getattr__(self, name: str) -> Any:
+        # Pyomo keeps a named expression's content in the slot `_arg`, which is left empty here.
+        if name != "_arg":
+            raise AttributeError(name)
+        terms = zip(self.profiles.factors[self.row].tolist(), self.profiles.capacities, strict=True)
+        return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
+
+    def create_node_with_local_data(self, values: Sequence[Any], classtype: Any = None) -> Any:
+        """Where Pyomo rewrites the terms, the plain sum takes this node's place."""
+        return values[0]
