@@ -5,6 +5,7 @@ import logging
 import sys
 import traceback
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
@@ -12,7 +13,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 from typer import Argument, Option
 
-from sdom_xl import outcome, terminal
+from sdom_xl import outcome, startup, terminal
 from sdom_xl.files import refuse_overwrite, write_atomically
 from sdom_xl.messages import InputError, SdomError, raise_errors
 from sdom_xl.outcome import Outcome
@@ -128,11 +129,15 @@ def solve(
 def _solve_file(
     book: Path, output: Path | None, hours: int | None, changes: Sequence[str], options: Any, show: Any
 ) -> tuple[Outcome, Solution]:
-    from sdom_xl import solver
     from sdom_xl.workbook.reader import read_case
     from sdom_xl.workbook.writer import check_output, write_results
 
-    case = read_case(book, hours=hours, changes=changes)
+    # Most of the reading is done outside the interpreter, which can load the solver meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        reading = pool.submit(read_case, book, hours=hours, changes=changes)
+        startup.load_solver()
+        from sdom_xl import solver
+    case = reading.result()
     check_output(book, output)
     with terminal.cancel_on_ctrl_c() as cancel:
         solution = solver.solve(case, progress=show, cancel=cancel, **options)
@@ -218,5 +223,6 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
+    startup.collect_garbage_rarely()
     terminal.tolerate_any_text()
     terminal.leave(run(sys.argv[1:]))

@@ -1,41 +1,13 @@
-"""A solution as tidy tables. Their column names are public, and head the result sheets too."""
+"""A solution as DataFrames, for the Python interface."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from sdom_xl.case.calendar import hour_starts
-from sdom_xl.case.case import Case
-from sdom_xl.report.costs import asset_costs
-from sdom_xl.report.rounding import ratio, tidy
-from sdom_xl.report.technologies import (
-    COST_KINDS,
-    STORAGE,
-    deliverable_energy,
-    must_run,
-    net_load,
-    offered_kinds,
-    technologies,
-)
-from sdom_xl.solution import Plan, Solution
-
-ASSET_COLUMNS = ("Technology", "ID", "Zone")
-STORAGE_COLUMNS = ("Charge (MW)", "Discharge (MW)", "Storage (MWh)", "Duration (h)", "Cycles")
-_CAPACITY_COLUMNS = (
-    "Capacity (MW)",
-    "Max capacity (MW)",
-    *STORAGE_COLUMNS,
-    "Output (MWh)",
-    "Curtailment (MWh)",
-    "Capacity factor",
-)
-_ENERGY_COLUMNS = ("Output (MWh)", "Charged or exported (MWh)", "Curtailment (MWh)")
-
-_Row = dict[str, str | float]
+from sdom_xl.report import columns
+from sdom_xl.solution import Solution
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -60,133 +32,9 @@ class ResultTables:
 def result_tables(solution: Solution) -> ResultTables:
     """What to build, what it costs and how it runs."""
     case, plan = solution.case, solution.plan
-    unwanted = [] if len(case.zones) > 1 else ["Zone"]
     return ResultTables(
-        capacities=_capacities(case, plan).drop(columns=unwanted),
-        costs=_costs(case, plan).drop(columns=unwanted),
-        energy=_energy(case, plan),
-        dispatch=_dispatch(case, plan).drop(columns=unwanted),
-    )
-
-
-def _capacities(case: Case, plan: Plan) -> pd.DataFrame:
-    rows = []
-    for row in (*_sites(case, plan), *_units(case, plan), *_stores(case, plan)):
-        factor = ratio(float(row["Output (MWh)"]), float(row["Capacity (MW)"]) * case.hours)
-        rows.append({**dict.fromkeys(_CAPACITY_COLUMNS, 0.0), **row, "Capacity factor": factor})
-    table = pd.DataFrame(rows, columns=[*ASSET_COLUMNS, *_CAPACITY_COLUMNS])
-    return table.astype(dict.fromkeys(_CAPACITY_COLUMNS, float))
-
-
-def _sites(case: Case, plan: Plan) -> Iterator[_Row]:
-    zones = [zone.name for zone in case.zones]
-    for technology, sites, built, generation, curtailment in (
-        ("PV", case.pv, plan.pv_capacity, plan.pv_generation, plan.pv_curtailment),
-        ("Wind", case.wind, plan.wind_capacity, plan.wind_generation, plan.wind_curtailment),
-    ):
-        available = generation + curtailment
-        lost = np.divide(curtailment, available, out=np.zeros(available.shape), where=available > 0)
-        for site, mw in zip(sites, built.tolist(), strict=True):
-            share_lost = lost[zones.index(site.zone)]
-            yield {
-                "Technology": technology,
-                "ID": site.id,
-                "Zone": site.zone,
-                "Capacity (MW)": mw,
-                "Max capacity (MW)": site.max_capacity,
-                "Output (MWh)": tidy(mw * (site.profile * (1 - share_lost)).sum()),
-                "Curtailment (MWh)": tidy(mw * (site.profile * share_lost).sum()),
-            }
-
-
-def _units(case: Case, plan: Plan) -> Iterator[_Row]:
-    for k, unit in enumerate(case.balancing):
-        yield {
-            "Technology": "Balancing",
-            "ID": unit.id,
-            "Zone": unit.zone,
-            "Capacity (MW)": plan.balancing_capacity[k],
-            "Max capacity (MW)": unit.max_capacity,
-            "Output (MWh)": tidy(plan.balancing_generation[k].sum()),
-        }
-
-
-def _stores(case: Case, plan: Plan) -> Iterator[_Row]:
-    deliverable = deliverable_energy(case, plan)
-    for j, store in enumerate(case.storage):
-        discharged = plan.discharge[j].sum()
-        yield {
-            "Technology": STORAGE,
-            "ID": store.id,
-            "Zone": store.zone,
-            "Capacity (MW)": plan.discharge_capacity[j],
-            "Max capacity (MW)": store.max_power,
-            "Charge (MW)": plan.charge_capacity[j],
-            "Discharge (MW)": plan.discharge_capacity[j],
-            "Storage (MWh)": plan.energy_capacity[j],
-            "Duration (h)": tidy(ratio(deliverable[j], plan.discharge_capacity[j])),
-            "Cycles": tidy(ratio(discharged, plan.energy_capacity[j])),
-            "Output (MWh)": tidy(discharged),
-        }
-
-
-def _costs(case: Case, plan: Plan) -> pd.DataFrame:
-    kinds = {**COST_KINDS, "total": "Total"}
-    columns = [f"{label} ($)" for label in kinds.values()]
-    rows = [
-        (cost.technology, cost.asset, cost.zone, *(tidy(getattr(cost, kind)) for kind in kinds))
-        for cost in asset_costs(case, plan)
-    ]
-    return pd.DataFrame(rows, columns=[*ASSET_COLUMNS, *columns]).astype(dict.fromkeys(columns, float))
-
-
-def _energy(case: Case, plan: Plan) -> pd.DataFrame:
-    rows = [
-        (t.name, tidy(t.output.sum()), tidy(t.intake.sum()), tidy(t.curtailment.sum()))
-        for t in technologies(case, plan)
-    ]
-    table = pd.DataFrame(rows, columns=["Technology", *_ENERGY_COLUMNS])
-    return table.astype(dict.fromkeys(_ENERGY_COLUMNS, float))
-
-
-def _dispatch(case: Case, plan: Plan) -> pd.DataFrame:
-    offered = offered_kinds(case)
-    nuclear, other_renewables = must_run(case)
-    # Each is zones by hours. No fixed header ends as an asset's does, so no ID can collide with one.
-    series = {
-        "Demand (MW)": np.array([zone.demand for zone in case.zones]),
-        "Net load (MW)": net_load(case, plan),
-    }
-    for kind, header, values in (
-        ("PV", "PV generation (MW)", plan.pv_generation),
-        ("PV", "PV curtailment (MW)", plan.pv_curtailment),
-        ("Wind", "Wind generation (MW)", plan.wind_generation),
-        ("Wind", "Wind curtailment (MW)", plan.wind_curtailment),
-        ("Hydro", "Hydro (MW)", plan.hydro),
-        ("Nuclear", "Nuclear (MW)", nuclear),
-        ("Other renewables", "Other renewables (MW)", other_renewables),
-        ("Imports", "Imports (MW)", plan.imports),
-        ("Exports", "Exports (MW)", plan.exports),
-    ):
-        if kind in offered:
-            series[header] = values
-
-    zones = [zone.name for zone in case.zones]
-
-    def add(header: str, zone: str, values: np.ndarray) -> None:
-        series.setdefault(header, np.zeros((len(zones), case.hours)))[zones.index(zone)] = values
-
-    for k, unit in enumerate(case.balancing):
-        add(f"{unit.id} output (MW)", unit.zone, plan.balancing_generation[k])
-    for j, store in enumerate(case.storage):
-        add(f"{store.id} charge (MW)", store.zone, plan.charge[j])
-        add(f"{store.id} discharge (MW)", store.zone, plan.discharge[j])
-        add(f"{store.id} state of charge (MWh)", store.zone, plan.state_of_charge[j])
-    return pd.DataFrame(
-        {
-            "Hour": np.tile(np.arange(1, case.hours + 1), len(zones)),
-            "Time": np.tile(hour_starts(case).astype("datetime64[s]"), len(zones)),
-            "Zone": np.repeat(zones, case.hours),
-            **{header: values.ravel() for header, values in series.items()},
-        }
+        capacities=pd.DataFrame(columns.capacities(case, plan)),
+        costs=pd.DataFrame(columns.costs(case, plan)),
+        energy=pd.DataFrame(columns.energy(case, plan)),
+        dispatch=pd.DataFrame(columns.dispatch(case, plan)),
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from openpyxl.utils import get_column_letter
+from xlsxwriter.utility import xl_col_to_name
 
 from sdom_xl.case.values import NoValue
 
@@ -52,7 +52,7 @@ class Grid:
 
 
 def column_letter(column: int) -> str:
-    return get_column_letter(column + 1)
+    return xl_col_to_name(column)
 
 
 def cell_name(row: int, column: int) -> str:

@@ -178,6 +178,8 @@ class HourlySheet:
     def check_hours(self, place: int) -> None:
         """Rows are read in their order, so Hour only serves to show one that is out of place."""
         cells = self.block.cells(place)
+        if list(cells) == list(range(1, len(cells) + 1)):
+            return
         # A formula that was never calculated does no harm in a column that is not used.
         if any(isinstance(cell, NoValue) for cell in cells):
             return

@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
-from openpyxl.utils import coordinate_to_tuple
 from python_calamine import CalamineError, CalamineWorkbook
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from sdom_xl.case.values import NoValue
 from sdom_xl.messages import InputError
@@ -32,7 +32,8 @@ _DAMAGE = (
 )
 # XlsxWriter, and pandas through it, saves 0 as each formula's result. This marks its files until Excel saves.
 _NEVER_CALCULATED = "{*}calcPr[@calcId='124519'][@fullCalcOnLoad='1']"
-_CHUNK_BYTES = 1 << 22
+_CHUNK_BYTES = 1 << 19
+_CELL_NAME = re.compile(r"[A-Za-z]{1,3}\d+")
 _CELLS_START = re.compile(rb"<(\w+:|)sheetData[\s>/]")
 
 
@@ -123,17 +124,18 @@ def _may_lack_values(package: zipfile.ZipFile, part: str, zero_is_placeholder: b
             return True
         formula, value = start[1] + b"f", start[1] + b"v"
         no_result = rb"(?!\s*<%b>%b[^<\s])" % (value, b"(?!0<)" if zero_is_placeholder else b"")
+        # Each sign has a letter that rows of plain numbers lack, and a letter is far quicker to look for.
         signs = (
-            b'"e"',
-            b"'e'",
-            rb"</%b>%b" % (formula, no_result),
-            rb"<%b\b[^<>]*/>%b" % (formula, no_result),
+            (b"e", b'"e"'),
+            (b"e", b"'e'"),
+            (b"f", rb"</%b>%b" % (formula, no_result)),
+            (b"f", rb"<%b\b[^<>]*/>%b" % (formula, no_result)),
         )
         while text:
             more = stream.read(_CHUNK_BYTES)
             # Cut between cells, so that no formula is parted from its result.
             cut = max(text.rfind(b"</%bc>" % start[1]), 0) if more else len(text)
-            if any(re.compile(sign).search(text, 0, cut) for sign in signs):
+            if any(letter in text and re.compile(sign).search(text, 0, cut) for letter, sign in signs):
                 return True
             text = text[cut:] + more
     return False
@@ -151,10 +153,16 @@ def _lacking_values(
             row, column = int(element.get("r", row + 1)), 0
             namespace = element.tag.removesuffix("row")
             for cell in element.iterfind(f"{namespace}c"):
-                column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+                column = _column_number(cell.attrib["r"]) if "r" in cell.attrib else column + 1
                 if found := _no_value(cell, namespace, zero_is_placeholder):
                     yield row - 1, column - 1, found
             element.clear()
+
+
+def _column_number(cell_name: str) -> int:
+    if not _CELL_NAME.fullmatch(cell_name):
+        raise ValueError(f"{cell_name} is not a cell")
+    return xl_cell_to_rowcol(cell_name.upper())[1] + 1
 
 
 def _no_value(cell: ElementTree.Element, namespace: str, zero_is_placeholder: bool) -> NoValue | None:

@@ -14,6 +14,7 @@ from sdom_xl.files import refuse_unwritable, write_atomically
 from sdom_xl.messages import InputError
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import graft
+from sdom_xl.workbook.cells import Bulk
 from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, add_result_sheets
 from sdom_xl.workbook.sheet_names import choose_sheet_names
 
@@ -27,10 +28,13 @@ def write_results(solution: Solution, workbook: str | Path, output: str | Path |
     source, target = _paths(workbook, output)
     with _explained(source):
         book, names = _prepare(source, target)
-        content = io.BytesIO()
+        content, bulk = io.BytesIO(), Bulk()
         with xlsxwriter.Workbook(content, {"in_memory": True, "date_1904": book.uses_1904_dates}) as donor:
-            add_result_sheets(donor, solution, names, input_sheets=[sheet.name for sheet in book.sheets])
+            add_result_sheets(
+                donor, solution, names, input_sheets=[sheet.name for sheet in book.sheets], bulk=bulk
+            )
         graft.graft_sheets(book, graft.Book(content.getvalue()))
+        bulk.finish(book)
         write_atomically(target, book.to_bytes())
     return target
 

@@ -6,11 +6,11 @@ import math
 import textwrap
 from collections.abc import Collection, Sequence
 
-import pandas as pd
+import numpy as np
 
 from sdom_xl.messages import Message
+from sdom_xl.report.columns import ASSET_COLUMNS, STORAGE_COLUMNS, Table
 from sdom_xl.report.rounding import tidy
-from sdom_xl.report.tables import ASSET_COLUMNS, STORAGE_COLUMNS
 from sdom_xl.report.technologies import STORAGE
 from sdom_xl.workbook.results.layout import (
     CAPACITIES,
@@ -39,13 +39,14 @@ def unsolved_layout(name: str) -> SheetLayout:
     return SheetLayout(name=name, blocks=heading(name, NO_RESULTS), widths=[14], heights={0: TITLE_HEIGHT})
 
 
-def capacities_layout(table: pd.DataFrame) -> SheetLayout:
-    shown = table.astype(object)
-    shown.loc[table["Technology"] != STORAGE, list(STORAGE_COLUMNS)] = None
-    shown.loc[~table["Technology"].isin(["PV", "Wind"]), "Curtailment (MWh)"] = None
+def capacities_layout(table: Table) -> SheetLayout:
+    shown = {header: values.astype(object) for header, values in table.items()}
+    for header in STORAGE_COLUMNS:
+        shown[header][table["Technology"] != STORAGE] = None
+    shown["Curtailment (MWh)"][~np.isin(table["Technology"], ["PV", "Wind"])] = None
     styles = [
         "percent" if header == "Capacity factor" else "whole" if header.endswith("(MWh)") else "decimal"
-        for header in table.columns
+        for header in table
     ]
     notes = [
         "What to build. The capacity of storage is its discharge power, and its duration is how long a full "
@@ -53,25 +54,25 @@ def capacities_layout(table: pd.DataFrame) -> SheetLayout:
         "Cycles are MWh discharged per MWh of storage. Sites share each hour's curtailment in proportion to "
         "what they could have generated.",
     ]
-    summed = [header for header in table.columns if header.endswith(("(MW)", "(MWh)"))]
+    summed = [header for header in table if header.endswith(("(MW)", "(MWh)"))]
     return _table(CAPACITIES, notes, shown, styles, _totals(table, summed))
 
 
-def costs_layout(table: pd.DataFrame) -> SheetLayout:
+def costs_layout(table: Table) -> SheetLayout:
     notes = [
         "CAPEX, transmission and fixed O&M are for one year. Variable O&M, fuel and trade are for the hours "
         "of the study. Export revenue is a negative cost."
     ]
-    summed = [header for header in table.columns if header not in ASSET_COLUMNS]
-    return _table(COSTS, notes, table, ["whole"] * table.shape[1], _totals(table, summed))
+    summed = [header for header in table if header not in ASSET_COLUMNS]
+    return _table(COSTS, notes, table, ["whole"] * len(table), _totals(table, summed))
 
 
-def dispatch_layout(table: pd.DataFrame) -> SheetLayout:
+def dispatch_layout(table: Table) -> SheetLayout:
     notes = [
         "Time is the start of the hour, and the state of charge is at its end. Net load is demand less "
         "hydro, nuclear, other renewables and all the PV and wind available."
     ]
-    return _table(DISPATCH, notes, table, ["decimal"] * table.shape[1])
+    return _table(DISPATCH, notes, table, ["decimal"] * len(table))
 
 
 def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> SheetLayout:
@@ -111,21 +112,21 @@ def _lines(text: str, width: int) -> int:
     return sum(len(textwrap.wrap(part, width)) or 1 for part in text.split("\n"))
 
 
-def _totals(table: pd.DataFrame, summed: Collection[str]) -> list[Value]:
-    return ["Total", *(tidy(math.fsum(table[h])) if h in summed else None for h in table.columns[1:])]
+def _totals(table: Table, summed: Collection[str]) -> list[Value]:
+    return ["Total", *(tidy(math.fsum(table[h])) if h in summed else None for h in list(table)[1:])]
 
 
 def _table(
     name: str,
     notes: Sequence[str],
-    table: pd.DataFrame,
+    table: Table,
     number_styles: Sequence[str],
     totals: Sequence[Value] = (),
 ) -> SheetLayout:
     """The totals come first, where they stay in view and in the same cells for every study."""
-    headers = list(table.columns)
+    headers = list(table)
     styles = [_LABEL_STYLES.get(header, style) for header, style in zip(headers, number_styles, strict=True)]
-    columns = [_values(table[header]) for header in headers]
+    columns = [table[header].tolist() for header in headers]
     blocks = [
         line(0, name, "title"),
         *(line(row, note, "note") for row, note in enumerate(notes, 1)),
@@ -141,22 +142,16 @@ def _table(
     return SheetLayout(
         name=name,
         blocks=blocks,
-        widths=[_width(table[header]) for header in headers],
+        widths=[_width(header, table[header]) for header in headers],
         heights={0: TITLE_HEIGHT, HEADER_ROW: 33 if totals else 48},
         frozen=(first, sum(header in _LABEL_STYLES for header in headers)),
     )
 
 
-def _values(column: pd.Series) -> list[Value]:
-    # NumPy gives plain datetimes, where pandas would give its own Timestamps.
-    return column.to_numpy().tolist()
-
-
-def _width(column: pd.Series) -> float:
-    header = str(column.name)
+def _width(header: str, column: np.ndarray) -> float:
     if header in ASSET_COLUMNS:
         return min(max([12, *(len(value) + 2 for value in column)]), 40)
     if header in _LABEL_STYLES:
         return 17 if header == "Time" else 7
     # Wide enough for the column's total, and for its header on three lines.
-    return max(15, len(f"{column.astype(float).abs().sum():,.0f}") + 2, min(len(header) // 3 + 4, 30))
+    return max(15, len(f"{np.nansum(np.abs(column.astype(float))):,.0f}") + 2, min(len(header) // 3 + 4, 30))

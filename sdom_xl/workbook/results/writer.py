@@ -6,17 +6,25 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.workbook.results.layout import SheetLayout, Value
+from sdom_xl.workbook.cells import Bulk, Run, write_cell
+from sdom_xl.workbook.results.layout import Block, SheetLayout, Value
 
 
-def write_layout(sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Format]) -> None:
+def write_layout(
+    sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Format], bulk: Bulk | None = None
+) -> None:
+    """`bulk` is offered the last block, which must then lie below all else."""
     _set_up(sheet, layout)
+    blocks = list(layout.blocks)
+    if bulk and (runs := _runs(blocks[-1], formats)):
+        bulk.write(sheet, blocks.pop().row, runs)
     pieces: dict[int, list[tuple[int, Sequence[Value], list[Format]]]] = defaultdict(list)
-    for block in layout.blocks:
+    for block in blocks:
         looks = [formats[name] for name in block.styles]
         for row, values in enumerate(block.values, block.row):
             pieces[row].append((block.column, values, looks))
@@ -24,7 +32,6 @@ def write_layout(sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Fo
         (link.row, link.column): f"internal:{quote_sheetname(link.sheet)}!{link.cell}"
         for link in layout.links
     }
-    write_number = sheet.write_number
     for row in sorted({*pieces, *layout.heights, *layout.hidden_rows}):
         if row in layout.heights or row in layout.hidden_rows:
             sheet.set_row(row, layout.heights.get(row), None, {"hidden": row in layout.hidden_rows})
@@ -32,24 +39,22 @@ def write_layout(sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Fo
             sheet.write_blank(row, 0, None, formats["body"])
         for first, values, looks in pieces[row]:
             for column, (value, look) in enumerate(zip(values, looks, strict=True), first):
-                if isinstance(value, float | int):
-                    write_number(row, column, value, look)
-                elif isinstance(value, dt.datetime):
-                    sheet.write_datetime(row, column, value, look)
-                elif not value:
-                    sheet.write_blank(row, column, None, look)
-                elif (row, column) in links:
+                if (row, column) in links:
                     sheet.write_url(row, column, links[row, column], look, value)
                 else:
-                    _write_text(sheet, row, column, value, look)
+                    write_cell(sheet, row, column, value, look)
 
 
-def _write_text(sheet: Worksheet, row: int, column: int, text: str, look: Format) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would take this for its own rich-text markup, and not escape it.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
-    else:
-        sheet.write_string(row, column, text, look)
+def _runs(block: Block, formats: Mapping[str, Format]) -> dict[int, Run]:
+    """The block's columns, or none unless each holds only numbers or only times."""
+    runs = {}
+    for place, values in enumerate(zip(*block.values, strict=True)):
+        kinds = set(map(type, values))
+        if not (kinds <= {float, int} or kinds == {dt.datetime}):
+            return {}
+        kind = "datetime64[s]" if dt.datetime in kinds else float
+        runs[block.column + place] = Run(np.array(values, dtype=kind), formats[block.styles[place]])
+    return runs
 
 
 def _set_up(sheet: Worksheet, layout: SheetLayout) -> None:

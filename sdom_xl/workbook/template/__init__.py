@@ -13,6 +13,8 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import TABLES
 from sdom_xl.files import write_atomically
 from sdom_xl.messages import InputError
+from sdom_xl.workbook import graft
+from sdom_xl.workbook.cells import Bulk
 from sdom_xl.workbook.results import add_result_sheets
 from sdom_xl.workbook.template.hourly import add_hourly_sheet, add_profile_sheet
 from sdom_xl.workbook.template.macros import add_macro_project
@@ -34,29 +36,31 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
             f"The study has {len(case.zones)} zones, but a workbook holds one. Merge them first."
         )
 
-    content = io.BytesIO()
+    content, bulk = io.BytesIO(), Bulk()
     book = Workbook(content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
     book.set_properties({"title": "SDOM capacity plan", "created": _CREATED})
     # The window is wide enough, and so is its strip of tabs, to show every sheet.
     book.set_size(1400, 800)
     book.set_tab_ratio(85)
     macros = path.suffix.lower() == ".xlsm"
-    _add_input_sheets(book, case, buttons=macros)
+    _add_input_sheets(book, bulk, case, buttons=macros)
     add_result_sheets(book, None)
     if macros:
         add_macro_project(book)
     book.close()
-    write_atomically(path, content.getvalue())
+    written = graft.Book(content.getvalue())
+    bulk.finish(written)
+    write_atomically(path, written.to_bytes())
 
 
-def _add_input_sheets(book: Workbook, case: Case, *, buttons: bool) -> None:
+def _add_input_sheets(book: Workbook, bulk: Bulk, case: Case, *, buttons: bool) -> None:
     formats = Formats(book)
     add_start_sheet(formats, case, buttons=buttons)
     settings_cells = add_settings_sheet(formats, case.settings)
     for table in TABLES:
         add_table_sheet(formats, table, getattr(case, table.key))
-    add_hourly_sheet(formats, case.zones[0])
+    add_hourly_sheet(formats, bulk, case.zones[0])
     for table in TABLES:
         if table.profile_sheet:
             allow_high = settings_cells["allow_high_capacity_factors"]
-            add_profile_sheet(formats, table, getattr(case, table.key), case.hours, allow_high)
+            add_profile_sheet(formats, bulk, table, getattr(case, table.key), case.hours, allow_high)

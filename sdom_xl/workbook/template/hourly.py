@@ -5,22 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs, xl_rowcol_to_cell
-from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.fields import field_of, fields_of
 from sdom_xl.case.inputs import (
     CAPACITY_FACTOR,
     HOUR_HEADER,
     HOURLY_SHEET,
-    Series,
     Settings,
     Site,
     Table,
     Zone,
 )
 from sdom_xl.workbook import style
+from sdom_xl.workbook.cells import Bulk, Run, write_cell
 from sdom_xl.workbook.template.rules import allowed, validation
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
@@ -31,7 +29,6 @@ from sdom_xl.workbook.template.sheet import (
     add_input_sheet,
     validate,
     width_for,
-    write_cell,
 )
 from sdom_xl.workbook.template.tables import last_checked_row
 from sdom_xl.workbook.template.values import TEXT_FORMAT, YES, number_format
@@ -45,35 +42,39 @@ _DIGITS = 7
 _SPARE_COLUMNS = 5
 
 
-def add_hourly_sheet(formats: Formats, zone: Zone) -> None:
+def add_hourly_sheet(formats: Formats, bulk: Bulk, zone: Zone) -> None:
     fields = fields_of(Zone)
     columns = [Column(field.header, field.help, _WIDTH) for field in fields]
-    sheet = _add_sheet(formats, HOURLY_SHEET, columns, len(zone.demand))
+    sheet = add_input_sheet(formats, HOURLY_SHEET, [_HOUR, *columns])
+    runs = {0: _hour_numbers(formats, len(zone.demand))}
     for index, field in enumerate(fields, 1):
         series = getattr(zone, field.key)
         values = np.empty(0) if series is None else series / field.unit.factor
         look = formats.input(number_format(field, values, _DIGITS))
         sheet.set_column(index, index, _WIDTH, look)
-        _write_series(sheet, index, values, look)
+        if len(values):
+            runs[index] = Run(values, look)
         validate(sheet, field, index, FIRST_ROW, LAST_ROW)
+    bulk.write(sheet, FIRST_ROW, runs)
 
 
 def add_profile_sheet(
-    formats: Formats, table: Table, sites: Sequence[Site], hours: int, allow_high: str
+    formats: Formats, bulk: Bulk, table: Table, sites: Sequence[Site], hours: int, allow_high: str
 ) -> None:
     """`allow_high` refers to the cell of the setting that allows capacity factors above 1."""
     assert table.profile_sheet
     columns = [Column(site.id, _SITE_HELP, width_for([site.id], _WIDTH)) for site in sites]
     columns += [Column("", _SITE_HELP, _WIDTH)] * _SPARE_COLUMNS
-    sheet = _add_sheet(formats, table.profile_sheet, columns, hours)
+    sheet = add_input_sheet(formats, table.profile_sheet, [_HOUR, *columns])
+    runs = [_hour_numbers(formats, hours)]
     profiles = np.concatenate([np.empty(0), *(site.profile for site in sites)])
     look = formats.input(number_format(CAPACITY_FACTOR, profiles, _DIGITS))
     header = formats(_SITE_HEADER, align="right", indent=1, num_format=TEXT_FORMAT)
     for index, column in enumerate(columns, 1):
         sheet.set_column(index, index, column.width, look)
         write_cell(sheet, HEADER_ROW, index, column.header, header)
-    for index, site in enumerate(sites, 1):
-        _write_series(sheet, index, site.profile, look)
+    runs += [Run(site.profile, look) for site in sites]
+    bulk.write(sheet, FIRST_ROW, dict(enumerate(runs)))
 
     ids = xl_range_abs(FIRST_ROW, 0, last_checked_row(sites), 0)
     # Only an offer: the column may be filled before the site's row is.
@@ -93,13 +94,6 @@ def _capacity_factor_rule(allow_high: str) -> dict[str, object]:
     }
 
 
-def _add_sheet(formats: Formats, name: str, columns: Sequence[Column], hours: int) -> Worksheet:
-    sheet = add_input_sheet(formats, name, [_HOUR, *columns])
+def _hour_numbers(formats: Formats, hours: int) -> Run:
     look = formats(style.RESULT, font_color=style.GREY, bg_color=style.MIST, num_format="0_)")
-    _write_series(sheet, 0, np.arange(1.0, hours + 1), look)
-    return sheet
-
-
-def _write_series(sheet: Worksheet, column: int, values: Series, look: Format) -> None:
-    for row, value in enumerate(values.tolist(), FIRST_ROW):
-        write_cell(sheet, row, column, value, look)
+    return Run(np.arange(1.0, hours + 1), look)

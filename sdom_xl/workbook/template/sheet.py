@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
-import math
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,9 +13,9 @@ from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.fields import Field
 from sdom_xl.workbook import style
+from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template.guide import INPUT_GUIDE
 from sdom_xl.workbook.template.rules import validation
-from sdom_xl.workbook.template.values import CellValue
 
 # Counted from 0, as XlsxWriter does.
 TITLE_ROW, NOTE_ROW, HELP_ROW, HEADER_ROW, FIRST_ROW = range(5)
@@ -96,22 +94,6 @@ def count_lines(text: str, characters: float) -> int:
 def width_for(texts: Sequence[str], least: int) -> int:
     """A column width that shows `texts` on one line each, within reason."""
     return min(max([least, *(len(text) + 4 for text in texts)]), 60)
-
-
-def write_cell(sheet: Worksheet, row: int, column: int, value: CellValue, look: Format) -> None:
-    """Write `value` as what it is: text never turns into a formula, a link or a number."""
-    if value is None or value == "":
-        sheet.write_blank(row, column, None, look)
-    elif isinstance(value, dt.date):
-        sheet.write_datetime(row, column, value, look)
-    elif isinstance(value, str) and value.startswith("<r>"):
-        # XlsxWriter would take "<r>...</r>" for its own markup, but it escapes the pieces of rich text.
-        sheet.write_rich_string(row, column, value[0], look, value[1:], look)
-    elif isinstance(value, str) or not math.isfinite(value):
-        # No cell can hold nan or inf. As text, they are reported with their cell when the file is read.
-        sheet.write_string(row, column, str(value), look)
-    else:
-        sheet.write_number(row, column, value, look)
 
 
 def validate(sheet: Worksheet, field: Field, column: int, first_row: int, last_row: int) -> None:

@@ -9,9 +9,10 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.example import EXAMPLE_NAME
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
 from sdom_xl.workbook import controls, style
+from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template import status
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
-from sdom_xl.workbook.template.sheet import ROW_HEIGHT, Formats, add_sheet, count_lines, write_cell
+from sdom_xl.workbook.template.sheet import ROW_HEIGHT, Formats, add_sheet, count_lines
 from sdom_xl.workbook.template.values import CellValue
 
 # Counted from 0

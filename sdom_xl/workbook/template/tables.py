@@ -10,6 +10,7 @@ from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import SETTINGS_SHEET, Settings, Table
 from sdom_xl.workbook import style
+from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
     ROW_HEIGHT,
@@ -19,7 +20,6 @@ from sdom_xl.workbook.template.sheet import (
     count_lines,
     validate,
     width_for,
-    write_cell,
 )
 from sdom_xl.workbook.template.values import cell_value, number_format
 

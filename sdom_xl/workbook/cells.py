@@ -1,0 +1,100 @@
+"""Writing cells with XlsxWriter: text that stays text, and long runs of numbers in bulk."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+from sdom_xl.workbook.graft import Book
+
+_CELL_TAG = re.compile(rb'<c r="([A-Z]+)\d+"([^>]*)>')
+_DIMENSION = re.compile(rb'(<dimension ref="[A-Z]+\d+:[A-Z]+)\d+')
+_ROWS_AT_ONCE = 1024
+
+
+def write_cell(
+    sheet: Worksheet, row: int, column: int, value: str | float | dt.date | None, look: Format
+) -> None:
+    """Write `value` as what it is: text never turns into a formula, a link or a number."""
+    if value is None or value == "":
+        sheet.write_blank(row, column, None, look)
+    elif isinstance(value, dt.date):
+        sheet.write_datetime(row, column, value, look)
+    elif isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
+        # XlsxWriter would take this for its own markup, but it escapes the pieces of rich text.
+        sheet.write_rich_string(row, column, value[0], look, value[1:], look)
+    elif isinstance(value, str) or not math.isfinite(value):
+        # No cell can hold nan or inf. As text, they are reported with their cell when the file is read.
+        sheet.write_string(row, column, str(value), look)
+    else:
+        sheet.write_number(row, column, value, look)
+
+
+class Run(NamedTuple):
+    """A column of numbers or of `datetime64` times."""
+
+    values: np.ndarray
+    look: Format
+
+
+class Bulk:
+    """The hourly rows of a workbook, on which XlsxWriter would spend most of its time and memory.
+
+    XlsxWriter is given only the first row. Once the sheet is in its final package, that row's markup is
+    the pattern for all others.
+    """
+
+    def __init__(self) -> None:
+        self._waiting: dict[str, tuple[int, list[np.ndarray]]] = {}
+
+    def write(self, sheet: Worksheet, first_row: int, runs: Mapping[int, Run]) -> None:
+        """Write `runs`, by column. The sheet must have nothing else from `first_row` down."""
+        columns = [runs[column].values for column in sorted(runs)]
+        regular = (
+            len({len(values) for values in columns}) == 1
+            and 1 < len(columns[0]) <= sheet.xls_rowmax - first_row
+            and all(np.isfinite(values).all() for values in columns)
+        )
+        if regular:
+            self._waiting[sheet.name] = (first_row + 1, [values[1:] for values in columns])
+        for column, (values, look) in runs.items():
+            for row, value in enumerate((values[:1] if regular else values).tolist(), first_row):
+                write_cell(sheet, row, column, value, look)
+
+    def finish(self, book: Book) -> None:
+        """Add the rows that were held back to the sheets of the same names in `book`."""
+        archive = book.package.archive
+        for name, (first_row, columns) in self._waiting.items():
+            sheet = book.find(name)
+            assert sheet
+            head, end, tail = archive.read(sheet.part).rpartition(b"</sheetData>")
+            tags = _CELL_TAG.findall(head, head.rindex(b"<row "))
+            numbers = [_as_numbers(values, book.uses_1904_dates) for values in columns]
+            head = _DIMENSION.sub(rb"\g<1>%d" % (first_row + len(columns[0])), head, count=1)
+            archive.write(sheet.part, b"".join([head, *_rows(tags, first_row, numbers), end, tail]))
+
+
+def _rows(tags: list[tuple[bytes, bytes]], first_row: int, columns: list[np.ndarray]) -> Iterator[bytes]:
+    # "#" stands for the row's number. XlsxWriter spells numbers in the same way.
+    cells = b"".join(b'<c r="%b#"%b><v>%%.16G</v></c>' % tag for tag in tags)
+    pattern = b'<row r="#">%b</row>' % cells
+    for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        rows = zip(*(values[start : start + _ROWS_AT_ONCE].tolist() for values in columns), strict=True)
+        for number, row in enumerate(rows, first_row + start + 1):
+            yield pattern.replace(b"#", b"%d" % number) % row
+
+
+def _as_numbers(values: np.ndarray, uses_1904_dates: bool) -> np.ndarray:
+    if values.dtype.kind != "M":
+        return values
+    epoch = np.datetime64("1904-01-01" if uses_1904_dates else "1899-12-31")
+    days = (values - epoch) / np.timedelta64(1, "D")
+    # Excel counts a 29 February 1900.
+    return days if uses_1904_dates else days + (days >= 60)
