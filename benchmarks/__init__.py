@@ -1,0 +1,1 @@
+"""Measures sdom-xl against its performance targets. See `python -m benchmarks --help`."""

@@ -1,0 +1,95 @@
+"""The banded interior-point method against HiGHS's HiPO, on the same compiled relaxation."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from benchmarks.markdown import figure, section, verdict
+from benchmarks.run import SIX, Row, Run, announce
+from sdom_xl.model import build_model
+from sdom_xl.solution import Array
+from sdom_xl.solver import banded, highs
+from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.program import Program
+from sdom_xl.solver.watch import Watch
+
+TOLERANCE = 1e-6
+# Each objective may be off by the tolerance, and by a little more where rows are not met exactly.
+AGREEMENT = 10 * TOLERANCE
+EACH, MEAN = 3, 8
+
+_Method = Callable[[Program], tuple[str, Array | None]]
+
+
+def measure(run: Run) -> Iterator[Row]:
+    for name in run.chosen(SIX):
+        announce(f"Relaxation: {name}")
+        case = run.case(name)
+        program = compile_model(build_model(case, relaxed=True), case.typical_demand).program
+        yield {
+            "case": name,
+            "shape": program.matrix.shape,
+            "banded": _timed(_banded, program),
+            "hipo": _timed(_hipo, program),
+        }
+
+
+def _timed(method: _Method, program: Program) -> Row:
+    started, cpu_started = time.perf_counter(), time.process_time()
+    status, x = method(program)
+    return {
+        "seconds": time.perf_counter() - started,
+        "cpu_seconds": time.process_time() - cpu_started,
+        "status": status,
+        "objective": None if x is None else program.objective(x),
+        "violation": None if x is None else program.violation(x),
+    }
+
+
+def _banded(program: Program) -> tuple[str, Array | None]:
+    answer = banded.solve_lp(program, Watch(), None, gap=TOLERANCE)
+    return answer.status, answer.x
+
+
+def _hipo(program: Program) -> tuple[str, Array | None]:
+    """HiPO alone, where `highs.solve_lp` would ask for more digits and fall back on the simplex method."""
+    solver = highs._load(program)
+    if not highs._configure(solver, solver="hipo", run_crossover="off", ipm_optimality_tolerance=TOLERANCE):
+        raise SystemExit('HiGHS has no HiPO here. Install "highspy[extras]".')
+    solver.run()
+    solution = solver.getSolution()
+    status = solver.modelStatusToString(solver.getModelStatus()).lower()
+    return status, np.array(solution.col_value) if solution.value_valid else None
+
+
+def report(rows: list[Row]) -> str:
+    lines, ratios, all_agree = [], [], True
+    for row in rows:
+        ours, theirs = row["banded"], row["hipo"]
+        difference = None
+        if None not in (ours["objective"], theirs["objective"]):
+            difference = abs(ours["objective"] - theirs["objective"]) / (abs(theirs["objective"]) or 1.0)
+        agree = ours["status"] == "solved" and difference is not None and difference <= AGREEMENT
+        all_agree &= agree
+        ratios.append(theirs["seconds"] / ours["seconds"])
+        lines.append(
+            [
+                row["case"],
+                *(f"{method['seconds']:.1f} ({method['status']})" for method in (ours, theirs)),
+                figure(difference, ".0e"),
+                f"{ratios[-1]:.1f}×",
+                verdict(agree and ratios[-1] >= EACH),
+            ]
+        )
+    mean = statistics.geometric_mean(ratios)
+    return section(
+        "LP relaxation against HiGHS HiPO",
+        ["Case", "Banded (s)", "HiPO (s)", "Objectives differ by", "Ratio", f"At least {EACH}×"],
+        lines,
+        f"Geometric mean over {len(rows)} of the {len(SIX)} cases: {mean:.1f}×. "
+        f"At least {MEAN}×: {verdict(all_agree and mean >= MEAN)}.",
+        f"Both stop at a relative gap of {TOLERANCE:g}, without crossover. A ratio counts only if the "
+        f"objectives agree to {AGREEMENT:g}.",
+    )
