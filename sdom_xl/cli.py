@@ -135,7 +135,6 @@ def _solve_file(
     # Most of the reading is done outside the interpreter, which can load the solver meanwhile.
     with ThreadPoolExecutor(1) as pool:
         reading = pool.submit(read_case, book, hours=hours, changes=changes)
-        startup.load_solver()
         from sdom_xl import solver
     case = reading.result()
     check_output(book, output)

@@ -8,6 +8,7 @@ import logging
 import sys
 from collections.abc import Sequence
 
+from sdom_xl import startup
 from sdom_xl.excel import launcher
 from sdom_xl.excel.run import LiveRun, attach, patiently
 from sdom_xl.messages import SdomError
@@ -44,6 +45,7 @@ def run(arguments: Sequence[str]) -> int:
 if __name__ == "__main__":
     tolerate_any_text()
     faulthandler.enable()
+    startup.collect_garbage_rarely()
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("sdom_xl").setLevel(logging.INFO)
     leave(run(sys.argv[1:]))

@@ -83,12 +83,14 @@ class EitherOr:
 
     Each side is a list of hourly flows. Where a relaxed plan uses both, the sides' first flows, times
     `weights`, say which way it leans. `tie_break` asks for the least use among plans of equal cost.
+    `ratings` are the capacities that limit the two sides, where each has its own.
     """
 
     first: Sequence[Sequence[Variable]]
     second: Sequence[Sequence[Variable]]
     weights: tuple[float, float] = (1.0, 1.0)
     tie_break: bool = False
+    ratings: Sequence[Variable] = ()
 
 
 class Ledger:

@@ -1,7 +1,7 @@
 """Importing this starts Pyomo without scipy.stats, which takes longer to load than Pyomo itself.
 
-Pyomo loads it at once if it finds SciPy loaded, or sees it being loaded. Otherwise it waits until
-something asks for SciPy through Pyomo, which building and compiling the model never do.
+Pyomo loads it through a callback, as soon as it finds SciPy loaded or sees it being used. SciPy loads its
+parts on demand anyway.
 """
 
 import sys
@@ -12,6 +12,8 @@ import scipy
 if "pyomo" not in sys.modules:
     del sys.modules["scipy"]
     try:
-        import_module("pyomo.common.dependencies")
+        dependencies = import_module("pyomo.common.dependencies")
     finally:
         sys.modules["scipy"] = scipy
+    if isinstance(dependencies.scipy_available, dependencies.DeferredImportIndicator):
+        dependencies.scipy_available._callback = None

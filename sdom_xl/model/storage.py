@@ -37,8 +37,11 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
         supply.add(charge, -1.0)
         ledger.storage_loading += [(1.0, flow) for flow in charge] + [(-1.0, flow) for flow in discharge]
         if ledger.relaxed:
+            ratings = () if store.coupled else (block.charge_capacity[j], block.discharge_capacity[j])
             # These weights make an hour lean the way its state of charge moves.
-            ledger.either_or.append(EitherOr([charge], [discharge], (store.efficiency, 1.0), tie_break=True))
+            ledger.either_or.append(
+                EitherOr([charge], [discharge], (store.efficiency, 1.0), tie_break=True, ratings=ratings)
+            )
 
         recovery = capital_recovery_factor(case.settings.discount_rate, store.lifetime)
         power_cost = recovery * store.power_capex + store.fixed_om

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from sdom_xl.solution import Array
-from sdom_xl.solver.program import WIDE, Program, entry_rows
+from sdom_xl.solver.program import TOLERANCE, WIDE, Program, entry_rows
 from sdom_xl.solver.switches import IDLE, Switches
 
 # Every derived bound is loosened by this much, so that rounding cannot cut off a plan.
@@ -34,6 +34,15 @@ def dual_bound(program: Program, duals: Array, box: Box) -> tuple[float, Array]:
     reduced = program.reduced_costs(duals)
     cheapest = np.where(reduced >= 0, box.lower, box.upper)
     return float(duals[usable] @ side[usable] + reduced @ cheapest) + program.offset, reduced
+
+
+def proves_infeasible(program: Program, duals: Array | None, box: Box) -> bool:
+    """Whether the duals show that even a cost of nothing has a floor above zero."""
+    if duals is None or not np.isfinite(duals).all() or not duals.any():
+        return False
+    free = program.but(cost=np.zeros(len(program.cost)), offset=0.0)
+    inside = Box(np.maximum(box.lower, program.lower), np.minimum(box.upper, program.upper))
+    return dual_bound(free, duals / np.abs(duals).max(), inside)[0] > TOLERANCE
 
 
 def within_budget(box: Box, slopes: Array, budget: float) -> Box:

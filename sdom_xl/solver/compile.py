@@ -176,6 +176,7 @@ def _switches(rules: list[Any], hours: int, numbers: Callable[[Iterable[Any]], I
         side=sides.astype(np.intp),
         weight=weights,
         tie_break=tie_breaks > 0,
+        ratings={chain: numbers(rule.ratings) for chain, rule in enumerate(rules) if rule.ratings},
     )
 
 

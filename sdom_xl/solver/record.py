@@ -64,7 +64,7 @@ class Record:
             swept = np.where(x - program.lower < dust, program.lower, x)
             swept = self.compiled.rounded(np.where(program.upper - swept < dust, program.upper, swept))
             drift = abs(program.objective(swept) - program.objective(x))
-            harmless = dust < 1e-8 or drift <= self.wanted_gap / 20 * abs(program.objective(x))
+            harmless = dust < 1e-8 or drift <= SMALLEST_GAP / 4 * abs(program.objective(x))
             if harmless and program.violation(swept) <= TOLERANCE and not switches.broken(swept).any():
                 return swept
         return None

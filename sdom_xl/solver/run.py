@@ -9,6 +9,9 @@ import threading
 from collections.abc import Callable
 from typing import Any, Literal
 
+from pyomo.common.gc_manager import PauseGC
+from threadpoolctl import threadpool_limits
+
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.checks import check_case
 from sdom_xl.messages import (
@@ -20,11 +23,11 @@ from sdom_xl.messages import (
     StoppedError,
     raise_errors,
 )
-from sdom_xl.model import build_model, read_plan
+from sdom_xl.model import build_model, empty_model, read_plan
 from sdom_xl.report.audit import audit
 from sdom_xl.solution import Ending, Solution
-from sdom_xl.solver import highs
 from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.record import Record
 from sdom_xl.solver.search import Search
 from sdom_xl.solver.watch import Progress, Watch
@@ -54,17 +57,22 @@ def solve(
     messages = raise_errors([*case.notes, *check_case(case)])
     watch = Watch(case.settings.time_limit, cancel, progress)
 
+    linear = LinearSolver(watch, highs_only=method == "highs")
     record: Record | None = None
     try:
         watch.begin("Building the model")
-        model = build_model(case, relaxed=solver is None)
         if solver is None:
-            record = Record(compile_model(model, case.typical_demand), case.settings.gap, watch)
-            Search(record, highs.solve_lp, watch).run()
+            with PauseGC():
+                model = build_model(case, relaxed=True)
+                record = Record(compile_model(model, case.typical_demand), case.settings.gap, watch)
+                empty_model(model)
+            with threadpool_limits(1):
+                Search(record, linear, watch).run()
         else:
             # Imported here because it loads all of Pyomo's solver plug-ins.
             from sdom_xl.solver.external import solve_externally
 
+            model = build_model(case)
             record = solve_externally(solver, model, case.typical_demand, case.settings.gap, watch)
     except KeyboardInterrupt:
         watch.interrupted = True
@@ -90,7 +98,7 @@ def solve(
         audit=checked,
         lower_bound=bound if math.isfinite(bound) else None,
         ending=ending,
-        method=solver or "HiGHS",
+        method=solver or linear.name,
         seconds=watch.seconds,
         finished=dt.datetime.now().replace(microsecond=0),
         messages=tuple(messages),

@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from sdom_xl.solution import Array
-from sdom_xl.solver import highs
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, within_budget
-from sdom_xl.solver.program import Answer, Indices, Program
+from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.program import WIDE, Answer, Mask, Program
+from sdom_xl.solver.ratings import split_by_ratio
 from sdom_xl.solver.record import Record
-from sdom_xl.solver.switches import IDLE
-from sdom_xl.solver.watch import Watch
+from sdom_xl.solver.repair import Repair
+from sdom_xl.solver.switches import CLEARLY
+from sdom_xl.solver.watch import Watch, log
 
-LinearMethod = Callable[[Program, Watch, Answer | None], Answer]
-
-# In $/MWh of storage throughput: enough to end idle cycling, too little to matter otherwise.
-_TIE_BREAK = 1e-4
+_MOST_SPLITS = 8
 
 
 class Search:
-    def __init__(self, record: Record, solve_lp: LinearMethod, watch: Watch) -> None:
+    def __init__(self, record: Record, linear: LinearSolver, watch: Watch) -> None:
         self.program, self.switches = record.compiled.program, record.compiled.switches
-        self.solve_lp, self.watch = solve_lp, watch
-        self.record = record
+        self.record, self.linear, self.watch = record, linear, watch
         self.propagator = Propagator(self.program, self.switches)
+        # Holds every plan that costs less than `cutoff`; the others do not matter to the proof.
         self.box = self.propagator.tighten(Box(self.program.lower, self.program.upper), passes=4)
+        self.cutoff = np.inf
+        self.repair = Repair(record, linear, self.box)
+        # The latest relaxation that holds the whole box, and its answer
+        self.relaxation, self.relaxed = self.program, Answer("failed")
 
     @property
     def finished(self) -> bool:
@@ -34,101 +35,143 @@ class Search:
 
     def run(self) -> None:
         self.watch.begin("Solving the relaxation")
-        relaxed = self._relax(self.program)
-        if relaxed.x is not None and relaxed.duals is not None:
-            self.record.offer(relaxed.x)
-            # A plan that is already proved is worth calming only if the solve can start from it.
-            if not self.record.proved or relaxed.restart is not None:
-                self.watch.begin("Making it a plan")
-                self._repair(relaxed.x, relaxed)
+        if self._relax(self.program):
+            self.watch.begin("Making it a plan")
+            self.repair.round(self.relaxation, self.relaxed)
+            if not self.finished:
+                self.watch.begin("Closing the gap")
+                self._settle_signs()
+                self._polish(self.relaxation, self.relaxed)
+                self._split_ratings()
         if not self.finished:
             self.watch.begin("Branching to close the gap")
-            self._branch(relaxed)
+            self._branch()
 
-    def _relax(self, program: Program) -> Answer:
-        answer = self.solve_lp(program, self.watch, None)
-        self.record.infeasible = answer.status == "infeasible" and self.record.x is None
-        if answer.duals is not None:
-            self.record.raise_bound(dual_bound(program, answer.duals, self.box)[0])
-        return answer
+    def _prove(self, bound: float) -> bool:
+        """Take a bound on the plans in the box."""
+        if bound == self.cutoff == np.inf:
+            self.record.infeasible = self.record.x is None
+        else:
+            self.record.raise_bound(min(bound, self.cutoff))
+        return self.record.proved
 
-    def _repair(self, x: Array, near: Answer) -> None:
-        """Close one side of every switch and solve again; then turn the switches that were set wrongly."""
-        assert near.duals is not None
-        directions = self._directions(x, self.program.reduced_costs(near.duals))
-        cost = self.program.cost.copy()
-        cost[self.switches.column[self.switches.tie_break]] += _TIE_BREAK
-        previous = np.inf
-        while True:
-            program = self.program.but(cost=cost, upper=self.switches.close(self.program.upper, directions))
-            near = self.solve_lp(program, self.watch, near)
-            if near.x is None or near.duals is None:
-                return
-            self.record.offer(near.x, preferred=True)
-            reached = program.objective(near.x)
-            turned = self._directions(near.x, program.reduced_costs(near.duals))
-            if self.finished or previous - reached < 0.05 * (reached - self.record.bound):
-                return
-            if np.array_equal(turned, directions):
-                return
-            previous, directions = reached, turned
+    def _bounded(self, program: Program, near: Answer) -> tuple[float, Answer]:
+        answer = self.linear.solve(program, self.box, near, min(self.record.wanted_gap / 100, 1e-5))
+        if answer.status == "infeasible":
+            return np.inf, answer
+        return -np.inf if answer.duals is None else dual_bound(program, answer.duals, self.box)[0], answer
 
-    def _directions(self, x: Array, reduced_costs: Array) -> Indices:
-        """The way each switch leans; where it is idle, the side that is closer to paying."""
-        switches = self.switches
-        used = [switches.largest(x, side) for side in (1, -1)]
-        gain = np.where(self.box.upper > 0, -reduced_costs, -np.inf)
-        lean = switches.lean(x)
-        first = np.where(
-            np.abs(lean) > IDLE,
-            lean > 0,
-            np.where(
-                np.maximum(*used) > IDLE,
-                used[0] > used[1],
-                switches.largest(gain, 1) > switches.largest(gain, -1),
-            ),
+    def _relax(self, program: Program) -> bool:
+        bound, answer = self._bounded(program, self.relaxed)
+        self._prove(bound)
+        if answer.x is not None:
+            log.info("No plan costs less than %.9g", self.record.bound * self.record.compiled.power_unit)
+            self.relaxation, self.relaxed = program, answer
+        return answer.x is not None
+
+    def _broken_chains(self, x: Array | None) -> Mask:
+        if x is None:
+            return np.ones(self.switches.chains, dtype=bool)
+        return self.switches.broken(x, CLEARLY).reshape(-1, self.switches.hours).sum(axis=1) > 0
+
+    def _undecided(self, chains: Mask) -> Mask:
+        return np.repeat(chains, self.switches.hours) & self.switches.undecided(self.box.upper)
+
+    def _narrowed(self) -> Program:
+        """The program, less the capacities that cannot beat the best plan and the sides that this closes."""
+        program = self.program
+        if self.record.x is not None:
+            self.cutoff = min(self.cutoff, self.record.cost)
+            for priced, duals in (
+                (program, np.zeros(len(program.row_hour))),
+                (self.relaxation, self.relaxed.duals),
+            ):
+                if duals is not None:
+                    floor, slopes = dual_bound(priced, duals, self.box)
+                    self.box = self.propagator.tighten(
+                        within_budget(self.box, slopes, self.cutoff - floor), passes=2
+                    )
+        # The box's other bounds follow from these, and stating them would only slow the solve.
+        wide, box = program.column_hour == WIDE, self.box
+        return program.but(
+            lower=np.where(wide, box.lower, program.lower),
+            upper=np.where(wide | (box.upper <= 0), box.upper, program.upper),
         )
-        return np.where(first, 1, -1)
 
-    def _branch(self, relaxed: Answer) -> None:
+    def _settle_signs(self) -> None:
+        """Narrower capacities settle more hours' signs, which raises the bound, which narrows them more."""
+        signs = np.ones(self.switches.chains, dtype=bool)
+        signs[self.switches.switch[self.switches.tie_break] // self.switches.hours] = False
+        chains = signs & self._broken_chains(self.relaxed.x)
+        while chains.any() and not self.finished:
+            before = self.record.bound
+            narrowed = self._narrowed()
+            if not self._relax(
+                narrowed.with_rows(*self.switches.cuts(self.box.upper, self._undecided(chains)))
+            ):
+                return
+            self.repair.round(self.relaxation, self.relaxed)
+            if self.record.x is None or self.record.bound - before < 0.1 * (self.record.cost - before):
+                return
+            # A small miss is closed more cheaply from the plan's side.
+            if self.record.gap < 1.5 * self.record.wanted_gap:
+                self._turn()
+
+    def _polish(self, relaxation: Program, relaxed: Answer) -> None:
+        if not self.finished:
+            self.repair.round(relaxation, relaxed, alternating=True)
+        self._turn()
+
+    def _turn(self) -> None:
+        while not self.finished and self.repair.turn():
+            pass
+
+    def _split_ratings(self) -> None:
+        """A small tree of relaxations, in which the one with the lowest bound is split next."""
+        leaves = [(self.record.bound, self.relaxation, self.relaxed)]
+        for done in range(_MOST_SPLITS):
+            before = self.record.bound
+            floor, program, answer = leaves.pop(0)
+            halves = (
+                [] if answer.x is None or self.finished else split_by_ratio(program, self.switches, answer.x)
+            )
+            for half in halves:
+                bound, solved = self._bounded(half, answer)
+                leaves.append((max(bound, floor), half, solved))
+            if not halves:
+                return
+            leaves.sort(key=lambda leaf: leaf[0])
+            floor, program, answer = leaves[0]
+            self._prove(floor)
+            log.info("No plan costs less than %.9g", self.record.bound * self.record.compiled.power_unit)
+            if answer.x is not None:
+                self._polish(program, answer)
+            # A split that does not pay often makes the next one pay, but only at first.
+            if done >= 2 and self.record.bound - before < 0.05 * (self.record.cost - before):
+                return
+
+    def _branch(self) -> None:
         """Give binaries to the chains that the relaxation breaks, and to more if the answer breaks those."""
         switches, record, columns = self.switches, self.record, len(self.program.cost)
         chains = np.zeros(switches.chains, dtype=bool)
-        x = relaxed.x
-
-        def bounded(bound: float) -> bool:
-            record.raise_bound(bound)
-            return record.proved
-
+        x = self.relaxed.x
         while not self.finished:
-            if record.x is not None:
-                floor = dual_bound(self.program, np.zeros(len(self.program.row_lower)), self.box)[0]
-                self.box = self.propagator.tighten(
-                    within_budget(self.box, self.program.cost, record.cost - floor)
-                )
-            broken = np.ones(switches.count, dtype=bool) if x is None else switches.broken(x)
-            more = broken.reshape(-1, switches.hours).any(axis=1) & ~chains
-            if not more.any() and chains.all():
-                return
+            more = self._broken_chains(x) & ~chains
             chains |= more if more.any() else True
-            chosen = np.repeat(chains, switches.hours) & switches.undecided(self.box.upper)
-            upper = np.where(self.box.upper > 0, self.program.upper, 0.0)
-            program = switches.with_binaries(self.program.but(upper=upper), self.box.upper, chosen)
-            start = None
-            if record.x is not None:
-                start = np.r_[record.x, (switches.largest(record.x, 1) > 0)[chosen]]
-            answer = highs.solve_milp(
-                program,
+            narrowed, chosen = self._narrowed(), self._undecided(chains)
+            answer = self.linear.branch(
+                switches.with_binaries(narrowed, self.box.upper, chosen),
                 int(chosen.sum()),
-                start,
-                self.watch,
+                None if record.x is None else np.r_[record.x, (switches.largest(record.x, 1) > 0)[chosen]],
                 gap=0.9 * record.wanted_gap,
                 found=lambda point: record.offer(point[:columns]),
-                bounded=bounded,
+                bounded=self._prove,
             )
-            self.record.infeasible = answer.status == "infeasible" and record.x is None
-            if answer.x is None or answer.status == "failed":
+            if answer.status == "infeasible":
+                self._prove(np.inf)
+            if answer.x is None or self.watch.stop:
                 return
             x = answer.x[:columns]
-            if relaxed.duals is not None and not self.watch.stop:
-                self._repair(x, relaxed)
+            self.repair.complete(x)
+            if chains.all():
+                return

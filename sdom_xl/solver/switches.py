@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +13,8 @@ from sdom_xl.solver.program import Indices, Mask, Program
 
 # A flow below this, in units of typical demand, is not using its side.
 IDLE = 1e-7
+# One below this may be an interior point's dust.
+CLEARLY = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class Switches:
     side: Indices
     weight: Array
     tie_break: Mask
+    # For a chain whose sides are rated apart, the columns of its two ratings
+    ratings: Mapping[int, Indices] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -41,8 +46,8 @@ class Switches:
         np.maximum.at(result, self.switch[members], values[self.column[members]])
         return result
 
-    def broken(self, x: Array) -> Mask:
-        return np.minimum(self.largest(x, 1), self.largest(x, -1)) > IDLE
+    def broken(self, x: Array, by: float = IDLE) -> Mask:
+        return np.minimum(self.largest(x, 1), self.largest(x, -1)) > by
 
     def undecided(self, upper: Array) -> Mask:
         return np.minimum(self.largest(upper, 1), self.largest(upper, -1)) > 0
@@ -67,6 +72,24 @@ class Switches:
         )
         pairs = first @ second.T
         return (pairs + pairs.T).tocsr()
+
+    def cuts(self, upper: Array, chosen: Mask) -> tuple[sparse.csr_array, Array, Indices]:
+        """Rows a/Uₐ + b/Uᵦ ≤ 1 for the opposite columns of the chosen switches, for `with_rows`."""
+        usable = np.zeros(len(upper), dtype=bool)
+        usable[self.column[chosen[self.switch]]] = True
+        pairs = sparse.triu(self.opposites(len(upper)), format="coo")
+        columns = np.c_[pairs.row, pairs.col][usable[pairs.row] & usable[pairs.col]]
+        # A very lopsided row cuts off little, and costs digits.
+        columns = columns[upper[columns].min(axis=1) > 1e-3 * upper[columns].max(axis=1)]
+        limit = upper[columns].min(axis=1)
+        hour = np.zeros(len(upper), dtype=np.intp)
+        hour[self.column] = self.switch % self.hours
+        entries = (
+            (limit[:, None] / upper[columns]).ravel(),
+            columns.ravel(),
+            2 * np.arange(len(columns) + 1),
+        )
+        return sparse.csr_array(entries, (len(columns), len(upper))), limit, hour[columns[:, 0]]
 
     def with_binaries(self, program: Program, upper: Array, chosen: Mask) -> Program:
         """The program with a last column for each chosen switch: 1 opens side +1, and 0 opens side -1."""

@@ -8,7 +8,7 @@ from sdom_xl.model_file import model_file
 from tests.builders import make_case, site, store, unit
 
 
-def random_case(seed, *, hours=None, size=100.0):
+def random_case(seed, *, hours=None, size=100.0, most_sites=2):
     """About `size` MW. Zero costs, equal prices and fixed sizes are common, so that ties are too."""
     random = np.random.RandomState(seed)
     hours = hours or random.randint(1, 13)
@@ -31,7 +31,7 @@ def random_case(seed, *, hours=None, size=100.0):
                 capex=cost(30),
                 fixed_om=cost(3),
             )
-            for n in range(random.randint(3))
+            for n in range(random.randint(most_sites + 1))
         ]
 
     def balancing(n):

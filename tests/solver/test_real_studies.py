@@ -9,6 +9,7 @@ from sdom_xl.sdom_csv import read_folder
 from sdom_xl.workbook.template import write_workbook
 
 KNOWN_TO = 1e-5
+HARD = {("california_gas", "730"), ("nordeste_trade", "8760")}
 
 
 def known_answers():
@@ -16,9 +17,7 @@ def known_answers():
     if not path.is_file():
         return [pytest.param(None, id="no-cases")]
     with path.open(encoding="utf-8") as file:
-        rows = [
-            row for row in csv.DictReader(file) if int(row["hours"]) <= 730 and row["case"] != "two_zones"
-        ]
+        rows = [row for row in csv.DictReader(file) if row["case"] != "two_zones"]
     return [pytest.param(row, id=f"{row['case']}-{row['hours']}") for row in rows]
 
 
@@ -26,10 +25,10 @@ def known_answers():
 def test_the_known_answer_is_reproduced_from_a_workbook(row, real_cases, tmp_path):
     book = tmp_path / "study.xlsx"
     write_workbook(read_folder(real_cases / row["case"]).first_hours(int(row["hours"])), book)
-    gap = 2e-3 if (row["case"], row["hours"]) == ("california_gas", "730") else 1e-4
+    gap = 1e-3 if (row["case"], row["hours"]) in HARD else 1e-4
     solution = solve(read_case(book), gap=gap)
 
-    at_least, at_most = float(row["at_least"]), float(row["at_most"])
+    at_least, at_most = float(row["at_least"]), float(row["at_most"] or "inf")
     assert solution.status == "optimal"
     assert solution.audit.passed
     assert solution.total_cost >= at_least - KNOWN_TO * abs(at_least)

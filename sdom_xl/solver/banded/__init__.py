@@ -1,0 +1,84 @@
+"""An interior-point method for linear programs that are a chain of hours with a few ties across it.
+
+`presolve` and `form` reshape the program, `method` iterates, and `newton` does each iteration's linear
+algebra with the help of `shares` and `sites`.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from sdom_xl.solution import Array
+from sdom_xl.solver.banded.form import Form
+from sdom_xl.solver.banded.method import Iterate
+from sdom_xl.solver.banded.presolve import Presolve, Unsuitable
+from sdom_xl.solver.program import TOLERANCE, Answer, Program
+from sdom_xl.solver.watch import Watch, log
+
+_MOST_ITERATIONS = 300
+# Iterations without progress after which the method has stalled
+_PATIENCE = 25
+# An answer this close is kept when the last digits will not come.
+_GOOD_ENOUGH = 1e-6
+_FEASIBLE = TOLERANCE / 10
+
+
+def solve_lp(program: Program, watch: Watch, near: Answer | None = None, gap: float = 1e-8) -> Answer:
+    """Solve to the relative `gap`, starting from the answer to a similar program if there is one.
+
+    An answer that is not "solved" may still have duals, which can bound the cost or prove infeasibility.
+    """
+    try:
+        # The matrices are too thin for threads to pay, and NumPy's and SciPy's would fight.
+        with threadpool_limits(1), np.errstate(all="ignore"):
+            presolve = Presolve(program)
+            if not len(presolve.columns):
+                return Answer("solved", *presolve.restore(np.empty(0), np.empty(0)))
+            form = Form(presolve.reduced)
+            start = None
+            if near is not None and near.x is not None and near.duals is not None:
+                duals = np.r_[near.duals, np.zeros(len(program.row_hour))]
+                start = form.from_program(near.x[presolve.columns], duals[presolve.rows])
+            iterate = Iterate(form, start)
+            point, solved = _iterate(iterate, gap, watch)
+            if iterate.started_near and not solved and not _diverges(iterate) and not watch.stop:
+                point, solved = _iterate(Iterate(form), gap, watch)
+            x, duals = presolve.restore(*form.to_program(*point))
+    except Unsuitable as reason:
+        log.info("The banded method cannot solve this program: %s", reason)
+        return Answer("failed")
+    if solved and program.violation(x) <= TOLERANCE:
+        return Answer("solved", x, duals, restart=True)
+    return Answer("stopped" if watch.stop else "failed", duals=duals)
+
+
+def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, Array], bool]:
+    """The best feasible point, or else the last one, and whether it is good enough."""
+    best, point = np.inf, iterate.point()
+    lowest, last_progress, count = np.full(2, np.inf), 0, 0
+    while count < _MOST_ITERATIONS and not watch.stop:
+        iterate.advance()
+        count += 1
+        reached = max(abs(iterate.cost - iterate.dual_cost), iterate.complementarity) / max(
+            abs(iterate.cost), 1e-3
+        )
+        errors = np.array([reached, max(iterate.infeasibility, _FEASIBLE)])
+        if not np.isfinite(errors).all():
+            break
+        if iterate.infeasibility <= _FEASIBLE and reached < best:
+            best, point = reached, iterate.point()
+        elif best == np.inf:
+            point = iterate.point()
+        if (errors < 0.7 * lowest).any():
+            lowest, last_progress = np.where(errors < 0.7 * lowest, errors, lowest), count
+        stalled = count - last_progress >= (4 if best <= _GOOD_ENOUGH else _PATIENCE)
+        if best <= gap or stalled or _diverges(iterate):
+            break
+    log.info("The banded method reached a gap of %.1e in %d iterations", best, count)
+    return point, best <= max(gap, _GOOD_ENOUGH)
+
+
+def _diverges(iterate: Iterate) -> bool:
+    """The duals of an infeasible program grow without end."""
+    return iterate.dual_cost - iterate.cost > 1e3 * max(abs(iterate.cost), 1.0) + iterate.complementarity

@@ -1,0 +1,184 @@
+"""Sorts a program's rows and columns into the shape that makes its Newton system banded.
+
+The result is: minimise cost·x with matrix·x = rhs and 0 ≤ x ≤ upper, in this order.
+
+Rows     shares   each splits an amount, such as a capacity, between one or two flows and a slack;
+                  no column is in two of them
+         chain    the other hourly rows, by hour, so that each meets only its neighbours
+         border   the few rows that span the horizon
+Columns  members  of the shares, each with coefficient 1
+         loose    the other hourly columns
+         wide     capacities, and the columns that tie the last hour to the first
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from sdom_xl.solution import Array
+from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
+
+# More sums over periods than this are cheaper in the chain than in the border.
+_MOST_PERIODS_IN_BORDER = 16
+SHARE_SIZES = (2, 3)
+
+
+class Form:
+    def __init__(self, original: Program) -> None:
+        self._original = original
+        program, self._row_source = _with_running_totals(original)
+        self._program = program
+
+        # A row with two different limits appears once for each.
+        equal = program.row_lower == program.row_upper
+        at_most, at_least = np.isfinite(program.row_upper), np.isfinite(program.row_lower) & ~equal
+        source = np.r_[np.flatnonzero(at_most), np.flatnonzero(at_least)]
+        sign = np.repeat([1.0, -1.0], [at_most.sum(), at_least.sum()])
+        limit = np.r_[program.row_upper[at_most], program.row_lower[at_least]]
+        rhs = sign * (limit - (program.matrix @ program.lower)[source])
+        hour, with_slack = program.row_hour[source], np.flatnonzero(~equal[source])
+        slacks = len(with_slack)
+        identity = sparse.csr_array((np.ones(slacks), (with_slack, np.arange(slacks))), (len(source), slacks))
+        signed = program.matrix[source]
+        signed.data *= np.repeat(sign, np.diff(signed.indptr))
+        matrix = sparse.hstack([signed, identity], format="csr")
+
+        wide = np.r_[_wide_columns(program), np.zeros(slacks, dtype=bool)]
+        local = sparse.csr_array(
+            (matrix.data * ~wide[matrix.indices], matrix.indices, matrix.indptr), matrix.shape, copy=True
+        )
+        local.eliminate_zeros()
+        # An hourly row in which only wide columns are left belongs to the border.
+        hour = np.where(np.diff(local.indptr) > ~equal[source], hour, WIDE)
+        shares = _shares(local, (hour != WIDE) & ~equal[source])
+        entries = [
+            local.indptr[rows] + np.arange(size)[:, None]
+            for size, rows in zip(SHARE_SIZES, shares, strict=True)
+        ]
+        member_entries = np.concatenate([block.ravel() for block in entries])
+        members = local.indices[member_entries]
+        loose = ~wide
+        loose[members] = False
+        in_chain = hour != WIDE
+        in_chain[np.concatenate(shares)] = False
+        chain = np.flatnonzero(in_chain)
+        rows = np.r_[*shares, chain[np.argsort(hour[chain], kind="stable")], np.flatnonzero(hour == WIDE)]
+        self._columns = np.r_[members, np.flatnonzero(loose), np.flatnonzero(wide)]
+        self._scale = np.r_[1 / local.data[member_entries], np.ones(len(wide) - len(members))]
+        self._rows, self._sign, self._with_slack = source[rows], sign[rows], with_slack
+
+        self.share_counts = [len(rows) for rows in shares]
+        self.shares, self.chain, self.wide = sum(self.share_counts), len(chain), int(wide.sum())
+        place = np.argsort(self._columns).astype(matrix.indices.dtype)
+        self.matrix = matrix[rows]
+        self.matrix.indices = place[self.matrix.indices]
+        self.matrix.data *= self._scale[self.matrix.indices]
+        self.matrix.has_sorted_indices = False
+        self.rhs = rhs[rows]
+        self.offset = program.objective(program.lower)
+        self.cost = np.r_[program.cost, np.zeros(slacks)][self._columns] * self._scale
+        upper = np.r_[program.upper - program.lower, np.full(slacks, np.inf)][self._columns] / self._scale
+        self.bounded = np.flatnonzero(np.isfinite(upper))
+        self.upper = upper[self.bounded]
+        self.hours = program.hours
+
+    def to_program(self, x: Array, y: Array) -> tuple[Array, Array]:
+        values = np.empty(len(x))
+        values[self._columns] = x * self._scale
+        duals = np.bincount(self._rows, y * self._sign, len(self._program.row_hour)).astype(float)
+        return self._original.lower + values[: len(self._original.lower)], duals[
+            : len(self._original.row_hour)
+        ]
+
+    def from_program(self, x: Array, duals: Array) -> tuple[Array, Array]:
+        """A point of the program in this form. It need not be feasible."""
+        columns, totals = len(x), len(self._program.lower) - len(x)
+        values = np.zeros(len(self._columns))
+        values[:columns] = x - self._original.lower
+        if totals:
+            added = self._program.matrix[-totals:]
+            steps = added @ np.r_[x, np.zeros(totals)] - self._program.row_upper[-totals:]
+            period = self._row_source[-totals:]
+            firsts = np.flatnonzero(np.r_[True, period[1:] != period[:-1]])
+            before = np.repeat((steps.cumsum() - steps)[firsts], np.diff(np.r_[firsts, totals]))
+            values[columns : columns + totals] = steps.cumsum() - before
+        values = values[self._columns] / self._scale
+        slack = np.flatnonzero(self._columns >= columns + totals)
+        values[slack] = self.matrix[:, slack].T @ (self.rhs - self.matrix @ values)
+        return values, duals[self._row_source[self._rows]] * self._sign
+
+
+def _wide_columns(program: Program) -> Mask:
+    matrix = program.matrix
+    hour = program.row_hour[entry_rows(matrix)]
+    far = (hour != WIDE) & (np.abs(hour - program.column_hour[matrix.indices]) > 1)
+    wide = program.column_hour == WIDE
+    wide[matrix.indices[far]] = True
+    return wide
+
+
+def _shares(local: sparse.csr_array, inequality: Mask) -> list[Indices]:
+    """The share rows of each size. Of rows with a column in common, the first is taken."""
+    row, count = entry_rows(local), np.diff(local.indptr)
+    rows = len(count)
+    eligible = (
+        inequality & np.isin(count, SHARE_SIZES) & (np.bincount(row[local.data < 0], minlength=rows) == 0)
+    )
+    row, column = row[eligible[row]], local.indices[eligible[row]]
+    owner = np.full(local.shape[1], rows)
+    np.minimum.at(owner, column, row)
+    eligible[row[owner[column] != row]] = False
+    return [np.flatnonzero(eligible & (count == size)) for size in SHARE_SIZES]
+
+
+def _with_running_totals(program: Program) -> tuple[Program, Indices]:
+    """Carry each sum over a period from hour to hour, if there are many.
+
+    The sum's own row keeps its last term. Also returns, for each row, the original that it is a part of.
+    """
+    rows, columns = program.matrix.shape
+    candidates = np.flatnonzero((program.row_hour == WIDE) & (program.row_lower == program.row_upper))
+    part = program.matrix[candidates]
+    unfit = (part.data < 0) | (program.column_hour[part.indices] == WIDE)
+    periods = candidates[np.bincount(entry_rows(part)[unfit], minlength=len(candidates)) == 0]
+    if len(periods) <= _MOST_PERIODS_IN_BORDER:
+        return program, np.arange(rows)
+
+    part = program.matrix[periods]
+    order = np.lexsort((program.column_hour[part.indices], entry_rows(part)))
+    period, column, size = periods[entry_rows(part)], part.indices[order], part.data[order]
+    last = np.r_[period[1:] != period[:-1], True]
+    earlier, totals = np.flatnonzero(~last), int((~last).sum())
+    row = period.copy()
+    row[earlier] = rows + np.arange(totals)
+    total = columns + np.arange(totals)
+    others = program.matrix.tocoo()
+    kept = ~np.isin(np.arange(rows), periods)[others.row]
+    entries = (
+        np.r_[others.data[kept], size, -np.ones(totals), np.ones(totals)],
+        (
+            np.r_[others.row[kept], row, row[earlier], row[earlier + 1]],
+            np.r_[others.col[kept], column, total, total],
+        ),
+    )
+    # A total counts what its terms have above their lower bounds, so it is never negative.
+    floor = size * program.lower[column]
+    rhs = np.r_[program.row_upper, floor[earlier]]
+    np.subtract.at(rhs, period[earlier], floor[earlier])
+    row_lower = np.r_[program.row_lower, np.zeros(totals)]
+    row_lower[row] = rhs[row]
+    row_hour = np.r_[program.row_hour, np.zeros(totals, dtype=np.intp)]
+    row_hour[row] = program.column_hour[column]
+    extended = Program(
+        cost=np.r_[program.cost, np.zeros(totals)],
+        offset=program.offset,
+        matrix=sparse.csr_array(entries, (rows + totals, columns + totals)),
+        row_lower=row_lower,
+        row_upper=rhs,
+        lower=np.r_[program.lower, np.zeros(totals)],
+        upper=np.r_[program.upper, np.full(totals, np.inf)],
+        row_hour=row_hour,
+        column_hour=np.r_[program.column_hour, row_hour[rows:]],
+    )
+    return extended, np.r_[np.arange(rows), period[earlier]]

@@ -1,0 +1,239 @@
+"""Solves the Newton system  A·Δx = r,  Aᵀ·Δy − D·Δx = h  of one interior-point iteration.
+
+With the shares eliminated, this remains for the duals y of the chain and u of the border, and the wide p:
+
+    [ N   F   C ] [y]
+    [ Fᵀ  G   H ] [u]      N banded, so its Cholesky factor L costs time in proportion to the hours.
+    [ Cᵀ  Hᵀ −K ] [p]
+
+Eliminating y leaves a small dense matrix, the lower right corner less YᵀY with Y = L⁻¹[F C].
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import dgetrf, dgetrs, dpbtrf, dpbtrs, dtbtrs
+
+from sdom_xl.solution import Array
+from sdom_xl.solver.banded.form import Form
+from sdom_xl.solver.banded.presolve import Unsuitable
+from sdom_xl.solver.banded.shares import Shares
+from sdom_xl.solver.banded.sites import CHUNK, Sites
+from sdom_xl.solver.program import Indices, Mask
+
+_MOST_BORDER = 3000
+# With fewer dense columns than this, treating them apart does not pay.
+_FEWEST_SITES = 16
+# What is added to the diagonal, as a share of it and outright
+_RELATIVE_LIFT, _LIFT = 1e-13, 1e-12
+
+
+class Newton:
+    def __init__(self, form: Form) -> None:
+        self.shares = shares = Shares(form)
+        self._chain = chain = form.chain
+        self._border = border = len(form.rhs) - form.shares - chain
+        self._padded = padded = CHUNK * (chain // CHUNK + 1)
+        if border + form.wide > _MOST_BORDER:
+            raise Unsuitable("too many rows and columns span the horizon")
+        by_column = form.matrix.tocsc()
+        self._local = by_column[:, : shares.columns].tocsr()
+        self._hourly = self._local[form.shares :]
+        wide = by_column[:, shares.columns :]
+
+        dense = _site_columns(wide, form)
+        self._dense, self._sparse = np.flatnonzero(dense), np.flatnonzero(~dense)
+        self._wide = wide[:, self._sparse]
+        site_part = wide[:, self._dense].tocsr()
+        self._site_rows = np.flatnonzero(np.diff(site_part.indptr))
+        self._profiles = site_part[self._site_rows].toarray()
+
+        moves = sparse.csc_array(self._hourly @ shares.moves())
+        in_chain, in_border = moves[:chain], moves[chain:]
+        self._bandwidth = width = _bandwidth(in_chain)
+        if width >= CHUNK:
+            raise Unsuitable("too many rows in each hour")
+        self._to_band = _products(
+            in_chain, in_chain, padded * (width + 1), lambda i, j: j * width + i, lower=True
+        )
+        self._to_corner = _products(in_border, in_border, border * border, lambda i, j: i * border + j)
+
+        # Y has columns only for the border rows that reach the chain, and for the sparse wide columns.
+        self._reaching = np.flatnonzero(abs(in_border) @ np.diff(in_chain.indptr))
+        reaching, count = len(self._reaching), len(self._sparse)
+        self._to_f = _products(
+            in_chain, in_border[self._reaching], reaching * padded, lambda i, j: j * padded + i
+        )
+        self._in_shares = in_shares = self._wide[: form.shares].tocsr()
+        members = self._hourly[:, : shares.members].tocsc()
+        amounts = sparse.csc_array(in_shares[shares.share_of_member].T)
+        self._to_c = _products(-members[:chain], amounts, count * padded, lambda i, j: j * padded + i)
+        self._to_h = _products(-members[chain:], amounts, border * count, lambda i, j: i * count + j)
+        self._to_k = _products(in_shares.T, in_shares.T, count * count, lambda i, j: i * count + j)
+        self._fixed_c = self._wide[form.shares : form.shares + chain].tocoo()
+        self._fixed_h = wide[form.shares + chain :].toarray()
+        self._in_y = np.r_[self._reaching, border + self._sparse]
+
+        self._sites = None
+        if dense.any():
+            self._site_shares = self._site_rows[self._site_rows < form.shares]
+            self._site_members = np.flatnonzero(np.isin(shares.share_of_member, self._site_shares))
+            self._site_entries = members[:, self._site_members].tocoo()
+            self._sites = Sites(self._profiles, self._mixing(np.ones(shares.members))[:padded], width)
+
+    def _mixing(self, split: Array) -> sparse.csr_array:
+        """Takes the rows of the profiles to the rows of C (padded), then to those of H."""
+        entries, direct = self._site_entries, np.arange(len(self._site_shares), len(self._site_rows))
+        member = self._site_members[entries.col]
+        row = np.r_[entries.row, self._site_rows[direct] - self.shares.rows]
+        row[row >= self._chain] += self._padded - self._chain
+        column = np.r_[np.searchsorted(self._site_shares, self.shares.share_of_member[member]), direct]
+        sizes = np.r_[-entries.data * split[member], np.ones(len(direct))]
+        return sparse.csr_array((sizes, (row, column)), (self._padded + self._border, len(self._site_rows)))
+
+    def multiply(self, x: Array) -> Array:
+        return self._local @ x[: self.shares.columns] + self._wide_times(x[self.shares.columns :])
+
+    def multiply_transposed(self, y: Array) -> Array:
+        return np.concatenate([self._local.T @ y, self._times_wide(y)])
+
+    def _wide_times(self, p: Array) -> Array:
+        result = self._wide @ p[self._sparse]
+        result[self._site_rows] += self._profiles @ p[self._dense]
+        return result
+
+    def _times_wide(self, y: Array) -> Array:
+        result = np.empty(len(self._sparse) + len(self._dense))
+        result[self._sparse], result[self._dense] = self._wide.T @ y, y[self._site_rows] @ self._profiles
+        return result
+
+    def factor(self, d: Array) -> None:
+        shares, border, padded = self.shares, self._border, self._padded
+        weights = shares.weigh(1.0 / d[: shares.columns])
+        self._factor = _cholesky((self._to_band @ weights).reshape(padded, -1).T)
+
+        self._c = np.concatenate([self._to_f @ weights, self._to_c @ shares.split]).reshape(-1, padded)
+        self._c[len(self._reaching) + self._fixed_c.col, self._fixed_c.row] += self._fixed_c.data
+        # The tiny constant keeps entries that fade along the chain from becoming slow denormal numbers.
+        y = (
+            dtbtrs(self._factor, (self._c + 1e-100).T, uplo="L", overwrite_b=1)[0]
+            if len(self._c)
+            else self._c.T
+        )
+
+        count, sparse_wide = len(self._sparse), border + self._sparse
+        corner = np.diag(np.r_[np.full(border, _LIFT), -d[shares.columns :]])
+        corner[:border, :border] += (self._to_corner @ weights).reshape(border, border)
+        corner[np.ix_(sparse_wide, sparse_wide)] -= (self._to_k @ shares.inverse_total).reshape(count, count)
+        corner[np.ix_(self._in_y, self._in_y)] -= y.T @ y
+        # Each block off the diagonal is entered on one side, and mirrored.
+        side = np.zeros_like(corner)
+        side[:border, border:] = self._fixed_h
+        side[:border, sparse_wide] += (self._to_h @ shares.split).reshape(border, count)
+        if self._sites is not None:
+            self._add_sites(self._sites, corner, side, y)
+        corner += side + side.T
+
+        self._balance = 1.0 / np.sqrt(np.abs(corner.diagonal()) + 1e-300)
+        if len(corner):
+            self._lu = dgetrf(corner * self._balance * self._balance[:, None])[:2]
+
+    def _add_sites(self, sites: Sites, corner: Array, side: Array, y: Array) -> None:
+        dense, rows = self._border + self._dense, self._site_shares
+        mixing = self._mixing(self.shares.split)
+        square, crossed = sites.products(self._factor, mixing[: self._padded], y)
+        root = np.sqrt(self.shares.inverse_total[rows])[:, None]
+        weighted = self._profiles[: len(rows)] * root
+        corner[np.ix_(dense, dense)] -= square + weighted.T @ weighted
+        side[np.ix_(dense, self._in_y)] -= crossed
+        side[np.ix_(self._border + self._sparse, dense)] -= (self._in_shares[rows] * root).T @ weighted
+        side[: self._border, dense] = mixing[self._padded :] @ self._profiles
+
+    def solve(self, push: Array, r: Array, dx: Array) -> Array:
+        """Fill in Δx and return Δy, for h = −`push`."""
+        shares, border, columns = self.shares, self._border, self.shares.columns
+        dy = np.zeros(len(r))
+        change = r[: shares.rows]
+        shares.respond(push, change, dx)
+        left = r[shares.rows :] - self._hourly @ dx[:columns]
+        dy[: shares.rows] = shares.duals(push, change)
+        small = np.concatenate([left[self._chain :], -push[columns:] - self._times_wide(dy)])
+
+        chain = np.zeros(self._padded)
+        chain[: self._chain] = left[: self._chain]
+        if len(small):
+            first = dpbtrs(self._factor, chain, lower=1)[0]
+            small[self._in_y] -= self._c @ first
+            if self._sites is not None:
+                small[border + self._dense] -= self._sites.pull(first)
+            small = self._balance * dgetrs(*self._lu, self._balance * small)[0]
+            chain -= small[self._in_y] @ self._c
+            if self._sites is not None:
+                self._sites.push(small[border + self._dense], chain)
+        dy[shares.rows :] = np.concatenate(
+            [dpbtrs(self._factor, chain, lower=1)[0][: self._chain], small[:border]]
+        )
+
+        dx[columns:] = small[border:]
+        force = self._hourly.T @ dy[shares.rows :]
+        force += push[:columns]
+        change = change - self._wide_times(small[border:])[: shares.rows]
+        shares.respond(force, change, dx)
+        dy[: shares.rows] = shares.duals(force, change)
+        return dy
+
+
+def _site_columns(wide: sparse.csc_array, form: Form) -> Mask:
+    """Wide columns that share their hourly rows with many others."""
+    hourly = sparse.csr_array(wide[: form.shares + form.chain])
+    crowded = hourly[np.diff(hourly.indptr) >= _FEWEST_SITES]
+    return np.bincount(crowded.indices, minlength=form.wide) > 0
+
+
+def _bandwidth(columns: sparse.csc_array) -> int:
+    starts = columns.indptr[:-1][np.diff(columns.indptr) > 0]
+    if not len(starts):
+        return 1
+    return max(
+        int(
+            (
+                np.maximum.reduceat(columns.indices, starts) - np.minimum.reduceat(columns.indices, starts)
+            ).max()
+        ),
+        1,
+    )
+
+
+def _products(
+    left: sparse.csc_array,
+    right: sparse.csc_array,
+    size: int,
+    place: Callable[[Indices, Indices], Indices],
+    *,
+    lower: bool = False,
+) -> sparse.coo_array:
+    """The linear map from weights w to the entries of left · diag(w) · rightᵀ, laid out by `place`."""
+    left_counts, right_counts = np.diff(left.indptr), np.diff(right.indptr)
+    counts = left_counts * right_counts
+    column = np.repeat(np.arange(len(counts)), counts)
+    a, b = np.divmod(np.arange(len(column)) - (counts.cumsum() - counts)[column], right_counts[column])
+    a, b = left.indptr[column] + a, right.indptr[column] + b
+    i, j = left.indices[a].astype(np.intp), right.indices[b].astype(np.intp)
+    kept = i >= j if lower else slice(None)
+    return sparse.coo_array(
+        ((left.data[a] * right.data[b])[kept], (place(i, j)[kept], column[kept])), (size, len(counts))
+    )
+
+
+def _cholesky(band: Array) -> Array:
+    """Near the optimum N is close to singular, so its diagonal is raised as little as will do."""
+    diagonal = band[0].copy()
+    for lift in (1.0, 1e2, 1e4, 1e6):
+        band[0] = diagonal * (1 + _RELATIVE_LIFT * lift) + _LIFT * lift
+        factor, failed = dpbtrf(band, lower=1)
+        if not failed:
+            return factor
+    raise Unsuitable("its equations became singular")

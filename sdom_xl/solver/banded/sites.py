@@ -1,0 +1,71 @@
+"""The dense columns: hundreds of sites, each with a profile in the same few rows of every hour.
+
+Their part of the Schur complement is YᵀY with Y = L⁻¹C, which would be most of all the work. But within a
+chunk of hours, Y depends only on that chunk's few rows of C and on the last rows of the chunk before. So
+Y = M·Z chunk by chunk, where M is the same for all sites and Z is several times shorter than Y.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import dtbtrs
+
+from sdom_xl.solution import Array
+from sdom_xl.solver.program import Indices
+
+CHUNK = 64
+
+
+class Sites:
+    """`reach` has a row for each row of the chain, and says which of the `profiles`' rows can enter it."""
+
+    def __init__(self, profiles: Array, reach: sparse.csr_array, bandwidth: int) -> None:
+        self._profiles = profiles
+        self._bandwidth = bandwidth
+        self._chunks = reach.shape[0] // CHUNK
+        self._rows = np.flatnonzero(np.diff(reach.indptr))
+        chunk = self._rows // CHUNK
+        self._slot = np.arange(len(chunk)) - np.searchsorted(chunk, chunk)
+        self._slots = int(self._slot.max(initial=0)) + 1
+        self._height = self._slots + bandwidth
+        place = chunk * self._height + self._slot
+        shape = (self._chunks * self._height, reach.shape[0])
+        self._gather = sparse.csr_array((np.ones(len(place)), (place, self._rows)), shape)
+        self._place: Indices = place
+
+    def products(self, factor: Array, mixing: sparse.csr_array, others: Array) -> tuple[Array, Array]:
+        """YᵀY and Yᵀ·`others`, for C = mixing · profiles and the banded Cholesky factor L."""
+        chunks, slots, width = self._chunks, self._slots, self._bandwidth
+        z = ((self._gather @ mixing) @ self._profiles).reshape(chunks, self._height, -1)
+        self._c = z.reshape(chunks * self._height, -1)[self._place]
+
+        inputs = np.zeros((self._height, chunks * CHUNK))
+        inputs[self._slot, self._rows] = 1.0
+        inputs = inputs.reshape(self._height, chunks, CHUNK)
+        within = factor.T.copy().reshape(chunks, CHUNK, width + 1)
+        for column in range(width):
+            # The entries by which a chunk's last columns reach into the next chunk become inputs of that one.
+            crossing = within[:, CHUNK - width + column, width - column :]
+            inputs[slots + column, 1:, : column + 1] = -crossing[:-1]
+            crossing[:] = 0.0
+        solved = dtbtrs(
+            within.reshape(-1, width + 1).T, inputs.reshape(self._height, -1).T, uplo="L", overwrite_b=1
+        )[0]
+        m = solved.T.reshape(self._height, chunks, CHUNK).transpose(1, 0, 2)
+
+        ends = np.ascontiguousarray(m[:, :, CHUNK - width :].transpose(0, 2, 1))
+        for k in range(chunks - 1):
+            np.dot(ends[k], z[k], out=z[k + 1, slots:])
+        flat = z.reshape(chunks * self._height, -1)
+        gram = m @ m.transpose(0, 2, 1)
+        crossed = m @ others.T.reshape(-1, chunks, CHUNK).transpose(1, 2, 0)
+        return flat.T @ (gram @ z).reshape(flat.shape), flat.T @ crossed.reshape(len(flat), -1)
+
+    def push(self, amounts: Array, onto: Array) -> None:
+        """Subtract C · `amounts`."""
+        onto[self._rows] -= self._c @ amounts
+
+    def pull(self, duals: Array) -> Array:
+        """Cᵀ · `duals`."""
+        return duals[self._rows] @ self._c

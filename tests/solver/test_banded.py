@@ -1,0 +1,136 @@
+"""The banded interior-point method against HiGHS's simplex method."""
+
+import logging
+
+import numpy as np
+import pytest
+
+from sdom_xl import InfeasibleError, solve
+from sdom_xl.case.changes import apply_changes
+from sdom_xl.case.example import example_case
+from sdom_xl.model import build_model
+from sdom_xl.solver import banded, highs
+from sdom_xl.solver.banded.form import Form
+from sdom_xl.solver.banded.newton import Newton
+from sdom_xl.solver.banded.presolve import Presolve
+from sdom_xl.solver.bounds import Box, Propagator, dual_bound, proves_infeasible
+from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.switches import Switches
+from sdom_xl.solver.watch import Watch
+from tests.builders import make_case, site, store, unit
+from tests.solver.random_cases import random_case
+
+NONE = np.empty(0, dtype=np.intp)
+NO_SWITCHES = Switches(0, 1, NONE, NONE, NONE, np.empty(0), NONE > 0)
+
+
+def relaxation(case):
+    program = compile_model(build_model(case, relaxed=True), case.typical_demand).program
+    return program, Propagator(program, NO_SWITCHES).tighten(Box(program.lower, program.upper), passes=4)
+
+
+def varied_case(seed):
+    """From 1 MW to 100 GW. Some have many sites, and some many hydro periods."""
+    hours = (None, None, 40, 70)[seed % 4]
+    return random_case(seed, hours=hours, size=10.0 ** (seed % 6), most_sites=60 if seed % 5 == 0 else 2)
+
+
+@pytest.mark.parametrize("first", range(0, 400, 50))
+def test_it_agrees_with_highs_and_never_overstates_the_bound(first, monkeypatch):
+    endings = []
+    for seed in range(first, first + 50):
+        program, box = relaxation(varied_case(seed))
+        exact, answer = highs.solve_lp(program, Watch()), banded.solve_lp(program, Watch())
+        endings.append((exact.status, answer.status))
+        if exact.status == "infeasible":
+            assert answer.status == "failed", seed
+            continue
+        optimum = program.objective(exact.x)
+        size = max(abs(optimum), 1.0)
+        if answer.status == "solved":
+            assert program.objective(answer.x) == pytest.approx(optimum, abs=2e-6 * size), seed
+            assert dual_bound(program, answer.duals, box)[0] >= optimum - 1e-5 * size, seed
+        with monkeypatch.context() as patch:
+            patch.setattr(banded, "_MOST_ITERATIONS", 1 + seed % 9)
+            early = banded.solve_lp(program, Watch())
+        for duals in (answer.duals, early.duals):
+            if duals is not None:
+                assert dual_bound(program, duals, box)[0] <= optimum + 1e-8 * size, seed
+                assert not proves_infeasible(program, duals, box), seed
+    assert ("infeasible", "failed") in endings
+    assert endings.count(("solved", "failed")) <= 1
+
+
+def test_its_newton_step_solves_the_whole_system():
+    random = np.random.RandomState(1)
+    case = make_case(
+        random.uniform(50, 100, 90),
+        pv=[site(f"P{n}", random.uniform(0, 1, 90), capex=1) for n in range(20)],
+        balancing=[unit()],
+        storage=[store("Coupled", max_cycles=9), store("Apart", coupled=False)],
+        hydro=[10] * 90,
+        hydro_max=[30] * 90,
+        hydro_mode="Custom budget",
+        hydro_budget_hours=4,
+        clean_target=0.5,
+    )
+    form = Form(Presolve(relaxation(case)[0]).reduced)
+    rows, columns = form.matrix.shape
+    assert all(form.share_counts)
+    stiffness, push, residual = (
+        10 ** random.uniform(-2, 2, columns),
+        random.randn(columns),
+        random.randn(rows),
+    )
+    newton, dx = Newton(form), np.empty(columns)
+    newton.factor(stiffness)
+    dy = newton.solve(push, residual, dx)
+    assert form.matrix @ dx == pytest.approx(residual, abs=1e-7)
+    assert form.matrix.T @ dy - stiffness * dx == pytest.approx(-push, abs=1e-7)
+
+
+@pytest.fixture(scope="module")
+def fortnight():
+    return example_case().first_hours(336)
+
+
+def test_it_is_the_default_for_large_cases_and_highs_agrees(fortnight):
+    default, only_highs = solve(fortnight), solve(fortnight, method="highs")
+    assert default.method.startswith("Banded interior point")
+    assert only_highs.method == "HiGHS"
+    assert default.total_cost == pytest.approx(only_highs.total_cost, rel=1e-3)
+    assert max(default.lower_bound, only_highs.lower_bound) <= min(default.total_cost, only_highs.total_cost)
+
+
+def test_highs_takes_over_when_it_stalls_and_the_log_says_so(fortnight, monkeypatch, caplog):
+    monkeypatch.setattr(banded, "_MOST_ITERATIONS", 3)
+    with caplog.at_level(logging.INFO, "sdom_xl"):
+        solution = solve(fortnight)
+    assert (solution.status, solution.method) == ("optimal", "HiGHS")
+    assert "HiGHS takes over" in caplog.text
+
+
+def test_it_proves_infeasibility_without_highs(monkeypatch):
+    monkeypatch.delattr(highs, "solve_lp")
+    day = np.tile([1.0] * 12 + [0.0] * 12, 10)
+    case = make_case(
+        [100] * 240,
+        pv=[site(profile=day, max_capacity=210)],
+        balancing=[unit()],
+        storage=[store(efficiency=0.8)],
+    )
+    with pytest.raises(InfeasibleError):
+        solve(apply_changes(case, ["Clean energy target=0.99"]))
+
+
+def test_the_example_year_builds_a_bit_of_everything():
+    case = example_case()
+    solution = solve(case)
+    plan = solution.plan
+    durations = plan.energy_capacity / plan.discharge_capacity
+    assert solution.status == "optimal"
+    assert min(plan.pv_capacity.sum(), plan.wind_capacity.sum(), plan.discharge_capacity.min()) > 100
+    assert durations.min() < 8 < 100 < durations.max()
+    for flows in (plan.imports, plan.exports, plan.balancing_generation, plan.charge, plan.discharge):
+        assert flows.any()
+        assert not ((flows > 0) & (flows < 1e-5)).any()
