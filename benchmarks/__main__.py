@@ -12,7 +12,7 @@ from sdom_xl.files import write_atomically
 from sdom_xl.terminal import tolerate_any_text
 
 # A part is a module with `measure(run)`, which yields rows of raw figures, and `report(rows)`.
-PARTS = {"relaxation": relaxation, "whole": whole, "reference": reference, "decade": decade}
+PARTS = {"relaxation": relaxation, "whole": whole, "decade": decade, "reference": reference}
 
 
 def _arguments() -> argparse.Namespace:

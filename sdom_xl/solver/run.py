@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import datetime as dt
+import gc
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
-from pyomo.common.gc_manager import PauseGC
 from threadpoolctl import threadpool_limits
 
 from sdom_xl.case.case import Address, Case, Location
@@ -62,7 +63,7 @@ def solve(
     try:
         watch.begin("Building the model")
         if solver is None:
-            with PauseGC():
+            with _garbage_collector_paused():
                 model = build_model(case, relaxed=True)
                 record = Record(compile_model(model, case.typical_demand), case.settings.gap, watch)
                 empty_model(model)
@@ -103,6 +104,18 @@ def solve(
         finished=dt.datetime.now().replace(microsecond=0),
         messages=tuple(messages),
     )
+
+
+@contextmanager
+def _garbage_collector_paused() -> Iterator[None]:
+    """It would sift the model's million objects again and again, and find nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _overridden(case: Case, **settings: Any) -> Case:

@@ -81,7 +81,9 @@ class Search:
         """The program, less the capacities that cannot beat the best plan and the sides that this closes."""
         program = self.program
         if self.record.x is not None:
-            self.cutoff = min(self.cutoff, self.record.cost)
+            # Plans that are cheaper by less than the gap asked for need not be ruled out.
+            worthwhile = 0.98 * self.record.wanted_gap * abs(self.record.cost)
+            self.cutoff = min(self.cutoff, self.record.cost - worthwhile)
             for priced, duals in (
                 (program, np.zeros(len(program.row_hour))),
                 (self.relaxation, self.relaxed.duals),
