@@ -29,6 +29,8 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None, gap: fl
 
     An answer that is not "solved" may still have duals, which can bound the cost or prove infeasibility.
     """
+    # Freeing one large block makes glibc keep its memory, where it would give back each temporary array's.
+    np.empty(31 << 20, dtype=np.uint8)
     try:
         # The matrices are too thin for threads to pay, and NumPy's and SciPy's would fight.
         with threadpool_limits(1), np.errstate(all="ignore"):

@@ -23,8 +23,11 @@ _FIRST_VALUE, _FIRST_PRODUCT = 10.0, 1.0
 # A start from a similar program's answer has products between these; beyond, a fresh start is quicker.
 _NEAREST_START, _FURTHEST_START = 1e-6, 3e-3
 _NEARLY_FEASIBLE = 1e-5
-_STEP = 0.95
-_CORRECTORS = 2
+_STEP = 0.9
+# Even after a short step, the next aims to cut the products to this share.
+_MOST_CENTRING = 0.35
+# More correctors pay where many sites make each factorisation dear.
+_CORRECTORS, _CORRECTORS_WITH_SITES = 2, 4
 # Caps the barrier weight of a column that is far from its bounds.
 _REGULARISATION = 1e-10
 
@@ -118,24 +121,26 @@ class Iterate:
         # How far a step straight at the optimum would get says how much centring the real step needs.
         straight = self._direction(np.full(len(products), -1.0))
         total = products.sum()
-        goal = (products @ straight.factors() / total) ** 3 * total / self._weight.sum()
+        goal = min((products @ straight.factors() / total) ** 3, _MOST_CENTRING) * total / self._weight.sum()
         centre = goal * self._weight / products
         best = self._corrected(self._direction(centre - 1.0 - straight.primal * straight.dual), centre)
         if self.infeasibility < _NEARLY_FEASIBLE:
             best = self._refined(best)
 
-        self.x = self.x * (1.0 + _STEP * best.primal_step * best.primal)
-        self.z *= 1.0 + _STEP * best.dual_step * best.dual
-        self.y += _STEP * best.dual_step * best.dy
+        # The longer the step, the closer to the bounds it is safe to go.
+        share = _STEP + 0.09 * min(best.primal_step, best.dual_step) ** 2
+        self.x = self.x * (1.0 + share * best.primal_step * best.primal)
+        self.z *= 1.0 + share * best.dual_step * best.dual
+        self.y += share * best.dual_step * best.dy
         self._measure()
 
     def _corrected(self, best: _Direction, centre: Array) -> _Direction:
         """Lengthen the step by pulling in the few products that would stray furthest."""
         low, high = 0.2 * centre, 5.0 * centre
-        for _ in range(_CORRECTORS):
+        for _ in range(_CORRECTORS_WITH_SITES if self._newton.has_sites else _CORRECTORS):
             if min(best.primal_step, best.dual_step) > 0.9:
                 break
-            factors = best.factors(further=0.25)
+            factors = best.factors(further=0.3)
             target = np.minimum(np.maximum(factors, low), high)
             target -= factors
             np.maximum(target, -high, out=target)

@@ -15,7 +15,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dgetrf, dgetrs, dpbtrf, dpbtrs, dtbtrs
+from scipy.linalg.lapack import dgetrf, dgetrs, dpbtrf, dtbtrs
 
 from sdom_xl.solution import Array
 from sdom_xl.solver.banded.form import Form
@@ -77,8 +77,8 @@ class Newton:
         self._fixed_h = wide[form.shares + chain :].toarray()
         self._in_y = np.r_[self._reaching, border + self._sparse]
 
-        self._sites = None
-        if dense.any():
+        self._sites, self.has_sites = None, bool(dense.any())
+        if self.has_sites:
             self._site_shares = self._site_rows[self._site_rows < form.shares]
             self._site_members = np.flatnonzero(np.isin(shares.share_of_member, self._site_shares))
             self._site_entries = members[:, self._site_members].tocoo()
@@ -115,14 +115,11 @@ class Newton:
         weights = shares.weigh(1.0 / d[: shares.columns])
         self._factor = _cholesky((self._to_band @ weights).reshape(padded, -1).T)
 
-        self._c = np.concatenate([self._to_f @ weights, self._to_c @ shares.split]).reshape(-1, padded)
-        self._c[len(self._reaching) + self._fixed_c.col, self._fixed_c.row] += self._fixed_c.data
+        c = np.concatenate([self._to_f @ weights, self._to_c @ shares.split]).reshape(-1, padded)
+        c[len(self._reaching) + self._fixed_c.col, self._fixed_c.row] += self._fixed_c.data
         # The tiny constant keeps entries that fade along the chain from becoming slow denormal numbers.
-        y = (
-            dtbtrs(self._factor, (self._c + 1e-100).T, uplo="L", overwrite_b=1)[0]
-            if len(self._c)
-            else self._c.T
-        )
+        c += 1e-100
+        self._y = y = dtbtrs(self._factor, c.T, uplo="L", overwrite_b=1)[0] if len(c) else c.T
 
         count, sparse_wide = len(self._sparse), border + self._sparse
         corner = np.diag(np.r_[np.full(border, _LIFT), -d[shares.columns :]])
@@ -164,18 +161,17 @@ class Newton:
 
         chain = np.zeros(self._padded)
         chain[: self._chain] = left[: self._chain]
+        chain = dtbtrs(self._factor, chain, uplo="L", overwrite_b=1)[0]
         if len(small):
-            first = dpbtrs(self._factor, chain, lower=1)[0]
-            small[self._in_y] -= self._c @ first
+            small[self._in_y] -= chain @ self._y
             if self._sites is not None:
-                small[border + self._dense] -= self._sites.pull(first)
+                small[border + self._dense] -= self._sites.pull(chain)
             small = self._balance * dgetrs(*self._lu, self._balance * small)[0]
-            chain -= small[self._in_y] @ self._c
+            chain -= self._y @ small[self._in_y]
             if self._sites is not None:
-                self._sites.push(small[border + self._dense], chain)
-        dy[shares.rows :] = np.concatenate(
-            [dpbtrs(self._factor, chain, lower=1)[0][: self._chain], small[:border]]
-        )
+                chain -= self._sites.push(small[border + self._dense])
+        chain = dtbtrs(self._factor, chain, uplo="L", trans="T", overwrite_b=1)[0]
+        dy[shares.rows :] = np.concatenate([chain[: self._chain], small[:border]])
 
         dx[columns:] = small[border:]
         force = self._hourly.T @ dy[shares.rows :]

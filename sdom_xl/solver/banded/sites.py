@@ -12,7 +12,6 @@ from scipy import sparse
 from scipy.linalg.lapack import dtbtrs
 
 from sdom_xl.solution import Array
-from sdom_xl.solver.program import Indices
 
 CHUNK = 64
 
@@ -32,13 +31,11 @@ class Sites:
         place = chunk * self._height + self._slot
         shape = (self._chunks * self._height, reach.shape[0])
         self._gather = sparse.csr_array((np.ones(len(place)), (place, self._rows)), shape)
-        self._place: Indices = place
 
     def products(self, factor: Array, mixing: sparse.csr_array, others: Array) -> tuple[Array, Array]:
         """YᵀY and Yᵀ·`others`, for C = mixing · profiles and the banded Cholesky factor L."""
         chunks, slots, width = self._chunks, self._slots, self._bandwidth
         z = ((self._gather @ mixing) @ self._profiles).reshape(chunks, self._height, -1)
-        self._c = z.reshape(chunks * self._height, -1)[self._place]
 
         inputs = np.zeros((self._height, chunks * CHUNK))
         inputs[self._slot, self._rows] = 1.0
@@ -57,15 +54,22 @@ class Sites:
         ends = np.ascontiguousarray(m[:, :, CHUNK - width :].transpose(0, 2, 1))
         for k in range(chunks - 1):
             np.dot(ends[k], z[k], out=z[k + 1, slots:])
-        flat = z.reshape(chunks * self._height, -1)
+        self._m, self._z = m, z.reshape(chunks * self._height, -1)
+        # With MᵀM = R·Rᵀ the product is symmetric, and BLAS does half the work.
         gram = m @ m.transpose(0, 2, 1)
+        diagonal = np.arange(self._height)
+        gram[:, diagonal, diagonal] = gram[:, diagonal, diagonal] * (1 + 1e-14) + 1e-200
+        try:
+            root = (np.linalg.cholesky(gram).transpose(0, 2, 1) @ z).reshape(self._z.shape)
+        except np.linalg.LinAlgError:
+            root = (m.transpose(0, 2, 1) @ z).reshape(chunks * CHUNK, -1)
         crossed = m @ others.T.reshape(-1, chunks, CHUNK).transpose(1, 2, 0)
-        return flat.T @ (gram @ z).reshape(flat.shape), flat.T @ crossed.reshape(len(flat), -1)
+        return root.T @ root, self._z.T @ crossed.reshape(len(self._z), -1)
 
-    def push(self, amounts: Array, onto: Array) -> None:
-        """Subtract C · `amounts`."""
-        onto[self._rows] -= self._c @ amounts
+    def push(self, amounts: Array) -> Array:
+        """Y · `amounts`."""
+        return ((self._z @ amounts).reshape(self._chunks, 1, -1) @ self._m).ravel()
 
-    def pull(self, duals: Array) -> Array:
-        """Cᵀ · `duals`."""
-        return duals[self._rows] @ self._c
+    def pull(self, chain: Array) -> Array:
+        """Yᵀ · `chain`."""
+        return (self._m @ chain.reshape(self._chunks, CHUNK, 1)).ravel() @ self._z
