@@ -4,8 +4,6 @@ import statistics
 import time
 from collections.abc import Callable, Iterator
 
-import numpy as np
-
 from benchmarks.markdown import figure, section, verdict
 from benchmarks.run import SIX, Row, Run, announce
 from sdom_xl.model import build_model
@@ -55,13 +53,8 @@ def _banded(program: Program) -> tuple[str, Array | None]:
 
 def _hipo(program: Program) -> tuple[str, Array | None]:
     """HiPO alone, where `highs.solve_lp` would ask for more digits and fall back on the simplex method."""
-    solver = highs._load(program)
-    if not highs._configure(solver, solver="hipo", run_crossover="off", ipm_optimality_tolerance=TOLERANCE):
-        raise SystemExit('HiGHS has no HiPO here. Install "highspy[extras]".')
-    solver.run()
-    solution = solver.getSolution()
-    status = solver.modelStatusToString(solver.getModelStatus()).lower()
-    return status, np.array(solution.col_value) if solution.value_valid else None
+    answer = highs.solve_with(highs.HIPO | {"ipm_optimality_tolerance": TOLERANCE}, program, Watch())
+    return answer.status, answer.x
 
 
 def report(rows: list[Row]) -> str:

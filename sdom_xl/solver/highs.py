@@ -10,9 +10,10 @@ from typing import Any
 import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
+from scipy import sparse
 
 from sdom_xl.solution import Array
-from sdom_xl.solver.program import TOLERANCE, Answer, Program
+from sdom_xl.solver.program import TOLERANCE, WIDE, Answer, Program, entry_rows
 from sdom_xl.solver.watch import Watch, log
 
 THREAD_NAME = "sdom-xl solver"
@@ -21,7 +22,8 @@ _LARGE = 25_000
 # How long a HiGHS that was asked to stop is waited for
 _GRACE_SECONDS = 2.0
 _SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
-_HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
+HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
+_POWER_SCALE = 8.0
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 
@@ -39,30 +41,58 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answ
         basis = None
     methods = [_SIMPLEX, _SIMPLEX | {"presolve": "off"}]
     if len(program.row_lower) >= _LARGE and basis is None:
-        methods.insert(0, _HIPO)
-
+        methods.insert(0, HIPO)
     for options in methods:
-        highs = _load(program)
-        if not _configure(highs, **options):
-            continue
-        if basis is not None:
-            highs.setBasis(basis)
-            basis = None
-        if not _run(highs, watch):
-            return Answer("stopped")
-        status, solution = highs.getModelStatus(), highs.getSolution()
-        x, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        # HiPO can end as "unknown" both a hair from the optimum and far from it.
-        info: Any = highs.getInfo()
-        close = info.valid and solution.dual_valid and 0 <= info.primal_dual_objective_error <= 1e-7
-        if (status == Status.kOptimal or close) and program.violation(x) <= TOLERANCE:
-            return Answer("solved", x, duals, highs.getBasis() if options["solver"] == "simplex" else None)
-        if status in _NO_SOLUTION:
-            return Answer("infeasible")
-        if watch.stop or status == Status.kTimeLimit:
-            return Answer("stopped", duals=duals if solution.dual_valid else None)
-        log.info("HiGHS's %s method ended as: %s", options["solver"], highs.modelStatusToString(status))
+        answer = solve_with(options, program, watch, basis)
+        if answer.status == "solved" and answer.x is not None and program.violation(answer.x) > TOLERANCE:
+            log.info("HiGHS's %s method gave a point that is not feasible", options["solver"])
+        elif answer.status != "failed":
+            return answer
+        basis = None
     return Answer("failed")
+
+
+def solve_with(options: dict[str, Any], program: Program, watch: Watch, basis: Any = None) -> Answer:
+    rescaled, row_scale = _rescaled(program)
+    highs = _load(rescaled)
+    if not _configure(highs, **options):
+        return Answer("failed")
+    if basis is not None:
+        highs.setBasis(basis)
+    if not _run(highs, watch):
+        return Answer("stopped")
+    status, solution = highs.getModelStatus(), highs.getSolution()
+    x, duals = np.array(solution.col_value) / _POWER_SCALE, np.array(solution.row_dual)
+    # HiPO can end as "unknown" both a hair from the optimum and far from it.
+    info: Any = highs.getInfo()
+    close = info.valid and solution.dual_valid and 0 <= info.primal_dual_objective_error <= 1e-7
+    if status == Status.kOptimal or close:
+        return Answer(
+            "solved", x, duals * row_scale, highs.getBasis() if options["solver"] == "simplex" else None
+        )
+    if status in _NO_SOLUTION:
+        return Answer("infeasible")
+    if watch.stop:
+        return Answer("stopped", duals=duals * row_scale if solution.dual_valid else None)
+    log.info("HiGHS's %s method ended as: %s", options["solver"], highs.modelStatusToString(status))
+    return Answer("failed")
+
+
+def _rescaled(program: Program) -> tuple[Program, Array]:
+    """With sums in place of means, and demand near 10. HiPO stalls on some real studies otherwise."""
+    matrix, row = program.matrix, entry_rows(program.matrix)
+    largest = np.zeros(matrix.shape[0])
+    hourly = (program.row_hour[row] == WIDE) & (program.column_hour[matrix.indices] != WIDE)
+    np.maximum.at(largest, row[hourly], np.abs(matrix.data[hourly]))
+    scale = 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1.0)))
+    return program.but(
+        matrix=sparse.csr_array((matrix.data * scale[row], matrix.indices, matrix.indptr), matrix.shape),
+        row_lower=program.row_lower * scale * _POWER_SCALE,
+        row_upper=program.row_upper * scale * _POWER_SCALE,
+        lower=program.lower * _POWER_SCALE,
+        upper=program.upper * _POWER_SCALE,
+        offset=program.offset * _POWER_SCALE,
+    ), scale
 
 
 def solve_milp(
