@@ -23,7 +23,6 @@ _LARGE = 25_000
 _GRACE_SECONDS = 2.0
 _SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
 HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
-_POWER_SCALE = 8.0
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 
@@ -39,11 +38,11 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answ
     basis = near.restart if near and isinstance(near.restart, highspy.HighsBasis) else None
     if basis is not None and len(basis.row_status) != len(program.row_lower):
         basis = None
-    methods = [_SIMPLEX, _SIMPLEX | {"presolve": "off"}]
+    methods = [(_SIMPLEX, False), (_SIMPLEX | {"presolve": "off"}, False)]
     if len(program.row_lower) >= _LARGE and basis is None:
-        methods.insert(0, HIPO)
-    for options in methods:
-        answer = solve_with(options, program, watch, basis)
+        methods = [(HIPO, False), (HIPO, True), *methods]
+    for options, rescale in methods:
+        answer = solve_with(options, program, watch, basis, rescale=rescale)
         if answer.status == "solved" and answer.x is not None and program.violation(answer.x) > TOLERANCE:
             log.info("HiGHS's %s method gave a point that is not feasible", options["solver"])
         elif answer.status != "failed":
@@ -52,8 +51,11 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answ
     return Answer("failed")
 
 
-def solve_with(options: dict[str, Any], program: Program, watch: Watch, basis: Any = None) -> Answer:
-    rescaled, row_scale = _rescaled(program)
+def solve_with(
+    options: dict[str, Any], program: Program, watch: Watch, basis: Any = None, *, rescale: bool
+) -> Answer:
+    power_scale = 8.0 if rescale else 1.0
+    rescaled, row_scale = _rescaled(program, power_scale) if rescale else (program, 1.0)
     highs = _load(rescaled)
     if not _configure(highs, **options):
         return Answer("failed")
@@ -62,7 +64,7 @@ def solve_with(options: dict[str, Any], program: Program, watch: Watch, basis: A
     if not _run(highs, watch):
         return Answer("stopped")
     status, solution = highs.getModelStatus(), highs.getSolution()
-    x, duals = np.array(solution.col_value) / _POWER_SCALE, np.array(solution.row_dual)
+    x, duals = np.array(solution.col_value) / power_scale, np.array(solution.row_dual)
     # HiPO can end as "unknown" both a hair from the optimum and far from it.
     info: Any = highs.getInfo()
     close = info.valid and solution.dual_valid and 0 <= info.primal_dual_objective_error <= 1e-7
@@ -78,20 +80,20 @@ def solve_with(options: dict[str, Any], program: Program, watch: Watch, basis: A
     return Answer("failed")
 
 
-def _rescaled(program: Program) -> tuple[Program, Array]:
-    """With sums in place of means, and demand near 10. HiPO stalls on some real studies otherwise."""
+def _rescaled(program: Program, power_scale: float) -> tuple[Program, Array]:
+    """With sums in place of means. HiPO stalls on some real studies this way, and on others without it."""
     matrix, row = program.matrix, entry_rows(program.matrix)
     largest = np.zeros(matrix.shape[0])
     hourly = (program.row_hour[row] == WIDE) & (program.column_hour[matrix.indices] != WIDE)
     np.maximum.at(largest, row[hourly], np.abs(matrix.data[hourly]))
-    scale = 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1.0)))
+    scale = np.exp2(-np.round(np.log2(np.where(largest > 0, largest, 1.0))), dtype=np.float64)
     return program.but(
         matrix=sparse.csr_array((matrix.data * scale[row], matrix.indices, matrix.indptr), matrix.shape),
-        row_lower=program.row_lower * scale * _POWER_SCALE,
-        row_upper=program.row_upper * scale * _POWER_SCALE,
-        lower=program.lower * _POWER_SCALE,
-        upper=program.upper * _POWER_SCALE,
-        offset=program.offset * _POWER_SCALE,
+        row_lower=program.row_lower * scale * power_scale,
+        row_upper=program.row_upper * scale * power_scale,
+        lower=program.lower * power_scale,
+        upper=program.upper * power_scale,
+        offset=program.offset * power_scale,
     ), scale
 
 
