@@ -134,3 +134,17 @@ def test_the_example_year_builds_a_bit_of_everything():
     for flows in (plan.imports, plan.exports, plan.balancing_generation, plan.charge, plan.discharge):
         assert flows.any()
         assert not ((flows > 0) & (flows < 1e-5)).any()
+
+
+def test_errors_along_a_running_total_do_not_add_up_beyond_the_tolerance():
+    hours = 20 * 64
+    hydro = {
+        "hydro": [10] * hours,
+        "hydro_max": [30] * hours,
+        "hydro_mode": "Custom budget",
+        "hydro_budget_hours": 64,
+    }
+    program = relaxation(make_case([100] * hours, balancing=[unit(fuel_price=1)], **hydro))[0]
+    form = Form(Presolve(program).reduced)
+    # Each hour's row is in MW, so a period's errors are averaged and not summed.
+    assert abs(form.matrix[form.shares : form.shares + form.chain]).data.min() == 1

@@ -27,7 +27,7 @@ SHARE_SIZES = (2, 3)
 class Form:
     def __init__(self, original: Program) -> None:
         self._original = original
-        program, self._row_source = _with_running_totals(original)
+        program, self._row_source, self._row_scale = _with_running_totals(original)
         self._program = program
 
         # A row with two different limits appears once for each.
@@ -87,9 +87,8 @@ class Form:
         values = np.empty(len(x))
         values[self._columns] = x * self._scale
         duals = np.bincount(self._rows, y * self._sign, len(self._program.row_hour)).astype(float)
-        return self._original.lower + values[: len(self._original.lower)], duals[
-            : len(self._original.row_hour)
-        ]
+        columns, rows = len(self._original.lower), len(self._row_scale)
+        return self._original.lower + values[:columns], duals[:rows] * self._row_scale
 
     def from_program(self, x: Array, duals: Array) -> tuple[Array, Array]:
         """A point of the program in this form. It need not be feasible."""
@@ -106,7 +105,7 @@ class Form:
         values = values[self._columns] / self._scale
         slack = np.flatnonzero(self._columns >= columns + totals)
         values[slack] = self.matrix[:, slack].T @ (self.rhs - self.matrix @ values)
-        return values, duals[self._row_source[self._rows]] * self._sign
+        return values, (duals / self._row_scale)[self._row_source[self._rows]] * self._sign
 
 
 def _wide_columns(program: Program) -> Mask:
@@ -132,10 +131,11 @@ def _shares(local: sparse.csr_array, inequality: Mask) -> list[Indices]:
     return [np.flatnonzero(eligible & (count == size)) for size in SHARE_SIZES]
 
 
-def _with_running_totals(program: Program) -> tuple[Program, Indices]:
+def _with_running_totals(program: Program) -> tuple[Program, Indices, Array]:
     """Carry each sum over a period from hour to hour, if there are many.
 
-    The sum's own row keeps its last term. Also returns, for each row, the original that it is a part of.
+    The sum's own row keeps its last term. Also returns, for each row, the original that it is a part of,
+    and the factor by which each original was scaled.
     """
     rows, columns = program.matrix.shape
     candidates = np.flatnonzero((program.row_hour == WIDE) & (program.row_lower == program.row_upper))
@@ -143,9 +143,13 @@ def _with_running_totals(program: Program) -> tuple[Program, Indices]:
     unfit = (part.data < 0) | (program.column_hour[part.indices] == WIDE)
     periods = candidates[np.bincount(entry_rows(part)[unfit], minlength=len(candidates)) == 0]
     if len(periods) <= _MOST_PERIODS_IN_BORDER:
-        return program, np.arange(rows)
+        return program, np.arange(rows), np.ones(rows)
 
     part = program.matrix[periods]
+    # Terms of about 1, or the hours' rounding errors would add up to more than the sum's tolerance.
+    scale = np.ones(rows)
+    scale[periods] = 1 / np.maximum.reduceat(part.data, part.indptr[:-1])
+    part.data *= scale[periods][entry_rows(part)]
     order = np.lexsort((program.column_hour[part.indices], entry_rows(part)))
     period, column, size = periods[entry_rows(part)], part.indices[order], part.data[order]
     last = np.r_[period[1:] != period[:-1], True]
@@ -164,7 +168,7 @@ def _with_running_totals(program: Program) -> tuple[Program, Indices]:
     )
     # A total counts what its terms have above their lower bounds, so it is never negative.
     floor = size * program.lower[column]
-    rhs = np.r_[program.row_upper, floor[earlier]]
+    rhs = np.r_[program.row_upper * scale, floor[earlier]]
     np.subtract.at(rhs, period[earlier], floor[earlier])
     row_lower = np.r_[program.row_lower, np.zeros(totals)]
     row_lower[row] = rhs[row]
@@ -181,4 +185,4 @@ def _with_running_totals(program: Program) -> tuple[Program, Indices]:
         row_hour=row_hour,
         column_hour=np.r_[program.column_hour, row_hour[rows:]],
     )
-    return extended, np.r_[np.arange(rows), period[earlier]]
+    return extended, np.r_[np.arange(rows), period[earlier]], scale
