@@ -45,6 +45,7 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None, gap: fl
             iterate = Iterate(form, start)
             point, solved = _iterate(iterate, gap, watch)
             if iterate.started_near and not solved and not _diverges(iterate) and not watch.stop:
+                del iterate
                 point, solved = _iterate(Iterate(form), gap, watch)
             x, duals = presolve.restore(*form.to_program(*point))
     except Unsuitable as reason:
@@ -68,8 +69,10 @@ def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, A
         errors = np.array([reached, max(iterate.infeasibility, _FEASIBLE)])
         if not np.isfinite(errors).all():
             break
-        if iterate.infeasibility <= _FEASIBLE and reached < best:
-            best, point = reached, iterate.point()
+        # A point that is only just feasible can be good enough, but is no reason to stop.
+        score = reached if iterate.infeasibility <= _FEASIBLE else max(reached, _GOOD_ENOUGH)
+        if iterate.infeasibility <= TOLERANCE / 2 and score < best:
+            best, point = score, iterate.point()
         elif best == np.inf:
             point = iterate.point()
         if (errors < 0.7 * lowest).any():

@@ -29,7 +29,7 @@ _MOST_CENTRING = 0.35
 # More correctors pay where many sites make each factorisation dear.
 _CORRECTORS, _CORRECTORS_WITH_SITES = 2, 4
 # Caps the barrier weight of a column that is far from its bounds.
-_REGULARISATION = 1e-10
+_REGULARISATION = 1e-9
 
 
 @dataclass(frozen=True)

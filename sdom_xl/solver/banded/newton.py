@@ -28,7 +28,7 @@ _MOST_BORDER = 3000
 # With fewer dense columns than this, treating them apart does not pay.
 _FEWEST_SITES = 16
 # What is added to the diagonal, as a share of it and outright
-_RELATIVE_LIFT, _LIFT = 1e-13, 1e-12
+_RELATIVE_LIFT, _LIFT = 1e-15, 1e-12
 
 
 class Newton:
@@ -227,7 +227,7 @@ def _products(
 def _cholesky(band: Array) -> Array:
     """Near the optimum N is close to singular, so its diagonal is raised as little as will do."""
     diagonal = band[0].copy()
-    for lift in (1.0, 1e2, 1e4, 1e6):
+    for lift in (1.0, 1e2, 1e4, 1e6, 1e8):
         band[0] = diagonal * (1 + _RELATIVE_LIFT * lift) + _LIFT * lift
         factor, failed = dpbtrf(band, lower=1)
         if not failed:
