@@ -18,12 +18,13 @@ import filelock
 from sdom_xl import outcome
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
+from sdom_xl.case.labels import counted
 from sdom_xl.excel import connect, launcher, rescue
 from sdom_xl.excel.live import ExcelBusy, LiveWorkbook, WorkbookClosed
 from sdom_xl.messages import InputError, Message, SdomError, StoppedError, raise_errors
 from sdom_xl.outcome import Outcome
 from sdom_xl.report.headline import headline
-from sdom_xl.report.rounding import counted, dollars
+from sdom_xl.report.rounding import dollars
 from sdom_xl.solution import Solution
 from sdom_xl.solver.watch import Progress
 from sdom_xl.workbook import controls

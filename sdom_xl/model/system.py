@@ -10,14 +10,16 @@ from sdom_xl.model.balancing import add_balancing
 from sdom_xl.model.hydro import add_hydro
 from sdom_xl.model.ledger import Block, Expression, Ledger, weighted_sum
 from sdom_xl.model.renewables import add_renewables
+from sdom_xl.model.slack import add_slack
 from sdom_xl.model.storage import add_storage
 from sdom_xl.model.trade import add_trade
 
 
-def build_model(case: Case, *, relaxed: bool = False) -> Block:
+def build_model(case: Case, *, relaxed: bool = False, closest: bool = False) -> Block:
     """The mixed-integer program, or with `relaxed` the linear program that is left without its binaries.
 
     The relaxed model keeps what the binaries imply, and lists their rules in `model.either_or`.
+    With `closest`, the model has no target or cost, and seeks the plan that is closest to feasible.
     Hours count from 1 and are always a component's last index; zones and assets count from 0.
     """
     with PauseGC():
@@ -36,9 +38,13 @@ def build_model(case: Case, *, relaxed: bool = False) -> Block:
         add_storage(model.storage, case, ledger)
         # Last, because its rule looks at the net load that the others leave.
         add_trade(model.trade, case, ledger)
+        if closest:
+            model.slack = pyo.Block()
+            add_slack(model.slack, case, ledger)
 
         _add_energy_balance(model, case, ledger)
-        _add_clean_energy_target(model, case, ledger)
+        if not closest:
+            _add_clean_energy_target(model, case, ledger)
         model.total_cost = pyo.Objective(expr=sum(ledger.costs))
         model.either_or = ledger.either_or
     return model

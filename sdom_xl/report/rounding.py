@@ -25,7 +25,3 @@ def ratio(part: float, whole: float) -> float:
 
 def dollars(amount: float, decimals: int = 0) -> str:
     return f"{'-' if round(amount, decimals) < 0 else ''}${abs(amount):,.{decimals}f}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -15,6 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.checks import check_case
+from sdom_xl.diagnosis.closest import shortcomings
+from sdom_xl.diagnosis.quick import impossibilities
 from sdom_xl.messages import (
     AuditError,
     InfeasibleError,
@@ -56,6 +58,8 @@ def solve(
         raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
     case = _overridden(case, gap=gap, time_limit=time_limit)
     messages = raise_errors([*case.notes, *check_case(case)])
+    if reasons := impossibilities(case):
+        raise InfeasibleError([*reasons, *messages])
     watch = Watch(case.settings.time_limit, cancel, progress)
 
     linear = LinearSolver(watch, highs_only=method == "highs")
@@ -75,8 +79,14 @@ def solve(
 
             model = build_model(case)
             record = solve_externally(solver, model, case.typical_demand, case.settings.gap, watch)
+        if record.infeasible:
+            watch.begin("No plan exists; finding out why")
+            with threadpool_limits(1):
+                reasons = shortcomings(case, linear, watch)
     except KeyboardInterrupt:
         watch.interrupted = True
+    if reasons:
+        raise InfeasibleError([*reasons, *messages])
     if record is None or record.x is None:
         raise _no_plan(record is not None and record.infeasible, watch, messages)
 

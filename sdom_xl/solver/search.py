@@ -47,6 +47,12 @@ class Search:
             self.watch.begin("Branching to close the gap")
             self._branch()
 
+    def find_a_plan(self) -> None:
+        """Only the first two steps, with no proof."""
+        if self._relax(self.program):
+            self.repair.round(self.relaxation, self.relaxed)
+            self._turn()
+
     def _prove(self, bound: float) -> bool:
         """Take a bound on the plans in the box."""
         if bound == self.cutoff == np.inf:

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
+from sdom_xl.case.labels import counted
 from sdom_xl.report.headline import headline
-from sdom_xl.report.rounding import DECIMALS, counted, tidy
+from sdom_xl.report.limits import binding_limits
+from sdom_xl.report.rounding import DECIMALS, tidy
 from sdom_xl.report.technologies import STORAGE, Technology, technologies
 from sdom_xl.solution import Audit, Solution
 from sdom_xl.version import __version__
@@ -100,7 +102,17 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
     ]
     if solution:
         blocks += _by_technology(solution)
-        blocks += _listed(_RUN_ROW + len(_RUN) + 2, "Warnings", _warnings(solution))
+        row = _RUN_ROW + len(_RUN) + 2
+        limits = binding_limits(solution.case, solution.plan) or [
+            "None: the plan stops short of every limit."
+        ]
+        for title, items, look in (
+            ("Build limits that bind", limits, "body"),
+            ("Warnings", _warnings(solution), "warning"),
+        ):
+            if listed := _listed(row, title, items, look):
+                blocks += listed
+                row += len(listed[-1].values) + 2
     return SheetLayout(
         name=SUMMARY,
         blocks=blocks,
@@ -215,14 +227,14 @@ def _warnings(solution: Solution) -> list[str]:
     return [str(message) for message in solution.messages if message.severity != "note"]
 
 
-def _listed(row: int, title: str, items: Sequence[str]) -> list[Block]:
+def _listed(row: int, title: str, items: Sequence[str], look: str) -> list[Block]:
     """Broken into lines here, since a row of merged cells would not grow to fit its text."""
     lines = [
         [text]
         for item in items
         for text in textwrap.wrap(item, _LINE_LENGTH, initial_indent="• ", subsequent_indent="   ")
     ]
-    return [_section(row, title), Block(row + 1, 0, lines, ["warning"])] if lines else []
+    return [_section(row, title), Block(row + 1, 0, lines, [look])] if lines else []
 
 
 def _section(row: int, title: str) -> Block:

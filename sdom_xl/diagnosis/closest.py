@@ -1,0 +1,100 @@
+"""Finds the plan that comes closest to being feasible, whatever it costs, and says what it lacks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.diagnosis import wording
+from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, limit_of
+from sdom_xl.messages import Message
+from sdom_xl.model import build_model, empty_model, read_plan
+from sdom_xl.model.ledger import Block, Variable
+from sdom_xl.solution import Array
+from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.record import Record
+from sdom_xl.solver.search import Search
+from sdom_xl.solver.watch import Watch
+
+# A limit binds if one more MW of it would gain this much, where a MWh that is not clean counts 50.
+_WORTH_NAMING = 1e-2
+
+
+def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message]:
+    """Empty if the search was stopped, or found nothing wrong."""
+    model = build_model(case, relaxed=True, closest=True)
+    compiled = compile_model(model, case.typical_demand)
+    empty_model(model)
+    record = Record(compiled, 1e-4, watch.quietly())
+    search = Search(record, linear, watch)
+    search.find_a_plan()
+    if record.x is None or search.relaxed.duals is None:
+        return []
+    values = compiled.values(record.x)
+    gains = np.maximum(-compiled.program.reduced_costs(search.relaxed.duals), 0.0)
+    limits = _binding_limits(case, model, lambda variable: gains[compiled.spans[variable.name]])
+
+    found = []
+    unserved, dumped = (values(v).reshape(-1, case.hours) for v in (model.slack.unserved, model.slack.dumped))
+    for z in range(len(case.zones)):
+        if unserved[z].max() > NEGLIGIBLE * case.typical_demand:
+            lead = "Demand cannot be met, at any cost or clean share. The plan that comes closest lacks"
+            found.append(wording.unmet_demand(case, z, unserved[z], lead, limits))
+        if dumped[z].max() > NEGLIGIBLE * case.typical_demand:
+            lead = "Must-run output has nowhere to go. The plan that comes closest has a surplus of"
+            found.append(wording.surplus(case, z, dumped[z], lead))
+    if found:
+        return found
+
+    plan = read_plan(model, case, values)
+    not_clean = plan.balancing_generation.sum() + plan.imports.sum()
+    served = case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum()
+    share = 1 - not_clean / served if not_clean else 1.0
+    if share >= case.settings.clean_target:
+        return []
+    # Rounded down, so that a target of this figure can be met.
+    reachable = f"{math.floor(share * 1e4 + 1e-6) / 100:g}%"
+    text = (
+        f"The clean energy target of {case.settings.clean_target * 100:g}% cannot be reached. "
+        "The cleanest plan "
+        f"found, at any cost, is {reachable} clean: it still needs {amount(not_clean, 'MWh')} from balancing "
+        f"units and imports. {wording.binding(limits) + ' ' if limits else ''}Lower the target "
+        f"to {reachable}, "
+        "or allow more PV, wind or storage."
+    )
+    return [case.message("error", text, Address("settings", 0, "clean_target"))]
+
+
+def _binding_limits(case: Case, model: Block, gain: Callable[[Variable], Array]) -> list[str]:
+    def in_any_hour(variable: Variable) -> Array:
+        return gain(variable).reshape(-1, case.hours).max(axis=1)
+
+    storage, limits = model.storage, []
+    assets: Sequence[Any]
+    for label, noun, assets, gains in (
+        (
+            "Max capacity",
+            "balancing",
+            case.balancing,
+            gain(model.balancing.capacity) + in_any_hour(model.balancing.generation),
+        ),
+        ("Max capacity", "PV", case.pv, gain(model.pv.capacity)),
+        ("Max capacity", "wind", case.wind, gain(model.wind.capacity)),
+        (
+            "Max power",
+            "storage",
+            case.storage,
+            gain(storage.charge_capacity) + gain(storage.discharge_capacity),
+        ),
+    ):
+        limits += limit_of(
+            label, noun, [a.id for a, g in zip(assets, gains, strict=True) if g > _WORTH_NAMING]
+        )
+    return limits + ["Import limit or the net-load rule"] * bool(
+        (gain(model.trade.imports) > _WORTH_NAMING).any()
+    )
