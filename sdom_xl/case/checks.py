@@ -24,8 +24,10 @@ from sdom_xl.case.inputs import (
     Zone,
 )
 from sdom_xl.case.labels import counted, id_key, listing, subject
+from sdom_xl.case.magnitudes import magnitude_warnings
 from sdom_xl.case.ranges import in_range, range_complaint, shown, value_complaint
 from sdom_xl.messages import Message
+from sdom_xl.size_limits import study_errors
 
 _MIN_AND_MAX = (("min_capacity", "max_capacity"), ("min_duration", "max_duration"))
 _ALLOW_HIGH = field_of(Settings, "allow_high_capacity_factors")
@@ -39,7 +41,7 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     """
     if not case.zones:
         return [Message("error", "The study has no demand. Give it a zone with hourly demand.", HOURLY_SHEET)]
-    return list(_Checks(case, unread).run())
+    return list(study_errors(case)) or list(_Checks(case, unread).run())
 
 
 def _setting(key: str) -> Address:
@@ -79,6 +81,8 @@ class _Checks:
             yield from self.hydro_bounds(position, zone)
             yield from self.trade_at_once(position, zone)
         yield from self.horizon()
+        if not self.faulty:
+            yield from magnitude_warnings(self.case)
 
     def error(self, text: str, address: Address, hour: int = 0) -> Message:
         self.faulty.add(address)

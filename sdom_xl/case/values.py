@@ -20,6 +20,8 @@ _FLAGS = {"yes": True, "y": True, "true": True, "on": True, "1": True}
 _FLAGS |= {"no": False, "n": False, "false": False, "off": False, "0": False}
 _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
 _DAY_AND_MONTH_FORMATS = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y")
+# Stands for a decimal mark where there are signs of both, so that 1.234 is as doubtful as 1,234.
+EITHER_MARK = "either"
 _SIGN_AND_DOLLAR = re.compile(r"([+-]?) ?\$ ?(.*)")
 
 
@@ -61,14 +63,18 @@ def as_text(raw: object) -> str:
     return tidy(str(raw))
 
 
+def is_numeral(text: str) -> bool:
+    return bool(_readings(_bare(text)[0]))
+
+
 def decimal_mark(column: Iterable[object]) -> str | None:
-    """The decimal mark that a column's numbers stored as text agree on, or None if they show none or both."""
+    """The decimal mark that a column's numbers stored as text show: one, EITHER_MARK or None."""
     marks: set[str] = set()
     for text in {raw for raw in column if isinstance(raw, str)}:
         readings = _readings(_bare(text)[0])
         if len(readings) == 1:
             marks.update(readings)
-    return marks.pop() if len(marks) == 1 else None
+    return EITHER_MARK if len(marks) > 1 else next(iter(marks), None)
 
 
 def read_value(field: Field, raw: object, factor: float, mark: str | None = None) -> Any:
@@ -93,15 +99,20 @@ def read_value(field: Field, raw: object, factor: float, mark: str | None = None
     return _number(field, raw, mark) * factor
 
 
-def read_series(field: Field, column: Sequence[object], factor: float) -> tuple[Series, dict[int, str]]:
-    """A column of numbers, with NaN for each blank or unreadable cell, and why each is unreadable."""
+def read_series(
+    field: Field, column: Sequence[object], factor: float, otherwise: str | None = None
+) -> tuple[Series, dict[int, str]]:
+    """A column of numbers, with NaN for each blank or unreadable cell, and why each is unreadable.
+
+    `otherwise` is the decimal mark for a column that shows none.
+    """
     if set(map(type, column)) <= {float, int}:
         values = np.array(column, dtype=float)
         if np.isfinite(values).all():
             return values * factor, {}
     values = np.full(len(column), np.nan)
     complaints = {}
-    mark = decimal_mark(column)
+    mark = decimal_mark(column) or otherwise
     for position, raw in enumerate(column):
         if not is_blank(raw):
             try:
@@ -163,7 +174,7 @@ def _number_in_text(field: Field, text: str, mark: str | None) -> float:
         raise Unreadable(
             f"is {_quoted(text)}, but must be {wanted}. Check the value and enter it without a unit."
         )
-    if len(set(readings.values())) > 1 and mark is None and "," in numeral:
+    if len(set(readings.values())) > 1 and (mark == EITHER_MARK or (mark is None and "," in numeral)):
         meanings = listing([f"{number:f}" for number in readings.values()], "or")
         raise Unreadable(
             f"is the text {_quoted(text)}, which is ambiguous: {meanings}? Retype it as a number."
@@ -180,6 +191,9 @@ def _whole(field: Field, number: float) -> int:
 
 def _flag(raw: object) -> bool:
     flag = _FLAGS.get(as_text(raw).casefold())
+    # A program that writes a column of numbers gives 1.0 for 1.
+    if flag is None and set(_readings(as_text(raw)).values()) in ({0}, {1}):
+        flag = 1 in _readings(as_text(raw)).values()
     if flag is None:
         raise Unreadable(f"is {_quoted(raw)}, but must be Yes or No.")
     return flag

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from sdom_xl.case.case import Address
@@ -11,6 +11,8 @@ from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags, several_zones
 from sdom_xl.sdom_csv.hourly import has_length
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
+from sdom_xl.size_limits import refuse_long_table
+from sdom_xl.workbook.asides import asset_asides
 from sdom_xl.workbook.parse_hourly import NO_SERIES, parse_profiles
 
 Records = list[dict[str, Any]]
@@ -27,13 +29,17 @@ def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[s
     file = Labelled(grid, reading, names_down=not described.id_header)
     if described.id_header:
         id_line = file.find(described.id_header)
-        _refuse_zone_column(file)
     else:
         id_line = file.header
         refuse_zone_tags(grid)
     if id_line is None:
         return []
+    refuse_long_table(table, len(file.items), grid.name)
     entries = [entry for entry in described.entries if entry.key not in may_lack or file.has(entry.name)]
+    file.take_units()
+    _leave_out_asides(file, table, id_line, entries)
+    if described.id_header:
+        _refuse_zone_column(file)
     records = []
     for position, item in enumerate(file.items):
         address = Address(table.key, position, "id")
@@ -47,6 +53,17 @@ def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[s
     else:
         folder.say("note", f"this file lists no {table.noun}, so the study has none.", grid.name)
     return records
+
+
+def _leave_out_asides(file: Labelled, table: Table, id_line: int, entries: Sequence[layout.Entry]) -> None:
+    lines = {"id": id_line} | {entry.key: file.find(entry.name) for entry in entries if file.has(entry.name)}
+    cells = {
+        key: [file.text(line, item) for item in file.items] for key, line in lines.items() if line is not None
+    }
+    for aside in list(asset_asides(table, file.items, cells, "column" if file.names_down else "row")):
+        file.reading.say(aside.severity, aside.text, file.grid, *file.position(id_line, aside.place))
+        if aside.left_out:
+            file.items.remove(aside.place)
 
 
 def _add_profiles(folder: Folder, table: Table, stem: str, records: Records, hours: int) -> None:

@@ -12,14 +12,20 @@ from pathlib import Path
 from typing import Any
 
 from sdom_xl.case.labels import counted, label_key, listing, tidy
+from sdom_xl.case.values import decimal_mark
 from sdom_xl.messages import InputError, Message, Severity
 from sdom_xl.sdom_csv import layout
+from sdom_xl.size_limits import csv_excess
 from sdom_xl.workbook.grid import Grid
-from sdom_xl.workbook.reading import Reading
+from sdom_xl.workbook.reading import HEADER_SEARCH_ROWS, Reading
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
 _ZONE_TAGGED = re.compile(f".*{layout.ZONE_TAG}.+{layout.ZONE_TAG}")
 _HOUR_KEYS = {label_key(layout.HOUR_HEADER), label_key(layout.PROFILE_HOUR_HEADER)}
+_ID_KEYS = {label_key(file.id_header) for file in layout.ASSETS.values() if file.id_header}
+_NAME_KEYS = set(map(label_key, layout.KNOWN_NAMES))
+_CORNER_KEYS = {"", "parameter", "property", "component", "technology"}
+_POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 
 
 def several_zones(file: str, sign: str) -> InputError:
@@ -79,7 +85,14 @@ class Folder:
         if len(paths) != 1:
             return None
         try:
-            return _cells(_decoded(paths[0].read_bytes()), strict=not free_text)
+            if excess := csv_excess(paths[0]):
+                self.say("error", excess, paths[0].name)
+                return None
+            content = self._decoded(paths[0])
+            delimiter = _delimiter(content)
+            lines = io.StringIO(content, newline="")
+            rows = list(csv.reader(lines, delimiter=delimiter, strict=not free_text))
+            return rows if delimiter != ";" or self._points_are_clear(paths[0].name, rows) else None
         except OSError as error:
             text = (
                 f"this file cannot be opened: {error.strerror}. Close it elsewhere and check its permissions."
@@ -88,6 +101,35 @@ class Folder:
             text = "this file is not CSV text, or has a stray quotation mark. Save it again as CSV UTF-8."
         self.say("error", text, paths[0].name)
         return None
+
+    def _decoded(self, path: Path) -> str:
+        data = path.read_bytes()
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return data.decode("utf-16")
+        if b"\0" in data:
+            raise UnicodeError("binary data")
+        try:
+            return data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            content = data.decode("cp1252")
+        text = "this file is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8."
+        self.say("warning", text, path.name)
+        return content
+
+    def _points_are_clear(self, name: str, rows: list[list[str]]) -> bool:
+        """Semicolons come from regions that write a thousand as 1.000, so a point needs other evidence."""
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                if _POINT_OR_THOUSANDS.fullmatch(cell.strip()):
+                    if any(map(decimal_mark, rows)):
+                        return True
+                    text = (
+                        f'"{cell}" is ambiguous between semicolons: {cell} or {cell.replace(".", "")}? '
+                        "Save the file without thousands separators, or with commas between its cells."
+                    )
+                    self.reading.say("error", text, Grid(name), row, column)
+                    return False
+        return True
 
     def _fits_its_header(self, grid: Grid, rows: list[list[str]]) -> bool:
         """An unquoted 0,85 or 1,234 shifts every cell after it, so nothing in such a file is trusted."""
@@ -105,7 +147,19 @@ class Folder:
 
 
 def header_row(grid: Grid) -> int:
-    """The first row that holds something beyond column A, which passes over a title."""
+    """The row that starts like a header, or else the first with something beyond column A."""
+    corner = None
+    for row, cells in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
+        if any(cells[1:]):
+            keys = [label_key(str(cell)) for cell in cells]
+            if not (_HOUR_KEYS | _ID_KEYS).isdisjoint(keys):
+                return row
+            if keys[0] in _NAME_KEYS:
+                if corner is not None:
+                    return corner
+                break
+            if corner is None and keys[0] in _CORNER_KEYS and any(set(keys[1:]) - {""}):
+                corner = row
     filled = (row for row, cells in enumerate(grid.rows) if any(cells[1:]))
     return next(filled, next((row for row, cells in enumerate(grid.rows) if any(cells)), 0))
 
@@ -114,21 +168,6 @@ def refuse_zone_tags(grid: Grid) -> None:
     for cell in grid.rows[header_row(grid)]:
         if _ZONE_TAGGED.fullmatch(tidy(str(cell))):
             raise several_zones(grid.name, f'the column "{cell}" is tagged with a zone')
-
-
-def _decoded(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    if b"\0" in data:
-        raise UnicodeError("binary data")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
-
-
-def _cells(text: str, *, strict: bool) -> list[list[str]]:
-    return list(csv.reader(io.StringIO(text, newline=""), delimiter=_delimiter(text), strict=strict))
 
 
 def _delimiter(text: str) -> str:

@@ -11,6 +11,7 @@ from sdom_xl.case.labels import counted
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags
 from sdom_xl.sdom_csv.labelled import Labelled
+from sdom_xl.workbook.asides import take_units
 from sdom_xl.workbook.parse_hourly import NO_SERIES, HourlySheet
 from sdom_xl.workbook.reading import Block, Column, Reading
 
@@ -61,8 +62,12 @@ def _series(folder: Folder, key: str, hours: int) -> Series:
         file.note_unused()
         if place is not None:
             block = Block(grid, file.header)
-            sheet = HourlySheet(block, hour, reading)
-            values = sheet.series(address, Column(declared, place, 1.0))
+            take_units(block, reading)
+            unit = block.units.get(place)
+            factor = reading.factor(declared, unit, grid, block.units_row, place) if unit else 1.0
+            column = Column(declared, place, factor)
+            sheet = HourlySheet(block, hour, [column], reading)
+            values = sheet.series(address, column)
             sheet.report_short_columns()
             if has_length(folder, grid.name, len(values), hours):
                 return values

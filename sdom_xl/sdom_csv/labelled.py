@@ -9,12 +9,13 @@ from functools import cached_property
 from typing import Any
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.fields import field_of
+from sdom_xl.case.fields import Field, field_of
 from sdom_xl.case.labels import closest, label_key, listing
 from sdom_xl.case.values import as_text, decimal_mark
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv.files import header_row
 from sdom_xl.sdom_csv.layout import KNOWN_NAMES, Entry
+from sdom_xl.workbook.asides import stated_units
 from sdom_xl.workbook.grid import Grid, cell_name
 from sdom_xl.workbook.reading import Column, Reading
 
@@ -38,6 +39,9 @@ class Labelled:
         }
         self._found: dict[str, int | None] = {}
         self._marks: dict[int, str | None] = {}
+        self._units: dict[int, str] = {}
+        self._units_item = 0
+        self._factors: dict[int, float | None] = {}
         self._used: set[int] = {self.header} if names_down else set()
 
     @cached_property
@@ -45,6 +49,19 @@ class Labelled:
         """The places along a line that belong to an item: those where any line holds something."""
         places = range(self._name_place + 1, max(map(len, self._lines)))
         return [p for p in places if any(self.text(line, p) for line in range(len(self._lines)))]
+
+    def take_units(self) -> None:
+        """From here on, values are in the units that a row or column of the file states, if one does."""
+        for item in self.items if self.names_down else self.items[:1]:
+            if units := stated_units([self.text(line, item) for line in range(len(self._lines))]):
+                self._units, self._units_item = units, item
+                self.items.remove(item)
+                text = f"this {'column' if self.names_down else 'row'} is read as units, not as data."
+                self.reading.say("note", text, self.grid, *self.position(min(units), item))
+                return
+        if self.header and not self.names_down:
+            self._units_item = self.header - 1
+            self._units = stated_units(self.grid.rows[self._units_item], only_known=True)
 
     def position(self, line: int, item: int) -> tuple[int, int]:
         return (line, item) if self.names_down else (item, line)
@@ -78,13 +95,21 @@ class Labelled:
         if line not in self._marks:
             self._marks[line] = decimal_mark(self._lines[line]) or self._mark_of_file
         row, column = self.position(line, item)
-        cell = Column(declared, column, entry.factor, self._marks[line])
+        cell = Column(declared, column, self._factor(declared, entry, line), self._marks[line])
         return self.reading.value(address, self.grid, row, cell, owner)
 
     def note_unused(self) -> None:
         if names := [name for line, name in self._names.items() if line not in self._used]:
             text = f"the model does not use {listing(names, 'or', most=15)}."
             self.reading.messages.append(Message("note", text, self.grid.name))
+
+    def _factor(self, declared: Field, entry: Entry, line: int) -> float | None:
+        if line not in self._units or not declared.unit.name:
+            return entry.factor
+        if line not in self._factors:
+            place = self.position(line, self._units_item)
+            self._factors[line] = self.reading.factor(declared, self._units[line], self.grid, *place)
+        return self._factors[line]
 
     @cached_property
     def _mark_of_file(self) -> str | None:

@@ -5,16 +5,19 @@ from __future__ import annotations
 import contextlib
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table, Zone
-from sdom_xl.case.labels import closest, counted, id_key, label_key, listing, subject
-from sdom_xl.case.values import NoValue, as_text, is_blank, read_series
+from sdom_xl.case.labels import closest, counted, id_key, listing, subject
+from sdom_xl.case.values import EITHER_MARK, NoValue, as_text, decimal_mark, is_blank, read_series
 from sdom_xl.messages import Message
+from sdom_xl.workbook.asides import leave_out_of_hours, names_statistic, take_units
 from sdom_xl.workbook.grid import Grid, column_letter
 from sdom_xl.workbook.reading import (
     Block,
@@ -30,7 +33,11 @@ from sdom_xl.workbook.reading import (
 
 NO_SERIES: Series = np.empty(0)
 _HOUR = Field(HOUR_HEADER, "", kind="text", key="hour", required=False)
-_SUMMARY_ROWS = {"total", "totals", "grandtotal", "sum", "average", "mean", "min", "max", "peak"}
+_STAMP_FORMATS = [
+    f"{day} {time}"
+    for day in ("%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y", "%d.%m.%Y", "%Y/%m/%d", "%Y-%m-%d")
+    for time in ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
+]
 
 
 def parse_hourly(grid: Grid | None, reading: Reading) -> tuple[Zone, ...]:
@@ -42,8 +49,10 @@ def parse_hourly(grid: Grid | None, reading: Reading) -> tuple[Zone, ...]:
             reading.messages.append(no_header(grid, [HOUR_HEADER, *(f.header for f in fields if f.required)]))
         reading.unread.update(Address("zones", 0, field.key) for field in fields)
         return (Zone(demand=NO_SERIES),)
+    take_units(block, reading)
     columns = match_columns(block, (_HOUR, *fields), reading)
-    sheet = HourlySheet(block, columns[_HOUR.key].place if _HOUR.key in columns else None, reading)
+    hour = columns.pop(_HOUR.key, None)
+    sheet = HourlySheet(block, hour.place if hour else None, list(columns.values()), reading)
     series = {}
     for field in fields:
         address, column = Address("zones", 0, field.key), columns.get(field.key)
@@ -73,12 +82,15 @@ def parse_profiles(table: Table, ids: Sequence[str], grid: Grid | None, reading:
     addresses = [Address(table.key, position, CAPACITY_FACTOR.key) for position in range(len(ids))]
     found = {}
     if block:
+        take_units(block, reading)
         places = _profile_places(table, ids, block, reading)
         block.keep_rows_with_values_in(places.values())
-        sheet = HourlySheet(block, places.pop(id_key(HOUR_HEADER), None), reading)
+        hour = places.pop(id_key(HOUR_HEADER), None)
+        columns = {key: Column(CAPACITY_FACTOR, place, 1.0) for key, place in places.items()}
+        sheet = HourlySheet(block, hour, list(columns.values()), reading)
         for address, site, key in zip(addresses, ids, keys, strict=True):
-            if key in places:
-                found[address] = sheet.series(address, Column(CAPACITY_FACTOR, places.pop(key), 1.0), site)
+            if key in columns:
+                found[address] = sheet.series(address, columns.pop(key), site)
         sheet.report_short_columns()
     reading.unread.update(address for address in addresses if address not in found)
     return [found.get(address, NO_SERIES) for address in addresses]
@@ -130,11 +142,20 @@ def _report_spare_profiles(table: Table, block: Block, spare: dict[int, str], re
 
 
 class HourlySheet:
-    def __init__(self, block: Block, hour_place: int | None, reading: Reading) -> None:
-        self.block, self.reading = block, reading
+    def __init__(
+        self, block: Block, hour_place: int | None, columns: Sequence[Column], reading: Reading
+    ) -> None:
+        leave_out_of_hours(block, hour_place, columns, reading)
+        self.block, self.columns, self.reading = block, columns, reading
         self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
         if hour_place is not None and not block.is_empty(hour_place):
             self.check_hours(hour_place)
+
+    @cached_property
+    def doubt(self) -> str | None:
+        """A decimal comma in one column puts the text 1.234 in doubt in the others."""
+        marks = (decimal_mark(self.block.cells(column.place)) for column in self.columns)
+        return EITHER_MARK if "," in marks else None
 
     def say(self, text: str, hour: int, place: int) -> None:
         self.reading.say("error", text, self.block.grid, self.block.rows[hour], place)
@@ -144,7 +165,9 @@ class HourlySheet:
         if column.factor is None:
             self.reading.unread.add(address)
             return NO_SERIES
-        values, complaints = read_series(column.field, self.block.cells(column.place), column.factor)
+        cells = self.block.cells(column.place)
+        otherwise = self.doubt if str in set(map(type, cells)) else None
+        values, complaints = read_series(column.field, cells, column.factor, otherwise)
         unread = np.flatnonzero(np.isnan(values)).tolist()
         if not unread:
             return values
@@ -180,18 +203,14 @@ class HourlySheet:
         cells = self.block.cells(place)
         if list(cells) == list(range(1, len(cells) + 1)):
             return
-        # A formula that was never calculated does no harm in a column that is not used.
-        if any(isinstance(cell, NoValue) for cell in cells):
-            return
-        strays = [hour for hour, cell in enumerate(cells) if is_blank(cell) or _names_summary(cell)]
+        strays = [hour for hour, cell in enumerate(cells) if is_blank(cell) or names_statistic(cell)]
         if strays:
             what = "blank" if is_blank(cells[strays[0]]) else f'"{as_text(cells[strays[0]])}"'
             text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
             self.say(text, strays[0], place)
             return
-        times = np.array([_in_hours(cell) for cell in cells])
-        # Time stamps that were filled down by formula drift by fractions of a second.
-        breaks = np.flatnonzero(np.abs(np.diff(times) - 1) > 0.01)
+        times = min(_timelines(cells), key=lambda times: (np.isnan(times).sum(), _breaks(times).size))
+        breaks = _breaks(times)
         if not breaks.size:
             return
         hour = breaks[0] + 1
@@ -203,8 +222,19 @@ class HourlySheet:
             self.reading.say("warning", text, self.block.grid, self.block.rows[hour], place)
 
 
-def _names_summary(cell: object) -> bool:
-    return isinstance(cell, str) and label_key(cell).rstrip(":") in _SUMMARY_ROWS
+def _breaks(times: Series) -> NDArray[np.intp]:
+    # Time stamps that were filled down by formula drift by fractions of a second.
+    return np.flatnonzero(np.abs(np.diff(times) - 1) > 0.01)
+
+
+def _timelines(cells: Sequence[object]) -> Iterator[Series]:
+    """Each way to read the whole column as hours. In text, the day or the month may come first."""
+    times = np.array([_in_hours(cell) for cell in cells])
+    yield times
+    if np.isnan(times).any():
+        for pattern in _STAMP_FORMATS:
+            with contextlib.suppress(ValueError):
+                yield np.array([_in_hours(dt.datetime.strptime(as_text(cell), pattern)) for cell in cells])
 
 
 def _in_hours(cell: object) -> float:

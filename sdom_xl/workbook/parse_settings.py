@@ -8,7 +8,7 @@ from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, Settings
 from sdom_xl.case.labels import closest, find_field, label_key, split_unit, suggestion, unit_factor
-from sdom_xl.case.values import NoValue, Unreadable, as_text, is_blank, read_value
+from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
 from sdom_xl.messages import InputError, Message
 from sdom_xl.workbook.grid import Grid, cell_name
 from sdom_xl.workbook.reading import (
@@ -19,6 +19,7 @@ from sdom_xl.workbook.reading import (
     match_columns,
     missing_column,
     no_header,
+    two_units,
 )
 
 _LABEL = Field("Setting", "", kind="text", key="label")
@@ -70,6 +71,7 @@ class _SettingRows:
         self.grid, self.rows, self.reading = block.grid, block.rows, reading
         self.label_place, self.value_place = columns[_LABEL.key].place, columns[_VALUE.key].place
         self.unit_place = columns[_UNIT.key].place if _UNIT.key in columns else None
+        self.mark = decimal_mark(block.cells(self.value_place))
 
     @classmethod
     def find(cls, grid: Grid, reading: Reading) -> _SettingRows | None:
@@ -96,7 +98,7 @@ class _SettingRows:
                 text = f"{field.label} is already set in row {first_rows[field.key] + 1}. Keep only one."
                 self.reading.say("error", text, self.grid, row, self.label_place)
             else:
-                column = Column(field, self.value_place, self.factor(field, row, unit))
+                column = Column(field, self.value_place, self.factor(field, row, unit), self.mark)
                 values[field.key] = self.reading.value(_address(field), self.grid, row, column)
         for row, label in unknown:
             meant = self.report_unknown(row, label)
@@ -114,8 +116,7 @@ class _SettingRows:
             return 1.0 if unused else self.reading.factor(field, label_unit, self.grid, row, self.label_place)
         factor = self.reading.factor(field, unit, self.grid, row, place)
         if factor is not None and label_unit and unit_factor(field, label_unit) != factor:
-            text = f'{field.label} is given both in "{label_unit}" and in "{unit}". Keep only one unit.'
-            self.reading.say("error", text, self.grid, row, place)
+            self.reading.say("error", two_units(field, label_unit, unit), self.grid, row, place)
             return None
         return factor
 

@@ -7,10 +7,19 @@ from typing import Any
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import Table
-from sdom_xl.case.values import decimal_mark, is_blank
+from sdom_xl.case.values import EITHER_MARK, decimal_mark, is_blank
 from sdom_xl.messages import Message
+from sdom_xl.workbook.asides import asset_asides, take_units
 from sdom_xl.workbook.grid import Grid
-from sdom_xl.workbook.reading import Reading, find_labelled_block, match_columns, missing_column, no_header
+from sdom_xl.workbook.reading import (
+    Block,
+    Column,
+    Reading,
+    find_labelled_block,
+    match_columns,
+    missing_column,
+    no_header,
+)
 
 
 def parse_table(table: Table, grid: Grid, reading: Reading) -> list[dict[str, Any]]:
@@ -24,10 +33,14 @@ def parse_table(table: Table, grid: Grid, reading: Reading) -> list[dict[str, An
         else:
             reading.messages.append(no_header(grid, [field.header for field in fields]))
         return []
-    columns = {
-        key: column._replace(mark=decimal_mark(block.cells(column.place)))
-        for key, column in match_columns(block, fields, reading).items()
-    }
+    take_units(block, reading)
+    columns = match_columns(block, fields, reading)
+    cells = {key: block.cells(column.place) for key, column in columns.items()}
+    asides = list(asset_asides(table, block.rows, cells))
+    for aside in asides:
+        reading.say(aside.severity, aside.text, grid, aside.place, columns["id"].place)
+    block.leave_out([aside.place for aside in asides if aside.left_out])
+    columns = _with_decimal_marks(block, columns)
     if block.rows:
         reading.messages.extend(
             missing_column(block, f) for f in fields if f.required and f.key not in columns
@@ -45,3 +58,10 @@ def parse_table(table: Table, grid: Grid, reading: Reading) -> list[dict[str, An
                 values[field.key] = reading.skip(address, field)
         records.append(values)
     return records
+
+
+def _with_decimal_marks(block: Block, columns: dict[str, Column]) -> dict[str, Column]:
+    """Each column decides for itself, but a decimal comma in another puts its 1.234 in doubt."""
+    marks = {key: decimal_mark(block.cells(column.place)) for key, column in columns.items() if key != "id"}
+    otherwise = EITHER_MARK if "," in marks.values() else None
+    return {key: column._replace(mark=marks.get(key) or otherwise) for key, column in columns.items()}

@@ -24,7 +24,7 @@ from sdom_xl.case.values import NoValue, Unreadable, as_text, is_blank, read_val
 from sdom_xl.messages import Message, Severity
 from sdom_xl.workbook.grid import Grid, cell_name, column_letter
 
-_HEADER_SEARCH_ROWS = 100
+HEADER_SEARCH_ROWS = 100
 
 
 @dataclass
@@ -79,7 +79,11 @@ class Block:
         self.grid = grid
         self.header_row = header_row
         self.rows: list[int] = []
+        # The units that a row beside the header states, by place.
+        self.units: dict[int, str] = {}
+        self.units_row = header_row
         self._columns: list[tuple[object, ...]] = []
+        self._left_out: set[int] = set()
         self.keep_rows_with_values_in(range(max(map(len, grid.rows))))
         self.headers = [grid.cell(header_row, place) for place in range(max(map(len, grid.rows)))]
 
@@ -89,11 +93,18 @@ class Block:
         rows = [
             row
             for row in range(self.header_row + 1, len(grid.rows))
-            if not all(is_blank(grid.cell(row, place)) for place in places)
+            if row not in self._left_out and not all(is_blank(grid.cell(row, place)) for place in places)
         ]
+        self._keep(rows)
+
+    def leave_out(self, rows: Collection[int]) -> None:
+        self._left_out.update(rows)
+        self._keep([row for row in self.rows if row not in self._left_out])
+
+    def _keep(self, rows: list[int]) -> None:
         if rows != self.rows:
             self.rows = rows
-            self._columns = list(itertools.zip_longest(*(grid.rows[row] for row in rows)))
+            self._columns = list(itertools.zip_longest(*(self.grid.rows[row] for row in rows)))
 
     def cells(self, place: int) -> Sequence[object]:
         return self._columns[place] if place < len(self._columns) else (None,) * len(self.rows)
@@ -114,7 +125,7 @@ def header_key(header: str) -> str:
 
 def find_block(grid: Grid, score: Callable[[list[str]], int]) -> Block | None:
     """The block under the first of the rows that score best as a header."""
-    scores = [score([as_text(cell) for cell in row]) for row in grid.rows[:_HEADER_SEARCH_ROWS]]
+    scores = [score([as_text(cell) for cell in row]) for row in grid.rows[:HEADER_SEARCH_ROWS]]
     return Block(grid, scores.index(max(scores))) if any(scores) else None
 
 
@@ -145,7 +156,7 @@ def match_columns(block: Block, fields: Sequence[Field], reading: Reading) -> di
             reading.say("error", text, grid, row, place)
             columns[declared.key] = first._replace(factor=None)
         else:
-            columns[declared.key] = Column(declared, place, reading.factor(declared, unit, grid, row, place))
+            columns[declared.key] = Column(declared, place, _factor(block, place, declared, unit, reading))
     for place in unknown:
         if meant := _meant(as_text(block.headers[place]), fields, columns):
             text = f'there is no column "{as_text(block.headers[place])}". Did you mean "{meant.header}"?'
@@ -155,6 +166,22 @@ def match_columns(block: Block, fields: Sequence[Field], reading: Reading) -> di
             reading.messages.extend(unused_column(block, place))
     block.keep_rows_with_values_in([column.place for column in columns.values()])
     return columns
+
+
+def _factor(block: Block, place: int, declared: Field, unit: str, reading: Reading) -> float | None:
+    """A column's unit may stand in its header, in a row of units, or alike in both."""
+    stated = block.units.get(place) if declared.unit.name else None
+    if not stated:
+        return reading.factor(declared, unit, block.grid, block.header_row, place)
+    factor = reading.factor(declared, stated, block.grid, block.units_row, place)
+    if factor is not None and unit and unit_factor(declared, unit) != factor:
+        reading.say("error", two_units(declared, unit, stated), block.grid, block.units_row, place)
+        return None
+    return factor
+
+
+def two_units(declared: Field, one: str, other: str) -> str:
+    return f'{declared.label} is given both in "{one}" and in "{other}". Keep only one unit.'
 
 
 def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> Field | None:

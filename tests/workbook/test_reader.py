@@ -110,7 +110,7 @@ def test_honours_units_on_settings_and_hourly(read):
         ({"Hourly!C1": "Nuclear generation"}, 'Hourly!C1: there is no column "Nuclear generation". Did you'),
         ({"Hourly!E1": "Hydro maxx (MW)"}, 'Hourly!E1: there is no column "Hydro maxx (MW)". Did you mean'),
         ({"Hourly!B1": "Load"}, 'Hourly: there is no column "Demand (MW)"'),
-        ({"Hourly!A4": "Total"}, 'Hourly!A4: Hour is "Total"'),
+        ({"Hourly!A3": "Total"}, 'Hourly!A3: Hour is "Total"'),
         ({"Hourly!A2": 2, "Hourly!A3": 1}, "Hourly!A3: Hour goes from 2 to 1: the rows are out of order"),
         (
             {"Hourly!F1": "Hydro min (MW)", **{f"Hourly!F{row}": "=B2" for row in (2, 3, 4)}},
