@@ -1,5 +1,6 @@
 """The `sdom-xl` command. Each command imports what it needs, so that the others start quickly."""
 
+import dataclasses
 import json
 import logging
 import sys
@@ -15,7 +16,7 @@ from typer import Argument, Option
 
 from sdom_xl import outcome, startup, terminal
 from sdom_xl.files import refuse_overwrite, write_atomically
-from sdom_xl.messages import InputError, SdomError, raise_errors
+from sdom_xl.messages import InputError, Message, SdomError, raise_errors
 from sdom_xl.outcome import Outcome
 from sdom_xl.solution import Solution
 from sdom_xl.version import __version__
@@ -130,17 +131,36 @@ def _solve_file(
     book: Path, output: Path | None, hours: int | None, changes: Sequence[str], options: Any, show: Any
 ) -> tuple[Outcome, Solution]:
     from sdom_xl.workbook.reader import read_case
-    from sdom_xl.workbook.writer import check_output, write_results
+    from sdom_xl.workbook.writer import check_output
 
     # Most of the reading is done outside the interpreter, which can load the solver meanwhile.
     with ThreadPoolExecutor(1) as pool:
         reading = pool.submit(read_case, book, hours=hours, changes=changes)
         from sdom_xl import solver
     case = reading.result()
-    check_output(book, output)
+    seen = check_output(book, output)
     with terminal.cancel_on_ctrl_c() as cancel:
         solution = solver.solve(case, progress=show, cancel=cancel, **options)
-        return outcome.solved(solution, write_results(solution, book, output)), solution
+        path, warnings = _save(solution, book, output or book, seen)
+    result = outcome.solved(solution, path)
+    return dataclasses.replace(result, messages=(*result.messages, *warnings)), solution
+
+
+def _save(solution: Solution, book: Path, target: Path, seen: bytes) -> tuple[Path, Sequence[Message]]:
+    """If the results cannot be put into the workbook or a copy, they get a file of their own."""
+    from sdom_xl.workbook.writer import save_results
+
+    try:
+        return save_results(solution, book, target, seen)
+    except Exception as error:
+        from sdom_xl.excel import rescue
+
+        held = rescue.save(solution, target.name)
+        if held is None:
+            raise
+        path = rescue.move_beside(held, target.parent)
+        cause = outcome.failed(error).messages[0]
+        return path, [Message("warning", f"{cause} The result sheets alone are in {path}.")]
 
 
 def _solve_live(

@@ -9,6 +9,7 @@ import os
 import secrets
 import shutil
 import stat
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from sdom_xl.messages import InputError, SdomError
@@ -20,6 +21,23 @@ _REASONS = {
     errno.ENOENT: "its folder does not exist. Create the folder, or choose another.",
     errno.EROFS: "the drive is read-only. Choose another folder.",
 }
+# The file that each program keeps beside a workbook for as long as it has it open.
+_LOCK_FILES = {"Excel": "~${}", "LibreOffice": ".~lock.{}#"}
+
+
+@dataclass(frozen=True)
+class Original:
+    """A file as it was when it was read. `path` is absolute."""
+
+    path: Path
+    content: bytes = field(repr=False)
+
+
+def same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -43,6 +61,25 @@ def write_atomically(path: Path, content: bytes) -> None:
             temporary.unlink()
 
 
+def write_new(path: Path, content: bytes, mode: int = 0o666) -> Path:
+    """Write to `unused_path(path)`, and return that. Two runs at once never get the same name."""
+    while True:
+        free = unused_path(path)
+        try:
+            free.touch(mode, exist_ok=False)
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise SdomError(f"Cannot write {free}: {_explain(error)}") from error
+        try:
+            write_atomically(free, content)
+        except BaseException:
+            with contextlib.suppress(OSError):
+                free.unlink()
+            raise
+        return free
+
+
 def refuse_unwritable(path: Path) -> None:
     """Replacing a file needs only the folder's permission, so the file's own is checked here."""
     try:
@@ -55,6 +92,13 @@ def refuse_unwritable(path: Path) -> None:
         raise InputError(f"Cannot write {path}: it is a folder or a device. Give the name of a file.")
     if not mode & 0o222 or not os.access(path, os.W_OK):
         raise InputError(f"Cannot write {path}: it is read-only. Make it writable, or choose another name.")
+    for place in (path, Path(os.path.realpath(path))):
+        for program, pattern in _LOCK_FILES.items():
+            if os.path.lexists(lock := place.with_name(pattern.format(place.name))):
+                raise InputError(
+                    f"Cannot write {path}: it is open in {program}. "
+                    f'Close it; if nobody has it open, delete the hidden file "{lock.name}" beside it.'
+                )
 
 
 def refuse_overwrite(path: Path, force: bool) -> None:

@@ -20,6 +20,7 @@ from sdom_xl.case.inputs import (
     StorageTechnology,
     Zone,
 )
+from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, Severity
 
 _Hourly = TypeVar("_Hourly", Site, Zone)
@@ -60,6 +61,7 @@ class Case:
     source: str = dataclasses.field(default="", compare=False)
     locations: Mapping[Address, Location] = dataclasses.field(default_factory=dict, compare=False, repr=False)
     notes: tuple[Message, ...] = dataclasses.field(default=(), compare=False, repr=False)
+    original: Original | None = dataclasses.field(default=None, compare=False, repr=False)
 
     @property
     def hours(self) -> int:

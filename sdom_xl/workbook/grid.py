@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_col_to_name
 
+from sdom_xl.case.labels import listing
 from sdom_xl.case.values import NoValue
+from sdom_xl.messages import Message
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,29 @@ class Grid:
 
     name: str
     rows: Sequence[Sequence[object]] = ()
+    # Only those that hold a value.
+    hidden_rows: Sequence[int] = ()
+    hidden_columns: Sequence[int] = ()
 
     def cell(self, row: int, column: int) -> object:
         cells = self.rows[row] if row < len(self.rows) else ()
         return cells[column] if column < len(cells) else None
+
+
+def hidden_warnings(grid: Grid) -> Iterator[Message]:
+    """A planner who hides or filters out a site may believe that it has left the study."""
+    if rows := grid.hidden_rows:
+        which = _named("row", [str(row + 1) for row in rows])
+        text = f"{which} hidden or filtered out, but still read. To leave a row out of the study, delete it."
+        yield Message("warning", text, grid.name, cell_name(rows[0], 0))
+    if columns := grid.hidden_columns:
+        which = _named("column", [column_letter(column) for column in columns])
+        text = f"{which} hidden, but still read. To leave a column out of the study, delete it."
+        yield Message("warning", text, grid.name, cell_name(0, columns[0]))
+
+
+def _named(noun: str, names: Sequence[str]) -> str:
+    return f"{noun}s {listing(names)} are" if names[1:] else f"{noun} {names[0]} is"
 
 
 def column_letter(column: int) -> str:

@@ -11,13 +11,15 @@ import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook
-from xlsxwriter.utility import xl_cell_to_rowcol
 
-from sdom_xl.case.values import NoValue
+from sdom_xl.case.values import NoValue, is_blank
 from sdom_xl.messages import InputError
+from sdom_xl.size_limits import file_excess, is_loaded_whole, package_excess
 from sdom_xl.workbook.grid import ErrorCell, Grid, UncachedFormula
+from sdom_xl.workbook.survey import column_number, survey_sheet, unpacked
 
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 _DAMAGE = (
@@ -25,6 +27,7 @@ _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     ElementTree.ParseError,
+    ExpatError,
     EOFError,
     KeyError,
     ValueError,
@@ -32,34 +35,40 @@ _DAMAGE = (
 )
 # XlsxWriter, and pandas through it, saves 0 as each formula's result. This marks its files until Excel saves.
 _NEVER_CALCULATED = "{*}calcPr[@calcId='124519'][@fullCalcOnLoad='1']"
-_CHUNK_BYTES = 1 << 19
-_CELL_NAME = re.compile(r"[A-Za-z]{1,3}\d+")
-_CELLS_START = re.compile(rb"<(\w+:|)sheetData[\s>/]")
+_STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d+)""")
+_SAVE_AS = "Open it in Excel and save it as .xlsx"
 
 
-def read_grids(path: str | os.PathLike[str], wanted: Callable[[str], bool]) -> list[Grid]:
+def read_grids(
+    path: str | os.PathLike[str], wanted: Callable[[str], bool], content: bytes | None = None
+) -> list[Grid]:
     """A grid for every sheet. Only the sheets whose name is `wanted` have their cells fetched."""
     path = Path(path)
-    content = _content(path)
+    content = read_content(path) if content is None else content
+    if kind := _other_kind(content):
+        raise InputError(f'"{path}" {kind}')
     try:
-        with (
-            zipfile.ZipFile(io.BytesIO(content)) as package,
-            CalamineWorkbook.from_filelike(io.BytesIO(content)) as book,
-        ):
+        with zipfile.ZipFile(io.BytesIO(content)) as package:
+            _check_package(path, package)
             parts, zero_is_placeholder = _contents(package)
-            return [
-                _grid(name, book, package, part, zero_is_placeholder) if wanted(name) else Grid(name)
-                for name, part in parts.items()
-            ]
+            with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+                return [
+                    _grid(name, book, package, part, zero_is_placeholder) if wanted(name) else Grid(name)
+                    for name, part in parts.items()
+                ]
     except _DAMAGE as error:
-        raise InputError(_not_a_workbook(path, content, error)) from error
+        raise InputError(
+            f'"{path}" is damaged, cut short or not a workbook ({error}). {_SAVE_AS}, or use another copy.'
+        ) from error
 
 
-def _content(path: Path) -> bytes:
+def read_content(path: Path) -> bytes:
     """The whole file at once, so that it is not held open and cannot change between two passes."""
     if path.is_dir():
         raise InputError(f'"{path}" is a folder, not a workbook. For CSV files, run "sdom-xl import" first.')
     try:
+        if excess := file_excess(path):
+            raise InputError(f'"{path}" cannot be read: {excess}')
         return path.read_bytes()
     except FileNotFoundError as error:
         raise InputError(f'There is no file "{path}". Check its name and folder.') from error
@@ -69,21 +78,48 @@ def _content(path: Path) -> bytes:
         ) from error
 
 
-def _not_a_workbook(path: Path, content: bytes, error: Exception) -> str:
-    remedy = "Open it in Excel and save it as .xlsx"
+def _other_kind(content: bytes) -> str | None:
+    """What a file is, if it is no whole zip package. Its content decides, since names get changed."""
     if content.startswith(_OLD_OR_ENCRYPTED):
-        return f'"{path}" is an old .xls workbook or has a password. {remedy}, without a password.'
-    if path.suffix.lower() in (".xlsb", ".ods"):
-        return f'"{path}" is an {path.suffix.lower()} workbook, which cannot be read. {remedy}.'
-    if content.startswith(b"PK"):
-        return f'"{path}" is damaged, cut short or not a workbook ({error}). {remedy}, or use another copy.'
-    return f'"{path}" is not an Excel workbook. Give an .xlsx or .xlsm file; "sdom-xl new" makes one.'
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            return f"is encrypted. {_SAVE_AS}, without a password or a sensitivity label that encrypts."
+        if "Workbook".encode("utf-16-le") in content:
+            return f"is an old .xls workbook, which cannot be read. {_SAVE_AS}."
+        return f"is an old .xls workbook or has a password. {_SAVE_AS}, without a password."
+    if not content.startswith(b"PK"):
+        empty = "" if content else "empty, so it is "
+        return f'is {empty}not an Excel workbook. Give an .xlsx or .xlsm file; "sdom-xl new" makes one.'
+    if b"PK\x05\x06" not in content[-(1 << 17) :]:
+        return (
+            "is cut short, as by a download or a copy that did not finish. Fetch it again, or use a backup."
+        )
+    return None
+
+
+def _check_package(path: Path, package: zipfile.ZipFile) -> None:
+    names = package.namelist()
+    for sign, kind in (("xl/workbook.bin", "a binary .xlsb workbook"), ("mimetype", "an OpenDocument file")):
+        if sign in names:
+            raise InputError(f'"{path}" is {kind}, which cannot be read. {_SAVE_AS}.')
+    if excess := package_excess(package.infolist()):
+        raise InputError(f'"{path}" cannot be read: {excess}')
+    for name in filter(is_loaded_whole, names):
+        # Unpacked to its end, which shows whether its stated size is true.
+        for chunk in unpacked(package, name):
+            # calamine sets memory aside for as many texts as are announced.
+            count = _STRING_COUNT.search(chunk, 0, 4096)
+            if count and int(count[1]) > max(package.getinfo(name).file_size, 10**6):
+                raise ValueError(f"{name} announces more texts than it holds")
+
+
+def _parse(package: zipfile.ZipFile, part: str) -> ElementTree.Element:
+    return ElementTree.fromstring(b"".join(unpacked(package, part)))
 
 
 def _relationships(package: zipfile.ZipFile, part: str) -> Iterator[tuple[str, str, str]]:
     """The ID, type and target of each link from a part of the package."""
     folder, name = posixpath.split(part)
-    for link in ElementTree.fromstring(package.read(posixpath.join(folder, "_rels", f"{name}.rels"))):
+    for link in _parse(package, posixpath.join(folder, "_rels", f"{name}.rels")):
         target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
         yield link.attrib["Id"], link.attrib["Type"].rpartition("/")[2], target
 
@@ -92,7 +128,7 @@ def _contents(package: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
     """Each worksheet's part by name, and whether a formula's result of 0 only stands in for one."""
     workbook = {kind: target for _, kind, target in _relationships(package, "")}["officeDocument"]
     targets = {key: target for key, kind, target in _relationships(package, workbook) if kind == "worksheet"}
-    root = ElementTree.fromstring(package.read(workbook))
+    root = _parse(package, workbook)
     parts = {
         sheet.attrib["name"]: targets[value]
         for sheet in root.iterfind("{*}sheets/{*}sheet")
@@ -105,40 +141,25 @@ def _contents(package: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
 def _grid(
     name: str, book: CalamineWorkbook, package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
 ) -> Grid:
+    survey = survey_sheet(package, part, name, zero_is_placeholder)
     rows: list[list] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     # calamine reads errors and formulas without a result as blanks, so those are looked up in the XML.
-    if _may_lack_values(package, part, zero_is_placeholder):
+    if survey.may_lack_values:
         for row, column, cell in _lacking_values(package, part, zero_is_placeholder):
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([None] * (column + 1 - len(rows[row])))
             rows[row][column] = cell
-    return Grid(name, rows)
-
-
-def _may_lack_values(package: zipfile.ZipFile, part: str, zero_is_placeholder: bool) -> bool:
-    """A byte search that spares a sound sheet the much slower XML parse. When in doubt, True."""
-    with package.open(part) as stream:
-        text = stream.read(_CHUNK_BYTES)
-        start = _CELLS_START.search(text)
-        if not start:
-            return True
-        formula, value = start[1] + b"f", start[1] + b"v"
-        no_result = rb"(?!\s*<%b>%b[^<\s])" % (value, b"(?!0<)" if zero_is_placeholder else b"")
-        # Each sign has a letter that rows of plain numbers lack, and a letter is far quicker to look for.
-        signs = (
-            (b"e", b'"e"'),
-            (b"e", b"'e'"),
-            (b"f", rb"</%b>%b" % (formula, no_result)),
-            (b"f", rb"<%b\b[^<>]*/>%b" % (formula, no_result)),
-        )
-        while text:
-            more = stream.read(_CHUNK_BYTES)
-            # Cut between cells, so that no formula is parted from its result.
-            cut = max(text.rfind(b"</%bc>" % start[1]), 0) if more else len(text)
-            if any(letter in text and re.compile(sign).search(text, 0, cut) for letter, sign in signs):
-                return True
-            text = text[cut:] + more
-    return False
+    hidden = [
+        place for place in range(survey.columns) if any(place + 1 in span for span in survey.hidden_columns)
+    ]
+    return Grid(
+        name,
+        rows,
+        hidden_rows=sorted(row - 1 for row in survey.hidden_rows),
+        hidden_columns=[
+            place for place in hidden if not all(is_blank(row[place]) for row in rows if place < len(row))
+        ],
+    )
 
 
 def _lacking_values(
@@ -153,16 +174,10 @@ def _lacking_values(
             row, column = int(element.get("r", row + 1)), 0
             namespace = element.tag.removesuffix("row")
             for cell in element.iterfind(f"{namespace}c"):
-                column = _column_number(cell.attrib["r"]) if "r" in cell.attrib else column + 1
+                column = column_number(cell.attrib["r"]) if "r" in cell.attrib else column + 1
                 if found := _no_value(cell, namespace, zero_is_placeholder):
                     yield row - 1, column - 1, found
             element.clear()
-
-
-def _column_number(cell_name: str) -> int:
-    if not _CELL_NAME.fullmatch(cell_name):
-        raise ValueError(f"{cell_name} is not a cell")
-    return xl_cell_to_rowcol(cell_name.upper())[1] + 1
 
 
 def _no_value(cell: ElementTree.Element, namespace: str, zero_is_placeholder: bool) -> NoValue | None:

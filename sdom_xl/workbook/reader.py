@@ -13,12 +13,14 @@ from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, label_key
+from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
-from sdom_xl.workbook.grid import Grid
+from sdom_xl.size_limits import refuse_long_table
+from sdom_xl.workbook.grid import Grid, hidden_warnings
 from sdom_xl.workbook.parse_hourly import parse_hourly, parse_profiles
 from sdom_xl.workbook.parse_settings import check_format_version, parse_settings
 from sdom_xl.workbook.parse_tables import parse_table
-from sdom_xl.workbook.read_file import read_grids
+from sdom_xl.workbook.read_file import read_content, read_grids
 from sdom_xl.workbook.reading import Reading
 
 _INPUT_SHEETS = (
@@ -34,7 +36,11 @@ def read_case(path: str | os.PathLike[str], *, hours: int | None = None, changes
 
     Raises InputError with all the errors that were found.
     """
-    return parse_case(read_grids(path, is_input_sheet), Path(path).name, hours=hours, changes=changes)
+    content = read_content(Path(path))
+    case = parse_case(
+        read_grids(path, is_input_sheet, content), Path(path).name, hours=hours, changes=changes
+    )
+    return dataclasses.replace(case, original=Original(Path(path).absolute(), content))
 
 
 def is_input_sheet(name: str) -> bool:
@@ -52,6 +58,7 @@ def parse_case(
     settings = parse_settings(sheets.needed(SETTINGS_SHEET), reading)
     assets: dict[str, Any] = {table.key: _parse_assets(table, sheets, reading) for table in TABLES}
     zones = parse_hourly(sheets.needed(HOURLY_SHEET), reading)
+    reading.messages.extend(m for grid in grids if grid is not start for m in hidden_warnings(grid))
     notes = tuple(message for message in reading.messages if message.severity != "error")
     case = Case(
         settings=settings, zones=zones, source=source, locations=reading.locations, notes=notes, **assets
@@ -72,6 +79,8 @@ def parse_case(
 
 def _parse_assets(table: Table, sheets: _Sheets, reading: Reading) -> tuple[Any, ...]:
     grid = sheets.optional(table.sheet, f"so the study has no {table.noun}")
+    if grid:
+        refuse_long_table(table, sum(map(any, grid.rows)), grid.name)
     records = parse_table(table, grid, reading) if grid else []
     if records and table.profile_sheet:
         ids = [values["id"] for values in records]

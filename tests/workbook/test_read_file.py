@@ -1,14 +1,19 @@
+import re
 import subprocess
 
 import pytest
 import xlsxwriter
 
 from sdom_xl.messages import InputError
-from sdom_xl.workbook import read_file
+from sdom_xl.workbook import survey
 from sdom_xl.workbook.grid import ErrorCell, UncachedFormula
 from sdom_xl.workbook.read_file import read_grids
-from tests.builders import make_case
+from sdom_xl.workbook.reader import read_case
+from tests.builders import make_case, unit
+from tests.packages import pack, read_parts
 from tests.workbooks import build_workbook, write_workbook
+
+COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def grids(path):
@@ -29,7 +34,8 @@ def test_reads_the_saved_results_of_formulas(tmp_path):
 
 @pytest.mark.parametrize("row", [1, 50, 98, 120])
 def test_finds_a_formula_without_a_result_anywhere(tmp_path, monkeypatch, row):
-    monkeypatch.setattr(read_file, "_CHUNK_BYTES", 700)
+    monkeypatch.setattr(survey, "_CHUNK_BYTES", 700)
+    monkeypatch.setattr(survey, "_SMALL_BYTES", 0)
     book = build_workbook(make_case([1.0] * 100))
     book["Hourly"].cell(row + 1, 4, "=B2")
     book.save(tmp_path / "a.xlsx")
@@ -38,7 +44,21 @@ def test_finds_a_formula_without_a_result_anywhere(tmp_path, monkeypatch, row):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(b"", "not an Excel workbook"), (b"a,b\n", "not an Excel workbook"), (b"\xd0\xcf\x11\xe0", "password")],
+    [
+        (b"", "is empty"),
+        (b"a,b\n", "not an Excel workbook"),
+        (COMPOUND_FILE, "password"),
+        (COMPOUND_FILE + "EncryptedPackage".encode("utf-16-le"), "is encrypted"),
+        # An .xls holds its theme as a zip package, which must not be taken for the workbook.
+        (
+            COMPOUND_FILE + "Workbook".encode("utf-16-le") + pack({"_rels/.rels": "<a/>"}),
+            "old .xls workbook, ",
+        ),
+        (pack({"xl/workbook.bin": "0"}), "binary .xlsb"),
+        (pack({"mimetype": "0"}), "OpenDocument"),
+        (pack({"letter.txt": "0"}), "not a workbook"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_says_what_another_kind_of_file_is(tmp_path, content, words):
     (tmp_path / "a.xlsx").write_bytes(content)
@@ -68,3 +88,34 @@ def test_reads_formulas_that_libreoffice_calculated(tmp_path, soffice):
     command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", "saved", "a.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
     assert grids(tmp_path / "saved" / "a.xlsx")["Data"].rows == [[0, "", ErrorCell("#DIV/0!"), 5]]
+
+
+@pytest.mark.parametrize("small_bytes", [0, 10**6], ids=["skimmed", "parsed"])
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [(b"^", b""), (rb' r="\w+"', b""), (rb"<(/?)(?=\w)", rb"<\1x:")],
+    ids=["usual", "without places", "prefixed"],
+)
+def test_hidden_rows_and_columns_are_read_with_a_warning(
+    tmp_path, monkeypatch, small_bytes, pattern, replacement
+):
+    monkeypatch.setattr(survey, "_SMALL_BYTES", small_bytes)
+    case = make_case([1, 2], nuclear=[1, 1], balancing=[unit("A"), unit("B"), unit("C")])
+    book, path = build_workbook(case), tmp_path / "a.xlsx"
+    for row in (3, 4, 9):
+        book["Balancing"].row_dimensions[row].hidden = True
+    book["Hourly"].column_dimensions.group("C", "F", hidden=True)
+    book.save(path)
+    parts = read_parts(path)
+    for title in ("Balancing", "Hourly"):
+        name = f"xl/worksheets/sheet{book.sheetnames.index(title) + 1}.xml"
+        parts[name] = re.sub(pattern, replacement, parts[name])
+        if b"x:" in replacement:
+            parts[name] = parts[name].replace(b"xmlns=", b"xmlns:x=")
+    path.write_bytes(pack(parts))
+    found = read_case(path)
+    assert found == case
+    assert [str(note).split(", but")[0] for note in found.notes if note.severity == "warning"] == [
+        "Balancing!A3: rows 3 and 4 are hidden or filtered out",
+        "Hourly!C1: column C is hidden",
+    ]

@@ -13,6 +13,8 @@ from urllib.parse import unquote
 
 from lxml import etree
 
+from sdom_xl.size_limits import package_excess
+
 _ENCRYPTED = 0x1
 _LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and the extra field
 _COMPRESSION_LEVEL = 4  # on sheet XML, nearly as small as the default in half the time
@@ -34,6 +36,11 @@ def key(name: str) -> str:
     return unquote(name).replace("\\", "/").lstrip("/").lower()
 
 
+def read_all(file: IO[bytes]) -> bytes:
+    """In pieces: asked for everything, zipfile unpacks far past the size that a part states."""
+    return b"".join(iter(lambda: file.read(1 << 22), b""))
+
+
 class Archive:
     def __init__(self, content: bytes) -> None:
         self._content = content
@@ -41,6 +48,8 @@ class Archive:
             self._zip = zipfile.ZipFile(io.BytesIO(content))
         except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
             raise damaged("it cannot be unpacked") from error
+        if excess := package_excess(self._zip.infolist()):
+            raise PackageError(excess)
         self._members = {key(i.filename): i for i in self._zip.infolist() if not i.is_dir()}
         self._written: dict[str, bytes] = {}
         if any(member.flag_bits & _ENCRYPTED for member in self._members.values()):
@@ -65,7 +74,7 @@ class Archive:
 
     def read(self, name: str) -> bytes:
         with self.open(name) as file:
-            return file.read()
+            return read_all(file)
 
     def write(self, name: str, content: bytes) -> None:
         self._members.setdefault(key(name), zipfile.ZipInfo(name))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from sdom_xl.workbook.graft.archive import Archive, key
+from sdom_xl.workbook.graft.archive import Archive, key, read_all
 from sdom_xl.workbook.graft.markup import RELATIONSHIPS, Element, parse, remove, serialise
 
 ROOT = ""  # the package itself, as the source of relationships
@@ -39,7 +39,7 @@ class Package:
         if key(part) in self._edited:
             return self._edited[key(part)]
         with self.archive.open(part) as file:
-            return parse(file.read())
+            return parse(read_all(file))
 
     def edit(self, part: str) -> Element:
         """The part's XML, with changes to it saved."""
