@@ -55,6 +55,7 @@ def test_a_leap_year_with_monthly_budgets_keeps_every_hour(read):
     days = [len(period) / 24 for period in budget_periods(case)]
     assert days == [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
     assert (case.hours, case.zones[0].hydro.sum()) == (8784, 8784)
+    assert solve(case).total_cost == pytest.approx(2 * 8784 * 5)
 
 
 def test_a_series_one_hour_short_names_both_lengths(read):

@@ -75,8 +75,7 @@ def _binding_limits(case: Case, model: Block, gain: Callable[[Variable], Array])
         return gain(variable).reshape(-1, case.hours).max(axis=1)
 
     storage, limits = model.storage, []
-    assets: Sequence[Any]
-    for label, noun, assets, gains in (
+    tables: tuple[tuple[str, str, Sequence[Any], Array], ...] = (
         (
             "Max capacity",
             "balancing",
@@ -91,7 +90,8 @@ def _binding_limits(case: Case, model: Block, gain: Callable[[Variable], Array])
             case.storage,
             gain(storage.charge_capacity) + gain(storage.discharge_capacity),
         ),
-    ):
+    )
+    for label, noun, assets, gains in tables:
         limits += limit_of(
             label, noun, [a.id for a, g in zip(assets, gains, strict=True) if g > _WORTH_NAMING]
         )

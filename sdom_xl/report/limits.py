@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import BalancingUnit, Site
-from sdom_xl.solution import Plan
+from sdom_xl.solution import Array, Plan
 
 _MOST_NAMED = 8
 
@@ -28,12 +28,12 @@ def _reached(case: Case, plan: Plan) -> Iterator[tuple[str, str]]:
     def at(value: float, limit: float) -> bool:
         return limit > 0 and abs(value - limit) <= 1e-5 * limit
 
-    assets: Sequence[Site | BalancingUnit]
-    for kind, assets, built in (
+    tables: tuple[tuple[str, Sequence[Site | BalancingUnit], Array], ...] = (
         ("PV", case.pv, plan.pv_capacity),
         ("Wind", case.wind, plan.wind_capacity),
         ("Balancing", case.balancing, plan.balancing_capacity),
-    ):
+    )
+    for kind, assets, built in tables:
         for asset, mw in zip(assets, built, strict=True):
             for label, limit in (("Max", asset.max_capacity), ("Min", asset.min_capacity)):
                 if asset.min_capacity < asset.max_capacity and at(mw, limit):
