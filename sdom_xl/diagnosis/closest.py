@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.case import Address, Case
 from sdom_xl.diagnosis import wording
 from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, limit_of
@@ -15,8 +16,9 @@ from sdom_xl.messages import Message
 from sdom_xl.model import build_model, empty_model, read_plan
 from sdom_xl.model.ledger import Block, Variable
 from sdom_xl.solution import Array
-from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.compile import Compiled, compile_model
 from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.program import WIDE
 from sdom_xl.solver.record import Record
 from sdom_xl.solver.search import Search
 from sdom_xl.solver.watch import Watch
@@ -38,16 +40,26 @@ def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message
     values = compiled.values(record.x)
     gains = np.maximum(-compiled.program.reduced_costs(search.relaxed.duals), 0.0)
     limits = _binding_limits(case, model, lambda variable: gains[compiled.spans[variable.name]])
+    limits += _storage_row_limits(case, model, compiled, search.relaxed.duals)
+    if budget_periods(case):
+        hydro = compiled.program.reduced_costs(search.relaxed.duals)[
+            compiled.spans[model.hydro.generation.name]
+        ]
+        limits += [
+            label
+            for label, sign in (("Hydro max", -1), ("Hydro min", 1))
+            if (sign * hydro > _WORTH_NAMING).any()
+        ]
 
     found = []
     unserved, dumped = (values(v).reshape(-1, case.hours) for v in (model.slack.unserved, model.slack.dumped))
     for z in range(len(case.zones)):
         if unserved[z].max() > NEGLIGIBLE * case.typical_demand:
             lead = "Demand cannot be met, at any cost or clean share. The plan that comes closest lacks"
-            found.append(wording.unmet_demand(case, z, unserved[z], lead, limits))
+            found.append(wording.unmet_demand(case, z, unserved[z], lead, wording.binding(limits)))
         if dumped[z].max() > NEGLIGIBLE * case.typical_demand:
             lead = "Must-run output has nowhere to go. The plan that comes closest has a surplus of"
-            found.append(wording.surplus(case, z, dumped[z], lead))
+            found.append(wording.surplus(case, z, dumped[z], lead, limits))
     if found:
         return found
 
@@ -65,7 +77,7 @@ def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message
         f"found, at any cost, is {reachable} clean: it still needs {amount(not_clean, 'MWh')} from balancing "
         f"units and imports. {wording.binding(limits) + ' ' if limits else ''}Lower the target "
         f"to {reachable}, "
-        "or allow more PV, wind or storage."
+        "or allow more clean supply or storage."
     )
     return [case.message("error", text, Address("settings", 0, "clean_target"))]
 
@@ -98,3 +110,21 @@ def _binding_limits(case: Case, model: Block, gain: Callable[[Variable], Array])
     return limits + ["Import limit or the net-load rule"] * bool(
         (gain(model.trade.imports) > _WORTH_NAMING).any()
     )
+
+
+def _storage_row_limits(case: Case, model: Block, compiled: Compiled, duals: Array) -> list[str]:
+    """The horizon-wide rows that hold a technology's energy capacity down, or ask for more of it."""
+    program = compiled.program
+    binding = (program.row_hour == WIDE) & (np.abs(duals) > _WORTH_NAMING)
+    rows = program.matrix[binding]
+    # How each row pushes on each energy capacity; of these rows, only a cycle limit has hourly terms.
+    pushes = rows[:, compiled.spans[model.storage.energy_capacity.name]].toarray() * duals[binding, None]
+    hourly = (abs(rows) @ (program.column_hour != WIDE) > 0)[:, None]
+    limits = []
+    for label, pressed in (
+        ("Max duration", (pushes < 0) & ~hourly),
+        ("Lifetime cycles", (pushes > 0) & hourly),
+    ):
+        ids = [store.id for store, column in zip(case.storage, pressed.T, strict=True) if column.any()]
+        limits += limit_of(label, "storage", ids)
+    return limits

@@ -74,21 +74,21 @@ class _Zone:
             noun: [site for site in table if site.zone == name]
             for noun, table in (("PV", case.pv), ("wind", case.wind))
         }
-        most = self.must_run + self.hydro_max + self.imports + self.storage_power
+        most = self.must_run + self.hydro_max + self.imports
         most += sum(unit.max_capacity for unit in units)
         most += sum(site.max_capacity * site.profile for table in sites.values() for site in table)
         missing = self.zone.demand - most
         short = missing > self.tolerance
-        if not short.any():
+        # Storage may run out of energy long before power, and only the relaxed model can tell which.
+        if self.stores or not short.any():
             return
         limits = limit_of("Max capacity", "balancing", [unit.id for unit in units])
         for noun, table in sites.items():
             limits += limit_of("Max capacity", noun, [site.id for site in table if site.profile[short].any()])
-        limits += limit_of("Max power", "storage", [store.id for store in self.stores])
         limits += ["Import limit"] * (case.settings.import_mode != TradeMode.OFF)
         limits += ["Hydro max"] * bool(self.periods)
         lead = "Even with everything built and running flat out, the demand that cannot be met is at least"
-        yield wording.unmet_demand(case, self.z, missing, lead, limits)
+        yield wording.unmet_demand(case, self.z, missing, lead, wording.binding(limits))
 
     def surplus(self) -> Iterator[Message]:
         excess = self.must_run + self.hydro_min - self.zone.demand - self.exports

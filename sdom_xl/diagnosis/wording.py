@@ -8,6 +8,7 @@ import numpy as np
 
 from sdom_xl.case.calendar import hour_starts
 from sdom_xl.case.case import Address, Case
+from sdom_xl.case.inputs import TradeMode
 from sdom_xl.case.labels import counted, listing
 from sdom_xl.messages import Message
 from sdom_xl.solution import Array
@@ -31,17 +32,17 @@ def extent(case: Case, mw: Array) -> tuple[str, int]:
     ), worst
 
 
-def unmet_demand(case: Case, zone: int, mw: Array, lead: str, limits: Sequence[str]) -> Message:
+def unmet_demand(case: Case, zone: int, mw: Array, lead: str, limits: str) -> Message:
+    """`limits` is a sentence, or empty."""
     text, worst = extent(case, mw)
-    remedy = "Add a balancing unit, storage or imports."
-    if limits:
-        remedy = f"{binding(limits)} Raise one, or add a balancing unit, storage or imports."
+    remedy = f"{limits} Raise one, or add" if limits else "Add"
+    remedy += f" a balancing unit, storage or imports.{_switched_off(case, zone)}"
     return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zone, "demand"), worst)
 
 
-def surplus(case: Case, zone: int, mw: Array, lead: str) -> Message:
+def surplus(case: Case, zone: int, mw: Array, lead: str, limits: Sequence[str] = ()) -> Message:
     text, worst = extent(case, mw)
-    remedy = (
+    remedy = (f"{binding(limits)} " if limits else "") + (
         "Nuclear, other renewables and hydro cannot be curtailed, and storage cannot burn energy by charging "
         "and discharging at once. Lower that output, or allow more exports or storage."
     )
@@ -49,7 +50,19 @@ def surplus(case: Case, zone: int, mw: Array, lead: str) -> Message:
 
 
 def binding(limits: Sequence[str]) -> str:
-    return f"The limits that bind: {'; '.join(limits)}."
+    return f"The limits that bind: {'; '.join(limits)}." if limits else ""
+
+
+def _switched_off(case: Case, z: int) -> str:
+    settings, zone = case.settings, case.zones[z]
+    supplies = (
+        ("Imports", settings.import_mode == TradeMode.OFF, zone.import_limit),
+        ("Nuclear", settings.nuclear_activation == 0, zone.nuclear),
+        ("Other renewables", settings.other_renewables_activation == 0, zone.other_renewables),
+        ("Hydro", settings.hydro_activation == 0, zone.hydro),
+    )
+    names = [name for name, off, series in supplies if off and series is not None and series.any()]
+    return f" Given on Hourly, but switched off on Settings: {listing(names)}." if names else ""
 
 
 def limit_of(label: str, noun: str, ids: Sequence[str]) -> list[str]:

@@ -118,3 +118,32 @@ def test_summary_lists_the_limits_that_bind():
     assert binding_limits(case, solution.plan) == limits
     cells = [row[0] for block in summary_layout(solution).blocks for row in block.values]
     assert {f"• {limit}" for limit in limits} <= set(cells)
+
+
+@pytest.mark.parametrize(
+    ("changes", "limit"),
+    [({"max_duration": 0.1}, "Max duration"), ({"max_duration": 1, "max_cycles": 0.1}, "Lifetime cycles")],
+)
+def test_a_storage_limit_other_than_power_is_named(changes, limit):
+    case = make_case([100, 100], pv=[site(profile=[1, 0])], storage=[store(max_power=150, **changes)])
+    assert f'{limit} of storage "Battery"' in explanation(case)
+
+
+def test_a_hydro_bound_that_holds_back_the_clean_share_is_named():
+    hydro = {"hydro": [50, 50], "hydro_max": [60, 60], "hydro_mode": "Daily budget"}
+    case = make_case([100, 100], pv=[site(profile=[1, 0])], balancing=[unit()], clean_target=1, **hydro)
+    assert "Hydro max" in explanation(case)
+
+
+def test_storage_with_nothing_to_store_is_not_blamed_and_supply_that_is_off_is_mentioned():
+    case = make_case(
+        [100] * 4,
+        balancing=[unit(max_capacity=50)],
+        storage=[store(max_power=45)],
+        nuclear=[60] * 4,
+        nuclear_activation=0,
+    )
+    text = explanation(case)
+    assert "lacks 200 MWh" in text
+    assert "Max power" not in text
+    assert "switched off on Settings: Nuclear." in text
