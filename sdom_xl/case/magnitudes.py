@@ -1,4 +1,4 @@
-"""Warns of values that are allowed, but look as if they were typed in a unit 1,000 times off."""
+"""Warns of values that are allowed, but look as if they were typed in a unit 100 or 1,000 times off."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 
 from sdom_xl.case.calendar import HOURS_IN_YEAR
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.fields import Field, field_of, fields_of
-from sdom_xl.case.inputs import TABLES, Zone
+from sdom_xl.case.fields import SHARE, Field, field_of, fields_of
+from sdom_xl.case.inputs import TABLES, Settings, Zone
 from sdom_xl.case.labels import counted, subject
 from sdom_xl.case.ranges import shown
 from sdom_xl.messages import Message
@@ -32,7 +32,12 @@ _USUAL = {
     "transmission_cost": _Usual(0, 3_000, "$/MW"),
     "fixed_om": _Usual(0.2, 2_000, "$/MW-yr"),
     "heat_rate": _Usual(0, 100, "Btu/kWh"),
+    "fuel_price": _Usual(0, 1_000, "$ per 1,000 MMBtu"),
+    "variable_om": _Usual(0, 1_000, "$/GWh"),
 }
+# Below these, a share was probably divided by 100 twice.
+_LEAST_SHARE = {"efficiency": 0.05, "discount_rate": 0.005, "clean_target": 0.01}
+_WIDEST_GAP = 0.2
 _LARGEST_ASSET_MW = 200_000
 _LARGEST_DEMAND_MW = 2_000_000
 _LOWEST_PEAK_PRICE = 1.0
@@ -46,6 +51,11 @@ def magnitude_warnings(case: Case) -> Iterator[Message]:
     peak = float(case.total_demand.max())
     # Costs are often scaled down on purpose to suit a short horizon.
     whole_year = (case.source_hours or case.hours) >= HOURS_IN_YEAR
+    for field in fields_of(Settings):
+        value = getattr(case.settings, field.key)
+        if doubt := _doubt(field, value, peak, whole_year):
+            text = f"{field.label} is {_as_seen(field, value)}, {doubt}"
+            yield case.message("warning", text, Address("settings", 0, field.key))
     for table in TABLES:
         for field in fields_of(table.record):
             doubts = [
@@ -55,7 +65,9 @@ def magnitude_warnings(case: Case) -> Iterator[Message]:
             ]
             if doubts:
                 position, record, doubt = doubts[0]
-                text = f"{subject(field, record.id)} is {shown(field, getattr(record, field.key))}, {doubt}"
+                text = (
+                    f"{subject(field, record.id)} is {_as_seen(field, getattr(record, field.key))}, {doubt}"
+                )
                 more = f" The same goes for {counted(len(doubts) - 1, 'more row')}." if doubts[1:] else ""
                 yield case.message("warning", text + more, Address(table.key, position, field.key))
     for position, zone in enumerate(case.zones):
@@ -65,7 +77,16 @@ def magnitude_warnings(case: Case) -> Iterator[Message]:
             yield case.message("warning", text, Address("zones", position, key), int(values.argmax()))
 
 
+def _as_seen(field: Field, value: float) -> str:
+    return f"{100 * value:.6g}%" if field.unit == SHARE else shown(field, value)
+
+
 def _doubt(field: Field, value: Any, peak: float, whole_year: bool) -> str | None:
+    if field.key in _LEAST_SHARE and 0 < value < _LEAST_SHARE[field.key]:
+        meant = f"Did you mean {_as_seen(field, 100 * value)}?" if value <= 0.01 else "Check the value."
+        return f"far below the usual. {meant}"
+    if field.key == "gap" and value > _WIDEST_GAP:
+        return f"so a plan far dearer than the best may be accepted. Did you mean {value:.6g}%?"
     if usual := _USUAL.get(field.key):
         if value / field.unit.factor > usual.most:
             return f"far above the usual. Is it in {usual.likely_unit}? Then divide it by 1,000."

@@ -22,6 +22,8 @@ _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b
 _DAY_AND_MONTH_FORMATS = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y")
 # Stands for a decimal mark where there are signs of both, so that 1.234 is as doubtful as 1,234.
 EITHER_MARK = "either"
+# Numbers this large, typed to mean "no limit", drown all the others in rounding.
+_TOO_LARGE = 1e12
 _SIGN_AND_DOLLAR = re.compile(r"([+-]?) ?\$ ?(.*)")
 
 
@@ -67,6 +69,11 @@ def is_numeral(text: str) -> bool:
     return bool(_readings(_bare(text)[0]))
 
 
+def is_number(raw: object) -> bool:
+    """Whether a cell holds a number, even as text."""
+    return is_numeral(raw) if isinstance(raw, str) else isinstance(raw, int | float)
+
+
 def decimal_mark(column: Iterable[object]) -> str | None:
     """The decimal mark that a column's numbers stored as text show: one, EITHER_MARK or None."""
     marks: set[str] = set()
@@ -108,7 +115,7 @@ def read_series(
     """
     if set(map(type, column)) <= {float, int}:
         values = np.array(column, dtype=float)
-        if np.isfinite(values).all():
+        if (np.abs(values) < _TOO_LARGE).all():
             return values * factor, {}
     values = np.full(len(column), np.nan)
     complaints = {}
@@ -143,6 +150,11 @@ def _number(field: Field, raw: object, mark: str | None) -> float:
         number = math.nan
     if not math.isfinite(number):
         raise Unreadable(f"is {_quoted(raw)}, which is not a number. Enter a plain number.")
+    if abs(number) >= _TOO_LARGE:
+        raise Unreadable(
+            f"is {number:.6g}, which is too large to calculate with. "
+            "For no limit, enter a figure just beyond what the study could use."
+        )
     return number
 
 

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import functools
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.inputs import Table
+from sdom_xl.case.labels import id_key, label_key
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags, several_zones
 from sdom_xl.sdom_csv.hourly import has_length
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
 from sdom_xl.size_limits import refuse_long_table
+from sdom_xl.workbook.above_header import report_assets_above
 from sdom_xl.workbook.asides import asset_asides
-from sdom_xl.workbook.parse_hourly import NO_SERIES, parse_profiles
+from sdom_xl.workbook.parse_hourly import NO_SERIES, parse_profiles, profiled_ids
+from sdom_xl.workbook.reading import Reading
 
 Records = list[dict[str, Any]]
 
@@ -34,10 +38,17 @@ def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[s
         refuse_zone_tags(grid)
     if id_line is None:
         return []
+    if described.id_header:
+        report_assets_above(table, grid, file.header, id_line, reading)
+    elif label_key(file.text(id_line, 0)) in (label_key(entry.name) for entry in described.entries):
+        text = f"this row of data comes before the header. Put the row that names each {table.noun} first."
+        reading.say("error", text, grid, id_line, 0)
+        return []
     refuse_long_table(table, len(file.items), grid.name)
     entries = [entry for entry in described.entries if entry.key not in may_lack or file.has(entry.name)]
     file.take_units()
-    _leave_out_asides(file, table, id_line, entries)
+    profiled = functools.cache(lambda: _profiled_ids(folder, described.profile_stem))
+    _leave_out_asides(file, table, id_line, entries, lambda name: id_key(name) in profiled())
     if described.id_header:
         _refuse_zone_column(file)
     records = []
@@ -55,12 +66,25 @@ def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[s
     return records
 
 
-def _leave_out_asides(file: Labelled, table: Table, id_line: int, entries: Sequence[layout.Entry]) -> None:
+def _profiled_ids(folder: Folder, stem: str | None) -> set[str]:
+    """A look ahead at the profiles. Their faults are reported when they are read."""
+    return profiled_ids(Folder(folder.path, Reading()).hourly_grid(stem, "") if stem else None)
+
+
+def _leave_out_asides(
+    file: Labelled,
+    table: Table,
+    id_line: int,
+    entries: Sequence[layout.Entry],
+    has_profile: Callable[[str], bool],
+) -> None:
     lines = {"id": id_line} | {entry.key: file.find(entry.name) for entry in entries if file.has(entry.name)}
     cells = {
         key: [file.text(line, item) for item in file.items] for key, line in lines.items() if line is not None
     }
-    for aside in list(asset_asides(table, file.items, cells, "column" if file.names_down else "row")):
+    for aside in list(
+        asset_asides(table, file.items, cells, has_profile, "column" if file.names_down else "row")
+    ):
         file.reading.say(aside.severity, aside.text, file.grid, *file.position(id_line, aside.place))
         if aside.left_out:
             file.items.remove(aside.place)

@@ -73,7 +73,12 @@ class Folder:
         body = list(grid.rows[first + 1 :])
         while body and not any(body[-1]):
             body.pop()
-        columns = map(_numbers_if_plain, itertools.zip_longest(*body, fillvalue=""))
+        # Beside a decimal comma, a column of 1.200 and 950 is not as plain as it looks.
+        commas = any("," in "".join(map(str, row)) for row in body)
+        columns = (
+            column if commas and "." in "".join(map(str, column)) else _numbers_if_plain(column)
+            for column in itertools.zip_longest(*body, fillvalue="")
+        )
         return Grid(grid.name, [*grid.rows[:first], header, *zip(*columns, strict=True)])
 
     def rows(self, paths: list[Path], *, free_text: bool = False) -> list[list[str]] | None:
@@ -92,7 +97,7 @@ class Folder:
             delimiter = _delimiter(content)
             lines = io.StringIO(content, newline="")
             rows = list(csv.reader(lines, delimiter=delimiter, strict=not free_text))
-            return rows if delimiter != ";" or self._points_are_clear(paths[0].name, rows) else None
+            return rows if delimiter == "," or self._points_are_clear(paths[0].name, rows) else None
         except OSError as error:
             text = (
                 f"this file cannot be opened: {error.strerror}. Close it elsewhere and check its permissions."
@@ -117,14 +122,14 @@ class Folder:
         return content
 
     def _points_are_clear(self, name: str, rows: list[list[str]]) -> bool:
-        """Semicolons come from regions that write a thousand as 1.000, so a point needs other evidence."""
+        """Semicolons and tabs are used where a thousand is written 1.000, so a point needs proof."""
         for row, cells in enumerate(rows):
             for column, cell in enumerate(cells):
                 if _POINT_OR_THOUSANDS.fullmatch(cell.strip()):
                     if any(map(decimal_mark, rows)):
                         return True
                     text = (
-                        f'"{cell}" is ambiguous between semicolons: {cell} or {cell.replace(".", "")}? '
+                        f'"{cell}" is ambiguous in this file: {cell} or {cell.replace(".", "")}? '
                         "Save the file without thousands separators, or with commas between its cells."
                     )
                     self.reading.say("error", text, Grid(name), row, column)

@@ -15,7 +15,7 @@ from sdom_xl.case.values import as_text, decimal_mark
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv.files import header_row
 from sdom_xl.sdom_csv.layout import KNOWN_NAMES, Entry
-from sdom_xl.workbook.asides import stated_units
+from sdom_xl.workbook.asides import stated_units, units_above
 from sdom_xl.workbook.grid import Grid, cell_name
 from sdom_xl.workbook.reading import Column, Reading
 
@@ -59,9 +59,8 @@ class Labelled:
                 text = f"this {'column' if self.names_down else 'row'} is read as units, not as data."
                 self.reading.say("note", text, self.grid, *self.position(min(units), item))
                 return
-        if self.header and not self.names_down:
-            self._units_item = self.header - 1
-            self._units = stated_units(self.grid.rows[self._units_item], only_known=True)
+        if not self.names_down:
+            self._units, self._units_item = units_above(self.grid, self.header)
 
     def position(self, line: int, item: int) -> tuple[int, int]:
         return (line, item) if self.names_down else (item, line)

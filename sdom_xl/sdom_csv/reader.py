@@ -17,6 +17,7 @@ from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.hourly import read_zone
 from sdom_xl.sdom_csv.old_layout import is_old_layout, read_old_assets
 from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
+from sdom_xl.workbook.hour_labels import start_warnings
 from sdom_xl.workbook.reading import Reading
 
 
@@ -28,6 +29,7 @@ def read_folder(folder: str | Path) -> Case:
     source = _open(Path(folder))
     reading = source.reading
     case = _allow_high_capacity_factors(_read(source), reading)
+    reading.messages.extend(start_warnings(case, reading.first_stamps))
     errors = [m for m in (*reading.messages, *check_case(case, reading.unread)) if m.severity == "error"]
     if not errors:
         case = _keep_hydro_budgets(case, reading)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from sdom_xl.case.inputs import TABLES, Series, Table, Zone
 from sdom_xl.case.labels import label_key, unit_factor
 from sdom_xl.case.values import NoValue, as_text, is_blank, is_numeral, read_series
 from sdom_xl.messages import Severity
+from sdom_xl.workbook.grid import Grid
 from sdom_xl.workbook.reading import Block, Column, Reading
 
 _MEASURED = {
@@ -27,10 +28,14 @@ _REMARK = re.compile(
 _TOTAL = r"(grand |sub[ -]?)?totals?|sum"
 _AVERAGE = r"average|avg|mean"
 _STATISTIC = re.compile(rf"\b({_TOTAL}|{_AVERAGE}|min(imum)?|max(imum)?|peak)\b", re.I)
+_PART_OF_A_UNIT = re.compile(
+    r"[$€£¥₹¢%]|\b([kmgt]?w[hep]?|[kmgt]j|[km]va|m*btu|therms?|mcf|usd|eur|gbp|cad|aud|cents?|months|weeks)\b",
+    re.I,
+)
 # Wide enough for a sum that was saved as it was shown, rounded.
 _ROUNDING = 1e-3
 # In fewer rows than this, an hour could equal the sum of the others by chance.
-_HOURS_BEYOND_CHANCE = 24
+HOURS_BEYOND_CHANCE = 24
 
 
 class Aside(NamedTuple):
@@ -45,29 +50,53 @@ class Aside(NamedTuple):
         return "note" if self.left_out else "warning"
 
 
-def stated_units(cells: Sequence[object], *, only_known: bool = False) -> dict[int, str]:
-    """The unit in each place, if the cells are a line of units: all words, and one of them a known unit."""
+def _words(cells: Sequence[object]) -> dict[int, str]:
+    """The text in each place, or nothing if there is a number among the cells."""
     if not all(is_blank(cell) or (isinstance(cell, str) and not is_numeral(cell)) for cell in cells):
         return {}
     texts = (as_text(cell).strip("()[] ") for cell in cells)
-    units = {place: text for place, text in enumerate(texts) if label_key(text)}
-    known = {
-        place: unit
-        for place, unit in units.items()
-        if any(unit_factor(field, unit) is not None for field in _MEASURED)
-    }
-    return units if known and not only_known else known
+    return {place: text for place, text in enumerate(texts) if label_key(text)}
+
+
+def _is_known_unit(text: str) -> bool:
+    return any(unit_factor(field, text) is not None for field in _MEASURED)
+
+
+def stated_units(cells: Sequence[object]) -> dict[int, str]:
+    """The unit in each place, if the cells are a line of units: all words, and one of them a known unit."""
+    words = _words(cells)
+    return words if any(map(_is_known_unit, words.values())) else {}
+
+
+def units_above(grid: Grid, header_row: int) -> tuple[dict[int, str], int]:
+    """What looks like a unit, known or not, in the last row over a header, and that row.
+
+    Titles and help stand there too, so other words are passed over.
+    """
+    row = max((row for row in range(header_row) if not all(map(is_blank, grid.rows[row]))), default=None)
+    if row is None:
+        return {}, header_row
+    return {
+        place: text
+        for place, text in _words(grid.rows[row]).items()
+        if _is_known_unit(text)
+        or (len(re.sub(" ?/ ?| per ", "/", text).split()) <= 2 and _PART_OF_A_UNIT.search(text))
+    }, row
 
 
 def take_units(block: Block, reading: Reading) -> None:
     """Gives the block the units in the row under its header or, failing that, the row over it."""
-    grid, above = block.grid, block.header_row - 1
+    grid = block.grid
     if block.rows and (units := stated_units(grid.rows[block.rows[0]])):
         block.units, block.units_row = units, block.rows[0]
         reading.say("note", "this row is read as units, not as data.", grid, block.units_row, min(units))
         block.leave_out([block.units_row])
-    elif above >= 0:
-        block.units, block.units_row = stated_units(grid.rows[above], only_known=True), above
+    else:
+        block.units, block.units_row = units_above(grid, block.header_row)
+
+
+def is_total(name: str) -> bool:
+    return bool(re.fullmatch(rf"({_TOTAL}) ?(\(.*\))?:?", name, re.I))
 
 
 def _is_remark(cells: Sequence[object]) -> bool:
@@ -88,7 +117,11 @@ def _equals(value: float, expected: float) -> bool:
 
 
 def asset_asides(
-    table: Table, places: Sequence[int], cells: Mapping[str, Sequence[object]], line: str = "row"
+    table: Table,
+    places: Sequence[int],
+    cells: Mapping[str, Sequence[object]],
+    has_profile: Callable[[str], bool],
+    line: str = "row",
 ) -> Iterator[Aside]:
     """The remarks and totals among a table's rows. `cells` has, by field key, a cell for each of `places`."""
     if "id" not in cells:
@@ -96,14 +129,22 @@ def asset_asides(
     rows = _AssetRows(table, cells)
     for position, place in enumerate(places):
         name = rows.names[position]
-        if position in rows.remarks:
-            yield Aside(place, True, f"this {line} is a remark, so it is left out.")
-        elif rows.sums_up(position):
-            text = f"this {line} sums up the others, so it is left out. If it is a {table.noun}, "
-            yield Aside(place, True, text + ("rename it." if name else "give it an ID."))
-        elif position in rows.labelled and (rows.is_bare(position) or rows.size_adds_up(position)):
-            text = f'"{name}" is read as a {table.noun}. If this {line} is a total, delete it.'
-            yield Aside(place, False, text)
+        aside = position in rows.remarks or rows.sums_up(position)
+        if aside and not (rows.is_whole_average(position) or (name and has_profile(name))):
+            if position in rows.remarks:
+                yield Aside(place, True, f"this {line} is a remark, so it is left out.")
+            else:
+                text = f"this {line} sums up the others, so it is left out. If it is a {table.noun}, "
+                yield Aside(place, True, text + ("rename it." if name else "give it an ID."))
+        elif aside or rows.may_sum_up(position):
+            what = (
+                "an average of the others"
+                if re.search(_AVERAGE, name, re.I) and position in rows.labelled
+                else "a total"
+            )
+            yield Aside(
+                place, False, f'"{name}" is read as a {table.noun}. If this {line} is {what}, delete it.'
+            )
 
 
 class _AssetRows:
@@ -138,6 +179,25 @@ class _AssetRows:
     def size_adds_up(self, position: int, fewest: int = 1) -> bool:
         groups = [group for group in self.groups(position) if len(group) >= fewest]
         return self.size is not None and any(self.matches(self.size, position, group) for group in groups)
+
+    def is_whole_average(self, position: int) -> bool:
+        """A middle class of sites or a middle fuel price is often called Average, and is one."""
+        return bool(re.search(rf"\b({_AVERAGE})\b", self.names[position], re.I)) and not any(
+            is_blank(self.cells[field.key][position]) for field in self.fields if field.required
+        )
+
+    def may_sum_up(self, position: int) -> bool:
+        if position in self.labelled:
+            return self.is_bare(position) or self.size_adds_up(position)
+        if len(self.assets) < 3 or position != self.assets[-1] or self.size is None:
+            return False
+        # Under any other name, it takes the last row, with sums for its MW and most of its other numbers.
+        others = self.assets[:-1]
+        given = [
+            f for f in self.fields if f.kind == "number" and _numbers(f, self.cells[f.key])[position] > 0
+        ]
+        summed = [field for field in given if self.matches(field, position, others)]
+        return self.size in summed and 2 * len(summed) > len(given)
 
     def sums_up(self, position: int) -> bool:
         name = self.names[position]
@@ -179,16 +239,16 @@ def leave_out_of_hours(block: Block, hour: int | None, columns: Sequence[Column]
                 break
             found[row] = kind
     block.leave_out(found)
-    fewest = 2 if numbered else _HOURS_BEYOND_CHANCE
+    fewest = 2 if numbered else HOURS_BEYOND_CHANCE
     unlabelled = len(block.rows) > fewest and (hour is None or is_blank(block.cells(hour)[-1]))
-    if unlabelled and _ends_in_sums(block, columns):
+    if unlabelled and ends_in_sums(block, columns):
         found[block.rows[-1]] = "sums up the hours"
         block.leave_out(found)
     for row, kind in sorted(found.items()):
         reading.say("note", f"this row {kind}, so it is left out.", grid, row, hour or 0)
 
 
-def _ends_in_sums(block: Block, columns: Sequence[Column]) -> bool:
+def ends_in_sums(block: Block, columns: Sequence[Column]) -> bool:
     """Whether the last row has only sums and averages, and a sum greater than any one hour."""
     summed = False
     for column in columns:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -38,6 +39,26 @@ class UncachedFormula(NoValue):
         return f"is {self}. Open the workbook in Excel, let it calculate, and save it."
 
 
+class Merged(NamedTuple):
+    """Merged cells. Only the first of them holds the value that all of them show."""
+
+    rows: range
+    columns: range
+
+    def hides(self, row: int, column: int) -> bool:
+        return (
+            row in self.rows and column in self.columns and (row, column) != (self.rows[0], self.columns[0])
+        )
+
+    @property
+    def complaint(self) -> str:
+        first, last = (cell_name(self.rows[end], self.columns[end]) for end in (0, -1))
+        return (
+            f"is in the merged cells {first}:{last}, where only {first} has a value. "
+            "Unmerge them and fill in each."
+        )
+
+
 @dataclass(frozen=True)
 class Grid:
     """A sheet from A1 on. Rows and columns count from 0, and rows may differ in length.
@@ -50,6 +71,7 @@ class Grid:
     # Only those that hold a value.
     hidden_rows: Sequence[int] = ()
     hidden_columns: Sequence[int] = ()
+    merged: Sequence[Merged] = ()
 
     def cell(self, row: int, column: int) -> object:
         cells = self.rows[row] if row < len(self.rows) else ()

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-import contextlib
-import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table, Zone
 from sdom_xl.case.labels import closest, counted, id_key, listing, subject
-from sdom_xl.case.values import EITHER_MARK, NoValue, as_text, decimal_mark, is_blank, read_series
+from sdom_xl.case.values import EITHER_MARK, NoValue, as_text, decimal_mark, is_blank, is_number, read_series
 from sdom_xl.messages import Message
-from sdom_xl.workbook.asides import leave_out_of_hours, names_statistic, take_units
-from sdom_xl.workbook.grid import Grid, column_letter
+from sdom_xl.workbook.above_header import report_hours_above
+from sdom_xl.workbook.asides import (
+    HOURS_BEYOND_CHANCE,
+    ends_in_sums,
+    leave_out_of_hours,
+    names_statistic,
+    take_units,
+)
+from sdom_xl.workbook.grid import Grid, cell_name, column_letter
+from sdom_xl.workbook.hour_labels import as_stamp, breaks, is_time_of_day, timelines
 from sdom_xl.workbook.reading import (
+    HEADER_SEARCH_ROWS,
     Block,
     Column,
+    FirstStamp,
     Reading,
     find_block,
     find_labelled_block,
@@ -33,11 +40,7 @@ from sdom_xl.workbook.reading import (
 
 NO_SERIES: Series = np.empty(0)
 _HOUR = Field(HOUR_HEADER, "", kind="text", key="hour", required=False)
-_STAMP_FORMATS = [
-    f"{day} {time}"
-    for day in ("%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y", "%d.%m.%Y", "%Y/%m/%d", "%Y-%m-%d")
-    for time in ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
-]
+_UNCHECKED = "could not be checked. They are read as they stand. Number the hours from 1."
 
 
 def parse_hourly(grid: Grid | None, reading: Reading) -> tuple[Zone, ...]:
@@ -96,6 +99,22 @@ def parse_profiles(table: Table, ids: Sequence[str], grid: Grid | None, reading:
     return [found.get(address, NO_SERIES) for address in addresses]
 
 
+def profiled_ids(grid: Grid | None) -> set[str]:
+    """The `id_key` of each header on a profile sheet that has numbers under it."""
+    if grid is None:
+        return set()
+    hour = id_key(HOUR_HEADER)
+    top = [[id_key(as_text(cell)) for cell in row] for row in grid.rows[:HEADER_SEARCH_ROWS]]
+    headers = [row for row, keys in enumerate(top) if hour in keys][:1] or range(len(top))
+    return {
+        key
+        for row in headers
+        for place, key in enumerate(top[row])
+        if key not in ("", hour)
+        and any(is_number(grid.cell(below, place)) for below in range(row + 1, row + HEADER_SEARCH_ROWS))
+    }
+
+
 def _profile_places(table: Table, ids: Sequence[str], block: Block, reading: Reading) -> dict[str, int]:
     """The column of Hour and of each site that has one, by `id_key`."""
     grid, row, hour = block.grid, block.header_row, id_key(HOUR_HEADER)
@@ -148,17 +167,34 @@ class HourlySheet:
         leave_out_of_hours(block, hour_place, columns, reading)
         self.block, self.columns, self.reading = block, columns, reading
         self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
-        if hour_place is not None and not block.is_empty(hour_place):
-            self.check_hours(hour_place)
+        self.report_merged()
+        if hour_place is not None:
+            report_hours_above(block, hour_place, [column.place for column in columns], reading)
+            if not block.is_empty(hour_place):
+                self.check_hours(hour_place)
 
     @cached_property
     def doubt(self) -> str | None:
         """A decimal comma in one column puts the text 1.234 in doubt in the others."""
         marks = (decimal_mark(self.block.cells(column.place)) for column in self.columns)
-        return EITHER_MARK if "," in marks else None
+        return EITHER_MARK if "," in marks else self.reading.doubt
 
     def say(self, text: str, hour: int, place: int) -> None:
         self.reading.say("error", text, self.block.grid, self.block.rows[hour], place)
+
+    def report_merged(self) -> None:
+        """The first merged range that would pass for missing hours or for a series that is not given."""
+        grid = self.block.grid
+        rows = set(self.block.rows) if grid.merged else ()
+        for merged in (merged for merged in grid.merged if merged.rows[0] in rows):
+            for row in merged.rows[:2]:
+                for field, place, *_ in self.columns:
+                    if merged.hides(row, place) and is_blank(grid.cell(row, place)):
+                        self.reading.say("error", f"{field.label} {merged.complaint}", grid, row, place)
+                        return
+
+    def warn(self, text: str, hour: int, place: int) -> None:
+        self.reading.say("warning", text, self.block.grid, self.block.rows[hour], place)
 
     def series(self, address: Address, column: Column, owner: str = "") -> Series:
         self.reading.locations[address] = self.block.location(column.place)
@@ -202,6 +238,7 @@ class HourlySheet:
         """Rows are read in their order, so Hour only serves to show one that is out of place."""
         cells = self.block.cells(place)
         if list(cells) == list(range(1, len(cells) + 1)):
+            self.warn_of_sums(place, in_step=True)
             return
         strays = [hour for hour, cell in enumerate(cells) if is_blank(cell) or names_statistic(cell)]
         if strays:
@@ -209,43 +246,42 @@ class HourlySheet:
             text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
             self.say(text, strays[0], place)
             return
-        times = min(_timelines(cells), key=lambda times: (np.isnan(times).sum(), _breaks(times).size))
-        breaks = _breaks(times)
-        if not breaks.size:
-            return
-        hour = breaks[0] + 1
-        text = f"Hour goes from {as_text(cells[hour - 1])} to {as_text(cells[hour])}"
-        if np.allclose(np.diff(np.sort(times)), 1, atol=0.01):
-            self.say(f"{text}: the rows are out of order. Sort them by Hour.", hour, place)
-        else:
-            text += ". Rows are read in their order, one hour each. Check that none is missing or repeated."
-            self.reading.say("warning", text, self.block.grid, self.block.rows[hour], place)
+        readings = timelines(cells)
+        times = readings[0]
+        self.warn_of_sums(place, in_step=len(times) < 2 or abs(times[-1] - times[-2] - 1) < 1.5)
+        if stamps := frozenset(filter(None, (as_stamp(each[0]) for each in readings))):
+            first = FirstStamp(
+                self.block.grid.name, cell_name(self.block.rows[0], place), as_text(cells[0]), stamps
+            )
+            self.reading.first_stamps.append(first)
+        shuffled = any(np.allclose(np.diff(np.sort(each)), 1, atol=0.01) for each in readings)
+        undated = is_time_of_day(cells[0]) and bool(times.max() <= 24)
+        # Times of day start again at midnight.
+        gaps = breaks(np.unwrap(times, period=24) if undated else times)
+        if gaps.size:
+            hour = gaps[0] + 1
+            text = f"Hour goes from {as_text(cells[hour - 1])} to {as_text(cells[hour])}"
+            if shuffled:
+                self.say(f"{text}: the rows are out of order. Sort them by Hour.", hour, place)
+            else:
+                text += (
+                    ". Rows are read in their order, one hour each. Check that none is missing or repeated."
+                )
+                self.warn(text, hour, place)
+        elif np.isnan(times).any():
+            hour = int(np.isnan(times).argmax())
+            text = (
+                f'Hour is "{as_text(cells[hour])}", which is no hour number or time, so the order of the rows'
+            )
+            self.warn(f"{text} {_UNCHECKED}", hour, place)
+        elif undated and len(times) > 24:
+            self.warn(f"Hour has times but no dates, so the order of the days {_UNCHECKED}", 0, place)
 
-
-def _breaks(times: Series) -> NDArray[np.intp]:
-    # Time stamps that were filled down by formula drift by fractions of a second.
-    return np.flatnonzero(np.abs(np.diff(times) - 1) > 0.01)
-
-
-def _timelines(cells: Sequence[object]) -> Iterator[Series]:
-    """Each way to read the whole column as hours. In text, the day or the month may come first."""
-    times = np.array([_in_hours(cell) for cell in cells])
-    yield times
-    if np.isnan(times).any():
-        for pattern in _STAMP_FORMATS:
-            with contextlib.suppress(ValueError):
-                yield np.array([_in_hours(dt.datetime.strptime(as_text(cell), pattern)) for cell in cells])
-
-
-def _in_hours(cell: object) -> float:
-    """An hour number or time stamp as a count of hours, or NaN for any other label."""
-    if isinstance(cell, str):
-        with contextlib.suppress(ValueError):
-            return float(cell) if np.isfinite(float(cell)) else np.nan
-        with contextlib.suppress(ValueError):
-            cell = dt.datetime.fromisoformat(cell.strip())
-    if isinstance(cell, dt.datetime):
-        return cell.toordinal() * 24 + cell.hour + cell.minute / 60 + cell.second / 3600
-    if isinstance(cell, dt.date):
-        return cell.toordinal() * 24
-    return float(cell) if isinstance(cell, int | float) else np.nan
+    def warn_of_sums(self, place: int, *, in_step: bool) -> None:
+        """A last row whose label follows on from the others takes more evidence."""
+        hours = len(self.block.rows)
+        if hours > (HOURS_BEYOND_CHANCE if in_step else 2) and ends_in_sums(self.block, self.columns):
+            text = (
+                "this row equals the sum of the others, but is read as an hour. If it is a total, delete it."
+            )
+            self.warn(text, hours - 1, place)

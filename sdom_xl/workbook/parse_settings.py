@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, Settings
 from sdom_xl.case.labels import closest, find_field, label_key, split_unit, suggestion, unit_factor
-from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
+from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_blank, is_number, read_value
 from sdom_xl.messages import InputError, Message
+from sdom_xl.workbook.above_header import report_settings_above
 from sdom_xl.workbook.grid import Grid, cell_name
 from sdom_xl.workbook.reading import (
     Block,
@@ -27,6 +29,10 @@ _VALUE = Field("Value", "", kind="text", key="value")
 _UNIT = Field("Unit", "", kind="text", key="unit", required=False)
 _COLUMNS = (_LABEL, _VALUE, _UNIT, Field("Help", "", kind="text", key="help", required=False))
 _VERSION = Field(FORMAT_VERSION_LABEL, "", kind="integer")
+# What a Unit cell may say of a setting that has no unit.
+_HINT = re.compile(
+    r".* or .*|\D+[/|]\D+|0 ?[/-] ?1|\W*(text|name|date|choice|list|flag|switch|none|yy.*)?\W*", re.I
+)
 
 
 def check_format_version(start: Grid, reading: Reading) -> None:
@@ -72,6 +78,7 @@ class _SettingRows:
         self.label_place, self.value_place = columns[_LABEL.key].place, columns[_VALUE.key].place
         self.unit_place = columns[_UNIT.key].place if _UNIT.key in columns else None
         self.mark = decimal_mark(block.cells(self.value_place))
+        report_settings_above(block, self.label_place, self.value_place, reading)
 
     @classmethod
     def find(cls, grid: Grid, reading: Reading) -> _SettingRows | None:
@@ -97,6 +104,8 @@ class _SettingRows:
             elif first_rows.setdefault(field.key, row) != row:
                 text = f"{field.label} is already set in row {first_rows[field.key] + 1}. Keep only one."
                 self.reading.say("error", text, self.grid, row, self.label_place)
+            elif self.report_value_as_unit(field, row):
+                values[field.key] = self.reading.skip(_address(field), field)
             else:
                 column = Column(field, self.value_place, self.factor(field, row, unit), self.mark)
                 values[field.key] = self.reading.value(_address(field), self.grid, row, column)
@@ -105,6 +114,20 @@ class _SettingRows:
             if meant and meant.key not in values:
                 values[meant.key] = self.reading.skip(_address(meant), meant)
         return values
+
+    def report_value_as_unit(self, field: Field, row: int) -> bool:
+        """Reports a value typed one cell off, which would leave the setting at its default."""
+        if self.unit_place is None or not is_blank(self.grid.cell(row, self.value_place)):
+            return False
+        cell = self.grid.cell(row, self.unit_place)
+        misplaced = is_number(cell) if field.unit.name else not _HINT.fullmatch(as_text(cell))
+        if misplaced:
+            text = (
+                f'{field.label} has no value, but "{as_text(cell)}" is in its Unit column. '
+                f"Move that to {cell_name(row, self.value_place)}, or clear it."
+            )
+            self.reading.say("error", text, self.grid, row, self.unit_place)
+        return misplaced
 
     def factor(self, field: Field, row: int, label_unit: str) -> float | None:
         """A unit may stand in the Unit column or, as in a header, after the label."""

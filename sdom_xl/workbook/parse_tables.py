@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from sdom_xl.case.case import Address
@@ -9,6 +10,7 @@ from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import Table
 from sdom_xl.case.values import EITHER_MARK, decimal_mark, is_blank
 from sdom_xl.messages import Message
+from sdom_xl.workbook.above_header import report_assets_above
 from sdom_xl.workbook.asides import asset_asides, take_units
 from sdom_xl.workbook.grid import Grid
 from sdom_xl.workbook.reading import (
@@ -22,7 +24,9 @@ from sdom_xl.workbook.reading import (
 )
 
 
-def parse_table(table: Table, grid: Grid, reading: Reading) -> list[dict[str, Any]]:
+def parse_table(
+    table: Table, grid: Grid, reading: Reading, has_profile: Callable[[str], bool]
+) -> list[dict[str, Any]]:
     """Each row's values by field key."""
     fields = fields_of(table.record)
     block = find_labelled_block(grid, [field.label for field in fields])
@@ -35,8 +39,10 @@ def parse_table(table: Table, grid: Grid, reading: Reading) -> list[dict[str, An
         return []
     take_units(block, reading)
     columns = match_columns(block, fields, reading)
+    if "id" in columns:
+        report_assets_above(table, grid, block.header_row, columns["id"].place, reading)
     cells = {key: block.cells(column.place) for key, column in columns.items()}
-    asides = list(asset_asides(table, block.rows, cells))
+    asides = list(asset_asides(table, block.rows, cells, has_profile))
     for aside in asides:
         reading.say(aside.severity, aside.text, grid, aside.place, columns["id"].place)
     block.leave_out([aside.place for aside in asides if aside.left_out])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import io
 import os
 import posixpath
@@ -13,12 +14,12 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.parsers.expat import ExpatError
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from sdom_xl.case.values import NoValue, is_blank
-from sdom_xl.messages import InputError
+from sdom_xl.messages import InputError, Message
 from sdom_xl.size_limits import file_excess, is_loaded_whole, package_excess
-from sdom_xl.workbook.grid import ErrorCell, Grid, UncachedFormula
+from sdom_xl.workbook.grid import ErrorCell, Grid, Merged, UncachedFormula, cell_name
 from sdom_xl.workbook.survey import column_number, survey_sheet, unpacked
 
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
@@ -142,7 +143,11 @@ def _grid(
     name: str, book: CalamineWorkbook, package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
 ) -> Grid:
     survey = survey_sheet(package, part, name, zero_is_placeholder)
-    rows: list[list] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    sheet = book.get_sheet_by_name(name)
+    rows = _values(sheet)
+    if rows is None:
+        text = "this cell is formatted as a time, but its number is too large for one. Format it as a number."
+        raise InputError([Message("error", text, name, _overflowing_cell(sheet, survey.rows, package, part))])
     # calamine reads errors and formulas without a result as blanks, so those are looked up in the XML.
     if survey.may_lack_values:
         for row, column, cell in _lacking_values(package, part, zero_is_placeholder):
@@ -152,6 +157,11 @@ def _grid(
     hidden = [
         place for place in range(survey.columns) if any(place + 1 in span for span in survey.hidden_columns)
     ]
+    merged = [
+        Merged(range(top, bottom + 1), range(left, right + 1))
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
+        if top <= bottom and left <= right and not is_blank(Grid(name, rows).cell(top, left))
+    ]
     return Grid(
         name,
         rows,
@@ -159,12 +169,42 @@ def _grid(
         hidden_columns=[
             place for place in hidden if not all(is_blank(row[place]) for row in rows if place < len(row))
         ],
+        merged=merged,
     )
+
+
+def _values(sheet: CalamineSheet, rows: int | None = None) -> list[list] | None:
+    """The first `rows` rows, or None if a number among them is too large for its time format."""
+    try:
+        return sheet.to_python(skip_empty_area=False, nrows=rows)
+    except BaseException as error:
+        # A large negative time makes calamine panic, with an exception that cannot be imported.
+        if isinstance(error, OverflowError) or type(error).__name__ == "PanicException":
+            return None
+        raise
+
+
+def _overflowing_cell(sheet: CalamineSheet, rows: int, package: zipfile.ZipFile, part: str) -> str | None:
+    """calamine does not say which cell it is: this is the largest formatted one in the first row to fail."""
+    first = bisect.bisect_left(range(rows), True, key=lambda row: _values(sheet, row + 1) is None)
+    sizes = [
+        (abs(float(cell.findtext(f"{namespace}v") or 0)), cell_name(row, column))
+        for row, column, cell, namespace in _cells(package, part)
+        if row == first and cell.get("t", "n") == "n" and cell.get("s", "0") != "0"
+    ]
+    return max(sizes)[1] if sizes else None
 
 
 def _lacking_values(
     package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
 ) -> Iterator[tuple[int, int, NoValue]]:
+    for row, column, cell, namespace in _cells(package, part):
+        if found := _no_value(cell, namespace, zero_is_placeholder):
+            yield row, column, found
+
+
+def _cells(package: zipfile.ZipFile, part: str) -> Iterator[tuple[int, int, ElementTree.Element, str]]:
+    """Each cell's row and column from 0, its element and that element's namespace."""
     row = 0
     with package.open(part) as stream:
         for _, element in ElementTree.iterparse(stream):
@@ -175,8 +215,7 @@ def _lacking_values(
             namespace = element.tag.removesuffix("row")
             for cell in element.iterfind(f"{namespace}c"):
                 column = column_number(cell.attrib["r"]) if "r" in cell.attrib else column + 1
-                if found := _no_value(cell, namespace, zero_is_placeholder):
-                    yield row - 1, column - 1, found
+                yield row - 1, column - 1, cell, namespace
             element.clear()
 
 

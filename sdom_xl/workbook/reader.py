@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -12,12 +13,13 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
-from sdom_xl.case.labels import closest, label_key
+from sdom_xl.case.labels import closest, id_key, label_key
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.size_limits import refuse_long_table
 from sdom_xl.workbook.grid import Grid, hidden_warnings
-from sdom_xl.workbook.parse_hourly import parse_hourly, parse_profiles
+from sdom_xl.workbook.hour_labels import start_warnings
+from sdom_xl.workbook.parse_hourly import parse_hourly, parse_profiles, profiled_ids
 from sdom_xl.workbook.parse_settings import check_format_version, parse_settings
 from sdom_xl.workbook.parse_tables import parse_table
 from sdom_xl.workbook.read_file import read_content, read_grids
@@ -51,7 +53,7 @@ def parse_case(
     grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
 ) -> Case:
     """As `read_case`, from a grid for each sheet. Of a sheet that is no input, only the name is used."""
-    reading = Reading()
+    reading = Reading(sheets=grids)
     sheets = _Sheets(grids, reading)
     if start := sheets.find(START_SHEET):
         check_format_version(start, reading)
@@ -65,6 +67,7 @@ def parse_case(
     )
 
     case, change_errors, refused = try_changes(case, changes)
+    case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, reading.first_stamps)))
     findings = [*reading.messages, *change_errors, *check_case(case, reading.unread | refused)]
     errors = [message for message in findings if message.severity == "error"]
     if hours is not None and case.hours:
@@ -78,10 +81,22 @@ def parse_case(
 
 
 def _parse_assets(table: Table, sheets: _Sheets, reading: Reading) -> tuple[Any, ...]:
-    grid = sheets.optional(table.sheet, f"so the study has no {table.noun}")
+    named = (grid for grid in sheets.grids if label_key(grid.name) == label_key(table.profile_sheet or ""))
+    profiled = functools.cache(lambda: profiled_ids(next(named, None) if table.profile_sheet else None))
+    grid = sheets.find(table.sheet)
+    if grid is None and not sheets.report_misspelt(table.sheet):
+        text = f'The workbook has no sheet "{table.sheet}", '
+        if profiled():
+            text += (
+                f'but "{table.profile_sheet}" has capacity factors. Name the sheet of sites "{table.sheet}", '
+                f'or delete "{table.profile_sheet}" too.'
+            )
+            reading.messages.append(Message("error", text))
+        else:
+            reading.messages.append(Message("note", f"{text}so the study has no {table.noun}."))
     if grid:
         refuse_long_table(table, sum(map(any, grid.rows)), grid.name)
-    records = parse_table(table, grid, reading) if grid else []
+    records = parse_table(table, grid, reading, lambda name: id_key(name) in profiled()) if grid else []
     if records and table.profile_sheet:
         ids = [values["id"] for values in records]
         profiles = parse_profiles(table, ids, sheets.needed(table.profile_sheet), reading)
@@ -108,14 +123,6 @@ class _Sheets:
                 f'The workbook has no sheet "{name}". Add it; "sdom-xl new" makes a workbook to copy it from.'
             )
             self.reading.messages.append(Message("error", text))
-        return grid
-
-    def optional(self, name: str, consequence: str) -> Grid | None:
-        grid = self.find(name)
-        if grid is None and not self.report_misspelt(name):
-            self.reading.messages.append(
-                Message("note", f'The workbook has no sheet "{name}", {consequence}.')
-            )
         return grid
 
     def report_misspelt(self, name: str) -> bool:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import itertools
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
@@ -20,11 +22,20 @@ from sdom_xl.case.labels import (
     unit_factors,
     unknown_unit,
 )
-from sdom_xl.case.values import NoValue, Unreadable, as_text, is_blank, read_value
+from sdom_xl.case.values import EITHER_MARK, NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
 from sdom_xl.messages import Message, Severity
 from sdom_xl.workbook.grid import Grid, cell_name, column_letter
 
 HEADER_SEARCH_ROWS = 100
+
+
+class FirstStamp(NamedTuple):
+    """The time stamp of a sheet's first hour, with each time that it could mean."""
+
+    sheet: str
+    cell: str
+    label: str
+    readings: frozenset[dt.datetime]
 
 
 @dataclass
@@ -34,6 +45,15 @@ class Reading:
     messages: list[Message] = field(default_factory=list)
     locations: dict[Address, Location] = field(default_factory=dict)
     unread: set[Address] = field(default_factory=set)
+    first_stamps: list[FirstStamp] = field(default_factory=list)
+    sheets: Sequence[Grid] = ()
+
+    @cached_property
+    def doubt(self) -> str | None:
+        """A decimal comma on any sheet puts the text 1.234 in doubt in every column that shows no mark."""
+        cells = (cell for grid in self.sheets for row in grid.rows for cell in row)
+        mark = decimal_mark(cell for cell in cells if isinstance(cell, str) and "," in cell)
+        return EITHER_MARK if mark in (",", EITHER_MARK) else None
 
     def say(self, severity: Severity, text: str, grid: Grid, row: int, column: int) -> None:
         self.messages.append(Message(severity, text, grid.name, cell_name(row, column)))
@@ -56,8 +76,13 @@ class Reading:
     def value(self, address: Address, grid: Grid, row: int, column: Column, owner: str = "") -> Any:
         self.locations[address] = Location(grid.name, column_letter(column.place), (row + 1,))
         if column.factor is not None:
+            raw = grid.cell(row, column.place)
+            mark = column.mark or (self.doubt if isinstance(raw, str) and "." in raw else None)
             try:
-                return read_value(column.field, grid.cell(row, column.place), column.factor, column.mark)
+                for merged in grid.merged if is_blank(raw) else ():
+                    if merged.hides(row, column.place):
+                        raise Unreadable(merged.complaint)
+                return read_value(column.field, raw, column.factor, mark)
             except Unreadable as error:
                 self.say("error", f"{subject(column.field, owner)} {error}", grid, row, column.place)
         return self.skip(address, column.field)

@@ -59,3 +59,48 @@ def test_a_guessed_code_page_is_named(folder):
     path = folder / "CapWind.csv"
     path.write_bytes(path.read_text("utf-8").encode("cp1252"))
     assert "CapWind.csv: this file is not UTF-8" in notes(read_folder(folder))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "said"),
+    [
+        ("Data_BalancingUnits.csv", "Plant_id", "Coal,0,9,25,900,9,2,2,13\nPlant_id", "above the header"),
+        (
+            "StorageData.csv",
+            ",Li-Ion,H2\nP_Capex,100,1400",
+            "P_Capex,100,1400\n,Li-Ion,H2",
+            "before the header",
+        ),
+        ("Nucl_hourly.csv", "*Hour", ",kWh\n*Hour", 'cannot be given in "kWh"'),
+        ("CapWind.csv", "sc_gid", ",GWh,,,,\nsc_gid", 'cannot be given in "GWh"'),
+        ("Nucl_hourly.csv", "1,10\n2,10\n3,10", "h2,10\nh1,10\nh3,10", "out of order"),
+        ("Nucl_hourly.csv", ",Nuclear\n1,10\n2,10\n3,10", "\tNuclear\n1\t950\n2\t1.200\n3\t9", "ambiguous"),
+        (
+            "CFSolar.csv",
+            "Hour,007,101\n1,0.7,0.1\n2,0.8,0.2\n3,0.9,0.3",
+            "Hour;007;101\n1;0,7;1.000\n2;0;0\n3;0;0",
+            "ambiguous",
+        ),
+        ("StorageData.csv", "6480", "1e15", "too large"),
+    ],
+)
+def test_slips_that_would_change_the_study(folder, name, old, new, said):
+    edit(folder, name, old, new)
+    (error,) = errors(folder)
+    assert error.startswith(f"{name}!")
+    assert said in error
+
+
+def test_a_site_with_a_profile_is_no_total(folder):
+    edit(folder, "CapSolar.csv", "007,,60,6000,800,9", "Sum,,50,5000,700,8")
+    edit(folder, "CFSolar.csv", "007", "Sum")
+    case = read_folder(folder)
+    assert [site.id for site in case.pv] == ["101", "Sum"]
+    assert '"Sum" is read as a PV site' in notes(case)
+
+
+def test_files_that_start_at_different_times(folder):
+    for name, first in (("Nucl_hourly.csv", 0), ("otre_hourly.csv", 7)):
+        for hour in range(3):
+            edit(folder, name, f"\n{hour + 1},", f"\n2030-01-01 {first + hour:02}:00,")
+    assert "otre_hourly.csv!A2: the hours start at 2030-01-01 07:00 here" in notes(read_folder(folder))

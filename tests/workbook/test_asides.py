@@ -38,7 +38,7 @@ def remarks(case):
         ("Balancing", ["Total (MW)", 0, 400, *COSTS]),
         ("Balancing", ["Total thermal", None, "400"]),
         ("Balancing", ["Total", None, UncachedFormula()]),
-        ("Balancing", ["Average", 0, 200, 1500, 0, 1, 0, 0, 1]),
+        ("Balancing", ["Average", None, 200, 1500]),
         ("Balancing", [None, None, 400]),
         ("Balancing", ["Source: the 2030 resource plan"]),
         ("PV", ["Total", 1000, 900, 0, 0, 0]),

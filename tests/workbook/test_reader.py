@@ -154,8 +154,8 @@ def test_changes_come_before_the_checks_and_hours_after(read):
         ({"PV!H2": 5}, "PV!H1: this column has no header"),
         ({"PV profiles!D1": "South", "PV profiles!D2": 1}, 'PV profiles!D1: no PV site is called "South"'),
         (
-            {f"Hourly!A{row}": dt.datetime(2030, 11, 3, hour) for row, hour in ((2, 0), (3, 1), (4, 1))},
-            "Hourly!A4: Hour goes from 2030-11-03 01:00:00 to 2030-11-03 01:00:00",
+            {f"Hourly!A{row}": dt.datetime(2030, 7, 1, hour) for row, hour in ((2, 0), (3, 1), (4, 1))},
+            "Hourly!A4: Hour goes from 2030-07-01 01:00:00 to 2030-07-01 01:00:00",
         ),
     ],
 )
