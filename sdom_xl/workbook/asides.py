@@ -80,7 +80,7 @@ def units_above(grid: Grid, header_row: int) -> tuple[dict[int, str], int]:
         place: text
         for place, text in _words(grid.rows[row]).items()
         if _is_known_unit(text)
-        or (len(re.sub(" ?/ ?| per ", "/", text).split()) <= 2 and _PART_OF_A_UNIT.search(text))
+        or (len(re.sub(" ?/ ?|(?<=[$€£]) per ", "/", text).split()) <= 2 and _PART_OF_A_UNIT.search(text))
     }, row
 
 

@@ -188,3 +188,8 @@ def test_a_huge_number_formatted_as_a_time(tmp_path, value):
 def test_a_huge_number_for_no_limit(sheets, sheet, place, value):
     sheets[sheet][1][place] = value
     refused(sheets, f"{sheet}!.2: .* too large")
+
+
+def test_help_above_the_header_is_no_unit(sheets):
+    sheets["Storage"].insert(0, [*[None] * 10, "Cost per MWh discharged."])
+    assert parsed(sheets) == CASE
