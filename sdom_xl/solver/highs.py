@@ -26,6 +26,14 @@ HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 
+# Options for every solve in this process
+_ALWAYS: dict[str, Any] = {}
+
+
+def use_one_thread() -> None:
+    _ALWAYS["threads"] = 1
+
+
 class _SilentHighs(highspy.Highs):
     def enableCallbacks(self) -> None:
         # The constructor calls this, and it prints a banner to standard output unless silenced first.
@@ -149,6 +157,7 @@ def solve_milp(
 
 def _load(program: Program, binaries: int = 0) -> highspy.Highs:
     highs = _SilentHighs()
+    _configure(highs, **_ALWAYS)
     matrix = program.matrix
     rows, columns = matrix.shape
     integrality = (np.arange(columns) >= columns - binaries).astype(np.int32)
