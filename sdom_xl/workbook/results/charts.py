@@ -1,8 +1,8 @@
-"""The six native charts. Only their cached values depend on the study."""
+"""The native charts. Only their cached values depend on the study."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -36,6 +36,55 @@ def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str,
     return {band.title: chart for band, chart in charts.items()}
 
 
+def run_bars(
+    book: Workbook, data: SheetLayout, rows: range, colours: Mapping[int, str], title: str, value_axis: str
+) -> Chart:
+    """A bar for each of `rows`, stacked from the columns in `colours`. The row above names the series."""
+    cells = _cells(data)
+    chart = book.add_chart({"type": "bar", "subtype": "stacked"})
+    for column, colour in colours.items():
+        chart.add_series(
+            {
+                "name": [data.name, rows[0] - 1, column],
+                "name_data": [cells[rows[0] - 1, column]],
+                "categories": [data.name, rows[0], 0, rows[-1], 0],
+                "categories_data": [cells[row, 0] or "" for row in rows],
+                "values": [data.name, rows[0], column, rows[-1], column],
+                "values_data": [cells[row, column] for row in rows],
+                "fill": {"color": colour},
+                "border": {"none": True},
+                "gap": 45,
+            }
+        )
+    chart.set_title({"name": title, "name_font": _TITLE_FONT})
+    fonts = {"name_font": _AXIS_TITLE_FONT, "num_font": _FONT}
+    # The first run is on top, as in the table, and the value axis stays at the foot.
+    order = {"reverse": True, "crossing": "max", "interval_unit": 1, "label_position": "low"}
+    chart.set_y_axis({"name": "Scenario", **fonts, **order, "line": {"color": style.GREY}})
+    chart.set_x_axis(
+        {
+            "name": value_axis,
+            **fonts,
+            "num_format": '[>=1000000]#,##0.0,,"M";General',
+            "num_format_linked": False,
+            "line": {"none": True},
+            "major_gridlines": {"visible": True, "line": {"color": style.RULE, "width": 0.5}},
+        }
+    )
+    chart.set_legend({"position": "bottom" if len(colours) > 1 else "none", "font": _FONT})
+    chart.set_chartarea({"border": {"color": style.RULE}, "fill": {"color": style.WHITE}})
+    return chart
+
+
+def _cells(data: SheetLayout) -> dict[tuple[int, int], Value]:
+    return {
+        (row, column): value
+        for block in data.blocks
+        for row, values in enumerate(block.values, block.row)
+        for column, value in enumerate(values, block.column)
+    }
+
+
 def _time_axis(step: int) -> dict[str, Any]:
     return {"num_font": _LEVEL_FONT, "interval_unit": step, "interval_tick": step}
 
@@ -46,12 +95,7 @@ class _ChartMaker:
     def __init__(self, book: Workbook, data: SheetLayout, sheet: str) -> None:
         self._book = book
         self._sheet = sheet
-        self._cells: dict[tuple[int, int], Value] = {
-            (row, column): value
-            for block in data.blocks
-            for row, values in enumerate(block.values, block.row)
-            for column, value in enumerate(values, block.column)
-        }
+        self._cells = _cells(data)
 
     def capacity_mix(self) -> Chart:
         chart = self._book.add_chart({"type": "column"})

@@ -14,8 +14,10 @@ COSTS = "Costs"
 DISPATCH = "Dispatch"
 MESSAGES = "Messages"
 CHART_DATA = "Chart data"
+COMPARISON = "Comparison"
 
 NO_RESULTS = "No results yet. Solve the study to fill this sheet."
+NO_COMPARISON = "No comparison yet. The Solve scenarios button fills this sheet."
 TITLE_HEIGHT = 30.0
 
 # A str is always text, whatever it looks like.

@@ -1,0 +1,151 @@
+"""The Comparison sheet: two charts above a table with a row for each run.
+
+The charts read the table's first rows, in which each technology has a fixed column. What is not used is
+hidden, so the same charts serve any study.
+"""
+
+from __future__ import annotations
+
+import io
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import quote_sheetname
+
+from sdom_xl.report import comparison as table
+from sdom_xl.report.comparison import RunSummary, capacity_header
+from sdom_xl.report.technologies import STORAGE
+from sdom_xl.workbook.results import RESULT_MARKER
+from sdom_xl.workbook.results.charts import run_bars
+from sdom_xl.workbook.results.layout import (
+    COMPARISON,
+    NO_COMPARISON,
+    STYLES,
+    TITLE_HEIGHT,
+    Block,
+    SheetLayout,
+    heading,
+    line,
+)
+from sdom_xl.workbook.results.slots import BUILT_SLOTS, STORAGE_SLOTS, Slot
+from sdom_xl.workbook.results.writer import write_layout
+from sdom_xl.workbook.style import TEAL
+
+CHARTED_RUNS = 25
+CHART_ROW = 3
+HEADER_ROW = 4
+
+_Column = tuple[str, list[Any]]
+
+# The columns before those of BUILT_SLOTS
+_FIGURE_STYLES = {
+    table.RUN: "wrapped text",
+    table.STATUS: "text",
+    table.GAP: "figure fine percent",
+    table.COST: "figure dollars",
+    table.COST_PER_MWH: "figure cents",
+    table.CLEAN_SHARE: "figure percent",
+    table.CURTAILMENT: "figure percent",
+}
+_WIDTHS = {table.RUN: 40, table.STATUS: 11, table.COST: 18, table.REASON: 80}
+_CHART_WIDTH, _CHART_HEIGHT, _MARGIN = 620, 400, 8
+_NOTE = "One row for each run. The capacity of storage is its discharge power."
+
+
+def comparison_workbook(runs: Sequence[RunSummary]) -> bytes:
+    """An .xlsx file that holds only this sheet."""
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        add_comparison_sheet(book, runs)
+    return content.getvalue()
+
+
+def add_comparison_sheet(book: Workbook, runs: Sequence[RunSummary] = ()) -> None:
+    sheet, layout = book.add_worksheet(COMPARISON), comparison_layout(runs)
+    write_layout(sheet, layout, {name: book.add_format(dict(look)) for name, look in STYLES.items()})
+    quoted = quote_sheetname(COMPARISON)
+    book.define_name(f"{quoted}!{RESULT_MARKER}", f"={quoted}!$A$1")
+    rows = range(HEADER_ROW + 1, HEADER_ROW + 1 + CHARTED_RUNS)
+    mix = {column: slot.colour for column, slot in enumerate(BUILT_SLOTS, len(_FIGURE_STYLES))}
+    cost = {list(_FIGURE_STYLES).index(table.COST): TEAL}
+    charts = [("Capacity mix by scenario", "Capacity (MW)", mix), ("Cost by scenario", table.COST, cost)]
+    for place, (title, axis, colours) in enumerate(charts):
+        chart = run_bars(book, layout, rows, colours, title, axis)
+        chart.set_size({"width": _CHART_WIDTH, "height": _CHART_HEIGHT})
+        # Position 3 keeps a chart's place and size when the columns under it are hidden.
+        options = {"x_offset": place * (_CHART_WIDTH + _MARGIN), "object_position": 3, "description": title}
+        sheet.insert_chart(CHART_ROW, 0, chart, options)
+
+
+def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLayout:
+    columns, hidden = _columns(runs)
+    headers = [header for header, _ in columns]
+    styles = [_style(header) for header in headers]
+    header_styles = ["header" if style.endswith("text") else "number header" for style in styles]
+    blocks = [
+        *heading(COMPARISON, note if runs else NO_COMPARISON),
+        line(2, f"The charts show up to the first {CHARTED_RUNS} runs. The table lists them all.", "note"),
+        Block(HEADER_ROW, 0, [headers], header_styles),
+    ]
+    heights = {0: TITLE_HEIGHT, CHART_ROW: 0.75 * (_CHART_HEIGHT + _MARGIN), HEADER_ROW: 48.0}
+    first = HEADER_ROW + 1
+    for place, run in enumerate(runs):
+        values = [cells[place] for _, cells in columns]
+        values[1] = run.outcome.status.capitalize()
+        status_style = "error text" if run.outcome.exit_code else "text"
+        blocks.append(Block(first + place, 0, [values], [styles[0], status_style, *styles[2:]]))
+        # Not every viewer makes a row grow to fit its text.
+        texts = {table.RUN: run.name, table.REASON: run.reason or ""}
+        lines = max(1, *(len(textwrap.wrap(text, _WIDTHS[header])) for header, text in texts.items()))
+        heights[first + place] = min(15.0 * lines + 3, 409.0)
+    if spare := max(CHARTED_RUNS - len(runs), 0):
+        blocks.append(Block(first + len(runs), 0, [[None] * len(headers)] * spare, styles))
+    return SheetLayout(
+        name=COMPARISON,
+        blocks=blocks,
+        widths=[_WIDTHS.get(header, 13) for header in headers],
+        heights=heights,
+        # One row stays, since LibreOffice draws the hidden cells of a chart that has no others.
+        hidden_rows=frozenset(range(first + max(len(runs), 1), first + CHARTED_RUNS)),
+        hidden_columns=hidden,
+    )
+
+
+def _columns(runs: Sequence[RunSummary]) -> tuple[list[_Column], frozenset[int]]:
+    """The table with a column for each of BUILT_SLOTS, and the places of those that are not used."""
+    rest = table.comparison_columns(runs)
+    columns = [(header, rest.pop(header)) for header in _FIGURE_STYLES]
+    filled = _fill_slots(runs, rest)
+    shown = filled or [slot for slot in BUILT_SLOTS if slot.kind != STORAGE]
+    hidden = frozenset(place for place, slot in enumerate(BUILT_SLOTS, len(columns)) if slot not in shown)
+    columns += [filled.get(slot, (f"{slot.name} (MW)", [None] * len(runs))) for slot in BUILT_SLOTS]
+    taken = {header for header, _ in columns}
+    return columns + [column for column in rest.items() if column[0] not in taken], hidden
+
+
+def _fill_slots(runs: Sequence[RunSummary], columns: dict[str, list[Any]]) -> dict[Slot, _Column]:
+    """By the same rule as on Summary, so that a technology has the same colour on both sheets."""
+    headers = [(kind, capacity_header(kind, name)) for kind, name in table.offered(runs)]
+    stores = [(header, columns[header]) for kind, header in headers if kind == STORAGE]
+    room = len(STORAGE_SLOTS)
+    if len(stores) > room:
+        stores = [store for store in stores if any(store[1])]
+    if len(stores) > room:
+        by_run = zip(*(values for _, values in stores[room - 1 :]), strict=True)
+        sums = [sum(filter(None, mw)) if run.built else None for run, mw in zip(runs, by_run, strict=True)]
+        stores[room - 1 :] = [("Other storage (MW)", sums)]
+    filled = {
+        slot: (header, columns[header])
+        for kind, header in headers
+        for slot in BUILT_SLOTS
+        if slot.kind == kind != STORAGE
+    }
+    return filled | dict(zip(STORAGE_SLOTS, stores, strict=False))
+
+
+def _style(header: str) -> str:
+    if header == table.REASON:
+        return "wrapped text"
+    return _FIGURE_STYLES.get(header, "whole" if header.endswith("(MWh)") else "decimal")
