@@ -119,7 +119,7 @@ def test_number_formats_show_the_digits(field, values, expected):
 
 
 def test_sheets_are_in_order_with_frozen_headers(book):
-    assert book.sheetnames == ["Start", *INPUTS, *RESULT_SHEETS]
+    assert book.sheetnames == ["Start", *INPUTS, *RESULT_SHEETS, "Comparison"]
     assert {book[name].freeze_panes for name in INPUTS} == {"B5"}
 
 

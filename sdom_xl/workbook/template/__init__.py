@@ -16,6 +16,7 @@ from sdom_xl.messages import InputError
 from sdom_xl.workbook import graft
 from sdom_xl.workbook.cells import Bulk
 from sdom_xl.workbook.results import add_result_sheets
+from sdom_xl.workbook.results.comparison import add_comparison_sheet
 from sdom_xl.workbook.template.hourly import add_hourly_sheet, add_profile_sheet
 from sdom_xl.workbook.template.macros import add_macro_project
 from sdom_xl.workbook.template.sheet import Formats
@@ -45,6 +46,7 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
     macros = path.suffix.lower() == ".xlsm"
     _add_input_sheets(book, bulk, case, buttons=macros)
     add_result_sheets(book, None)
+    add_comparison_sheet(book)
     if macros:
         add_macro_project(book)
     book.close()

@@ -5,7 +5,15 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, TABLES, Table
-from sdom_xl.workbook.results.layout import CAPACITIES, CHART_DATA, COSTS, DISPATCH, MESSAGES, SUMMARY
+from sdom_xl.workbook.results.layout import (
+    CAPACITIES,
+    CHART_DATA,
+    COMPARISON,
+    COSTS,
+    DISPATCH,
+    MESSAGES,
+    SUMMARY,
+)
 
 
 class Guide(NamedTuple):
@@ -53,4 +61,5 @@ RESULT_GUIDE = {
     DISPATCH: "How everything runs in each hour.",
     MESSAGES: "Warnings and notes, each with its sheet and cell.",
     CHART_DATA: "The numbers behind the charts on Summary.",
+    COMPARISON: "The scenarios side by side, from the Solve scenarios button.",
 }

@@ -1,0 +1,61 @@
+import io
+import json
+import pickle
+
+import openpyxl
+import pytest
+
+from sdom_xl import outcome, read_case, solve, write_results
+from sdom_xl.messages import InfeasibleError
+from sdom_xl.outcome import Outcome
+from sdom_xl.report.comparison import Built, RunSummary, comparison_columns, summarise
+from sdom_xl.workbook.results.comparison import CHARTED_RUNS, comparison_workbook
+from sdom_xl.workbook.results.layout import NO_COMPARISON
+from sdom_xl.workbook.template import write_workbook
+from tests.builders import make_case, unit
+
+CASE = make_case([100] * 4, balancing=[unit(fuel_price=10)])
+FAILED = summarise("=1+1", outcome.failed(InfeasibleError("Too little supply.")), None)
+
+
+def with_stores(name, count):
+    stores = tuple(Built("Storage", f"S{n}", n, 10 * n) for n in range(1, count + 1))
+    return RunSummary(name, Outcome(status="optimal", total_cost=1.0), stores)
+
+
+def sheet_of(runs):
+    return openpyxl.load_workbook(io.BytesIO(comparison_workbook(runs)))["Comparison"]
+
+
+def test_a_summary_has_the_runs_figures_and_survives_being_saved():
+    solution = solve(CASE)
+    runs = [summarise("Gas", outcome.solved(solution, "x"), solution), FAILED]
+    columns = comparison_columns(runs)
+    assert columns["Total cost ($)"] == [pytest.approx(4000), None]
+    assert columns["Cost ($/MWh)"] == [pytest.approx(10), None]
+    assert columns["Balancing (MW)"] == [solution.plan.balancing_capacity.sum(), None]
+    assert columns["Reason"] == [None, "Too little supply."]
+    assert [RunSummary.from_json(json.loads(json.dumps(run.as_json()))) for run in runs] == runs
+    assert pickle.loads(pickle.dumps(runs)) == runs
+
+
+def test_every_run_is_listed_and_names_stay_text():
+    sheet = sheet_of([FAILED, *(with_stores(str(n), 1) for n in range(CHARTED_RUNS + 5))])
+    assert (sheet["A6"].value, sheet["A6"].data_type) == ("=1+1", "s")
+    assert [cell.value for cell in sheet["A"][6:]] == [str(n) for n in range(CHARTED_RUNS + 5)]
+    assert len(sheet._charts) == 2
+
+
+def test_storage_beyond_the_charts_colours_is_charted_as_one_and_listed_singly():
+    sheet = sheet_of([with_stores("Many", 8)])
+    row = {header.value: cell.value for header, cell in zip(sheet[5], sheet[6], strict=True)}
+    assert (row["Other storage (MW)"], row["Storage: S8 (MW)"], row["Storage: S8 (MWh)"]) == (21, 8, 80)
+    charted = [sheet[series.val.numRef.f.split("!")[1]][0][0].value for series in sheet._charts[0].series]
+    assert sum(filter(None, charted)) == 36
+
+
+def test_a_solve_leaves_the_templates_comparison_alone(tmp_path):
+    write_workbook(CASE, path := tmp_path / "study.xlsx")
+    sheet = openpyxl.load_workbook(write_results(solve(read_case(path)), path))["Comparison"]
+    assert (sheet["A2"].value, len(sheet._charts)) == (NO_COMPARISON, 2)
+    assert list(sheet.defined_names) == ["_sdom_xl_result"]
