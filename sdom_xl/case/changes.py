@@ -1,20 +1,108 @@
-"""Changes to a Case that are written as text, such as `Clean energy target=0.9`."""
+"""Changes to a Case, such as `Clean energy target=0.9` or `PV/*/CAPEX*=0.8`."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sdom_xl.case.case import Address, Case, Location
-from sdom_xl.case.fields import SHARE, Field, fields_of
-from sdom_xl.case.inputs import Settings
-from sdom_xl.case.labels import find_field, listing, split_unit, suggestion, unit_factor, unknown_unit
-from sdom_xl.case.ranges import shown, value_complaint
-from sdom_xl.case.values import Unreadable, read_value
-from sdom_xl.messages import Message, raise_errors
+import numpy as np
 
-_ORIGIN = "--set"
+from sdom_xl.case.case import Address, Case, Location
+from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.inputs import CAPACITY_FACTOR, TABLES
+from sdom_xl.case.labels import label_key, subject
+from sdom_xl.case.ranges import shown, value_complaint
+from sdom_xl.case.targets import Target, WrongTarget, find_target
+from sdom_xl.case.values import Unreadable, as_text, read_value
+from sdom_xl.messages import InputError, Message, Severity, raise_errors
+
+_COMMAND_LINE = Location("--set")
+_MULTIPLIER = Field("Multiplier", "")
+# Whether a capacity factor may exceed 1 depends on a setting, so `check_case` judges that.
+_ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
+_MIN_OF = {"max_capacity": "min_capacity", "max_duration": "min_duration", "hydro_max": "hydro_min"}
+
+
+@dataclass(frozen=True)
+class Change:
+    """Sets a target to `value`, in the model's units, or multiplies it. `origin` is where it was written."""
+
+    target: Target
+    multiply: bool
+    value: Any
+    origin: Location
+
+    def apply(self, case: Case, unread: Collection[Address] = ()) -> Case:
+        """The changed case, with a note. Raises InputError if the result is out of range."""
+        target, key = self.target, self.target.field.key
+        addresses = target.addresses(case)
+        if not addresses:
+            raise _refusal(f"the study has no {target.name} to change.", self.origin)
+        addresses = [address for address in addresses if address not in unread]
+        if not addresses:
+            return case
+        records = [case.settings] if target.part == "settings" else list(getattr(case, target.part))
+        if self.multiply:
+            addresses = [a for a in addresses if getattr(records[a.position], key) is not None]
+            if not addresses:
+                raise _refusal(f"{target.name} is blank, so it cannot be multiplied. Set it.", self.origin)
+        note = _message("note", self._told(getattr(records[addresses[0].position], key)), self.origin)
+        locations = dict(case.locations)
+        for address in addresses:
+            record = records[address.position]
+            value = self._result(getattr(record, key), getattr(record, "id", ""), case)
+            records[address.position] = dataclasses.replace(record, **{key: value})
+            locations[address] = self.origin
+            # A min above its max is reported at the min, but here it is this change that is to be mended.
+            if key in _MIN_OF and _exceeds(getattr(record, _MIN_OF[key]), value):
+                locations[address._replace(key=_MIN_OF[key])] = self.origin
+        part: dict[str, Any] = {target.part: records[0] if target.part == "settings" else tuple(records)}
+        return dataclasses.replace(case, locations=locations, notes=(*case.notes, note), **part)
+
+    def _result(self, before: Any, owner: str, case: Case) -> Any:
+        field = self.target.field
+        if self.target.is_series and self.value is not None:
+            return before * self.value if self.multiply else np.full(case.hours, self.value)
+        if not self.multiply:
+            return self.value
+        # As in Excel, 15 digits: 80% times 1.25 must not come out above 100%.
+        product = float(f"{before * self.value:.15g}")
+        try:
+            return _checked(field, read_value(field, product, 1.0))
+        except Unreadable as error:
+            text = f"multiplied by {self.value:.12g}, {subject(field, owner)} {error}"
+            raise _refusal(text, self.origin) from None
+
+    def _told(self, before: Any) -> str:
+        target, field = self.target, self.target.field
+        if target.is_series or (target.table and target.id is None):
+            how = (
+                f"multiplied by {self.value:.12g}"
+                if self.multiply
+                else f"set to {_worded(field, self.value)}"
+            )
+            return f"{target.name} was {how}{' in every hour' if target.is_series else ''}."
+        old = _worded(field, before)
+        new = _worded(field, float(f"{before * self.value:.15g}") if self.multiply else self.value)
+        return f"{target.name} was " + (f"already {new}." if old == new else f"changed from {old} to {new}.")
+
+
+def read_change(
+    target: Target, multiply: bool, raw: object, origin: Location, mark: str | None = None
+) -> Change:
+    """The change to what a cell or text holds. `mark` is its decimal mark. Raises InputError."""
+    field = _ANY_CAPACITY_FACTOR if target.field == CAPACITY_FACTOR else target.field
+    if multiply and field.kind not in ("number", "integer"):
+        raise _refusal(f"{target.name} is not a number, so it cannot be multiplied. Set it.", origin)
+    if field.kind != "text" and as_text(raw).casefold() == "blank":
+        raw = None
+    field, factor = (_MULTIPLIER, 1.0) if multiply else (field, target.factor)
+    try:
+        return Change(target, multiply, _checked(field, read_value(field, raw, factor, mark)), origin)
+    except Unreadable as error:
+        raise _refusal(f"{'the multiplier of ' if multiply else ''}{target.name} {error}", origin) from None
 
 
 class Changed(NamedTuple):
@@ -25,69 +113,66 @@ class Changed(NamedTuple):
     refused: set[Address]
 
 
-class _Target(NamedTuple):
-    address: Address
-    field: Field
-    factor: float
-
-
 def apply_changes(case: Case, changes: Iterable[str]) -> Case:
-    """The case with each `label=value` applied in turn. Raises InputError with every change that is wrong."""
+    """The case with each `input=value` or `input*=multiplier` applied in turn.
+
+    Raises InputError with every change that is wrong.
+    """
     changed = try_changes(case, changes)
     raise_errors(changed.errors)
     return changed.case
 
 
-def try_changes(case: Case, changes: Iterable[str]) -> Changed:
+def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] = ()) -> Changed:
+    """`unread` are inputs that have no value to change, because their cells are at fault."""
     errors, refused = [], set()
     if isinstance(changes, Mapping):
         changes = [f"{label}={value}" for label, value in changes.items()]
     for change in [changes] if isinstance(changes, str) else changes:
         try:
-            target, text = _parse(change)
-        except ValueError as error:
-            errors.append(Message("error", str(error), _ORIGIN))
+            path, multiply, text = _split(change)
+            target = find_target(case, path)
+        except WrongTarget as error:
+            errors.append(_message("error", str(error), _COMMAND_LINE))
             continue
         try:
-            case = _set(case, target, text)
-        except Unreadable as error:
-            errors.append(Message("error", f"{target.field.label} {error}", _ORIGIN))
-            refused.add(target.address)
+            case = read_change(target, multiply, text, _COMMAND_LINE).apply(case, unread)
+        except InputError as error:
+            errors.extend(error.messages)
+            refused.update(target.addresses(case))
     return Changed(case, errors, refused)
 
 
-def _parse(change: str) -> tuple[_Target, str]:
-    name, equals, text = change.partition("=")
+def _split(change: str) -> tuple[str, bool, str]:
+    # In a table only the ID can hold "=", and elsewhere only the value.
+    in_table = label_key(change.partition("/")[0]) in [label_key(table.sheet) for table in TABLES]
+    path, equals, text = change.rpartition("=") if in_table else change.partition("=")
     if not equals:
-        raise ValueError(f'"{change}" has no "=". Write a setting and its value, as in "Discount rate=6%".')
-    label, unit = split_unit(name)
-    field = find_field(label, fields_of(Settings))
-    if field is None:
-        labels = [known.label for known in fields_of(Settings)]
-        meant = suggestion(label, labels)
-        remedy = f'Did you mean "{meant}"?' if meant else f"The settings are {listing(labels, most=99)}."
-        raise ValueError(f'there is no setting "{label}". {remedy}')
-    factor = unit_factor(field, unit)
-    if factor is None:
-        raise ValueError(unknown_unit(field, unit))
-    return _Target(Address("settings", 0, field.key), field, factor), text
+        raise WrongTarget(
+            f'"{change}" has no "=". Write an input and its value, as in "Discount rate=6%" '
+            'or "PV/*/CAPEX*=0.8".'
+        )
+    path = path.rstrip()
+    return path.removesuffix("*"), path.endswith("*"), text
 
 
-def _set(case: Case, target: _Target, text: str) -> Case:
-    field = target.field
-    value = read_value(field, text, target.factor)
+def _checked(field: Field, value: Any) -> Any:
     if complaint := value_complaint(field, value):
         raise Unreadable(complaint)
-    before = _worded(field, getattr(case.settings, field.key))
-    after = _worded(field, value)
-    change = f"was already {after}" if before == after else f"was changed from {before} to {after}"
-    note = Message("note", f"{field.label} {change}.", _ORIGIN)
-    return dataclasses.replace(
-        case,
-        settings=dataclasses.replace(case.settings, **{field.key: value}),
-        locations={**case.locations, target.address: Location(_ORIGIN)},
-        notes=(*case.notes, note),
-    )
+    return value
+
+
+def _exceeds(low: Any, high: Any) -> bool:
+    comparable = low is not None and high is not None and np.shape(low) == np.shape(high)
+    return comparable and bool(np.any(low > high))
+
+
+def _message(severity: Severity, text: str, origin: Location) -> Message:
+    return Message(severity, text, origin.sheet, f"{origin.column}{origin.rows[0]}" if origin.rows else None)
+
+
+def _refusal(text: str, origin: Location) -> InputError:
+    return InputError([_message("error", text, origin)])
 
 
 def _worded(field: Field, value: Any) -> str:

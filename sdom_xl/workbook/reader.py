@@ -7,7 +7,7 @@ import functools
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.changes import try_changes
@@ -24,8 +24,9 @@ from sdom_xl.workbook.parse_settings import check_format_version, parse_settings
 from sdom_xl.workbook.parse_tables import parse_table
 from sdom_xl.workbook.read_file import read_content, read_grids
 from sdom_xl.workbook.reading import Reading
+from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 
-_INPUT_SHEETS = (
+_CASE_SHEETS = (
     START_SHEET,
     SETTINGS_SHEET,
     HOURLY_SHEET,
@@ -40,21 +41,44 @@ def read_case(path: str | os.PathLike[str], *, hours: int | None = None, changes
     """
     content = read_content(Path(path))
     case = parse_case(
-        read_grids(path, is_input_sheet, content), Path(path).name, hours=hours, changes=changes
+        read_grids(path, _is_case_sheet, content), Path(path).name, hours=hours, changes=changes
     )
     return dataclasses.replace(case, original=Original(Path(path).absolute(), content))
 
 
 def is_input_sheet(name: str) -> bool:
-    return label_key(name) in map(label_key, _INPUT_SHEETS)
+    return _is_case_sheet(name) or label_key(name) == label_key(SCENARIOS_SHEET)
+
+
+def _is_case_sheet(name: str) -> bool:
+    return label_key(name) in map(label_key, _CASE_SHEETS)
 
 
 def parse_case(
     grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
 ) -> Case:
     """As `read_case`, from a grid for each sheet. Of a sheet that is no input, only the name is used."""
+    draft = draft_case(grids, source, hours=hours, changes=changes)
+    # The remarks go along, because an ignored column or sheet is often the cause of an error.
+    raise_errors([*draft.errors, *draft.remarks])
+    return draft.case
+
+
+class Draft(NamedTuple):
+    """A case as far as it could be read. With any `errors`, it holds stand-ins and cannot be solved."""
+
+    case: Case
+    errors: list[Message]
+    remarks: tuple[Message, ...]
+
+
+def draft_case(
+    grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
+) -> Draft:
+    # Nothing on Scenarios may bear on the base case, not even a decimal comma or a hidden row.
+    grids = [grid if _is_case_sheet(grid.name) else Grid(grid.name) for grid in grids]
     reading = Reading(sheets=grids)
-    sheets = _Sheets(grids, reading)
+    sheets = Sheets(grids, reading)
     if start := sheets.find(START_SHEET):
         check_format_version(start, reading)
     settings = parse_settings(sheets.needed(SETTINGS_SHEET), reading)
@@ -66,7 +90,7 @@ def parse_case(
         settings=settings, zones=zones, source=source, locations=reading.locations, notes=notes, **assets
     )
 
-    case, change_errors, refused = try_changes(case, changes)
+    case, change_errors, refused = try_changes(case, changes, reading.unread)
     case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, reading.first_stamps)))
     findings = [*reading.messages, *change_errors, *check_case(case, reading.unread | refused)]
     errors = [message for message in findings if message.severity == "error"]
@@ -75,12 +99,10 @@ def parse_case(
             case = case.first_hours(hours)
         except InputError as error:
             errors.extend(error.messages)
-    # The remarks go along, because an ignored column or sheet is often the cause of an error.
-    raise_errors([*sheets.in_reading_order(errors), *notes])
-    return case
+    return Draft(case, sheets.in_reading_order(errors), notes)
 
 
-def _parse_assets(table: Table, sheets: _Sheets, reading: Reading) -> tuple[Any, ...]:
+def _parse_assets(table: Table, sheets: Sheets, reading: Reading) -> tuple[Any, ...]:
     named = (grid for grid in sheets.grids if label_key(grid.name) == label_key(table.profile_sheet or ""))
     profiled = functools.cache(lambda: profiled_ids(next(named, None) if table.profile_sheet else None))
     grid = sheets.find(table.sheet)
@@ -105,7 +127,7 @@ def _parse_assets(table: Table, sheets: _Sheets, reading: Reading) -> tuple[Any,
 
 
 @dataclasses.dataclass
-class _Sheets:
+class Sheets:
     grids: Sequence[Grid]
     reading: Reading
 

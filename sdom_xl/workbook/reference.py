@@ -19,6 +19,7 @@ from sdom_xl.case.inputs import (
     Settings,
     Zone,
 )
+from sdom_xl.workbook.scenario_columns import COLUMNS, SCENARIOS_SHEET
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.rules import allowed, spell
 
@@ -55,6 +56,8 @@ def reference_page() -> str:
         if table.profile_sheet:
             blocks += [_heading(table.profile_sheet), _field_table("Value", [CAPACITY_FACTOR])]
     blocks += [
+        _heading(SCENARIOS_SHEET) + " See [Scenarios](scenarios.md).",
+        _table(("Column", "Meaning"), [(field.label, field.help.replace("*", r"\*")) for field in COLUMNS]),
         "## Other units",
         "To enter numbers in another unit, name it in the header, as in `CAPEX ($/MW)`, "
         f"or in the `Unit` column of `{SETTINGS_SHEET}`.",

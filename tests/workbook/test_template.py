@@ -27,6 +27,7 @@ from tests.builders import make_case, site, store, unit
 
 DAY = example_case().first_hours(24)
 INPUTS = ["Settings", "PV", "Wind", "Balancing", "Storage", "Hourly", "PV profiles", "Wind profiles"]
+INPUTS += ["Scenarios"]
 
 
 def written(case, folder, name="study.xlsx"):

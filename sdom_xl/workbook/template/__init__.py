@@ -19,6 +19,7 @@ from sdom_xl.workbook.results import add_result_sheets
 from sdom_xl.workbook.results.comparison import add_comparison_sheet
 from sdom_xl.workbook.template.hourly import add_hourly_sheet, add_profile_sheet
 from sdom_xl.workbook.template.macros import add_macro_project
+from sdom_xl.workbook.template.scenarios import add_scenarios_sheet
 from sdom_xl.workbook.template.sheet import Formats
 from sdom_xl.workbook.template.start import add_start_sheet
 from sdom_xl.workbook.template.tables import add_settings_sheet, add_table_sheet
@@ -66,3 +67,4 @@ def _add_input_sheets(book: Workbook, bulk: Bulk, case: Case, *, buttons: bool) 
         if table.profile_sheet:
             allow_high = settings_cells["allow_high_capacity_factors"]
             add_profile_sheet(formats, bulk, table, getattr(case, table.key), case.hours, allow_high)
+    add_scenarios_sheet(formats, case)

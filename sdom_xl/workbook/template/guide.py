@@ -14,6 +14,7 @@ from sdom_xl.workbook.results.layout import (
     MESSAGES,
     SUMMARY,
 )
+from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 
 
 class Guide(NamedTuple):
@@ -52,6 +53,11 @@ INPUT_GUIDE = {
         "A year is 8,760 rows. Leave a whole column blank if it does not apply.",
     ),
     **{table.profile_sheet: _profile_guide(table) for table in TABLES if table.profile_sheet},
+    SCENARIOS_SHEET: Guide(
+        "Scenarios",
+        "Variations on the other inputs, to solve together and compare.",
+        "Write one change in each row. A plain solve ignores this sheet.",
+    ),
 }
 
 RESULT_GUIDE = {

@@ -14,6 +14,7 @@ from sdom_xl.case.inputs import HOURLY_SHEET, TABLES
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.results.layout import SUMMARY
 from sdom_xl.workbook.results.summary import FINISHED_CELL, STATUS_CELL
+from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 from sdom_xl.workbook.template.guide import INPUT_GUIDE
 
 # What a program that does not calculate shows
@@ -23,6 +24,7 @@ OUT_OF_DATE = "Out of date. The results are those of an earlier solve, not of th
 
 _HIDDEN_COLUMN = 3
 _LONG_SHEETS = {HOURLY_SHEET, *(table.profile_sheet for table in TABLES)}
+_SOLVED_SHEETS = [name for name in INPUT_GUIDE if name != SCENARIOS_SHEET]
 _UNKNOWN = "?"
 # How much of each text is looked at: every header and choice is shorter.
 _LETTERS = 32
@@ -40,7 +42,7 @@ def add_hidden_cells(book: Workbook, sheet: Worksheet) -> None:
         name_cell(book, sheet, name, row, _HIDDEN_COLUMN)
     # An empty stored result makes LibreOffice calculate a formula on opening, as Excel does anyway.
     parts = []
-    for row, name in enumerate(INPUT_GUIDE, len(names)):
+    for row, name in enumerate(_SOLVED_SHEETS, len(names)):
         extent = (xl_rowcol_to_cell(row, _HIDDEN_COLUMN + offset) for offset in (1, 2))
         for column, formula in enumerate((_checksum(name, *extent), *_extent(name)), _HIDDEN_COLUMN):
             sheet.write_formula(row, column, formula, None, "")

@@ -1,0 +1,144 @@
+"""Parses the Scenarios sheet."""
+
+from __future__ import annotations
+
+from sdom_xl.case.case import Address, Case, Location
+from sdom_xl.case.changes import read_change
+from sdom_xl.case.fields import Field
+from sdom_xl.case.labels import id_key, label_key
+from sdom_xl.case.targets import Target, WrongTarget, find_target
+from sdom_xl.case.values import as_text, decimal_mark, is_blank
+from sdom_xl.messages import InputError
+from sdom_xl.scenarios.scenario import Scenario
+from sdom_xl.scenarios.sweeps import Outline, Step, expand
+from sdom_xl.workbook.grid import Grid, column_letter, hidden_warnings
+from sdom_xl.workbook.reading import (
+    Column,
+    Reading,
+    find_labelled_block,
+    match_columns,
+    missing_column,
+    no_header,
+)
+from sdom_xl.workbook.scenario_columns import (
+    CHANGE,
+    COLUMNS,
+    INPUT,
+    MOST_RUNS,
+    MULTIPLY,
+    NAME,
+    SET,
+    SWEEP_SEPARATOR,
+    VALUE,
+)
+
+_NEEDED = (NAME, INPUT, CHANGE, VALUE)
+_MULTIPLIES = dict.fromkeys(("", label_key(SET), "set", "="), False)
+_MULTIPLIES |= dict.fromkeys((label_key(MULTIPLY), "multiply", "*=", "*", "x", "\u00d7"), True)
+
+
+def parse_scenarios(grid: Grid, case: Case, reading: Reading) -> tuple[Scenario, ...]:
+    """The sheet's runs, without the changes whose faults are added to `reading`."""
+    block = find_labelled_block(grid, [field.label for field in _NEEDED])
+    if block is None:
+        if not all(is_blank(cell) for row in grid.rows for cell in row):
+            reading.messages.append(no_header(grid, [field.header for field in _NEEDED]))
+        return ()
+    columns = match_columns(block, COLUMNS, reading)
+    missing = [missing_column(block, field) for field in _NEEDED if field.key not in columns]
+    reading.messages.extend([*missing, *hidden_warnings(grid)])
+    if missing or any(column.factor is None for column in columns.values()):
+        return ()
+    block.keep_rows_with_values_in([columns[field.key].place for field in _NEEDED])
+    sheet = _Sheet(grid, columns, case, reading)
+    outlines = sheet.outlines(block.rows)
+    if (runs := sum(outline.runs for outline in outlines)) > MOST_RUNS:
+        largest = max(outlines, key=lambda outline: outline.runs)
+        text = (
+            f'the scenarios make {runs:,} runs, {largest.runs:,} of them from "{largest.name}", but a '
+            f"workbook may have {MOST_RUNS:,}. Sweep fewer values, or share them among several workbooks."
+        )
+        sheet.error(text, largest.row, NAME)
+        return ()
+    return expand(outlines)
+
+
+class _Sheet:
+    def __init__(self, grid: Grid, columns: dict[str, Column], case: Case, reading: Reading) -> None:
+        self.grid = grid
+        self.columns = columns
+        self.case = case
+        self.reading = reading
+
+    def outlines(self, rows: list[int]) -> list[Outline]:
+        by_name: dict[str, Outline] = {}
+        current = None
+        for row in rows:
+            if not is_blank(self.raw(row, NAME)):
+                name = self.text(row, NAME) or ""
+                current = by_name.setdefault(id_key(name), Outline(name, row))
+            elif current is None:
+                self.error("this change belongs to no scenario. Enter a name.", row, NAME)
+                current = Outline("", row)
+            has_change = not all(is_blank(self.raw(row, field)) for field in (INPUT, CHANGE, VALUE))
+            if has_change and (steps := self.steps(row)):
+                current.sweeps.append(steps)
+        return list(by_name.values())
+
+    def steps(self, row: int) -> list[Step]:
+        target, multiply, values = self.target(row), self.multiplies(row), self.values(row)
+        if target is None or multiply is None:
+            return []
+        origin = Location(self.grid.name, column_letter(self.columns[VALUE.key].place), (row + 1,))
+        steps = []
+        for raw in values:
+            mark = decimal_mark(values) or (
+                self.reading.doubt if isinstance(raw, str) and "." in raw else None
+            )
+            try:
+                steps.append(Step(as_text(raw), read_change(target, multiply, raw, origin, mark)))
+            except InputError as error:
+                self.reading.messages.extend(error.messages)
+        return steps
+
+    def target(self, row: int) -> Target | None:
+        path = self.text(row, INPUT)
+        if path == "":
+            self.error('Input is blank. Name what changes, such as "Discount rate".', row, INPUT)
+        try:
+            return find_target(self.case, path) if path else None
+        except WrongTarget as error:
+            self.error(str(error), row, INPUT)
+            return None
+
+    def multiplies(self, row: int) -> bool | None:
+        text = self.text(row, CHANGE)
+        if text is None:
+            return None
+        # A lone hyphen has an empty key, but is not blank.
+        multiply = _MULTIPLIES.get(label_key(text) or text)
+        if multiply is None:
+            self.error(f'Change is "{text}", but must be {SET} or {MULTIPLY}.', row, CHANGE)
+        return multiply
+
+    def values(self, row: int) -> list[object]:
+        if self.text(row, VALUE) is None:
+            return []
+        raw = self.raw(row, VALUE)
+        parts = raw.split(SWEEP_SEPARATOR) if isinstance(raw, str) else [raw]
+        values: list[object] = [part for part in parts if not is_blank(part)]
+        if not values:
+            self.error('Value is blank. Enter one, or the word "blank" to clear the input.', row, VALUE)
+        return values
+
+    def raw(self, row: int, field: Field) -> object:
+        return self.grid.cell(row, self.columns[field.key].place)
+
+    def text(self, row: int, field: Field) -> str | None:
+        """A cell's text, or None after reporting that it is an error or merged away."""
+        address = Address("scenarios", row, field.key)
+        text: str = self.reading.value(address, self.grid, row, self.columns[field.key])
+        return None if address in self.reading.unread else text
+
+    def error(self, text: str, row: int, field: Field) -> None:
+        self.reading.say("error", text, self.grid, row, self.columns[field.key].place)

@@ -1,0 +1,61 @@
+"""Reads a workbook's base case together with its scenarios."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.labels import closest
+from sdom_xl.files import Original
+from sdom_xl.messages import InputError, Message, raise_errors
+from sdom_xl.scenarios.scenario import Scenario, Study
+from sdom_xl.scenarios.sheet import parse_scenarios
+from sdom_xl.workbook.grid import Grid
+from sdom_xl.workbook.read_file import read_content, read_grids
+from sdom_xl.workbook.reader import Sheets, draft_case, is_input_sheet
+from sdom_xl.workbook.reading import Reading
+from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
+
+
+def read_study(path: str | os.PathLike[str], *, hours: int | None = None) -> Study:
+    """The base case and scenarios in a workbook file. Raises InputError with the errors of both."""
+    content = read_content(Path(path))
+    study = parse_study(read_grids(path, is_input_sheet, content), Path(path).name, hours=hours)
+    case = dataclasses.replace(study.case, original=Original(Path(path).absolute(), content))
+    return Study(case, study.scenarios)
+
+
+def parse_study(grids: Sequence[Grid], source: str, *, hours: int | None = None) -> Study:
+    """As `read_study`, from a grid for each sheet."""
+    case, base_errors, base_remarks = draft_case(grids, source, hours=hours)
+    reading = Reading(sheets=grids)
+    sheets = Sheets(grids, reading)
+    scenarios: tuple[Scenario, ...] = ()
+    if grid := sheets.find(SCENARIOS_SHEET):
+        scenarios = parse_scenarios(grid, case, reading)
+    elif near := closest(SCENARIOS_SHEET, [grid.name for grid in grids], likeness=0.8):
+        text = f'this sheet is not read. If it holds scenarios to solve, rename it to "{SCENARIOS_SHEET}".'
+        reading.messages.append(Message("warning", text, near))
+    if not base_errors:
+        reading.messages.extend(_trial_errors(case, scenarios))
+    found = list(dict.fromkeys(reading.messages))
+    errors = [message for message in found if message.severity == "error"]
+    remarks = [message for message in found if message.severity != "error"]
+    raise_errors([*base_errors, *sheets.in_reading_order(errors), *base_remarks, *remarks])
+    return Study(dataclasses.replace(case, notes=(*case.notes, *remarks)), scenarios)
+
+
+def _trial_errors(case: Case, scenarios: Iterable[Scenario]) -> Iterator[Message]:
+    """What shows only on making the changes, such as an efficiency multiplied to above 100%."""
+    # Multipliers are never negative, so one hour of a series tells as much as all of them.
+    short = case.first_hours(1)
+    for scenario in scenarios:
+        changed = short
+        for change in scenario.changes:
+            try:
+                changed = change.apply(changed)
+            except InputError as error:
+                yield from error.messages

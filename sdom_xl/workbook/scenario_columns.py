@@ -1,0 +1,29 @@
+"""The layout of the Scenarios sheet, for its reader, the template and the reference page."""
+
+from __future__ import annotations
+
+from sdom_xl.case.fields import Field
+
+SCENARIOS_SHEET = "Scenarios"
+SET, MULTIPLY = "Set to", "Multiply by"
+SWEEP_SEPARATOR = ";"
+MOST_RUNS = 1000
+
+
+def _column(label: str, help_text: str) -> Field:
+    return Field(label, help_text, kind="text", key=label.lower(), required=False, default="")
+
+
+NAME = _column("Scenario", "A blank name continues the scenario above. A name alone is the base case.")
+INPUT = _column(
+    "Input",
+    "A setting, as in Discount rate. Sheet/ID/column, as in Storage/Li-ion/Power CAPEX, with * for every ID. "
+    "Or a series, as in Hourly/Demand or Wind/*/Capacity factor.",
+)
+CHANGE = _column("Change", f"{SET} or {MULTIPLY}. Blank means {SET}.")
+VALUE = _column(
+    "Value",
+    f"In the input's usual unit. Several, as in 80%; 90%, give a run each, up to {MOST_RUNS:,} runs in all.",
+)
+NOTES = _column("Notes", "Your own remarks.")
+COLUMNS = (NAME, INPUT, CHANGE, VALUE, NOTES)

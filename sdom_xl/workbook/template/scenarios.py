@@ -1,0 +1,40 @@
+"""The Scenarios sheet."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.example import EXAMPLE_NAME
+from sdom_xl.workbook.cells import write_cell
+from sdom_xl.workbook.scenario_columns import CHANGE, COLUMNS, MOST_RUNS, MULTIPLY, SCENARIOS_SHEET, SET
+from sdom_xl.workbook.template.sheet import FIRST_ROW, ROW_HEIGHT, Column, Formats, add_input_sheet, validate
+from sdom_xl.workbook.template.values import TEXT_FORMAT, CellValue
+
+_WIDTHS = (26, 48, 16, 28, 44)
+_ROWS = 24
+# Value and Notes may hold formulas, which a cell formatted as text would not calculate.
+_FORMATS = (TEXT_FORMAT, TEXT_FORMAT, TEXT_FORMAT, "General", "General")
+_BATTERY = "Li-ion battery"
+# Every target is below the example's own, so each run is feasible if the base case is.
+_EXAMPLE: tuple[tuple[CellValue, ...], ...] = (
+    ("Base", None, None, None, "The inputs as they are."),
+    ("Clean target", "Clean energy target", SET, "80%; 90%; 95%", "Three runs, one for each value."),
+    ("Cheap batteries", f"Storage/{_BATTERY}/Power CAPEX", MULTIPLY, 0.5, "One run with two changes."),
+    (None, f"Storage/{_BATTERY}/Energy CAPEX", MULTIPLY, 0.5, None),
+)
+
+
+def add_scenarios_sheet(formats: Formats, case: Case) -> None:
+    columns = [Column(f.header, f.help, width, "left") for f, width in zip(COLUMNS, _WIDTHS, strict=True)]
+    sheet = add_input_sheet(formats, SCENARIOS_SHEET, columns)
+    is_example = case.settings.study_name == EXAMPLE_NAME and any(s.id == _BATTERY for s in case.storage)
+    filled = _EXAMPLE if is_example else ()
+    for row, values in enumerate([*filled, *[(None,) * len(COLUMNS)] * (_ROWS - len(filled))], FIRST_ROW):
+        sheet.set_row(row, ROW_HEIGHT)
+        for place, value in enumerate(values):
+            write_cell(sheet, row, place, value, formats.input(_FORMATS[place], "left"))
+    choice = dataclasses.replace(CHANGE, kind="choice", choices=(SET, MULTIPLY), help="")
+    validate(sheet, choice, COLUMNS.index(CHANGE), FIRST_ROW, FIRST_ROW + MOST_RUNS)
+    # A name such as 2035 is text on purpose.
+    sheet.ignore_errors({"number_stored_as_text": "A:A"})
