@@ -1,6 +1,7 @@
 """The `sdom-xl` command. Each command imports what it needs, so that the others start quickly."""
 
 import dataclasses
+import glob
 import json
 import logging
 import sys
@@ -34,7 +35,11 @@ Force = Annotated[bool, Option("--force", help="Replace the output if it exists.
 Hours = Annotated[int | None, Option(metavar="N", help="Use only the first N hours.")]
 Changes = Annotated[
     list[str] | None,
-    Option("--set", metavar="INPUT=VALUE", help='Change an input for this run: "Clean energy target=0.9".'),
+    Option(
+        "--set",
+        metavar="INPUT=VALUE",
+        help='Change an input: "Discount rate=5%", or multiply: "PV/*/CAPEX*=0.8".',
+    ),
 ]
 
 
@@ -82,9 +87,9 @@ def import_folder(
 def check(book: Book) -> None:
     """Report what is wrong or doubtful in a workbook's inputs."""
     from sdom_xl.case.checks import check_case
-    from sdom_xl.workbook.reader import read_case
+    from sdom_xl.scenarios import read_study
 
-    case = read_case(book)
+    case = read_study(book).case
     terminal.show_messages(raise_errors([*case.notes, *check_case(case)]))
     print(f"{book} has no input errors.")
 
@@ -178,6 +183,49 @@ def _solve_live(
 
 
 @app.command()
+def batch(
+    books: Annotated[list[Path], Argument(metavar="BOOK...", help="Workbooks, which are never changed.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the results go.")],
+    jobs: Annotated[
+        int | None, Option(metavar="N", min=1, help="Runs at a time; by default one per core.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    hours: Hours = None,
+    as_json: Annotated[bool, Option("--json", help="Print a JSON list with each run's outcome.")] = False,
+) -> None:
+    """Solve every scenario of every workbook, and compare them."""
+    from sdom_xl.batch.display import Display
+    from sdom_xl.batch.folder import COMPARISON
+    from sdom_xl.batch.run import run_batch
+
+    if jobs and scheduler:
+        raise InputError("A cluster runs as many at a time as it has workers, so leave --jobs out.")
+    with terminal.cancel_on_ctrl_c() as cancel, Display() as display:
+        runs = run_batch(
+            [book for pattern in books for book in _matching(pattern)],
+            output,
+            workers=jobs,
+            scheduler=scheduler,
+            hours=hours,
+            cancel=cancel,
+            listener=display.ended,
+            starting=display.starting,
+        )
+    failures = [run.outcome.exit_code for run in runs if run.outcome.exit_code]
+    if as_json:
+        print(json.dumps([{"name": run.name, **run.outcome.as_json()} for run in runs]))
+    else:
+        print(f"{len(runs) - len(failures)} of {len(runs)} runs have a plan. See {output / COMPARISON}")
+    raise typer.Exit(failures[0] if failures else 0)
+
+
+def _matching(pattern: Path) -> list[Path]:
+    """Windows' shells leave wildcards to the program. Excel's ~$ lock files match them too."""
+    found = [pattern] if pattern.exists() else sorted(map(Path, glob.glob(str(pattern)))) or [pattern]
+    return [path for path in found if not path.name.startswith("~$")]
+
+
+@app.command()
 def setup() -> None:
     """Connect Excel's buttons to this Python, and check the installation."""
     from sdom_xl.excel.setup import set_up
@@ -237,7 +285,10 @@ def run(arguments: Sequence[str]) -> int:
         failure = outcome.failed(error)
     else:
         return 0
-    _report(failure, "--json" in arguments)
+    is_batch = arguments[0] == "batch"
+    _report(failure, "--json" in arguments and not is_batch)
+    if "--json" in arguments and is_batch:
+        print(json.dumps([{"name": "batch", **failure.as_json()}]))
     return failure.exit_code
 
 

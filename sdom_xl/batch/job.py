@@ -1,0 +1,77 @@
+"""One run of a batch, as a worker does it: a Case in, and the bytes of its results out."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sdom_xl import outcome
+from sdom_xl.case.case import Case
+from sdom_xl.report import columns
+from sdom_xl.report.comparison import RunSummary, summarise
+from sdom_xl.version import __version__
+
+# By header, a list or an array of values
+Columns = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    case: Case
+
+
+@dataclass(frozen=True)
+class Done:
+    summary: RunSummary
+    workbook: bytes
+    tables: Mapping[str, Columns]
+
+
+def run_job(job: Job) -> Done:
+    from sdom_xl.solver import solve
+    from sdom_xl.workbook.writer import write_results
+
+    original = job.case.original
+    assert original is not None
+    solution = solve(dataclasses.replace(job.case, original=None))
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, f"copy{original.path.suffix}")
+        copy.write_bytes(original.content)
+        workbook = write_results(solution, copy).read_bytes()
+    case, plan = solution.case, solution.plan
+    tables = {
+        "capacities": columns.capacities(case, plan),
+        "costs": columns.costs(case, plan),
+        "dispatch": columns.dispatch(case, plan),
+    }
+    return Done(summarise(job.name, outcome.solved(solution, ""), solution), workbook, tables)
+
+
+def fingerprint(case: Case) -> str:
+    """Changes with any input or setting, and with the version that would solve it."""
+    digest = hashlib.sha256(__version__.encode())
+
+    def add(value: object) -> None:
+        if isinstance(value, np.ndarray):
+            digest.update(f"[{len(value)}]".encode() + value.astype("<f8").tobytes())
+        elif dataclasses.is_dataclass(value):
+            for field in dataclasses.fields(value):
+                if field.compare:
+                    digest.update(field.name.encode())
+                    add(getattr(value, field.name))
+        elif isinstance(value, tuple):
+            for item in value:
+                add(item)
+        else:
+            digest.update(ascii(value).encode())
+
+    add(case)
+    return digest.hexdigest()
