@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from sdom_xl import startup
 from sdom_xl.excel import launcher
 from sdom_xl.excel.run import LiveRun, attach, patiently
+from sdom_xl.excel.scenarios import ScenarioRun
 from sdom_xl.messages import SdomError
 from sdom_xl.terminal import leave, tolerate_any_text
 from sdom_xl.workbook import controls
@@ -18,7 +19,7 @@ from sdom_xl.workbook import controls
 
 def run(arguments: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(prog="sdom_xl.excel")
-    parser.add_argument("action", choices=["solve", "check", "crashed"])
+    parser.add_argument("action", choices=["solve", "scenarios", "check", "crashed"])
     parser.add_argument("--book", required=True)
     parser.add_argument("--window", type=int)
     asked = parser.parse_args(arguments)
@@ -33,6 +34,8 @@ def run(arguments: Sequence[str]) -> int:
             )
         elif asked.action == "check":
             LiveRun(book, launcher.tell, clicked=True).check()
+        elif asked.action == "scenarios":
+            ScenarioRun(book, launcher.tell, clicked=True).solve_scenarios()
         else:
             LiveRun(book, launcher.tell, clicked=True).solve()
     except SdomError as error:

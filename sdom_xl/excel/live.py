@@ -15,9 +15,11 @@ from sdom_xl.excel.live_read import read_grid
 from sdom_xl.excel.live_results import ResultSheets
 from sdom_xl.excel.live_write import as_entered
 from sdom_xl.messages import Message, SdomError
+from sdom_xl.report.comparison import RunSummary
 from sdom_xl.solution import Solution
 from sdom_xl.workbook.grid import Grid
 from sdom_xl.workbook.reader import is_input_sheet
+from sdom_xl.workbook.results.layout import COMPARISON
 
 __all__ = ["ExcelBusy", "LiveWorkbook", "WorkbookClosed"]
 
@@ -77,12 +79,21 @@ class LiveWorkbook:
         with self._writing():
             self._results.write_results(solution)
 
+    def write_comparison(self, runs: Sequence[RunSummary], note: str) -> None:
+        with self._writing():
+            self._results.write_comparison(runs, note)
+
+    def mark_comparison(self, text: str) -> None:
+        """Put `text` under the title of Comparison, if it holds runs."""
+        with self._talking():
+            self._results.mark_out_of_date(text, [COMPARISON])
+
     def write_messages(self, messages: Sequence[Message]) -> None:
         with self._writing():
             self._results.write_messages(messages)
 
     def mark_out_of_date(self, text: str) -> None:
-        """Put `text` under the title of each sheet that holds results."""
+        """Put `text` under the title of each sheet that holds the results of a single solve."""
         with self._talking():
             self._results.mark_out_of_date(text)
 

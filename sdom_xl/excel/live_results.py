@@ -11,10 +11,21 @@ from xlsxwriter.utility import quote_sheetname
 from sdom_xl.excel.live_platform import native
 from sdom_xl.excel.live_write import as_entered, write_layout, write_line
 from sdom_xl.messages import InputError, Message
+from sdom_xl.report.comparison import RunSummary
 from sdom_xl.solution import Solution
 from sdom_xl.workbook.grid import cell_name
 from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, result_layouts
-from sdom_xl.workbook.results.layout import MESSAGES, NO_RESULTS, SUMMARY, Block, SheetLayout, line
+from sdom_xl.workbook.results.comparison import CHART_ROW, comparison_layout
+from sdom_xl.workbook.results.layout import (
+    COMPARISON,
+    MESSAGES,
+    NO_COMPARISON,
+    NO_RESULTS,
+    SUMMARY,
+    Block,
+    SheetLayout,
+    line,
+)
 from sdom_xl.workbook.results.summary import chart_places, summary_layout
 from sdom_xl.workbook.results.table_sheets import messages_layout
 from sdom_xl.workbook.sheet_names import choose_sheet_names
@@ -22,7 +33,9 @@ from sdom_xl.workbook.sheet_names import choose_sheet_names
 OUT_OF_DATE = "Out of date"
 UNFINISHED = "These results are not complete. If this line stays, solve again."
 NO_CHARTS = 'This sheet has no charts. To add them, close the workbook and run "sdom-xl solve" on it once.'
+NO_COMPARISON_CHARTS = 'This sheet has no charts. "sdom-xl batch" writes a comparison that has them.'
 
+_SHEETS = (*RESULT_SHEETS, COMPARISON)
 _NOTE_ROW = 1
 _NOTE = cell_name(_NOTE_ROW, 0)
 _STATUS_ROW = next(block.row for block in summary_layout(None).blocks if block.values[0][0] == "Status")
@@ -55,14 +68,24 @@ class ResultSheets:
             note = _block_at(layout, _NOTE_ROW)
             write_line(sheet.range(_NOTE), note.values[0][0], note.styles[0])
 
+    def write_comparison(self, runs: Sequence[RunSummary], note: str) -> None:
+        sheet, layout = self._writable([COMPARISON])[COMPARISON], comparison_layout(runs)
+        held_back = [line(_NOTE_ROW, UNFINISHED, "caution")]
+        if not len(sheet.charts):
+            held_back.append(line(CHART_ROW - 1, NO_COMPARISON_CHARTS, "note"))
+            heights = {row: height for row, height in layout.heights.items() if row != CHART_ROW}
+            layout = dataclasses.replace(layout, heights=heights)
+        self._write(sheet, dataclasses.replace(layout, blocks=[*layout.blocks, *held_back]))
+        write_line(sheet.range(_NOTE), note, "note")
+
     def write_messages(self, messages: Sequence[Message]) -> None:
         self._write(self._writable([MESSAGES])[MESSAGES], messages_layout(messages, self._sheet_names()))
 
-    def mark_out_of_date(self, text: str) -> None:
+    def mark_out_of_date(self, text: str, defaults: Sequence[str] = RESULT_SHEETS) -> None:
         filled = {
             default: sheet
             for default, sheet in self._existing().items()
-            if default != MESSAGES and _holds_results(sheet)
+            if default in defaults and default != MESSAGES and _holds_results(sheet)
         }
         for default, sheet in filled.items():
             if not native.is_protected(sheet):
@@ -82,9 +105,9 @@ class ResultSheets:
     def _chosen(self) -> tuple[dict[str, str], list[str]]:
         """The name of each result sheet, and of each sheet that there is."""
         present = self._sheet_names()
-        ours = tuple(default.lower() for default in RESULT_SHEETS)
+        ours = tuple(default.lower() for default in _SHEETS)
         marked = {name: name.lower().startswith(ours) and self._is_marked(name) for name in present}
-        return choose_sheet_names(RESULT_SHEETS, marked), present
+        return choose_sheet_names(_SHEETS, marked), present
 
     def _is_marked(self, name: str) -> bool:
         defined = (entry.name.rpartition("!")[2] for entry in self._book.sheets[name].names)
@@ -147,7 +170,7 @@ def _activate(sheet: xw.Sheet) -> None:
 
 
 def _holds_results(sheet: xw.Sheet) -> bool:
-    return sheet.range(_NOTE).value not in (None, NO_RESULTS)
+    return sheet.range(_NOTE).value not in (None, NO_RESULTS, NO_COMPARISON)
 
 
 def _block_at(layout: SheetLayout, row: int) -> Block:

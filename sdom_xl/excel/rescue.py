@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime as dt
 import io
 import logging
 import re
@@ -21,16 +22,20 @@ log = logging.getLogger("sdom_xl")
 
 
 def save(solution: Solution, workbook_name: str) -> Path | None:
-    """None if it cannot be saved, which must not keep the results from the workbook."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         add_result_sheets(book, solution)
+    return hold(content.getvalue(), workbook_name, "results", solution.finished)
+
+
+def hold(content: bytes, workbook_name: str, kind: str, finished: dt.datetime) -> Path | None:
+    """None if it cannot be saved, which must not keep the results from the workbook."""
     stem = re.sub(r'[\\/:*?"<>|]', "_", workbook_name.rpartition(".")[0] or workbook_name)[:80]
     folder = launcher.user_folder() / "results"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        path = unused_path(folder / f"{stem} results {solution.finished:%Y-%m-%d %H.%M.%S}.xlsx")
-        write_atomically(path, content.getvalue())
+        path = unused_path(folder / f"{stem} {kind} {finished:%Y-%m-%d %H.%M.%S}.xlsx")
+        write_atomically(path, content)
     except (OSError, SdomError):
         log.exception("The results could not be saved to a file")
         return None

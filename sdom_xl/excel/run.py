@@ -25,9 +25,11 @@ from sdom_xl.messages import InputError, Message, SdomError, StoppedError, raise
 from sdom_xl.outcome import Outcome
 from sdom_xl.report.headline import headline
 from sdom_xl.report.rounding import dollars
+from sdom_xl.scenarios import parse_study
 from sdom_xl.solution import Solution
 from sdom_xl.solver.watch import Progress
 from sdom_xl.workbook import controls
+from sdom_xl.workbook.grid import Grid
 from sdom_xl.workbook.reader import parse_case
 from sdom_xl.workbook.results.layout import MESSAGES, SUMMARY
 from sdom_xl.workbook.results.summary import finished_text
@@ -68,6 +70,11 @@ def lock_path(book: LiveWorkbook) -> Path:
     return launcher.user_folder() / "locks" / key
 
 
+def of_run(name: str, messages: Sequence[Message]) -> list[Message]:
+    """The messages, each saying which scenario it is about."""
+    return [dataclasses.replace(message, text=f"{name}: {message.text}") for message in messages]
+
+
 @dataclasses.dataclass
 class LiveRun:
     """`tell` reaches the planner when the workbook cannot. `show` is given the progress too.
@@ -92,8 +99,15 @@ class LiveRun:
         with contextlib.suppress(AlreadyRunning), self._alone():
             try:
                 self._status("Checking the inputs…")
-                case = self._read()[0]
-                messages = raise_errors([*case.notes, *check_case(case)])
+                study = parse_study(self._grids()[0], self.book.name)
+                messages = raise_errors([*study.case.notes, *check_case(study.case)])
+                for scenario in study.scenarios:
+                    try:
+                        found = check_case(scenario.apply(study.case))
+                    except InputError as error:
+                        found = list(error.messages)
+                    messages += of_run(scenario.name, [new for new in found if new not in messages])
+                messages = raise_errors(messages)
             except Exception as error:
                 self._report_failure(error, "")
                 return
@@ -145,13 +159,17 @@ class LiveRun:
         return outcome.solved(solution, self.book.name)
 
     def _read(self, hours: int | None = None, changes: Sequence[str] = ()) -> tuple[Case, str]:
-        """The case and its checksum. Reading takes many calls, so an edit meanwhile means reading again."""
+        grids, checksum = self._grids()
+        return parse_case(grids, self.book.name, hours=hours, changes=changes), checksum
+
+    def _grids(self) -> tuple[list[Grid], str]:
+        """The cells and their checksum. Reading takes many calls, so an edit meanwhile means reading anew."""
         for _ in range(3):
             checksum = patiently(self.book.get, controls.INPUTS_NOW)
             grids = patiently(self.book.read_grids)
             if checksum == patiently(self.book.get, controls.INPUTS_NOW):
                 break
-        return parse_case(grids, self.book.name, hours=hours, changes=changes), str(checksum or "")
+        return grids, str(checksum or "")
 
     def _solve_while_watching(self, case: Case, options: Any) -> tuple[Solution, Path | None]:
         solved: Future[tuple[Solution, Path | None]] = Future()
@@ -198,10 +216,14 @@ class LiveRun:
                 self.book = reopened
             raise
 
-    def _hand_over(self, solution: Solution, path: Path, error: Exception) -> Outcome:
+    def _tell_of_file(self, path: Path, error: Exception) -> str:
         text = f"The results could not be put into {self.book.name}, so they are saved in {path}. {error}"
         self._status(text)
         self._untold.append(text)
+        return text
+
+    def _hand_over(self, solution: Solution, path: Path, error: Exception) -> Outcome:
+        text = self._tell_of_file(path, error)
         result = outcome.solved(solution, path)
         return dataclasses.replace(result, messages=(*result.messages, Message("warning", text)))
 

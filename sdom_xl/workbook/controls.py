@@ -11,4 +11,9 @@ FINISHED = "sdom_xl_finished"
 CANCEL = "cancel"
 
 # Macros by the caption of their button
-BUTTONS = {"Solve": "SdomSolve", "Check": "SdomCheck", "Cancel": "SdomCancel"}
+BUTTONS = {
+    "Solve": "SdomSolve",
+    "Solve scenarios": "SdomSolveScenarios",
+    "Check": "SdomCheck",
+    "Cancel": "SdomCancel",
+}

@@ -54,12 +54,14 @@ def start(opened):
     return start
 
 
-@pytest.mark.parametrize(("caption", "request_after"), [("Solve", ""), ("Check", controls.CANCEL)])
+@pytest.mark.parametrize(
+    ("caption", "request_after"), [("Solve", ""), ("Solve scenarios", ""), ("Check", controls.CANCEL)]
+)
 def test_a_click_starts_python_with_the_workbooks_name(account, start, caption, request_after):
     start.click(caption)
     assert start.cell(controls.STATUS).String == "Starting Python…"
     assert start.cell(controls.REQUEST).String == request_after
-    assert account.wait_for_run() == [[caption.lower(), f"--book={NAME}"]]
+    assert account.wait_for_run() == [[caption.lower().split()[-1], f"--book={NAME}"]]
 
 
 def test_cancel_leaves_a_request_and_nothing_else(account, start):

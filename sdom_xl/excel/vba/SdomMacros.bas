@@ -7,6 +7,10 @@ Public Sub SdomSolve()
     If SetCell("sdom_xl_request", "") Then Launch "solve"
 End Sub
 
+Public Sub SdomSolveScenarios()
+    If SetCell("sdom_xl_request", "") Then Launch "scenarios"
+End Sub
+
 Public Sub SdomCheck()
     Launch "check"
 End Sub

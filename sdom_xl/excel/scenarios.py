@@ -1,0 +1,140 @@
+"""The Solve scenarios button. Worker processes solve, while this thread talks to Excel."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+import functools
+import logging
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from sdom_xl import outcome
+from sdom_xl.batch.pool import run_locally, seconds_left
+from sdom_xl.case.case import Case
+from sdom_xl.case.checks import check_case
+from sdom_xl.case.labels import counted
+from sdom_xl.excel import rescue, run
+from sdom_xl.excel.run import AlreadyRunning, LiveRun, of_run, patiently
+from sdom_xl.excel.scenario_job import solve_one
+from sdom_xl.messages import Message, SdomError, StoppedError, raise_errors
+from sdom_xl.report.comparison import RunSummary, summarise
+from sdom_xl.scenarios import parse_study
+from sdom_xl.workbook import controls
+from sdom_xl.workbook.results.comparison import comparison_workbook
+from sdom_xl.workbook.results.layout import COMPARISON
+
+log = logging.getLogger("sdom_xl")
+
+# A run's name, and what makes its case from the base case
+_Variant = tuple[str, Callable[[Case], Case]]
+
+
+class ScenarioRun(LiveRun):
+    def solve_scenarios(self) -> None:
+        """Solve each scenario, or the base case if there is none, and fill Comparison."""
+        with contextlib.suppress(AlreadyRunning), self._alone():
+            try:
+                self._compare()
+            except (Exception, KeyboardInterrupt) as error:
+                self._report_failure(error, "Scenarios not solved. ")
+
+    def _compare(self) -> None:
+        self._status("Reading the workbook…")
+        # First, so that no failure or crash can leave the old comparison looking current.
+        patiently(self.book.mark_comparison, "Out of date: this comparison is from an earlier solve.")
+        study = parse_study(self._grids()[0], self.book.name)
+        read_at = dt.datetime.now()
+        warnings = raise_errors([*study.case.notes, *check_case(study.case)])
+        variants: list[_Variant] = [(scenario.name, scenario.apply) for scenario in study.scenarios]
+        variants = variants or [("Base", lambda case: case)]
+
+        finished = self._solve_all(study.case, variants)
+        if not finished:
+            raise StoppedError("Cancelled before any run had finished.")
+        cancelled = outcome.failed(StoppedError("Cancelled before this run had finished."))
+        runs = [finished.get(at) or summarise(name, cancelled, None) for at, (name, _) in enumerate(variants)]
+        solved = sum(not summary.outcome.exit_code for summary in runs)
+        verdict = f"Solved {solved} of {counted(len(runs), 'run')}."
+        verdict = verdict if len(finished) == len(runs) else f"Cancelled. {verdict}"
+        note = f"{verdict} The inputs are those of {read_at:%Y-%m-%d %H:%M}; later changes are not included."
+        if self._write(runs, note):
+            reasons = "" if solved == len(runs) else " Comparison says why the rest have no plan."
+            self._conclude(verdict + reasons, _messages(runs, warnings), show=False)
+            with contextlib.suppress(SdomError):
+                self.book.show(COMPARISON)
+
+    def _solve_all(self, base: Case, variants: Sequence[_Variant]) -> dict[int, RunSummary]:
+        """The runs that ended before any Cancel, by their place."""
+        finished: dict[int, RunSummary] = {}
+        began = last_ended = time.monotonic()
+
+        def job(name: str, apply: Callable[[Case], Case]) -> tuple[str, Case]:
+            return name, apply(base)
+
+        def work() -> None:
+            nonlocal last_ended
+            jobs = [functools.partial(job, *variant) for variant in variants]
+            for place, result in run_locally(solve_one, jobs, None, self.cancel):
+                if isinstance(result, BaseException):
+                    result = summarise(variants[place][0], outcome.failed(result), None)
+                last_ended = time.monotonic()
+                finished[place] = result
+
+        with ThreadPoolExecutor(1, "sdom-xl scenarios") as side:
+            working = side.submit(work)
+            try:
+                while not working.done():
+                    with contextlib.suppress(SdomError):
+                        if self._request() == controls.CANCEL:
+                            self.cancel.set()
+                    left = seconds_left(len(finished), len(variants), last_ended - began)
+                    if left is not None:
+                        left -= time.monotonic() - last_ended
+                    self._show_progress(len(finished), len(variants), left)
+                    wait([working], run.POLL_SECONDS)
+            finally:
+                # Whatever ends the watch must also end the workers.
+                self.cancel.set()
+        working.result()
+        return finished
+
+    def _show_progress(self, done: int, total: int, left: float | None) -> None:
+        elapsed = _clock(time.monotonic() - self._started)
+        text = f"{elapsed} elapsed. {done} of {counted(total, 'run')} done."
+        if self.cancel.is_set():
+            text += " Cancelling."
+        elif left is not None and left >= 1:
+            text += f" About {_clock(left)} left."
+        self._status(text)
+
+    def _write(self, runs: Sequence[RunSummary], note: str) -> bool:
+        """False if the comparison went to a file, because Excel would not take it."""
+        saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
+        try:
+            self._status("Writing the comparison…")
+            patiently(self.book.write_comparison, runs, note)
+        except Exception as error:
+            if not isinstance(error, SdomError):
+                log.exception("The comparison could not be written to the workbook")
+            if saved is None:
+                raise
+            self._tell_of_file(rescue.move_beside(saved, self.book.folder), error)
+            return False
+        rescue.discard(saved)
+        return True
+
+
+def _messages(runs: Sequence[RunSummary], of_base: Sequence[Message]) -> list[Message]:
+    """Errors first. What the base case already says is not repeated for each run."""
+    own = [
+        message
+        for summary in runs
+        for message in of_run(summary.name, [new for new in summary.outcome.messages if new not in of_base])
+    ]
+    return sorted([*of_base, *own], key=lambda message: message.severity != "error")
+
+
+def _clock(seconds: float) -> str:
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"

@@ -1,0 +1,94 @@
+"""The Solve scenarios button, on a workbook that is open in LibreOffice."""
+
+# The fixtures are those of test_run.
+# ruff: noqa: F811
+
+import openpyxl
+import pytest
+
+from sdom_xl.excel import run, scenarios
+from sdom_xl.excel.live import LiveWorkbook
+from sdom_xl.workbook import controls
+from tests.excel.test_run import book, click, path, shown, told, type_in  # noqa: F401
+
+
+@pytest.fixture
+def ladder(book):
+    """Gas alone, half PV, and a demand that nothing can meet."""
+    book.sheets["Scenarios"].range("A5").value = [
+        ["Gas", None, None, None],
+        ["2030", "Clean energy target", "Set to", 0.5],
+        ["Too much", "Hourly/Demand", "Multiply by", 1e4],
+    ]
+    return book
+
+
+def in_this_process(monkeypatch, after_the_first=lambda cancel: None):
+    def run_here(function, jobs, workers, cancel):
+        yield 0, function(jobs[0]())
+        after_the_first(cancel)
+
+    monkeypatch.setattr(scenarios, "run_locally", run_here)
+
+
+def test_each_scenario_gets_a_row_and_a_failed_one_its_reason(ladder, told, tmp_path):
+    click(ladder, "scenarios")
+    assert shown(ladder, "Start!B4").startswith("Solved 2 of 3 runs."), shown(ladder, "Messages!A5:D6")
+    assert shown(ladder, "Comparison!A6:A8") == ["Gas", "2030", "Too much"]
+    assert shown(ladder, "Comparison!B6:B8") == ["Optimal", "Optimal", "Infeasible"]
+    assert shown(ladder, "Comparison!D6:D8") == [pytest.approx(4000), pytest.approx(5000), None]
+    reason = shown(ladder, "Comparison!A8:Z8")[shown(ladder, "Comparison!A5:Z5").index("Reason")]
+    assert shown(ladder, "Messages!D5").removeprefix("Too much: ") in reason
+    assert len(ladder.sheets["Comparison"].charts) == 2
+    assert (told, list((tmp_path / "user/results").iterdir())) == ([], [])
+
+
+def test_only_this_button_touches_the_comparison(book, monkeypatch):
+    in_this_process(monkeypatch)
+    click(book, "scenarios")
+    before = shown(book, "Comparison!A1:D7")
+    assert before[5][:2] == ["Base", "Optimal"]
+    click(book)
+    assert shown(book, "Comparison!A1:D7") == before
+    type_in(book, "Storage!E5", 86)
+    click(book, "scenarios")
+    assert shown(book, "Messages!A5:C5") == ["Error", "Storage", "E5"]
+    assert shown(book, "Comparison!A2").startswith("Out of date")
+    assert shown(book, "Summary!B7") == "Optimal"
+
+
+@pytest.mark.parametrize("action", ["check", "scenarios"])
+def test_a_wrong_target_is_listed_with_its_cell(ladder, action):
+    type_in(ladder, "Scenarios!B5", "No such input")
+    click(ladder, action)
+    assert shown(ladder, "Messages!A5:C5") == ["Error", "Scenarios", "B5"]
+
+
+def test_cancel_keeps_the_finished_runs(ladder, monkeypatch):
+    in_this_process(monkeypatch, lambda cancel: cancel.wait(60))
+    LiveWorkbook(ladder).put(controls.REQUEST, controls.CANCEL)
+    click(ladder, "scenarios")
+    assert shown(ladder, "Comparison!B6:B8") == ["Optimal", "Stopped", "Stopped"]
+    assert shown(ladder, "Start!B4").startswith("Cancelled. Solved 1 of 3 runs.")
+
+
+def test_a_planners_own_comparison_is_kept(path, told, open_live, monkeypatch):
+    in_this_process(monkeypatch)
+    edited = openpyxl.load_workbook(path)
+    del edited["Comparison"]
+    edited.create_sheet("Comparison")["A2"] = "Mine"
+    edited.save(path.with_suffix(".xlsx"))
+    own = open_live(path.with_suffix(".xlsx"))
+    click(own, "scenarios")
+    assert (shown(own, "Comparison!A2"), shown(own, "Comparison (SDOM)!A6")) == ("Mine", "Base")
+
+
+def test_a_comparison_that_excel_cannot_take_is_saved_beside_the_workbook(ladder, path, told, monkeypatch):
+    monkeypatch.setattr(run, "PATIENCE_SECONDS", 0.1)
+    excel = ladder.app.impl
+    in_this_process(monkeypatch, lambda cancel: setattr(excel, "busy", True))
+    click(ladder, "scenarios")
+    excel.busy = False
+    (saved,) = path.parent.glob("* comparison *.xlsx")
+    assert str(saved) in told[0]
+    assert openpyxl.load_workbook(saved)["Comparison"]["D6"].value == pytest.approx(4000)
