@@ -31,7 +31,7 @@ class Display(Progress):
 
     def ended(self, run: RunSummary, skipped: bool, waiting: int) -> None:
         result = run.outcome
-        detail = "; ".join(str(message) for message in result.messages if message.severity == "error")
+        detail = "\n    ".join(str(message) for message in result.messages if message.severity == "error")
         if result.total_cost is not None:
             detail = dollars(result.total_cost) + (", unchanged" if skipped else "")
         line = f"{run.name}: {result.status}, {detail}"

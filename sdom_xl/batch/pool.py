@@ -70,8 +70,13 @@ def run_locally(
                     worker.stop()
                 yield place, result
     finally:
-        for worker in [*idle, *(worker for _, worker in busy.values())]:
+        for _, worker in busy.values():
             worker.stop()
+        # An idle worker ends by itself once its pipe is closed, and so tidies up after itself.
+        for worker in idle:
+            worker.pipe.close()
+        for worker in idle:
+            worker.stop(patience=5.0)
 
 
 class _Worker:
@@ -86,7 +91,8 @@ class _Worker:
     def give(self, function: Callable[[Any], Any], job: Any) -> None:
         self.pipe.send((function, job))
 
-    def stop(self) -> None:
+    def stop(self, patience: float = 0.0) -> None:
+        self._process.join(patience)
         self._process.kill()
         self._process.join()
         self.pipe.close()

@@ -62,6 +62,6 @@ def _values(swept: Sequence[Step]) -> str:
     targets = [step.change.target for step in swept]
     labels = [target.field.label for target in targets]
     for place, target in enumerate(targets):
-        if target.table and sum(other.field.label == target.field.label for other in targets) > 1:
+        if target.table:
             labels[place] = f"{target.id or target.table.sheet} {target.field.label}"
     return ", ".join(f"{label} {value}" for label, value in zip(labels, values, strict=True))

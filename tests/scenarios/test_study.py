@@ -65,7 +65,7 @@ def test_sweeps_cross(book):
     cases = [scenario.apply(study.case) for scenario in study.scenarios]
     found = [(case.settings.clean_target, case.balancing[0].fuel_price) for case in cases]
     assert found == [(0.8, 2), (0.8, 8), (0.9, 2), (0.9, 8)]
-    assert study.scenarios[1].name == "Grid (Clean energy target 80%, Fuel price x2)"
+    assert study.scenarios[1].name == "Grid (Clean energy target 80%, Balancing Fuel price x2)"
 
 
 def test_names_never_repeat(book):
