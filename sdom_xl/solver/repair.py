@@ -94,10 +94,22 @@ class Repair:
                     "A plan costs %.9g", self._program.objective(answer.x) * self._record.compiled.power_unit
                 )
                 self._latest = answer
+                self._sweep_capacities(free)
                 return True
             if answer.status == "stopped":
                 break
         return False
+
+    def _sweep_capacities(self, program: Program) -> None:
+        """A technology that almost pays can be left with a few kW. A plan without them wins a tie."""
+        x = self._latest.x
+        assert x is not None
+        for held in self._held(program, x):
+            specks = (program.column_hour == WIDE) & (x - held.upper > IDLE)
+            if specks.any():
+                answer = self._linear.solve(held, self._box, self._latest, _PLAN_GAP)
+                if answer.x is not None:
+                    self._record.offer(answer.x, preferred=True)
 
     def _held(self, program: Program, x: Array | None) -> list[Program]:
         """With capacities at a limit held there, most sites and technologies drop out, and leave no dust."""

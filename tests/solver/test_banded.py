@@ -148,3 +148,7 @@ def test_errors_along_a_running_total_do_not_add_up_beyond_the_tolerance():
     form = Form(Presolve(program).reduced)
     # Each hour's row is in MW, so a period's errors are averaged and not summed.
     assert abs(form.matrix[form.shares : form.shares + form.chain]).data.min() == 1
+
+
+def test_a_technology_that_almost_pays_is_not_left_with_a_few_kilowatts():
+    assert solve(example_case().first_hours(730)).plan.discharge_capacity[1] == 0
