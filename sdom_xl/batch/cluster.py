@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +15,6 @@ _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 
 _CONNECT_SECONDS = 15
-log = logging.getLogger("sdom_xl")
 
 
 def run_on_cluster(

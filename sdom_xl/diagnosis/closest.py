@@ -32,19 +32,19 @@ def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message
     model = build_model(case, relaxed=True, closest=True)
     compiled = compile_model(model, case.typical_demand)
     empty_model(model)
-    record = Record(compiled, 1e-4, watch.quietly())
+    # A watch of its own, since these plans are no news to the planner.
+    record = Record(compiled, 1e-4, Watch())
     search = Search(record, linear, watch)
     search.find_a_plan()
     if record.x is None or search.relaxed.duals is None:
         return []
     values = compiled.values(record.x)
-    gains = np.maximum(-compiled.program.reduced_costs(search.relaxed.duals), 0.0)
+    reduced = compiled.program.reduced_costs(search.relaxed.duals)
+    gains = np.maximum(-reduced, 0.0)
     limits = _binding_limits(case, model, lambda variable: gains[compiled.spans[variable.name]])
     limits += _storage_row_limits(case, model, compiled, search.relaxed.duals)
     if budget_periods(case):
-        hydro = compiled.program.reduced_costs(search.relaxed.duals)[
-            compiled.spans[model.hydro.generation.name]
-        ]
+        hydro = reduced[compiled.spans[model.hydro.generation.name]]
         limits += [
             label
             for label, sign in (("Hydro max", -1), ("Hydro min", 1))

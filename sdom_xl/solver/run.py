@@ -118,7 +118,10 @@ def solve(
 
 @contextmanager
 def _garbage_collector_paused() -> Iterator[None]:
-    """It would sift the model's million objects again and again, and find nothing."""
+    """It would sift the model's million objects again and again, and find nothing.
+
+    Not Pyomo's PauseGC: importing that here would load Pyomo before `model/light_import.py` does.
+    """
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import logging
 import threading
 import time
@@ -60,12 +59,6 @@ class Watch:
         if self.interrupted or (self._cancel is not None and self._cancel.is_set()):
             return "cancelled"
         return None if self.seconds_left else "time limit"
-
-    def quietly(self) -> Watch:
-        """The same clock and signal for a side search, whose plans are no news to the planner."""
-        quiet = copy.copy(self)
-        quiet._progress = None
-        return quiet
 
     def begin(self, stage: str) -> None:
         self._stage = stage
