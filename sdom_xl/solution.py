@@ -19,13 +19,15 @@ Array = NDArray[np.float64]
 class Plan:
     """What to build and how to run it, in MW and MWh. Rows follow the order of the Case."""
 
-    # One value for each site, unit or storage technology
+    # One value for each site, unit or storage technology, existing capacity included
     pv_capacity: Array
     wind_capacity: Array
     balancing_capacity: Array
     charge_capacity: Array
     discharge_capacity: Array
     energy_capacity: Array
+    # One value for each line
+    line_expansion: Array
     # Zones by hours
     pv_generation: Array
     pv_curtailment: Array
@@ -34,11 +36,16 @@ class Plan:
     hydro: Array
     imports: Array
     exports: Array
+    unserved: Array
+    # Under a budget, a period's spill is spread over its hours as its Hydro column is.
+    hydro_spill: Array
     # Units or storage technologies by hours; the state of charge is at the end of the hour
     balancing_generation: Array
     charge: Array
     discharge: Array
     state_of_charge: Array
+    # Lines by hours; negative is reverse
+    flow: Array
 
 
 @dataclass(frozen=True)
@@ -73,6 +80,59 @@ class Audit:
         return max(self.findings, key=lambda f: (not f.passed, f.violation / f.tolerance))
 
 
+# What the plan does with an option. One that has only its existing capacity is "Not built".
+Standing = Literal["Built", "At max", "At min", "Not built", "Ruled out"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptionValue:
+    """What one more MW of a site, unit, storage technology or line costs and earns, in $ a year.
+
+    `cost` is CAPEX and fixed O&M, less the investment credit. `value` is what the MW earns at the prices of
+    energy and of every policy, less its operating costs. For storage, the MW is of discharge power, with
+    the charge power and MWh that go with it. A unit is "Ruled out" if no policy lets it run or count.
+    """
+
+    technology: str
+    asset: str
+    zone: str
+    standing: Standing
+    cost: float
+    value: float
+
+    @property
+    def limit_value(self) -> float | None:
+        """What the system saves in a year if the limit is one MW higher; at a minimum it is a loss."""
+        if self.standing == "At max":
+            return max(self.value - self.cost, 0.0)
+        return min(self.value - self.cost, 0.0) if self.standing == "At min" else None
+
+    @property
+    def cost_fall(self) -> float | None:
+        """The least by which `cost` must fall before the option is built."""
+        return max(self.cost - self.value, 0.0) if self.standing == "Not built" else None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Prices:
+    """What one more unit of each thing costs the system. A policy that the study lacks has None."""
+
+    # Zones by hours, in $/MWh
+    energy: Array
+    # Zones by hours: what the net-load rule adds for a MWh more of net load, in $/MWh
+    net_load: Array
+    # $ per MWh that must be clean, and $ a year per percentage point of the target
+    clean_energy: float | None
+    clean_target_point: float | None
+    # $/t on top of any carbon price; $ a year per firm MW; $/MWh on top of the value of lost load
+    carbon_cap: float | None
+    reserve: float | None
+    unserved_cap: float | None
+    options: tuple[OptionValue, ...] = ()
+    # The hours in which a binary had to be fixed
+    fixed_hours: int = 0
+
+
 # "unproved": the solver ran out of ways to close the gap.
 Ending = Literal["proved", "time limit", "cancelled", "unproved"]
 
@@ -90,6 +150,8 @@ class Solution:
     seconds: float
     finished: dt.datetime
     messages: tuple[Message, ...] = ()
+    # None unless Report prices is on and they were found
+    prices: Prices | None = None
 
     @property
     def total_cost(self) -> float:

@@ -1,8 +1,11 @@
 """Small cases for tests, in the model's units. At rate 0 and lifetime 1, CAPEX is the yearly cost."""
 
+from dataclasses import replace
+
 from sdom_xl.case.case import Case
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import BalancingUnit, Settings, Site, StorageTechnology, Zone
+from sdom_xl.case.inputs import BalancingUnit, Line, Site, StorageTechnology, Zone
+from sdom_xl.case.settings import Settings
 
 
 def site(id="Site", profile=(1.0,), **changes):
@@ -21,6 +24,19 @@ def store(id="Battery", **changes):
     values |= {"min_duration": 0.0, "max_duration": 100.0, "coupled": True, "cost_ratio": 0.5}
     values |= {"fixed_om": 0.0, "variable_om": 0.0, "lifetime": 1.0}
     return StorageTechnology(id=id, **values | changes)
+
+
+def line(id="Link", from_zone="North", to_zone="South", forward_limit=0.0, reverse_limit=0.0, **changes):
+    limits = {"forward_limit": forward_limit, "reverse_limit": reverse_limit}
+    return Line(id=id, from_zone=from_zone, to_zone=to_zone, **limits | changes)
+
+
+def zone(name, demand, **series):
+    return Zone(name=name, demand=demand, **series)
+
+
+def make_zonal_case(zones, lines=(), **values):
+    return replace(make_case([0], **values), zones=tuple(zones), lines=tuple(lines))
 
 
 def make_case(demand, pv=(), wind=(), balancing=(), storage=(), **values):

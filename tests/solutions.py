@@ -4,7 +4,7 @@ import datetime as dt
 
 import numpy as np
 
-from sdom_xl.case.inputs import TradeMode
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.report.audit import audit
 from sdom_xl.report.costs import total_cost
 from sdom_xl.solution import Plan, Solution
@@ -20,6 +20,8 @@ def make_solution(case, ending="proved", lower_bound=None, messages=(), **number
     shapes |= dict.fromkeys(("charge_capacity", "discharge_capacity", "energy_capacity"), len(case.storage))
     shapes |= dict.fromkeys(("charge", "discharge", "state_of_charge"), (len(case.storage), case.hours))
     shapes |= dict.fromkeys((*by_zone, "imports", "exports"), (len(case.zones), case.hours))
+    shapes |= dict.fromkeys(("unserved", "hydro_spill"), (len(case.zones), case.hours))
+    shapes |= {"line_expansion": len(case.lines), "flow": (len(case.lines), case.hours)}
     plan = Plan(**{key: np.zeros(shape) + numbers.pop(key, 0.0) for key, shape in shapes.items()})
     assert not numbers
     return Solution(

@@ -8,7 +8,7 @@ import pytest
 
 from sdom_xl import InputError, read_case, solve, write_results
 from sdom_xl.case.calendar import budget_periods
-from sdom_xl.case.inputs import HydroMode
+from sdom_xl.case.settings import HydroMode
 from sdom_xl.workbook.results import RESULT_SHEETS
 from tests.builders import make_case, site, unit
 from tests.workbooks import build_workbook

@@ -3,7 +3,8 @@
 import openpyxl
 
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Settings, Zone
+from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Zone
+from sdom_xl.case.settings import Settings
 
 
 def write_workbook(path, case):
@@ -18,6 +19,8 @@ def build_workbook(case):
     settings = [[f.label, _entered(case.settings, f), f.unit.name, f.help] for f in fields_of(Settings)]
     _add_sheet(book, SETTINGS_SHEET, ["Setting", "Value", "Unit", "Help"], settings)
     for table in TABLES:
+        if table.extra and not getattr(case, table.key):
+            continue
         fields = fields_of(table.record)
         rows = [[_entered(record, f) for f in fields] for record in getattr(case, table.key)]
         _add_sheet(book, table.sheet, [f.header for f in fields], rows)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import datetime as dt
 import itertools
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import HydroMode
+from sdom_xl.case.settings import HydroMode
 
 HOURS_IN_YEAR = 8760
 HOURS_IN_LEAP_YEAR = 8784
@@ -26,6 +27,16 @@ def hour_starts(case: Case) -> NDArray[np.datetime64]:
     if length % HOURS_IN_YEAR == 0:
         starts = starts[~is_leap_day(starts)]
     return starts[: case.hours]
+
+
+def year_weight(case: Case) -> float:
+    """How many times each hour counts in a year. Whole years count as such, leap days and all."""
+    if not case.settings.scale_to_year:
+        return 1.0
+    years, spare = divmod(case.hours, HOURS_IN_YEAR)
+    if years and spare % 24 == 0 and spare // 24 <= math.ceil(years / 4):
+        return 1 / years
+    return HOURS_IN_YEAR / case.hours
 
 
 def is_leap_day(times: NDArray[np.datetime64]) -> NDArray[np.bool_]:

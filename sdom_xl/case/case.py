@@ -14,16 +14,17 @@ from sdom_xl.case.inputs import (
     SETTINGS_SHEET,
     TABLES,
     BalancingUnit,
+    Line,
     Series,
-    Settings,
     Site,
     StorageTechnology,
     Zone,
 )
+from sdom_xl.case.settings import Settings
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, Severity
 
-_Hourly = TypeVar("_Hourly", Site, Zone)
+_Hourly = TypeVar("_Hourly", Site, Zone, Line)
 
 
 class Address(NamedTuple):
@@ -47,7 +48,7 @@ class Location(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """Everything the model needs, in MW, MWh and $."""
+    """Everything the model needs, in MW, MWh and $. Assets and lines name their zones exactly."""
 
     settings: Settings
     zones: tuple[Zone, ...]
@@ -55,6 +56,7 @@ class Case:
     wind: tuple[Site, ...] = ()
     balancing: tuple[BalancingUnit, ...] = ()
     storage: tuple[StorageTechnology, ...] = ()
+    lines: tuple[Line, ...] = ()
     # The length before `first_hours` cut it; the calendar depends on it.
     source_hours: int | None = None
     # Where the inputs came from and what their reader remarked on. Neither changes the answer.
@@ -77,6 +79,9 @@ class Case:
         """The size of the system in MW, never 0: the yardstick for what counts as a small number."""
         return float(self.total_demand.mean()) or 1.0
 
+    def zone_number(self, name: str) -> int:
+        return [zone.name for zone in self.zones].index(name)
+
     def first_hours(self, hours: int) -> Case:
         """The same study over its first `hours` hours."""
         if not 1 <= hours <= self.hours:
@@ -91,6 +96,7 @@ class Case:
             zones=tuple(_shorten(zone, hours) for zone in self.zones),
             pv=tuple(_shorten(site, hours) for site in self.pv),
             wind=tuple(_shorten(site, hours) for site in self.wind),
+            lines=tuple(_shorten(line, hours) for line in self.lines),
             source_hours=self.source_hours or self.hours,
         )
 

@@ -12,20 +12,11 @@ import numpy as np
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, is_leap_day
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import Field, field_of, fields_of
-from sdom_xl.case.inputs import (
-    CAPACITY_FACTOR,
-    HOURLY_SHEET,
-    TABLES,
-    HydroMode,
-    Series,
-    Settings,
-    Table,
-    TradeMode,
-    Zone,
-)
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Series, Table, Zone
 from sdom_xl.case.labels import counted, id_key, listing, subject
 from sdom_xl.case.magnitudes import magnitude_warnings
 from sdom_xl.case.ranges import in_range, range_complaint, shown, value_complaint
+from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.messages import Message
 from sdom_xl.size_limits import study_errors
 
@@ -137,7 +128,7 @@ class _Checks:
             address = Address(table.key, position, "id")
             if address in self.faulty:
                 continue
-            first = firsts.setdefault((record.zone, id_key(record.id)), address)
+            first = firsts.setdefault((getattr(record, "zone", ""), id_key(record.id)), address)
             if first != address:
                 cell = self.case.message("note", "", first).cell
                 text = f'the ID "{record.id}" is already used' + (f" in {cell}" if cell else "")

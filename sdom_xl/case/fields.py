@@ -1,4 +1,4 @@
-"""How an input is declared. The declarations themselves are in `inputs.py`."""
+"""How an input is declared. The declarations themselves are in `settings.py` and `inputs.py`."""
 
 from __future__ import annotations
 
@@ -36,13 +36,20 @@ PER_KW_YEAR = Unit("$/kW-yr", 1e3, {"$/MW-yr": 1.0, "$/kW-month": 12e3})
 PER_MWH = Unit("$/MWh", 1.0, {"$/kWh": 1e3})
 HEAT_RATE = Unit("MMBtu/MWh", 1.0, {"Btu/kWh": 1e-3})
 PER_MMBTU = Unit("$/MMBtu")
+MWH = Unit("MWh", 1.0, {"kWh": 1e-3, "GWh": 1e3})
+MWH_A_YEAR = Unit("MWh/yr", 1.0, {"MWh": 1.0, "GWh/yr": 1e3, "GWh": 1e3})
+# Tonnes are metric.
+TONNES_PER_MWH = Unit("t/MWh", 1.0, {"kg/MWh": 1e-3, "g/kWh": 1e-3, "lb/MWh": 0.45359237e-3})
+TONNES_A_YEAR = Unit("t/yr", 1.0, {"t": 1.0, "kt/yr": 1e3, "kt": 1e3, "Mt/yr": 1e6, "Mt": 1e6})
+PER_TONNE = Unit("$/t", 1.0, {"$/tonne": 1.0})
 
 
 @dataclass(frozen=True)
 class Field:
     """One input. The template, the checks, `--set` and the reference page are all made from these.
 
-    `minimum`, `maximum` and `default` are in the model's units.
+    `minimum`, `maximum` and `default` are in the model's units. An `extra` input goes beyond SDOM's
+    formulation, and its default leaves that as it is.
     """
 
     label: str
@@ -54,6 +61,7 @@ class Field:
     above_minimum: bool = False
     choices: tuple[Any, ...] = ()
     section: str = ""
+    extra: bool = False
     key: str = ""
     required: bool = True
     default: Any = None

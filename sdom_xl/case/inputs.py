@@ -1,11 +1,10 @@
-"""The field table: every input of a study, declared once. Values are held in MW, MWh and $."""
+"""The inputs of assets and zones, each declared once, in MW, MWh and $, and the sheets that hold them."""
 
 from __future__ import annotations
 
 import dataclasses
-import datetime as dt
 from dataclasses import dataclass
-from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,34 +13,20 @@ from sdom_xl.case.fields import (
     HEAT_RATE,
     HOURS,
     MW,
+    MWH,
     PER_KW,
     PER_KW_YEAR,
     PER_KWH,
     PER_MMBTU,
     PER_MWH,
-    SECONDS,
     SHARE,
+    TONNES_PER_MWH,
     YEARS,
     Field,
     declare,
 )
 
 Series = NDArray[np.float64]
-
-
-class HydroMode(StrEnum):
-    RUN_OF_RIVER = "Run-of-river"
-    DAILY = "Daily budget"
-    WEEKLY = "Weekly budget"
-    BLOCKS_OF_730 = "730-hour budget"
-    CALENDAR_MONTH = "Calendar-month budget"
-    CUSTOM = "Custom budget"
-
-
-class TradeMode(StrEnum):
-    OFF = "Off"
-    NET_LOAD_RULE = "Net-load rule"
-    CAPACITY_ONLY = "Capacity only"
 
 
 class _WithSeries:
@@ -60,118 +45,35 @@ class _WithSeries:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    study_name: str = declare(
-        "Study name", kind="text", default="", section="Study", help="Shown at the top of the results."
+def _zone() -> Any:
+    return declare("Zone", kind="text", default="", extra=True, help="Where it is. Blank with one zone.")
+
+
+def _existing_capacity() -> Any:
+    return declare(
+        "Existing capacity", MW, default=0.0, extra=True, help="Already built: pays Fixed O&M but no CAPEX."
     )
-    start_date: dt.date | None = declare(
-        "Start date",
-        kind="date",
+
+
+def _capacity_credit(of: str = "capacity") -> Any:
+    return declare(
+        "Capacity credit",
+        SHARE,
+        maximum=1.0,
         default=None,
-        section="Study",
-        help="The day of hour 1, for calendar months and charts. Blank means 1 January.",
+        extra=True,
+        help=f"The share of {of} that counts toward the reserve margin.",
     )
-    clean_target: float = declare(
-        "Clean energy target",
+
+
+def _investment_credit() -> Any:
+    return declare(
+        "Investment credit",
         SHARE,
         maximum=1.0,
-        section="Policy and finance",
-        help="The least share of demand and storage losses that is met without balancing units or imports.",
-    )
-    discount_rate: float = declare(
-        "Discount rate",
-        SHARE,
-        maximum=1.0,
-        section="Policy and finance",
-        help="Turns each CAPEX into a yearly payment over the asset's lifetime.",
-    )
-    renewable_lifetime: float = declare(
-        "PV and wind lifetime",
-        YEARS,
-        above_minimum=True,
-        section="Policy and finance",
-        help="The years over which PV, wind and their transmission are paid off.",
-    )
-    nuclear_activation: float = declare(
-        "Nuclear activation",
-        default=1.0,
-        choices=(0, 1),
-        section="Existing clean supply",
-        help="Multiplies the hourly nuclear output: 1 is on, 0 is off.",
-    )
-    other_renewables_activation: float = declare(
-        "Other renewables activation",
-        default=1.0,
-        choices=(0, 1),
-        section="Existing clean supply",
-        help="Multiplies the hourly output of other renewables: 1 is on, 0 is off.",
-    )
-    hydro_activation: float = declare(
-        "Hydro activation",
-        default=1.0,
-        choices=(0, 1),
-        section="Existing clean supply",
-        help="Multiplies hydro's hourly output, bounds and budgets: 1 is on, 0 is off.",
-    )
-    hydro_mode: HydroMode = declare(
-        "Hydro mode",
-        kind="choice",
-        choices=tuple(HydroMode),
-        default=HydroMode.RUN_OF_RIVER,
-        section="Existing clean supply",
-        help="Run-of-river follows the hourly Hydro column. A budget lets the model move that column's "
-        "energy within each period, between Hydro min and Hydro max.",
-    )
-    hydro_budget_hours: int | None = declare(
-        "Custom budget period",
-        HOURS,
-        kind="integer",
-        minimum=1.0,
-        default=None,
-        section="Existing clean supply",
-        help="The length of each hydro budget period. Used only when Hydro mode is Custom budget.",
-    )
-    import_mode: TradeMode = declare(
-        "Imports",
-        kind="choice",
-        choices=tuple(TradeMode),
-        default=TradeMode.OFF,
-        section="Trade",
-        help="Net-load rule: only in hours when demand exceeds the clean supply available, and never more "
-        "than demand. Capacity only: in any hour, up to the limit.",
-    )
-    export_mode: TradeMode = declare(
-        "Exports",
-        kind="choice",
-        choices=tuple(TradeMode),
-        default=TradeMode.OFF,
-        section="Trade",
-        help="Net-load rule: only in hours when the clean supply available covers demand. "
-        "Capacity only: in any hour, up to the limit.",
-    )
-    gap: float = declare(
-        "Optimality gap",
-        SHARE,
-        maximum=1.0,
-        default=0.001,
-        section="Solving",
-        help="The solve ends once the plan is proved to cost at most this much more than the best possible.",
-    )
-    time_limit: float = declare(
-        "Time limit",
-        SECONDS,
-        above_minimum=True,
-        default=600.0,
-        section="Solving",
-        help="After this long the best plan so far is kept.",
-    )
-    allow_high_capacity_factors: bool = declare(
-        "Allow capacity factors above 1",
-        kind="flag",
-        default=False,
-        section="Solving",
-        help="Yes only if the profiles are meant to exceed 1, as when they hold MW for a site of 1 MW.",
+        default=0.0,
+        extra=True,
+        help="The share of CAPEX that a tax credit pays back.",
     )
 
 
@@ -182,13 +84,22 @@ class Site(_WithSeries):
     id: str = declare(
         "ID", kind="text", help="The site's name. It also heads its column of capacity factors."
     )
-    max_capacity: float = declare("Max capacity", MW, help="The most that may be built.")
+    max_capacity: float = declare("Max capacity", MW, help="The most there may be, existing included.")
     capex: float = declare("CAPEX", PER_KW, help="Overnight cost of the plant.")
     transmission_cost: float = declare("Transmission cost", PER_KW, help="Overnight cost of connecting it.")
     fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
-    min_capacity: float = declare("Min capacity", MW, default=0.0, help="The least that must be built.")
+    min_capacity: float = declare(
+        "Min capacity", MW, default=0.0, help="The least there must be, existing included."
+    )
+    zone: str = _zone()
+    existing_capacity: float = _existing_capacity()
+    capacity_credit: float | None = _capacity_credit()
+    investment_credit: float = _investment_credit()
     profile: Series = dataclasses.field(repr=False)
-    zone: str = ""
+
+    @property
+    def least_capacity(self) -> float:
+        return max(self.min_capacity, self.existing_capacity)
 
 
 CAPACITY_FACTOR = Field(
@@ -203,9 +114,9 @@ class BalancingUnit:
         "Min capacity",
         MW,
         default=0.0,
-        help="The least that must be built. Equal to the max for a fixed unit.",
+        help="The least there must be. Equal to the max for a fixed unit.",
     )
-    max_capacity: float = declare("Max capacity", MW, help="The most that may be built.")
+    max_capacity: float = declare("Max capacity", MW, help="The most there may be, existing included.")
     capex: float = declare("CAPEX", PER_KW, help="Overnight cost of the plant.")
     fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
     heat_rate: float = declare("Heat rate", HEAT_RATE, help="Fuel burnt per MWh generated.")
@@ -214,7 +125,21 @@ class BalancingUnit:
     lifetime: float = declare(
         "Lifetime", YEARS, above_minimum=True, help="The years over which CAPEX is paid off."
     )
-    zone: str = ""
+    zone: str = _zone()
+    existing_capacity: float = _existing_capacity()
+    emission_rate: float = declare(
+        "Emission rate",
+        TONNES_PER_MWH,
+        default=0.0,
+        extra=True,
+        help="Metric tonnes of CO2 per MWh generated.",
+    )
+    capacity_credit: float | None = _capacity_credit()
+    investment_credit: float = _investment_credit()
+
+    @property
+    def least_capacity(self) -> float:
+        return max(self.min_capacity, self.existing_capacity)
 
     @property
     def fuel_cost(self) -> float:
@@ -224,7 +149,7 @@ class BalancingUnit:
 @dataclass(frozen=True, kw_only=True)
 class StorageTechnology:
     id: str = declare("ID", kind="text", help="The technology's name.")
-    max_power: float = declare("Max power", MW, help="The most charge or discharge power that may be built.")
+    max_power: float = declare("Max power", MW, help="The most charge or discharge power, existing included.")
     power_capex: float = declare(
         "Power CAPEX", PER_KW, help="Overnight cost of a kW of charge and a kW of discharge power together."
     )
@@ -257,7 +182,65 @@ class StorageTechnology:
     max_cycles: float | None = declare(
         "Lifetime cycles", default=None, help="Full cycles allowed over the lifetime. Blank means no limit."
     )
-    zone: str = ""
+    zone: str = _zone()
+    min_power: float = declare(
+        "Min power", MW, default=0.0, extra=True, help="The least discharge power, existing included."
+    )
+    existing_power: float = declare(
+        "Existing power", MW, default=0.0, extra=True, help="Discharge power already built: it pays no CAPEX."
+    )
+    existing_energy: float = declare(
+        "Existing energy",
+        MWH,
+        default=0.0,
+        extra=True,
+        help="Storage already built, before discharge losses.",
+    )
+    existing_charge_power: float | None = declare(
+        "Existing charge power",
+        MW,
+        default=None,
+        extra=True,
+        help="If not coupled. Blank means Existing power.",
+    )
+    capacity_credit: float | None = _capacity_credit("discharge power")
+    investment_credit: float = _investment_credit()
+
+    @property
+    def least_power(self) -> float:
+        return max(self.min_power, self.existing_power)
+
+    @property
+    def existing_charge(self) -> float:
+        apart = self.existing_charge_power
+        return self.existing_power if self.coupled or apart is None else apart
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Line(_WithSeries):
+    """A lossless link between two zones. Each limit is one number, or one for every hour."""
+
+    id: str = declare("ID", kind="text", help="The line's name.")
+    from_zone: str = declare("From zone", kind="text", help="Forward flow leaves this zone.")
+    to_zone: str = declare("To zone", kind="text", help="Forward flow enters this zone.")
+    forward_limit: float | Series = declare(
+        "Forward limit", MW, help="The most that can flow forward. Blank if Hourly gives it."
+    )
+    reverse_limit: float | Series = declare(
+        "Reverse limit", MW, help="The most that can flow back. Blank if Hourly gives it."
+    )
+    max_expansion: float = declare(
+        "Max expansion", MW, default=0.0, help="The most that may be added. It raises both limits."
+    )
+    capex: float | None = declare("CAPEX", PER_KW, default=None, help="Overnight cost of expanding it.")
+    fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, default=0.0, help="Yearly cost of what is added.")
+    lifetime: float | None = declare(
+        "Lifetime", YEARS, above_minimum=True, default=None, help="The years over which CAPEX is paid off."
+    )
+
+    def limits(self, hours: int) -> tuple[Series, Series]:
+        """Forward and reverse, in each hour and before expansion."""
+        return np.zeros(hours) + self.forward_limit, np.zeros(hours) + self.reverse_limit
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -305,6 +288,8 @@ class Table:
     record: type
     noun: str
     profile_sheet: str | None = None
+    # Most studies have no such sheet, so its absence needs no remark.
+    extra: bool = False
 
 
 TABLES = (
@@ -312,6 +297,7 @@ TABLES = (
     Table("wind", "Wind", Site, "wind site", "Wind profiles"),
     Table("balancing", "Balancing", BalancingUnit, "balancing unit"),
     Table("storage", "Storage", StorageTechnology, "storage technology"),
+    Table("lines", "Lines", Line, "line", extra=True),
 )
 START_SHEET = "Start"
 SETTINGS_SHEET = "Settings"

@@ -35,6 +35,11 @@ def split_unit(header: str) -> tuple[str, str]:
     return (match[1], match[2].strip()) if match else (tidy(header), "")
 
 
+def tagged(owner: str, label: str) -> str:
+    """`North: Demand`: how a header or a path says which zone or line it is about."""
+    return f"{owner}: {label}" if owner else label
+
+
 def find_field(label: str, fields: Iterable[Field]) -> Field | None:
     key = label_key(label)
     return next((field for field in fields if label_key(field.label) == key), None)

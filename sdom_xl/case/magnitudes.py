@@ -11,9 +11,10 @@ import numpy as np
 from sdom_xl.case.calendar import HOURS_IN_YEAR
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import SHARE, Field, field_of, fields_of
-from sdom_xl.case.inputs import TABLES, Settings, Zone
+from sdom_xl.case.inputs import TABLES, Zone
 from sdom_xl.case.labels import counted, subject
 from sdom_xl.case.ranges import shown
+from sdom_xl.case.settings import Settings
 from sdom_xl.messages import Message
 
 

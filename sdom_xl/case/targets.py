@@ -8,7 +8,7 @@ from typing import Any
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Settings, Table, Zone
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Table, Zone
 from sdom_xl.case.labels import (
     find_field,
     id_key,
@@ -20,6 +20,7 @@ from sdom_xl.case.labels import (
     unit_factor,
     unknown_unit,
 )
+from sdom_xl.case.settings import Settings
 
 EVERY = "*"
 _SHEETS = (SETTINGS_SHEET, *(table.sheet for table in TABLES), HOURLY_SHEET)

@@ -8,7 +8,8 @@ import numpy as np
 
 from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.inputs import Series, TradeMode
+from sdom_xl.case.inputs import Series
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.diagnosis import wording
 from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, limit_of
 from sdom_xl.messages import Message

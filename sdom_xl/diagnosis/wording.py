@@ -8,8 +8,8 @@ import numpy as np
 
 from sdom_xl.case.calendar import hour_starts
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.inputs import TradeMode
 from sdom_xl.case.labels import counted, listing
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.messages import Message
 from sdom_xl.solution import Array
 

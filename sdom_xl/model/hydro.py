@@ -1,4 +1,4 @@
-"""Hydro: run-of-river, or an energy budget to be spent within each period."""
+"""Hydro: run-of-river, or an energy budget to be spent within each period, with or without spill."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, wei
 
 def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
     model = block.model()
-    activation = case.settings.hydro_activation
+    activation, may_spill = case.settings.hydro_activation, case.settings.allow_hydro_spill
     periods = budget_periods(case)
     block.periods = pyo.Set(initialize=range(len(periods)))
 
@@ -20,14 +20,24 @@ def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
     if periods:
         least = [by_hour(zone.hydro_min, case.hours, activation) for zone in case.zones]
         most = [by_hour(zone.hydro_max, case.hours, activation) for zone in case.zones]
+    elif may_spill:
+        least = [by_hour(None, case.hours)] * len(case.zones)
     block.generation = pyo.Var(model.zones, model.hours, bounds=lambda b, z, h: (least[z][h], most[z][h]))
 
     @block.Constraint(model.zones, block.periods)
     def energy_budget(b: Block, z: int, period: int) -> Expression:
         hours = [i + 1 for i in periods[period]]
-        return weighted_sum((1.0, b.generation[z, h]) for h in hours) == sum(inflow[z][h] for h in hours)
+        used, budget = (
+            weighted_sum((1.0, b.generation[z, h]) for h in hours),
+            sum(inflow[z][h] for h in hours),
+        )
+        return used <= budget if may_spill else used == budget
 
     for z in model.zones:
         generation = hourly(block.generation, z)
         ledger.supply[z].add(generation)
-        ledger.net_load[z].add(generation, -1.0)
+        if periods:
+            ledger.net_load[z].add(generation, -1.0)
+        else:
+            # Spill, like curtailment, must not turn a surplus into a shortfall.
+            ledger.net_load[z].fixed -= list(inflow[z].values())

@@ -1,4 +1,4 @@
-"""What each technology hands to the system: its terms of the balance, the target and the cost."""
+"""What each technology hands to the system: its terms of the balance, the policies and the cost."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression, SumExpression
 
+from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Series
 from sdom_xl.model.profiles import Profiles, ProfileSum
@@ -24,6 +25,16 @@ def weighted_sum(terms: Iterable[tuple[float, Variable]]) -> Expression:
     return LinearExpression(
         [term[1] if term[0] == 1 else MonomialTermExpression(term) for term in terms if term[0]]
     )
+
+
+def total(parts: Iterable[Expression]) -> Expression:
+    """As `sum`, which would copy the terms of each long part."""
+    return SumExpression([0.0, *parts])
+
+
+def capacity_cost(capacity: Variable, existing: float, payment: float, fixed_om: float = 0.0) -> Expression:
+    """New capacity pays the yearly `payment` on its CAPEX, and all capacity pays fixed O&M."""
+    return (payment + fixed_om) * capacity - payment * existing
 
 
 def hourly(variable: Variable, first_index: int) -> list[Variable]:
@@ -96,6 +107,8 @@ class EitherOr:
 class Ledger:
     def __init__(self, case: Case, relaxed: bool) -> None:
         self.relaxed = relaxed
+        # How many times each hour counts in a year
+        self.weight = year_weight(case)
         self.zone_number = {zone.name: z for z, zone in enumerate(case.zones)}
         # Supply less charging and exports, by zone
         self.supply = [HourlySum(case.hours) for _ in case.zones]
@@ -103,5 +116,9 @@ class Ledger:
         self.net_load = [HourlySum(case.hours) for _ in case.zones]
         self.not_clean: list[Variable] = []
         self.storage_loading: list[tuple[float, Variable]] = []
+        self.emissions: list[tuple[float, Variable]] = []
+        self.firm_capacity: list[tuple[float, Variable]] = []
         self.costs: list[Expression] = []
         self.either_or: list[EitherOr] = []
+        # Flows of which a plan should use no more than it needs, where more would cost nothing
+        self.spared: list[Variable] = []

@@ -7,24 +7,40 @@ from collections.abc import Sequence
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.finance import capital_recovery_factor
+from sdom_xl.case.finance import capital_recovery_factor, levelised_credit
 from sdom_xl.case.inputs import Site
-from sdom_xl.model.ledger import Block, Expression, HourlySum, Ledger, hourly, weighted_sum
+from sdom_xl.model.ledger import (
+    Block,
+    Expression,
+    HourlySum,
+    Ledger,
+    capacity_cost,
+    hourly,
+    total,
+    weighted_sum,
+)
 
 
-def add_renewables(block: Block, case: Case, sites: Sequence[Site], ledger: Ledger) -> None:
-    hours = block.model().hours
+def add_renewables(
+    block: Block, case: Case, sites: Sequence[Site], production_credit: float, ledger: Ledger
+) -> None:
+    hours, settings = block.model().hours, case.settings
     block.sites = pyo.Set(initialize=range(len(sites)))
     block.zones = pyo.Set(initialize=sorted({ledger.zone_number[site.zone] for site in sites}))
 
     # In MW: the fraction built times the site's maximum.
-    block.capacity = pyo.Var(block.sites, bounds=lambda b, p: (sites[p].min_capacity, sites[p].max_capacity))
+    block.capacity = pyo.Var(
+        block.sites, bounds=lambda b, p: (sites[p].least_capacity, sites[p].max_capacity)
+    )
     block.generation = pyo.Var(block.zones, hours, within=pyo.NonNegativeReals)
 
-    curtailment = {}
+    credit = ledger.weight * levelised_credit(settings, production_credit)
+    cost, curtailment = [], {}
     for z in block.zones:
         generation = hourly(block.generation, z)
         ledger.supply[z].add(generation)
+        if credit:
+            cost.append(weighted_sum((-credit, output) for output in generation))
         unused = HourlySum(case.hours)
         unused.add(generation, -1.0)
         for p, site in enumerate(sites):
@@ -38,11 +54,10 @@ def add_renewables(block: Block, case: Case, sites: Sequence[Site], ledger: Ledg
     def resource_balance(b: Block, z: int, h: int) -> Expression:
         return curtailment[z][h] >= 0
 
-    recovery = capital_recovery_factor(case.settings.discount_rate, case.settings.renewable_lifetime)
-    block.cost = pyo.Expression(
-        expr=weighted_sum(
-            (recovery * (site.capex + site.transmission_cost) + site.fixed_om, block.capacity[p])
-            for p, site in enumerate(sites)
-        )
-    )
+    recovery = capital_recovery_factor(settings.discount_rate, settings.renewable_lifetime)
+    for p, site in enumerate(sites):
+        payment = recovery * ((1 - site.investment_credit) * site.capex + site.transmission_cost)
+        cost.append(capacity_cost(block.capacity[p], site.existing_capacity, payment, site.fixed_om))
+        ledger.firm_capacity.append((site.capacity_credit or 0.0, block.capacity[p]))
+    block.cost = pyo.Expression(expr=total(cost))
     ledger.costs.append(block.cost)

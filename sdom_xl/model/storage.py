@@ -8,7 +8,16 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capital_recovery_factor
-from sdom_xl.model.ledger import Block, EitherOr, Expression, Ledger, hourly, weighted_sum
+from sdom_xl.model.ledger import (
+    Block,
+    EitherOr,
+    Expression,
+    Ledger,
+    capacity_cost,
+    hourly,
+    total,
+    weighted_sum,
+)
 
 
 def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
@@ -16,16 +25,20 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
     technologies = block.technologies = pyo.Set(initialize=range(len(stores)))
     block.coupled = pyo.Set(initialize=[j for j in technologies if stores[j].coupled])
 
-    block.charge_capacity = pyo.Var(technologies, bounds=lambda b, j: (0, stores[j].max_power))
-    block.discharge_capacity = pyo.Var(technologies, bounds=lambda b, j: (0, stores[j].max_power))
-    block.energy_capacity = pyo.Var(technologies, within=pyo.NonNegativeReals)
+    block.charge_capacity = pyo.Var(
+        technologies, bounds=lambda b, j: (stores[j].existing_charge, stores[j].max_power)
+    )
+    block.discharge_capacity = pyo.Var(
+        technologies, bounds=lambda b, j: (stores[j].least_power, stores[j].max_power)
+    )
+    block.energy_capacity = pyo.Var(technologies, bounds=lambda b, j: (stores[j].existing_energy, None))
     block.charge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
     block.discharge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
     block.state_of_charge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
 
     one_way_efficiency = [math.sqrt(store.efficiency) for store in stores]
     _add_power_limits(block, ledger.relaxed)
-    _add_energy_limits(block, case, one_way_efficiency)
+    _add_energy_limits(block, case, one_way_efficiency, ledger.weight)
     if not ledger.relaxed:
         _add_charge_or_discharge(block, case)
 
@@ -43,15 +56,20 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
                 EitherOr([charge], [discharge], (store.efficiency, 1.0), tie_break=True, ratings=ratings)
             )
 
+        ledger.firm_capacity.append((store.capacity_credit or 0.0, block.discharge_capacity[j]))
+
         recovery = capital_recovery_factor(case.settings.discount_rate, store.lifetime)
-        power_cost = recovery * store.power_capex + store.fixed_om
-        cost += [
-            (power_cost * store.cost_ratio, block.charge_capacity[j]),
-            (power_cost * (1 - store.cost_ratio), block.discharge_capacity[j]),
-            (recovery * store.energy_capex, block.energy_capacity[j]),
-        ]
-        cost += [(store.variable_om, flow) for flow in discharge]
-    block.cost = pyo.Expression(expr=weighted_sum(cost))
+        paid = recovery * (1 - store.investment_credit)
+        for share, power, existing in (
+            (store.cost_ratio, block.charge_capacity[j], store.existing_charge),
+            (1 - store.cost_ratio, block.discharge_capacity[j], store.existing_power),
+        ):
+            cost.append(
+                capacity_cost(power, existing, share * paid * store.power_capex, share * store.fixed_om)
+            )
+        cost.append(capacity_cost(block.energy_capacity[j], store.existing_energy, paid * store.energy_capex))
+        cost.append(weighted_sum((ledger.weight * store.variable_om, flow) for flow in discharge))
+    block.cost = pyo.Expression(expr=total(cost))
     ledger.costs.append(block.cost)
 
 
@@ -80,7 +98,7 @@ def _add_power_limits(block: Block, relaxed: bool) -> None:
         return b.discharge[j, h] <= b.discharge_capacity[j]
 
 
-def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float]) -> None:
+def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float], weight: float) -> None:
     hours, technologies, stores = block.model().hours, block.technologies, case.storage
     last_hour = case.hours
 
@@ -94,24 +112,24 @@ def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float]
     def state_of_charge_limit(b: Block, j: int, h: int) -> Expression:
         return b.state_of_charge[j, h] <= b.energy_capacity[j]
 
+    # The limits are those of what can be bought, so what exists need not keep them.
+    new_energy = [block.energy_capacity[j] - stores[j].existing_energy for j in technologies]
+    new_power = [block.discharge_capacity[j] - stores[j].existing_power for j in technologies]
+
     @block.Constraint(technologies)
     def min_duration(b: Block, j: int) -> Expression:
-        return (
-            b.energy_capacity[j] >= stores[j].min_duration / one_way_efficiency[j] * b.discharge_capacity[j]
-        )
+        return new_energy[j] >= stores[j].min_duration / one_way_efficiency[j] * new_power[j]
 
     @block.Constraint(technologies)
     def max_duration(b: Block, j: int) -> Expression:
-        return (
-            b.energy_capacity[j] <= stores[j].max_duration / one_way_efficiency[j] * b.discharge_capacity[j]
-        )
+        return new_energy[j] <= stores[j].max_duration / one_way_efficiency[j] * new_power[j]
 
     @block.Constraint(technologies)
     def cycle_limit(b: Block, j: int) -> Expression:
         max_cycles = stores[j].max_cycles
         if max_cycles is None:
             return pyo.Constraint.Skip
-        discharged = weighted_sum((1.0, flow) for flow in hourly(b.discharge, j))
+        discharged = weighted_sum((weight, flow) for flow in hourly(b.discharge, j))
         return discharged <= max_cycles / stores[j].lifetime * b.energy_capacity[j]
 
 

@@ -1,4 +1,4 @@
-"""The whole model: the technologies, joined by the energy balance, the clean target and the cost."""
+"""The whole model: the technologies, joined by the energy balance, the policies and the cost."""
 
 from __future__ import annotations
 
@@ -8,34 +8,39 @@ from pyomo.common.gc_manager import PauseGC
 from sdom_xl.case.case import Case
 from sdom_xl.model.balancing import add_balancing
 from sdom_xl.model.hydro import add_hydro
-from sdom_xl.model.ledger import Block, Expression, Ledger, weighted_sum
+from sdom_xl.model.ledger import Block, Expression, Ledger, total
+from sdom_xl.model.lines import add_lines
+from sdom_xl.model.policies import add_carbon, add_clean_energy_target, add_reserve_margin
 from sdom_xl.model.renewables import add_renewables
 from sdom_xl.model.slack import add_slack
 from sdom_xl.model.storage import add_storage
 from sdom_xl.model.trade import add_trade
+from sdom_xl.model.unserved import add_unserved
 
 
 def build_model(case: Case, *, relaxed: bool = False, closest: bool = False) -> Block:
     """The mixed-integer program, or with `relaxed` the linear program that is left without its binaries.
 
     The relaxed model keeps what the binaries imply, and lists their rules in `model.either_or`.
-    With `closest`, the model has no target or cost, and seeks the plan that is closest to feasible.
+    With `closest`, the model has no policy or cost, and seeks the plan that is closest to feasible.
     Hours count from 1 and are always a component's last index; zones and assets count from 0.
     """
     with PauseGC():
         model = pyo.ConcreteModel(name="SDOM")
         model.hours = pyo.RangeSet(case.hours)
         model.zones = pyo.Set(initialize=range(len(case.zones)))
-        for name in ("pv", "wind", "balancing", "hydro", "storage", "trade"):
+        for name in ("pv", "wind", "balancing", "hydro", "storage", "lines", "unserved", "trade"):
             model.add_component(name, pyo.Block())
 
         ledger = Ledger(case, relaxed)
         _add_demand_and_must_run(case, ledger)
-        add_renewables(model.pv, case, case.pv, ledger)
-        add_renewables(model.wind, case, case.wind, ledger)
+        add_renewables(model.pv, case, case.pv, case.settings.pv_production_credit, ledger)
+        add_renewables(model.wind, case, case.wind, case.settings.wind_production_credit, ledger)
         add_balancing(model.balancing, case, ledger)
         add_hydro(model.hydro, case, ledger)
         add_storage(model.storage, case, ledger)
+        add_lines(model.lines, case, ledger)
+        add_unserved(model.unserved, case, ledger)
         # Last, because its rule looks at the net load that the others leave.
         add_trade(model.trade, case, ledger)
         if closest:
@@ -44,15 +49,17 @@ def build_model(case: Case, *, relaxed: bool = False, closest: bool = False) -> 
 
         _add_energy_balance(model, case, ledger)
         if not closest:
-            _add_clean_energy_target(model, case, ledger)
-        model.total_cost = pyo.Objective(expr=sum(ledger.costs))
-        model.either_or = ledger.either_or
+            add_clean_energy_target(model, case, ledger)
+            add_carbon(model, case, ledger)
+            add_reserve_margin(model, case, ledger)
+        model.total_cost = pyo.Objective(expr=total(ledger.costs))
+        model.either_or, model.spared = ledger.either_or, ledger.spared
     return model
 
 
 def empty_model(model: Block) -> None:
     """Free the rows and variables at once. The names and sets that `read_plan` needs are kept."""
-    model.either_or = []
+    model.either_or, model.spared = [], []
     for part in list(model.component_objects((pyo.Objective, pyo.Constraint, pyo.Expression))):
         part.clear()
         part.parent_block().del_component(part)
@@ -82,16 +89,3 @@ def _add_energy_balance(model: Block, case: Case, ledger: Ledger) -> None:
     @model.Constraint(model.zones, model.hours)
     def energy_balance(m: Block, z: int, h: int) -> Expression:
         return supply[z][h] == demand_less_must_run[z][h - 1]
-
-
-def _add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:
-    allowed_share = 1 - case.settings.clean_target
-
-    @model.Constraint()
-    def clean_energy_target(m: Block) -> Expression:
-        if not ledger.not_clean:
-            # Nothing to limit: storage cannot give back more than it took.
-            return pyo.Constraint.Skip
-        not_clean = weighted_sum((1.0, flow) for flow in ledger.not_clean)
-        adjusted_demand = float(case.total_demand.sum()) + weighted_sum(ledger.storage_loading)
-        return not_clean <= allowed_share * adjusted_demand

@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import TradeMode
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.model.ledger import Block, EitherOr, Expression, Ledger, by_hour, hourly, weighted_sum
 
 # The net load, in MW, from which an hour counts as short.
@@ -15,8 +15,14 @@ EPSILON = 1e-6
 
 def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
     model, settings = block.model(), case.settings
-    block.importers = pyo.Set(initialize=[] if settings.import_mode == TradeMode.OFF else list(model.zones))
-    block.exporters = pyo.Set(initialize=[] if settings.export_mode == TradeMode.OFF else list(model.zones))
+    importing, exporting = settings.import_mode != TradeMode.OFF, settings.export_mode != TradeMode.OFF
+    zones = list(enumerate(case.zones))
+    block.importers = pyo.Set(
+        initialize=[z for z, zone in zones if importing and zone.import_limit is not None]
+    )
+    block.exporters = pyo.Set(
+        initialize=[z for z, zone in zones if exporting and zone.export_limit is not None]
+    )
 
     import_limit = [by_hour(zone.import_limit, case.hours) for zone in case.zones]
     export_limit = [by_hour(zone.export_limit, case.hours) for zone in case.zones]
@@ -28,21 +34,34 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
         imports = hourly(block.imports, z)
         ledger.supply[z].add(imports)
         ledger.not_clean += imports
-        cost += zip(by_hour(case.zones[z].import_price, case.hours).values(), imports, strict=True)
+        if settings.import_emission_rate:
+            ledger.emissions += [(settings.import_emission_rate, flow) for flow in imports]
+        prices = by_hour(case.zones[z].import_price, case.hours, ledger.weight)
+        cost += zip(prices.values(), imports, strict=True)
     for z in block.exporters:
         exports = hourly(block.exports, z)
         ledger.supply[z].add(exports, -1.0)
-        cost += zip(by_hour(case.zones[z].export_price, case.hours, -1.0).values(), exports, strict=True)
+        prices = by_hour(case.zones[z].export_price, case.hours, -ledger.weight)
+        cost += zip(prices.values(), exports, strict=True)
     block.cost = pyo.Expression(expr=weighted_sum(cost))
     ledger.costs.append(block.cost)
 
-    if TradeMode.NET_LOAD_RULE in (settings.import_mode, settings.export_mode):
+    ruled = [
+        list(traders) if mode == TradeMode.NET_LOAD_RULE else []
+        for traders, mode in (
+            (block.importers, settings.import_mode),
+            (block.exporters, settings.export_mode),
+        )
+    ]
+    block.ruled_importers, block.ruled_exporters = (pyo.Set(initialize=traders) for traders in ruled)
+    block.ruled_zones = pyo.Set(initialize=sorted({*ruled[0], *ruled[1]}))
+    if block.ruled_zones:
         rule = _add_relaxed_net_load_rule if ledger.relaxed else _add_net_load_rule
         rule(block, case, ledger)
 
 
 def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
-    zones, hours = block.model().zones, block.model().hours
+    zones, hours = block.ruled_zones, block.model().hours
     variable_part = [terms.variable_parts() for terms in ledger.net_load]
     # Each hour's big-M is the furthest that its net load can go.
     lowest, highest = zip(*(terms.extremes() for terms in ledger.net_load), strict=True)
@@ -66,23 +85,20 @@ def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
         for i in np.flatnonzero(highest[z] < EPSILON).tolist():
             block.is_short[z, i + 1].setub(0)
 
-    if case.settings.import_mode == TradeMode.NET_LOAD_RULE:
+    @block.Constraint(block.ruled_importers, hours)
+    def import_only_when_short(b: Block, z: int, h: int) -> Expression:
+        return b.imports[z, h] <= float(case.zones[z].demand[h - 1]) * b.is_short[z, h]
 
-        @block.Constraint(zones, hours)
-        def import_only_when_short(b: Block, z: int, h: int) -> Expression:
-            return b.imports[z, h] <= float(case.zones[z].demand[h - 1]) * b.is_short[z, h]
+    largest_limit = {z: max(flow.ub for flow in hourly(block.exports, z)) for z in block.ruled_exporters}
 
-    if case.settings.export_mode == TradeMode.NET_LOAD_RULE:
-        largest_limit = [max(flow.ub for flow in hourly(block.exports, z)) for z in zones]
-
-        @block.Constraint(zones, hours)
-        def export_only_when_not_short(b: Block, z: int, h: int) -> Expression:
-            return b.exports[z, h] <= largest_limit[z] * (1 - b.is_short[z, h])
+    @block.Constraint(block.ruled_exporters, hours)
+    def export_only_when_not_short(b: Block, z: int, h: int) -> Expression:
+        return b.exports[z, h] <= largest_limit[z] * (1 - b.is_short[z, h])
 
 
 def _add_relaxed_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
     """The rule as an either-or: a shortfall and imports, or a surplus and exports."""
-    zones, hours = block.model().zones, block.model().hours
+    zones, hours = block.ruled_zones, block.model().hours
     variable_part = [terms.variable_parts() for terms in ledger.net_load]
     extremes = [terms.extremes() for terms in ledger.net_load]
     most_surplus = [by_hour(np.maximum(-lowest, 0), case.hours) for lowest, _ in extremes]
@@ -97,11 +113,11 @@ def _add_relaxed_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None
 
     for z in zones:
         short, long = [hourly(block.shortfall, z)], [hourly(block.surplus, z)]
-        if case.settings.import_mode == TradeMode.NET_LOAD_RULE:
+        if z in block.ruled_importers:
             short.append(hourly(block.imports, z))
             for h, demand in by_hour(case.zones[z].demand, case.hours).items():
                 allowed = demand if most_shortfall[z][h] >= EPSILON else 0.0
                 block.imports[z, h].setub(min(block.imports[z, h].ub, allowed))
-        if case.settings.export_mode == TradeMode.NET_LOAD_RULE:
+        if z in block.ruled_exporters:
             long.append(hourly(block.exports, z))
         ledger.either_or.append(EitherOr(short, long))

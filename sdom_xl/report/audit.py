@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
-from sdom_xl.case.calendar import budget_periods
+from sdom_xl.case.calendar import budget_periods, year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import BalancingUnit, HydroMode, Site, StorageTechnology, TradeMode
-from sdom_xl.report.costs import asset_costs, total_cost
+from sdom_xl.case.inputs import BalancingUnit, Site, StorageTechnology
+from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
+from sdom_xl.case.settings import HydroMode, TradeMode
+from sdom_xl.report.costs import asset_costs, emissions, total_cost
 from sdom_xl.solution import Array, Audit, Finding, Plan
 
 RELATIVE_TOLERANCE = 1e-6
+_FLOW = "Line flow"
 
 _Assets = Sequence[Site | BalancingUnit | StorageTechnology]
 
@@ -41,10 +43,11 @@ def audit(case: Case, plan: Plan, claimed_cost: float) -> Audit:
     numbers = _worst_of("Every value is a number", unknown, hourly_tolerance)
     if not numbers.passed:
         return Audit((numbers,), math.nan)
-    negative = [value._replace(excess=-value.excess) for value in values]
+    negative = [value._replace(excess=-value.excess) for value in values if value.name != _FLOW]
 
     findings = [numbers, _worst_of("No value is negative", negative, hourly_tolerance)]
-    for rules in (_system, _sites, _balancing, _storage_sizes, _storage_operation, _hydro, _trade):
+    assets = (_sites, _balancing, _storage_sizes, _storage_operation, _hydro, _trade, _lines, _unserved)
+    for rules in (_system, _policies, *assets):
         for rule in rules(case, plan):
             findings.append(_finding(rule, summed_tolerance if rule.sums_hours else hourly_tolerance))
     cost = total_cost(case, plan)
@@ -68,7 +71,7 @@ def _worst_of(name: str, rules: Sequence[_Rule], tolerance: float) -> Finding:
 
 def _cost_finding(case: Case, plan: Plan, difference: float) -> Finding:
     # Export revenue can cancel the other terms, so the total itself is no measure of rounding.
-    terms = [term for cost in asset_costs(case, plan) for term in astuple(cost) if not isinstance(term, str)]
+    terms = [term for cost in asset_costs(case, plan) for term in cost.terms]
     tolerance = RELATIVE_TOLERANCE * max(math.fsum(map(abs, terms)), 1.0)
     return Finding("Total cost", math.inf if math.isnan(difference) else difference, tolerance, "$")
 
@@ -93,18 +96,44 @@ def _values(case: Case, plan: Plan) -> Iterator[_Rule]:
     yield _Rule("Charge", plan.charge, stores)
     yield _Rule("Discharge", plan.discharge, stores)
     yield _Rule("State of charge", plan.state_of_charge, stores, "MWh")
+    yield _Rule("Unserved energy", plan.unserved, zones)
+    yield _Rule("Hydro spill", plan.hydro_spill, zones)
+    yield _Rule("Line expansion", plan.line_expansion, [line.id for line in case.lines])
+    yield _Rule(_FLOW, plan.flow, [line.id for line in case.lines])
 
 
 def _system(case: Case, plan: Plan) -> Iterator[_Rule]:
     demand = _series(case, "demand")
     supply = plan.pv_generation + plan.wind_generation + plan.hydro + _must_take(case) + plan.imports
-    supply = supply + _by_zone(case, case.balancing, plan.balancing_generation)
+    supply = supply + _by_zone(case, case.balancing, plan.balancing_generation) + plan.unserved
+    for line, flow in zip(case.lines, plan.flow, strict=True):
+        supply[case.zone_number(line.from_zone)] -= flow
+        supply[case.zone_number(line.to_zone)] += flow
     net_charging = _by_zone(case, case.storage, plan.charge - plan.discharge)
     yield _Rule("Energy balance", abs(supply - demand - net_charging - plan.exports), _zones(case))
 
-    allowed = (1 - case.settings.clean_target) * (demand.sum() + plan.charge.sum() - plan.discharge.sum())
-    used = plan.balancing_generation.sum() + plan.imports.sum()
+
+def _policies(case: Case, plan: Plan) -> Iterator[_Rule]:
+    settings = case.settings
+    allowed = (1 - settings.clean_target) * (
+        case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum()
+    )
+    used = plan.balancing_generation.sum() + plan.imports.sum() + plan.unserved.sum()
     yield _Rule("Clean energy target", np.array([used - allowed]), [""], "MWh", sums_hours=True)
+    if settings.carbon_cap is not None:
+        excess = sum(tonnes.sum() for tonnes in emissions(case, plan)) - settings.carbon_cap
+        yield _Rule("Carbon cap", np.array([excess / year_weight(case)]), [""], "t", sums_hours=True)
+    if settings.reserve_margin is not None:
+        yield _Rule(
+            "Reserve margin", np.array([required_firm_capacity(case) - firm_capacity(case, plan)]), [""]
+        )
+
+
+def firm_capacity(case: Case, plan: Plan) -> float:
+    """The MW that count toward the reserve margin."""
+    assets: _Assets = (*case.pv, *case.wind, *case.balancing, *case.storage)
+    sizes = np.r_[plan.pv_capacity, plan.wind_capacity, plan.balancing_capacity, plan.discharge_capacity]
+    return given_firm_capacity(case) + float(sizes @ [asset.capacity_credit or 0.0 for asset in assets])
 
 
 def _sites(case: Case, plan: Plan) -> Iterator[_Rule]:
@@ -126,6 +155,8 @@ def _balancing(case: Case, plan: Plan) -> Iterator[_Rule]:
 
 def _build_limits(technology: str, assets: _Assets, built: Array) -> Iterator[_Rule]:
     yield _Rule(f"{technology} min capacity", _column(assets, "min_capacity") - built, _names(assets))
+    if (existing := _column(assets, "existing_capacity")).any():
+        yield _Rule(f"{technology} existing capacity", existing - built, _names(assets))
     yield _Rule(f"{technology} max capacity", built - _column(assets, "max_capacity"), _names(assets))
 
 
@@ -135,11 +166,21 @@ def _storage_sizes(case: Case, plan: Plan) -> Iterator[_Rule]:
     yield _Rule("Coupled storage power", _column(stores, "coupled") * mismatch, names)
     yield _Rule("Storage max charge power", plan.charge_capacity - _column(stores, "max_power"), names)
     yield _Rule("Storage max discharge power", plan.discharge_capacity - _column(stores, "max_power"), names)
+    new_energy = plan.energy_capacity - _column(stores, "existing_energy")
+    new_power = plan.discharge_capacity - _column(stores, "existing_power")
+    for name, key, built, unit in (
+        ("Storage min power", "min_power", plan.discharge_capacity, "MW"),
+        ("Storage existing power", "existing_power", plan.discharge_capacity, "MW"),
+        ("Storage existing charge power", "existing_charge", plan.charge_capacity, "MW"),
+        ("Storage existing energy", "existing_energy", plan.energy_capacity, "MWh"),
+    ):
+        if (floor := _column(stores, key)).any():
+            yield _Rule(name, floor - built, names, unit)
 
-    drawn_per_hour = plan.discharge_capacity / np.sqrt(_column(stores, "efficiency"))
+    drawn_per_hour = new_power / np.sqrt(_column(stores, "efficiency"))
     least, most = (_column(stores, key) * drawn_per_hour for key in ("min_duration", "max_duration"))
-    yield _Rule("Storage min duration", least - plan.energy_capacity, names, "MWh")
-    yield _Rule("Storage max duration", plan.energy_capacity - most, names, "MWh")
+    yield _Rule("Storage min duration", least - new_energy, names, "MWh")
+    yield _Rule("Storage max duration", new_energy - most, names, "MWh")
 
 
 def _storage_operation(case: Case, plan: Plan) -> Iterator[_Rule]:
@@ -154,7 +195,9 @@ def _storage_operation(case: Case, plan: Plan) -> Iterator[_Rule]:
     yield _Rule("State of charge within capacity", level - plan.energy_capacity[:, None], names, "MWh")
 
     allowed = [
-        math.inf if store.max_cycles is None else store.max_cycles / store.lifetime * energy
+        math.inf
+        if store.max_cycles is None
+        else store.max_cycles / store.lifetime * energy / year_weight(case)
         for store, energy in zip(stores, plan.energy_capacity, strict=True)
     ]
     yield _Rule("Storage cycle limit", plan.discharge.sum(axis=1) - allowed, names, "MWh", sums_hours=True)
@@ -162,7 +205,9 @@ def _storage_operation(case: Case, plan: Plan) -> Iterator[_Rule]:
 
 def _hydro(case: Case, plan: Plan) -> Iterator[_Rule]:
     zones, activation = _zones(case), case.settings.hydro_activation
-    moved = plan.hydro - activation * _series(case, "hydro")
+    if not case.settings.allow_hydro_spill:
+        yield _Rule("Hydro spill is off", plan.hydro_spill, zones)
+    moved = plan.hydro + plan.hydro_spill - activation * _series(case, "hydro")
     if case.settings.hydro_mode == HydroMode.RUN_OF_RIVER:
         yield _Rule("Run-of-river hydro", abs(moved), zones)
         return
@@ -190,6 +235,8 @@ def _trade(case: Case, plan: Plan) -> Iterator[_Rule]:
     demand = _series(case, "demand")
     available = plan.pv_generation + plan.pv_curtailment + plan.wind_generation + plan.wind_curtailment
     net_load = demand - available - _must_take(case) - plan.hydro
+    if case.settings.hydro_mode == HydroMode.RUN_OF_RIVER:
+        net_load -= plan.hydro_spill
     # An either-or rule is broken by the smaller of the two changes that would mend it.
     if import_mode == TradeMode.NET_LOAD_RULE:
         yield _Rule("Imports within demand", plan.imports - demand, zones)
@@ -198,6 +245,27 @@ def _trade(case: Case, plan: Plan) -> Iterator[_Rule]:
         yield _Rule("Exports only in a surplus", np.minimum(plan.exports, net_load), zones)
     if import_mode == export_mode == TradeMode.NET_LOAD_RULE:
         yield _Rule("Import or export, not both", np.minimum(plan.imports, plan.exports), zones)
+
+
+def _lines(case: Case, plan: Plan) -> Iterator[_Rule]:
+    if not case.lines:
+        return
+    names, added = [line.id for line in case.lines], plan.line_expansion
+    forward, reverse = np.array([line.limits(case.hours) for line in case.lines]).transpose(1, 0, 2)
+    yield _Rule("Line max expansion", added - [line.max_expansion for line in case.lines], names)
+    yield _Rule("Line forward limit", plan.flow - forward - added[:, None], names)
+    yield _Rule("Line reverse limit", -plan.flow - reverse - added[:, None], names)
+
+
+def _unserved(case: Case, plan: Plan) -> Iterator[_Rule]:
+    cap = case.settings.unserved_cap
+    if case.settings.value_of_lost_load is None:
+        yield _Rule("All demand is served", plan.unserved, _zones(case))
+        return
+    yield _Rule("Unserved energy within demand", plan.unserved - _series(case, "demand"), _zones(case))
+    if cap is not None:
+        excess = plan.unserved.sum() - cap / year_weight(case)
+        yield _Rule("Unserved energy cap", np.array([excess]), [""], "MWh", sums_hours=True)
 
 
 def _must_take(case: Case) -> Array:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import Series, TradeMode
+from sdom_xl.case.inputs import Series
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.report.costs import AssetCost, asset_costs
 from sdom_xl.report.rounding import ratio, tidy, tidy_series
 from sdom_xl.solution import Array, Plan

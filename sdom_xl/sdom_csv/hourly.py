@@ -6,8 +6,9 @@ from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import HOUR_HEADER, HydroMode, Series, Settings, TradeMode, Zone
+from sdom_xl.case.inputs import HOUR_HEADER, Series, Zone
 from sdom_xl.case.labels import counted
+from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags
 from sdom_xl.sdom_csv.labelled import Labelled

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from sdom_xl.case.inputs import HydroMode, TradeMode
 from sdom_xl.case.labels import label_key
+from sdom_xl.case.settings import HydroMode, TradeMode
 
 KILO = 1e3
 

@@ -14,7 +14,8 @@ import pandas as pd
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, budget_periods
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.inputs import TABLES, HydroMode, StorageTechnology, Table, Zone
+from sdom_xl.case.inputs import TABLES, StorageTechnology, Table, Zone
+from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv import layout
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.inputs import BalancingUnit, Settings, StorageTechnology, Table, Zone
+from sdom_xl.case.inputs import BalancingUnit, StorageTechnology, Table, Zone
 from sdom_xl.case.labels import id_key, label_key, listing, tidy
+from sdom_xl.case.settings import Settings
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.assets import Records, read_assets
 from sdom_xl.sdom_csv.files import Folder

@@ -9,7 +9,8 @@ from typing import Any
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import TABLES, HydroMode, Settings
+from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.settings import HydroMode, Settings
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.assets import read_assets

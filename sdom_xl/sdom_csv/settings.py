@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
-from sdom_xl.case.inputs import Settings
 from sdom_xl.case.labels import label_key, listing, suggestion
+from sdom_xl.case.settings import Settings
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, several_zones
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries

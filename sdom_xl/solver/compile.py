@@ -21,6 +21,9 @@ from sdom_xl.solver.coefficients import Coefficients, Columns, Objects, by_kind,
 from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
 from sdom_xl.solver.switches import Switches
 
+# In $/MWh: enough to end idle cycling of storage and idle flows on lines, too little to matter otherwise.
+_TIE_BREAK = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Compiled:
@@ -32,12 +35,22 @@ class Compiled:
     column_unit: Array
     # The columns of each Pyomo variable, by its name
     spans: dict[str, slice]
+    # The rows of each Pyomo constraint, and what each row was multiplied by
+    row_spans: dict[str, slice]
+    row_scale: Array
+    # The columns of which a plan should use the least, where more would cost nothing
+    spared: Indices
 
     def rounded(self, x: Array) -> Array:
         """`x` less the digits, in the model's units, that no solver gets right."""
         scale = 10.0 ** (11 - np.floor(np.log10(self.column_unit)))
         digits = np.round(x * self.column_unit * scale) / scale / self.column_unit
         return np.clip(digits, self.program.lower, self.program.upper) + 0.0
+
+    def tie_breaking_cost(self) -> Array:
+        cost = self.program.cost.copy()
+        cost[self.spared] += _TIE_BREAK
+        return cost
 
     def point(self, values: Array) -> Array:
         """The point for the values of all the model's variables, in their order."""
@@ -53,23 +66,28 @@ def compile_model(model: Any, typical_power: float) -> Compiled:
     with PauseGC():
         variables = list(model.component_objects(pyo.Var))
         columns = Columns(np.concatenate([_members(variable) for variable in variables]))
-        program = _program(model, variables, columns)
+        program, row_spans = _program(model, variables, columns)
         switches = _switches(model.either_or, len(model.hours), columns.numbers)
+        spared = np.r_[switches.column[switches.tie_break], columns.numbers(model.spared)]
 
     power_unit = 2.0 ** math.floor(math.log2(typical_power))
-    program, column_unit = _scaled(program, power_unit)
-    ends = np.cumsum([len(variable) for variable in variables]).tolist()
-    spans = {v.name: slice(end - len(v), end) for v, end in zip(variables, ends, strict=True)}
-    return Compiled(program, switches, power_unit, column_unit, spans)
+    program, column_unit, row_scale = _scaled(program, power_unit)
+    spans = _spans(variables, [len(variable) for variable in variables])
+    return Compiled(program, switches, power_unit, column_unit, spans, row_spans, row_scale, spared)
 
 
-def _program(model: Any, variables: list[Any], columns: Columns) -> Program:
+def _spans(components: list[Any], sizes: list[int]) -> dict[str, slice]:
+    ends = itertools.accumulate(sizes)
+    return {c.name: slice(end - size, end) for c, size, end in zip(components, sizes, ends, strict=True)}
+
+
+def _program(model: Any, variables: list[Any], columns: Columns) -> tuple[Program, dict[str, slice]]:
     (objective,) = model.component_data_objects(pyo.Objective, active=True)
     cost = Coefficients(columns, 1)
     sense = np.array([float(objective.sense)])
     offset = sense * cost.add(objects([objective.expr]), np.zeros(1, dtype=np.intp), sense)
 
-    constraints = model.component_objects(pyo.Constraint, active=True)
+    constraints = list(model.component_objects(pyo.Constraint, active=True))
     matrices, row_lower, row_upper, row_hour = zip(*(_rows(c, columns) for c in constraints), strict=True)
     lower, upper = columns.bounds()
     hours = len(model.hours)
@@ -84,7 +102,7 @@ def _program(model: Any, variables: list[Any], columns: Columns) -> Program:
         upper=upper,
         row_hour=np.concatenate(row_hour),
         column_hour=np.concatenate(column_hour),
-    )
+    ), _spans(constraints, [len(rows) for rows in row_hour])
 
 
 def _rows(constraint: Any, columns: Columns) -> tuple[sparse.csr_array, Array, Array, Indices]:
@@ -180,7 +198,7 @@ def _switches(rules: list[Any], hours: int, numbers: Callable[[Iterable[Any]], I
     )
 
 
-def _scaled(program: Program, power_unit: float) -> tuple[Program, Array]:
+def _scaled(program: Program, power_unit: float) -> tuple[Program, Array, Array]:
     """Scale by powers of two, which lose no digits."""
     matrix = program.matrix
     row, column = entry_rows(matrix), matrix.indices
@@ -201,12 +219,16 @@ def _scaled(program: Program, power_unit: float) -> tuple[Program, Array]:
         (matrix.data * row_scale[row] * column_scale[column], column, matrix.indptr), matrix.shape
     )
     scaled.sort_indices()
-    return program.but(
-        cost=program.cost * column_scale,
-        offset=program.offset / power_unit,
-        matrix=scaled,
-        row_lower=program.row_lower * row_scale / power_unit,
-        row_upper=program.row_upper * row_scale / power_unit,
-        lower=program.lower / column_unit,
-        upper=program.upper / column_unit,
-    ), column_unit
+    return (
+        program.but(
+            cost=program.cost * column_scale,
+            offset=program.offset / power_unit,
+            matrix=scaled,
+            row_lower=program.row_lower * row_scale / power_unit,
+            row_upper=program.row_upper * row_scale / power_unit,
+            lower=program.lower / column_unit,
+            upper=program.upper / column_unit,
+        ),
+        column_unit,
+        row_scale,
+    )

@@ -12,8 +12,6 @@ from sdom_xl.solver.record import Record
 from sdom_xl.solver.switches import CLEARLY, IDLE
 from sdom_xl.solver.watch import log
 
-# In $/MWh of storage throughput: enough to end idle cycling, too little to matter otherwise.
-_TIE_BREAK = 1e-4
 # Tight, because an interior point's distance from the optimum shows as dust in the dispatch.
 _PLAN_GAP = 1e-10
 
@@ -23,8 +21,7 @@ class Repair:
         """`box` holds every plan."""
         self._record, self._linear, self._box = record, linear, box
         self._program, self._switches = record.compiled.program, record.compiled.switches
-        self._cost = self._program.cost.copy()
-        self._cost[self._switches.column[self._switches.tie_break]] += _TIE_BREAK
+        self._cost = record.compiled.tie_breaking_cost()
         # The latest plan that this made, which need not be the best
         self._latest = Answer("failed")
 

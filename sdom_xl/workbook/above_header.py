@@ -6,8 +6,9 @@ import math
 from collections.abc import Sequence
 
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import Settings, Table
+from sdom_xl.case.inputs import Table
 from sdom_xl.case.labels import counted, find_field, split_unit
+from sdom_xl.case.settings import Settings
 from sdom_xl.case.values import as_text, is_blank, is_number
 from sdom_xl.workbook.asides import is_total
 from sdom_xl.workbook.grid import Grid

@@ -7,8 +7,9 @@ from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, Settings
+from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
 from sdom_xl.case.labels import closest, find_field, label_key, split_unit, suggestion, unit_factor
+from sdom_xl.case.settings import Settings
 from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_blank, is_number, read_value
 from sdom_xl.messages import InputError, Message
 from sdom_xl.workbook.above_header import report_settings_above

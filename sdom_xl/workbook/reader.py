@@ -106,7 +106,7 @@ def _parse_assets(table: Table, sheets: Sheets, reading: Reading) -> tuple[Any, 
     named = (grid for grid in sheets.grids if label_key(grid.name) == label_key(table.profile_sheet or ""))
     profiled = functools.cache(lambda: profiled_ids(next(named, None) if table.profile_sheet else None))
     grid = sheets.find(table.sheet)
-    if grid is None and not sheets.report_misspelt(table.sheet):
+    if grid is None and not table.extra and not sheets.report_misspelt(table.sheet):
         text = f'The workbook has no sheet "{table.sheet}", '
         if profiled():
             text += (

@@ -16,9 +16,9 @@ from sdom_xl.case.inputs import (
     SETTINGS_SHEET,
     START_SHEET,
     TABLES,
-    Settings,
     Zone,
 )
+from sdom_xl.case.settings import Settings
 from sdom_xl.workbook.scenario_columns import COLUMNS, SCENARIOS_SHEET
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.rules import allowed, spell

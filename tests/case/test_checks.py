@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sdom_xl.case.checks import check_case
-from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.settings import HydroMode, TradeMode
 from tests.builders import make_case, site, store, unit
 
 ONES = [1, 1]

@@ -6,7 +6,8 @@ import pytest
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.example import example_case
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import HydroMode, TradeMode, Zone
+from sdom_xl.case.inputs import Zone
+from sdom_xl.case.settings import HydroMode, TradeMode
 
 CASE = example_case()
 ZONE = CASE.zones[0]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sdom_xl.case.inputs import HydroMode
+from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import InfeasibleError
 from sdom_xl.solver import solve
 from tests.builders import make_case, site, store, unit

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import sdom_xl.report.audit as audit_module
-from sdom_xl.case.inputs import HydroMode, TradeMode, Zone
+from sdom_xl.case.inputs import Zone
+from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.report.audit import audit
 from sdom_xl.report.costs import total_cost
 from sdom_xl.solution import Plan
@@ -28,6 +29,7 @@ def make_plan(case, **values):
     shapes |= dict.fromkeys(["charge_capacity", "discharge_capacity", "energy_capacity"], stores)
     shapes |= dict.fromkeys(["charge", "discharge", "state_of_charge"], (stores, case.hours))
     shapes |= {"balancing_generation": (units, case.hours)}
+    shapes |= {"line_expansion": len(case.lines), "flow": (len(case.lines), case.hours)}
     return Plan(**{name: np.zeros(shape) + values.get(name, 0) for name, shape in shapes.items()})
 
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.messages import InputError
 from sdom_xl.sdom_csv import read_folder
 from tests.builders import site, store, unit

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.messages import InputError
 from sdom_xl.sdom_csv import read_folder, write_folder
 from tests.builders import make_case, site, store, unit

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.model_file import model_file
 from tests.builders import make_case, site, store, unit
 

@@ -14,7 +14,7 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import replace_expressions
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from sdom_xl.case.inputs import TradeMode
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.model import build_model, empty_model, read_plan
 from sdom_xl.solver import compile as compiler
 from sdom_xl.solver.program import WIDE

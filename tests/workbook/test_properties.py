@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.messages import InputError
 from sdom_xl.workbook.grid import Grid
 from sdom_xl.workbook.reader import parse_case, read_case

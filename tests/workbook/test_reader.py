@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, HydroMode
+from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
+from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import InputError
 from sdom_xl.workbook.grid import ErrorCell, Grid, UncachedFormula
 from sdom_xl.workbook.reader import parse_case, read_case

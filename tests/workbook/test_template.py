@@ -9,15 +9,8 @@ from pyopenvba import ExcelFile
 
 from sdom_xl.case.example import example_case
 from sdom_xl.case.fields import field_of, fields_of
-from sdom_xl.case.inputs import (
-    FORMAT_VERSION,
-    FORMAT_VERSION_LABEL,
-    TABLES,
-    HydroMode,
-    Site,
-    StorageTechnology,
-    Zone,
-)
+from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, TABLES, Site, StorageTechnology, Zone
+from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import InputError
 from sdom_xl.workbook.reader import read_case
 from sdom_xl.workbook.results import RESULT_SHEETS

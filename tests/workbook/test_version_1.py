@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import sdom_xl
-from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.settings import HydroMode, TradeMode
 from tests.builders import make_case, site, store, unit
 from tests.packages import package_faults, read_parts
 from tests.planner_files import load

@@ -138,7 +138,12 @@ def _with_running_totals(program: Program) -> tuple[Program, Indices, Array]:
     and the factor by which each original was scaled.
     """
     rows, columns = program.matrix.shape
-    candidates = np.flatnonzero((program.row_hour == WIDE) & (program.row_lower == program.row_upper))
+    equal = program.row_lower == program.row_upper
+    # A cap on the whole horizon is one row of the border, however many periods there are.
+    capped = np.isinf(program.row_lower) & (
+        np.diff(program.matrix.indptr) <= program.hours / _MOST_PERIODS_IN_BORDER
+    )
+    candidates = np.flatnonzero((program.row_hour == WIDE) & (equal | capped))
     part = program.matrix[candidates]
     unfit = (part.data < 0) | (program.column_hour[part.indices] == WIDE)
     periods = candidates[np.bincount(entry_rows(part)[unfit], minlength=len(candidates)) == 0]
@@ -171,7 +176,7 @@ def _with_running_totals(program: Program) -> tuple[Program, Indices, Array]:
     rhs = np.r_[program.row_upper * scale, floor[earlier]]
     np.subtract.at(rhs, period[earlier], floor[earlier])
     row_lower = np.r_[program.row_lower, np.zeros(totals)]
-    row_lower[row] = rhs[row]
+    row_lower[row] = np.where(last & ~equal[period], -np.inf, rhs[row])
     row_hour = np.r_[program.row_hour, np.zeros(totals, dtype=np.intp)]
     row_hour[row] = program.column_hour[column]
     extended = Program(

@@ -8,15 +8,8 @@ import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs, xl_rowcol_to_cell
 
 from sdom_xl.case.fields import field_of, fields_of
-from sdom_xl.case.inputs import (
-    CAPACITY_FACTOR,
-    HOUR_HEADER,
-    HOURLY_SHEET,
-    Settings,
-    Site,
-    Table,
-    Zone,
-)
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, HOURLY_SHEET, Site, Table, Zone
+from sdom_xl.case.settings import Settings
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import Bulk, Run, write_cell
 from sdom_xl.workbook.template.rules import allowed, validation

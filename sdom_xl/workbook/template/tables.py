@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import SETTINGS_SHEET, Settings, Table
+from sdom_xl.case.inputs import SETTINGS_SHEET, Table
+from sdom_xl.case.settings import Settings
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template.sheet import (

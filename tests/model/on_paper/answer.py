@@ -1,4 +1,4 @@
-from sdom_xl.case.inputs import TradeMode
+from sdom_xl.case.settings import TradeMode
 
 
 class Answer:

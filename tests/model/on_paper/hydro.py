@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from sdom_xl.case.inputs import HydroMode
+from sdom_xl.case.settings import HydroMode
 from tests.builders import make_case, unit
 from tests.model.on_paper.answer import Answer, exports
 

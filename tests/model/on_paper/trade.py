@@ -1,6 +1,6 @@
 """Imports and exports in each mode."""
 
-from sdom_xl.case.inputs import HydroMode, TradeMode
+from sdom_xl.case.settings import HydroMode, TradeMode
 from tests.builders import make_case, site, store, unit
 from tests.model.on_paper.answer import Answer, exports, imports
 

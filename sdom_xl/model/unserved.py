@@ -1,0 +1,33 @@
+"""Demand that goes unserved, at the value of lost load. It counts against the clean target."""
+
+from __future__ import annotations
+
+import pyomo.core as pyo
+
+from sdom_xl.case.case import Case
+from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, weighted_sum
+
+
+def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
+    model, value, cap = block.model(), case.settings.value_of_lost_load, case.settings.unserved_cap
+    block.zones = pyo.Set(initialize=[] if value is None else list(model.zones))
+    demand = {z: by_hour(case.zones[z].demand, case.hours) for z in block.zones}
+    block.energy = pyo.Var(block.zones, model.hours, bounds=lambda b, z, h: (0, demand[z][h]))
+    if value is None:
+        return
+
+    for z in block.zones:
+        ledger.supply[z].add(hourly(block.energy, z))
+    unserved = list(block.energy.values())
+    ledger.not_clean += unserved
+
+    @block.Constraint()
+    def cap_on_energy(b: Block) -> Expression:
+        return (
+            pyo.Constraint.Skip
+            if cap is None
+            else weighted_sum((ledger.weight, mw) for mw in unserved) <= cap
+        )
+
+    block.cost = pyo.Expression(expr=weighted_sum((ledger.weight * value, mw) for mw in unserved))
+    ledger.costs.append(block.cost)
