@@ -1,11 +1,13 @@
 """Seeded small studies that use every part of the model, and their answers as a plain MILP."""
 
+from dataclasses import replace
+
 import highspy
 import numpy as np
 
 from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.model_file import model_file
-from tests.builders import make_case, site, store, unit
+from tests.builders import line, make_case, site, store, unit
 
 
 def random_case(seed, *, hours=None, size=100.0, most_sites=2):
@@ -78,6 +80,78 @@ def random_case(seed, *, hours=None, size=100.0, most_sites=2):
         export_price=series(-5, 60, 1.0),
         clean_target=pick(0, 0.3, 0.6, 0.8, 0.95, 1),
     )
+
+
+def random_lever_case(seed, *, hours=None, size=100.0):
+    """One to three such studies as zones, with lines and with each lever on in some."""
+    random = np.random.RandomState(seed + 10_000)
+    hours = hours or random.randint(1, 9)
+
+    def pick(*options):
+        return options[random.randint(len(options))]
+
+    def placed(asset, name):
+        asset = replace(asset, zone=name, capacity_credit=pick(0, 0.3, 1), investment_credit=pick(0, 0, 0.3))
+        if hasattr(asset, "max_power"):
+            power = pick(0, 0, 0.1, 1) * min(asset.max_power, size)
+            return replace(
+                asset,
+                existing_power=power,
+                existing_energy=pick(0.5, 4) * power,
+                existing_charge_power=None if asset.coupled else pick(None, power / 2),
+                min_power=pick(0, 0, 0.2) * min(asset.max_power, size),
+            )
+        asset = replace(asset, existing_capacity=pick(0, 0, 0.2, 1) * min(asset.max_capacity, size))
+        return replace(asset, emission_rate=pick(0, 0.4, 1)) if hasattr(asset, "fuel_price") else asset
+
+    def limit():
+        return pick(0.0, 0.2 * size, size, random.uniform(0, 1, hours).round(2) * size)
+
+    names = pick([""], ["A", "B"], ["A", "B"], ["A", "B", "C"])
+    parts = {name: random_case(3 * seed + n, hours=hours, size=size) for n, name in enumerate(names)}
+    first = parts[names[0]]
+    zones = [replace(part.zones[0], name=name) for name, part in parts.items()]
+    if len(zones) > 1 and pick(True, False):
+        zones[1] = replace(
+            zones[1], import_limit=None, import_price=None, export_limit=None, export_price=None
+        )
+    assets = {
+        key: tuple(placed(asset, name) for name, part in parts.items() for asset in getattr(part, key))
+        for key in ("pv", "wind", "balancing", "storage")
+    }
+    lines = [
+        line(
+            a + b,
+            a,
+            b,
+            limit(),
+            limit(),
+            max_expansion=pick(0, 0.1, 5) * size,
+            capex=pick(0, 3, 20) * hours,
+            lifetime=1,
+        )
+        for a, b in ("AB", "CB", "AC")[: pick(2, 3) if "C" in names else len(names) - 1]
+    ]
+    scaled = pick(False, False, False, True)
+    energy = size * (8760 if scaled else hours)
+    lost_load = pick(None, None, 70, 500)
+    settings = replace(
+        first.settings,
+        scale_to_year=scaled,
+        carbon_price=pick(0, 0, 40),
+        carbon_cap=pick(None, None, None, 0, 0.1 * energy, 0.3 * energy),
+        import_emission_rate=pick(0, 0.5),
+        reserve_margin=pick(None, None, None, 0, 0.3),
+        nuclear_credit=pick(0, 1),
+        hydro_credit=pick(0, 0.5),
+        import_credit=pick(0, 0.5),
+        value_of_lost_load=lost_load,
+        unserved_cap=lost_load and pick(None, None, 0, 0.05 * energy),
+        allow_hydro_spill=pick(True, False),
+        pv_production_credit=pick(0, 0, 15),
+        wind_production_credit=pick(0, 0, 25),
+    )
+    return replace(first, settings=settings, zones=tuple(zones), lines=tuple(lines), **assets)
 
 
 def plain_milp_cost(case, folder, suffix=".lp"):

@@ -4,14 +4,18 @@ import pytest
 from sdom_xl import InfeasibleError, solve
 from sdom_xl.solver import linear
 from tests.builders import make_case, unit
-from tests.solver.random_cases import plain_milp_cost, random_case
+from tests.solver.random_cases import plain_milp_cost, random_case, random_lever_case
 
 
-@pytest.mark.parametrize("seed", range(200))
+STUDIES = [pytest.param(random_case, seed, id=f"plain-{seed}") for seed in range(200)]
+STUDIES += [pytest.param(random_lever_case, seed, id=f"levers-{seed}") for seed in range(150)]
+
+
+@pytest.mark.parametrize(("study", "seed"), STUDIES)
 @pytest.mark.parametrize("banded_from_hours", [linear.BANDED_FROM_HOURS, 1], ids=["highs", "banded"])
-def test_relax_and_repair_agrees_with_the_plain_milp(seed, banded_from_hours, tmp_path, monkeypatch):
+def test_relax_and_repair_agrees_with_the_plain_milp(study, seed, banded_from_hours, tmp_path, monkeypatch):
     monkeypatch.setattr(linear, "BANDED_FROM_HOURS", banded_from_hours)
-    case = random_case(seed)
+    case = study(seed)
     optimum = plain_milp_cost(case, tmp_path, (".lp", ".mps")[seed % 2])
     if optimum is None:
         with pytest.raises(InfeasibleError):

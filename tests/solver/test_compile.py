@@ -24,7 +24,10 @@ from tests.solver.random_cases import random_case
 
 @pytest.fixture(autouse=True)
 def unscaled(monkeypatch):
-    monkeypatch.setattr(compiler, "_scaled", lambda program, _: (program, np.ones(len(program.cost))))
+    def as_it_is(program, _):
+        return program, np.ones(len(program.cost)), np.ones(len(program.row_hour))
+
+    monkeypatch.setattr(compiler, "_scaled", as_it_is)
 
 
 def hour_of(member):
@@ -106,7 +109,7 @@ def test_pyomo_can_evaluate_print_rewrite_and_copy_a_sum_over_sites():
 def small_model():
     model = pyo.ConcreteModel()
     model.hours = pyo.RangeSet(2)
-    model.either_or = []
+    model.either_or, model.spared = [], []
     model.p = pyo.Param(initialize=4.0, mutable=True)
     model.x = pyo.Var(model.hours, within=pyo.NonNegativeReals, bounds=(-1, model.p))
     model.y = pyo.Var()

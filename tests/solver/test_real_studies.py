@@ -17,7 +17,7 @@ def known_answers():
     if not path.is_file():
         return [pytest.param(None, id="no-cases")]
     with path.open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["case"] != "two_zones"]
+        rows = list(csv.DictReader(file))
     return [pytest.param(row, id=f"{row['case']}-{row['hours']}") for row in rows]
 
 
