@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 
+from sdom_xl.case.case import Case
 from sdom_xl.report.rounding import ratio, tidy
-from sdom_xl.solution import Ending, Solution
+from sdom_xl.solution import Ending, Plan, Solution
 
 _STATUS: dict[Ending, str] = {
     "proved": "Optimal",
@@ -20,7 +21,6 @@ _STATUS: dict[Ending, str] = {
 class Headline:
     """In $ and MWh; shares are fractions. Without demand there is no cost per MWh and no clean share.
 
-    `clean_share` is the share of demand and storage losses that is met without balancing units or imports.
     `curtailment_share` is of the PV and wind energy available.
     """
 
@@ -41,19 +41,24 @@ class Headline:
 def headline(solution: Solution) -> Headline:
     plan = solution.plan
     demand = float(solution.case.total_demand.sum())
-    served = demand + float(plan.charge.sum() - plan.discharge.sum())
-    not_clean = float(plan.balancing_generation.sum() + plan.imports.sum())
     curtailed = float(plan.pv_curtailment.sum() + plan.wind_curtailment.sum())
     available = curtailed + float(plan.pv_generation.sum() + plan.wind_generation.sum())
     return Headline(
         total_cost=tidy(solution.total_cost),
         cost_per_mwh=ratio(solution.total_cost, demand) if tidy(demand) else None,
-        clean_share=ratio(served - not_clean, served) if tidy(served) else None,
+        clean_share=clean_share(solution.case, plan),
         curtailment_mwh=tidy(curtailed),
         curtailment_share=ratio(curtailed, available),
         status_text=_STATUS[solution.ending],
         gap_text=_gap_text(solution.gap),
     )
+
+
+def clean_share(case: Case, plan: Plan) -> float | None:
+    """The share of demand and storage losses that is met, and not by balancing units or imports."""
+    needed = float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
+    not_clean = float(plan.balancing_generation.sum() + plan.imports.sum() + plan.unserved.sum())
+    return ratio(needed - not_clean, needed) if tidy(needed) else None
 
 
 def _gap_text(gap: float | None) -> str:
