@@ -56,10 +56,10 @@ def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message
     for z in range(len(case.zones)):
         if unserved[z].max() > NEGLIGIBLE * case.typical_demand:
             lead = "Demand cannot be met, at any cost or clean share. The plan that comes closest lacks"
-            found.append(wording.unmet_demand(case, z, unserved[z], lead, wording.binding(limits)))
+            found.append(wording.unmet_demand(case, [z], unserved[z], lead, limits))
         if dumped[z].max() > NEGLIGIBLE * case.typical_demand:
             lead = "Must-run output has nowhere to go. The plan that comes closest has a surplus of"
-            found.append(wording.surplus(case, z, dumped[z], lead, limits))
+            found.append(wording.surplus(case, [z], dumped[z], lead, limits))
     if found:
         return found
 
@@ -75,7 +75,7 @@ def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message
         f"The clean energy target of {case.settings.clean_target * 100:g}% cannot be reached. "
         "The cleanest plan "
         f"found, at any cost, is {reachable} clean: it still needs {amount(not_clean, 'MWh')} from balancing "
-        f"units and imports. {wording.binding(limits) + ' ' if limits else ''}Lower the target "
+        f"units and imports. {wording.binding(limits)}Lower the target "
         f"to {reachable}, "
         "or allow more clean supply or storage."
     )
@@ -105,7 +105,7 @@ def _binding_limits(case: Case, model: Block, gain: Callable[[Variable], Array])
     )
     for label, noun, assets, gains in tables:
         limits += limit_of(
-            label, noun, [a.id for a, g in zip(assets, gains, strict=True) if g > _WORTH_NAMING]
+            case, label, noun, [a for a, g in zip(assets, gains, strict=True) if g > _WORTH_NAMING]
         )
     return limits + ["Import limit or the net-load rule"] * bool(
         (gain(model.trade.imports) > _WORTH_NAMING).any()
@@ -125,6 +125,6 @@ def _storage_row_limits(case: Case, model: Block, compiled: Compiled, duals: Arr
         ("Max duration", (pushes < 0) & ~hourly),
         ("Lifetime cycles", (pushes > 0) & hourly),
     ):
-        ids = [store.id for store, column in zip(case.storage, pressed.T, strict=True) if column.any()]
-        limits += limit_of(label, "storage", ids)
+        ids = [store for store, column in zip(case.storage, pressed.T, strict=True) if column.any()]
+        limits += limit_of(case, label, "storage", ids)
     return limits

@@ -2,23 +2,48 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from sdom_xl.case.calendar import hour_starts
+from sdom_xl.case.calendar import budget_periods, hour_starts
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.labels import counted, listing
+from sdom_xl.case.inputs import BalancingUnit, Site, StorageTechnology
+from sdom_xl.case.labels import counted, listing, tagged
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.messages import Message
 from sdom_xl.solution import Array
+
+Asset = Site | BalancingUnit | StorageTechnology
 
 # Less than this share of typical demand is rounding.
 NEGLIGIBLE = 1e-5
 
 
-def amount(value: float, unit: str) -> str:
+def rounded_up(value: float) -> float:
+    """To the digits that `amount` shows, so that a cap of this figure can be met."""
+    if value <= 0:
+        return 0.0
+    scale = 10.0 ** max(3 - math.floor(math.log10(value)), 0)
+    return math.ceil(value * scale - 1e-7) / scale
+
+
+def amount(value: float, unit: str, *, up: bool = False) -> str:
+    value = rounded_up(value) if up else value
     return f"{value:,.0f} {unit}" if abs(value) >= 1000 else f"{float(f'{value:.4g}'):g} {unit}"
+
+
+def percent_down(share: float) -> str:
+    """Rounded down, so that a target of this figure can be met."""
+    return f"{max(math.floor(share * 1e4 + 1e-6), 0) / 100:g}%"
+
+
+def place(case: Case, zones: Sequence[int]) -> str:
+    """` in North`, to follow a noun. Empty in a study of one zone."""
+    if len(case.zones) == 1:
+        return ""
+    return f" in {listing([case.zones[z].name for z in zones])}{' together' if len(zones) > 1 else ''}"
 
 
 def extent(case: Case, mw: Array) -> tuple[str, int]:
@@ -32,40 +57,74 @@ def extent(case: Case, mw: Array) -> tuple[str, int]:
     ), worst
 
 
-def unmet_demand(case: Case, zone: int, mw: Array, lead: str, limits: str) -> Message:
-    """`limits` is a sentence, or empty."""
+def unmet_demand(case: Case, zones: Sequence[int], mw: Array, lead: str, limits: Sequence[str]) -> Message:
     text, worst = extent(case, mw)
-    remedy = f"{limits} Raise one, or add" if limits else "Add"
-    remedy += f" a balancing unit, storage or imports.{_switched_off(case, zone)}"
-    return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zone, "demand"), worst)
-
-
-def surplus(case: Case, zone: int, mw: Array, lead: str, limits: Sequence[str] = ()) -> Message:
-    text, worst = extent(case, mw)
-    remedy = (f"{binding(limits)} " if limits else "") + (
-        "Nuclear, other renewables and hydro cannot be curtailed, and storage cannot burn energy by charging "
-        "and discharging at once. Lower that output, or allow more exports or storage."
+    remedy = f"{binding(limits)}Raise one, or add" if limits else "Add"
+    remedy += (
+        f" {_or_a_line(case, zones, 'a balancing unit', 'storage', 'imports')}. "
+        f"To let demand go unserved at a cost, set Value of lost load.{switched_off(case, zones)}"
     )
-    return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zone, "demand"), worst)
+    return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zones[0], "demand"), worst)
+
+
+def surplus(case: Case, zones: Sequence[int], mw: Array, lead: str, limits: Sequence[str]) -> Message:
+    text, worst = extent(case, mw)
+    settings = case.settings
+    fixed = "Nuclear, other renewables and hydro"
+    if settings.allow_hydro_spill:
+        fixed = (
+            "Nuclear, other renewables and Hydro min"
+            if budget_periods(case)
+            else "Nuclear and other renewables"
+        )
+    remedy = (
+        f"{binding(limits)}{fixed} cannot be curtailed, and storage cannot burn energy by charging and "
+        "discharging at once. Lower that output, or allow more "
+        f"{listing(['exports', 'storage', *['flow on lines'] * (len(zones) < len(case.zones))], 'or')}."
+    )
+    if not settings.allow_hydro_spill and _could_spill(case, zones, mw):
+        remedy += " To let water go unused, set Allow hydro spill to Yes."
+    return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zones[0], "demand"), worst)
+
+
+def _or_a_line(case: Case, zones: Sequence[int], *options: str) -> str:
+    return listing([*options, *["a line"] * (len(zones) < len(case.zones))], "or")
+
+
+def _could_spill(case: Case, zones: Sequence[int], mw: Array) -> bool:
+    """Whether hydro has to run in the hours of surplus, beyond a Hydro min that spill would not lift."""
+    hours = mw > NEGLIGIBLE * case.typical_demand
+    periods = budget_periods(case)
+    for zone in (case.zones[z] for z in zones):
+        if zone.hydro is None or not case.settings.hydro_activation:
+            continue
+        spare = zone.hydro - (zone.hydro_min if periods and zone.hydro_min is not None else 0.0)
+        spans = [slice(p.start, p.stop) for p in periods if hours[p.start : p.stop].any()]
+        if any(spare[span].sum() > 0 for span in spans) if periods else spare[hours].any():
+            return True
+    return False
 
 
 def binding(limits: Sequence[str]) -> str:
-    return f"The limits that bind: {'; '.join(limits)}." if limits else ""
+    """A sentence and a space, or nothing."""
+    return f"The limits that bind: {'; '.join(limits)}. " if limits else ""
 
 
-def _switched_off(case: Case, z: int) -> str:
-    settings, zone = case.settings, case.zones[z]
+def switched_off(case: Case, zones: Sequence[int]) -> str:
+    settings = case.settings
     supplies = (
-        ("Imports", settings.import_mode == TradeMode.OFF, zone.import_limit),
-        ("Nuclear", settings.nuclear_activation == 0, zone.nuclear),
-        ("Other renewables", settings.other_renewables_activation == 0, zone.other_renewables),
-        ("Hydro", settings.hydro_activation == 0, zone.hydro),
+        ("Imports", settings.import_mode == TradeMode.OFF, "import_limit"),
+        ("Nuclear", settings.nuclear_activation == 0, "nuclear"),
+        ("Other renewables", settings.other_renewables_activation == 0, "other_renewables"),
+        ("Hydro", settings.hydro_activation == 0, "hydro"),
     )
-    names = [name for name, off, series in supplies if off and series is not None and series.any()]
+    names = [
+        name for name, off, key in supplies if off and any(np.any(getattr(case.zones[z], key)) for z in zones)
+    ]
     return f" Given on Hourly, but switched off on Settings: {listing(names)}." if names else ""
 
 
-def limit_of(label: str, noun: str, ids: Sequence[str]) -> list[str]:
+def limit_of(case: Case, label: str, noun: str, assets: Sequence[Asset]) -> list[str]:
     """One entry for all the assets of a kind, or none."""
-    names = listing([f'"{name}"' for name in ids], most=4)
-    return [f"{label} of {noun} {names}"] if ids else []
+    names = [f'"{tagged(asset.zone, asset.id) if len(case.zones) > 1 else asset.id}"' for asset in assets]
+    return [f"{label} of {noun} {listing(names, most=4)}"] if assets else []

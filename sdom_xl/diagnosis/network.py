@@ -1,0 +1,43 @@
+"""Which zones the lines join, and the ways into and out of some of them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import Line, Series
+
+
+class Way(NamedTuple):
+    """One direction of a line."""
+
+    line: Line
+    forward: bool
+
+    def most(self, hours: int) -> Series:
+        """What it can carry when fully expanded."""
+        return self.line.limits(hours)[0 if self.forward else 1] + self.line.max_expansion
+
+    @property
+    def label(self) -> str:
+        limit = "Forward limit" if self.forward else "Reverse limit"
+        return f'{limit}{" and Max expansion" if self.line.max_expansion else ""} of line "{self.line.id}"'
+
+
+def ways_across(case: Case, names: Collection[str]) -> tuple[list[Way], list[Way]]:
+    """The ways into the named zones from the others, and the ways out."""
+    border = [line for line in case.lines if (line.from_zone in names) != (line.to_zone in names)]
+    return (
+        [Way(line, line.to_zone in names) for line in border],
+        [Way(line, line.from_zone in names) for line in border],
+    )
+
+
+def joined_zones(case: Case) -> list[list[int]]:
+    """The zones' numbers, in groups that have no line between them."""
+    group = list(range(len(case.zones)))
+    for line in case.lines:
+        first, second = (group[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
+        group = [first if g == second else g for g in group]
+    return [[z for z, g in enumerate(group) if g == label] for label in dict.fromkeys(group)]
