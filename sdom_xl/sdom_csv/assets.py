@@ -6,16 +6,19 @@ import functools
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from sdom_xl.case.case import Address
+from sdom_xl.case.case import Address, Location
+from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import Table
 from sdom_xl.case.labels import id_key, label_key
 from sdom_xl.sdom_csv import layout
-from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags, several_zones
+from sdom_xl.sdom_csv.areas import Areas, split_tag
+from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.hourly import has_length
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
 from sdom_xl.size_limits import refuse_long_table
 from sdom_xl.workbook.above_header import report_assets_above
 from sdom_xl.workbook.asides import asset_asides
+from sdom_xl.workbook.grid import column_letter
 from sdom_xl.workbook.parse_hourly import NO_SERIES, parse_profiles, profiled_ids
 from sdom_xl.workbook.reading import Reading
 
@@ -24,18 +27,14 @@ Records = list[dict[str, Any]]
 _ID = layout.Entry("", "id")
 
 
-def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[str] = ()) -> Records:
+def read_assets(areas: Areas, table: Table, hours: int, may_lack: Collection[str] = ()) -> Records:
     """Each asset's values by attribute. Those of `may_lack` are left out if the file does not have them."""
-    described, reading = layout.ASSETS[table.key], folder.reading
+    described, folder, reading = layout.ASSETS[table.key], areas.folder, areas.folder.reading
     grid = folder.grid(described.stem, f"the data of each {table.noun}, if there is any")
     if grid is None:
         return []
     file = Labelled(grid, reading, names_down=not described.id_header)
-    if described.id_header:
-        id_line = file.find(described.id_header)
-    else:
-        id_line = file.header
-        refuse_zone_tags(grid)
+    id_line = file.find(described.id_header) if described.id_header else file.header
     if id_line is None:
         return []
     if described.id_header:
@@ -49,8 +48,6 @@ def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[s
     file.take_units()
     profiled = functools.cache(lambda: _profiled_ids(folder, described.profile_stem))
     _leave_out_asides(file, table, id_line, entries, lambda name: id_key(name) in profiled())
-    if described.id_header:
-        _refuse_zone_column(file)
     records = []
     for position, item in enumerate(file.items):
         address = Address(table.key, position, "id")
@@ -58,6 +55,7 @@ def read_assets(folder: Folder, table: Table, hours: int, may_lack: Collection[s
         values = read_entries(file, reading, table.record, entries, address=address, item=item, owner=name)
         records.append({"id": name, **values})
     if records:
+        _add_zones(areas, file, table, id_line, records)
         file.note_unused()
         if described.profile_stem:
             _add_profiles(folder, table, described.profile_stem, records, hours)
@@ -100,7 +98,42 @@ def _add_profiles(folder: Folder, table: Table, stem: str, records: Records, hou
         record["profile"] = profile
 
 
-def _refuse_zone_column(file: Labelled) -> None:
-    line = file.find(layout.ZONE_COLUMN) if file.has(layout.ZONE_COLUMN) else None
-    if line is not None and len({file.text(line, item) for item in file.items}) > 1:
-        raise several_zones(file.grid.name, f"{layout.ZONE_COLUMN} names several zones")
+def _add_zones(areas: Areas, file: Labelled, table: Table, id_line: int, records: Records) -> None:
+    """A storage technology carries its zone as a tag on its ID, and other assets have a column for it."""
+    line: int | None = id_line
+    if file.names_down:
+        remedy = f'Tag the ID with its zone, as in "{layout.with_tag("Li-Ion", areas.names[0])}".'
+    else:
+        remedy = f"Enter its {layout.ZONE_COLUMN}."
+        needed = areas.networked and (len(areas.names) > 1 or file.has(layout.ZONE_COLUMN))
+        line = file.find(layout.ZONE_COLUMN) if needed else None
+    for position, (record, item) in enumerate(zip(records, file.items, strict=True)):
+        zone = "" if line is None else file.text(line, item)
+        if file.names_down:
+            record["id"], zone = split_tag(record["id"])
+        if not areas.networked:
+            continue
+        address, number = Address(table.key, position, "zone"), 0 if len(areas.names) == 1 else None
+        if line is not None:
+            row, column = file.position(line, item)
+            file.reading.locations[address] = Location(file.grid.name, column_letter(column), (row + 1,))
+            number = areas.number(zone, remedy, file.grid, row, column)
+        if number is None:
+            file.reading.unread.add(address)
+        record["zone"] = "" if number is None else areas.names[number]
+    if table.profile_sheet:
+        _report_shared_ids(file, table, id_line, records)
+
+
+def _report_shared_ids(file: Labelled, table: Table, id_line: int, records: Records) -> None:
+    """A profile is headed by the ID alone, so it cannot tell sites of two zones apart."""
+    zones: dict[str, str] = {}
+    for position, (record, item) in enumerate(zip(records, file.items, strict=True)):
+        zone = record.get("zone")
+        if record["id"] and zone and (first := zones.setdefault(id_key(record["id"]), zone)) != zone:
+            text = (
+                f'the ID "{record["id"]}" is already used in the zone "{first}". '
+                f"Give each {table.noun} an ID and a column of capacity factors of its own."
+            )
+            file.reading.say("error", text, file.grid, item, id_line)
+            record["id"] = file.reading.skip(Address(table.key, position, "id"), field_of(table.record, "id"))

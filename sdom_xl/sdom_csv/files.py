@@ -13,24 +13,18 @@ from typing import Any
 
 from sdom_xl.case.labels import counted, label_key, listing, tidy
 from sdom_xl.case.values import decimal_mark
-from sdom_xl.messages import InputError, Message, Severity
+from sdom_xl.messages import Message, Severity
 from sdom_xl.sdom_csv import layout
 from sdom_xl.size_limits import csv_excess
 from sdom_xl.workbook.grid import Grid
 from sdom_xl.workbook.reading import HEADER_SEARCH_ROWS, Reading
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
-_ZONE_TAGGED = re.compile(f".*{layout.ZONE_TAG}.+{layout.ZONE_TAG}")
 _HOUR_KEYS = {label_key(layout.HOUR_HEADER), label_key(layout.PROFILE_HOUR_HEADER)}
 _ID_KEYS = {label_key(file.id_header) for file in layout.ASSETS.values() if file.id_header}
 _NAME_KEYS = set(map(label_key, layout.KNOWN_NAMES))
 _CORNER_KEYS = {"", "parameter", "property", "component", "technology"}
 _POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
-
-
-def several_zones(file: str, sign: str) -> InputError:
-    text = f"{sign}, but folders with zones cannot be imported yet. Import a folder with a single zone."
-    return InputError([Message("error", text, file)])
 
 
 @dataclass
@@ -167,12 +161,6 @@ def header_row(grid: Grid) -> int:
                 corner = row
     filled = (row for row, cells in enumerate(grid.rows) if any(cells[1:]))
     return next(filled, next((row for row, cells in enumerate(grid.rows) if any(cells)), 0))
-
-
-def refuse_zone_tags(grid: Grid) -> None:
-    for cell in grid.rows[header_row(grid)]:
-        if _ZONE_TAGGED.fullmatch(tidy(str(cell))):
-            raise several_zones(grid.name, f'the column "{cell}" is tagged with a zone')
 
 
 def _delimiter(text: str) -> str:

@@ -1,18 +1,24 @@
-"""Reads the files that hold one hourly series each."""
+"""Reads the files that hold one hourly series for each zone."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.fields import field_of
+from sdom_xl.case.fields import Field, field_of
 from sdom_xl.case.inputs import HOUR_HEADER, Series, Zone
-from sdom_xl.case.labels import counted
+from sdom_xl.case.labels import counted, label_key, listing
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.sdom_csv import layout
-from sdom_xl.sdom_csv.files import Folder, refuse_zone_tags
+from sdom_xl.sdom_csv.areas import Areas, split_tag
+from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled
 from sdom_xl.workbook.asides import take_units
+from sdom_xl.workbook.grid import Grid, column_letter
 from sdom_xl.workbook.parse_hourly import NO_SERIES, HourlySheet
 from sdom_xl.workbook.reading import Block, Column, Reading
 
@@ -22,21 +28,63 @@ _UNUSED_WHEN = {
     **dict.fromkeys(("import_limit", "import_price"), ("import_mode", TradeMode.OFF)),
     **dict.fromkeys(("export_limit", "export_price"), ("export_mode", TradeMode.OFF)),
 }
+_LIMIT_OF_PRICE = {"import_price": "import_limit", "export_price": "export_limit"}
+
+# One series, by the number of each zone that has it.
+_ByZone = dict[int, Series]
 
 
-def read_zone(folder: Folder, settings: Settings) -> Zone:
-    demand = _series(folder, "demand", hours=0)
-    series: dict[str, Any] = {"demand": demand}
+class Wanted(NamedTuple):
+    """A column to read, and the zone or line that messages name it by."""
+
+    address: Address
+    place: int
+    owner: str
+
+
+def series_grid(folder: Folder, key: str) -> Grid | None:
+    stem, header = layout.SERIES[key]
+    return folder.hourly_grid(stem, f'the columns "{layout.HOUR_HEADER}" and "{header}"')
+
+
+def read_zones(areas: Areas, load: Grid | None, settings: Settings) -> tuple[Zone, ...]:
+    folder = areas.folder
+    found = {"demand": _series(areas, "demand", load, hours=0)}
+    hours = max(map(len, found["demand"].values()))
     for key, file in layout.SERIES.items():
         setting, off = _UNUSED_WHEN.get(key, ("", None))
         if setting and getattr(settings, setting) == off:
             if folder.has(file.stem):
-                series[key] = _unused_series(
-                    folder, key, len(demand), f"{field_of(Settings, setting).label} is {off}"
+                found[key] = _unused_series(
+                    areas, key, hours, f"{field_of(Settings, setting).label} is {off}"
                 )
-        elif key not in series:
-            series[key] = _series(folder, key, len(demand))
-    return Zone(**series)
+        elif key not in found:
+            found[key] = _series(areas, key, series_grid(folder, key), hours)
+    if not areas.networked:
+        return (_pooled(areas, found),)
+    zones = []
+    for number, name in enumerate(areas.names):
+        series: dict[str, Any] = {key: by_zone.get(number) for key, by_zone in found.items()}
+        zones.append(Zone(name=name, **series))
+    return tuple(zones)
+
+
+def read_columns(file: Labelled, hour: int | None, declared: Field, wanted: Sequence[Wanted]) -> list[Series]:
+    if not wanted:
+        return []
+    block, reading = Block(file.grid, file.header), file.reading
+    take_units(block, reading)
+    columns = []
+    for _, place, _ in wanted:
+        unit = block.units.get(place)
+        factor = reading.factor(declared, unit, file.grid, block.units_row, place) if unit else 1.0
+        columns.append(Column(declared, place, factor))
+    sheet = HourlySheet(block, hour, columns, reading)
+    series = [
+        sheet.series(each.address, column, each.owner) for each, column in zip(wanted, columns, strict=True)
+    ]
+    sheet.report_short_columns()
+    return series
 
 
 def has_length(folder: Folder, file: str, length: int, hours: int) -> bool:
@@ -52,40 +100,88 @@ def has_length(folder: Folder, file: str, length: int, hours: int) -> bool:
     return True
 
 
-def _series(folder: Folder, key: str, hours: int) -> Series:
-    (stem, header), reading = layout.SERIES[key], folder.reading
-    address, declared = Address("zones", 0, key), field_of(Zone, key)
-    grid = folder.hourly_grid(stem, f'the columns "{layout.HOUR_HEADER}" and "{header}"')
+def _series(areas: Areas, key: str, grid: Grid | None, hours: int) -> _ByZone:
+    reading = areas.folder.reading
     if grid:
-        refuse_zone_tags(grid)
         file = Labelled(grid, reading, names_down=False)
-        hour, place = file.find(HOUR_HEADER), file.find(header)
+        hour, places = file.find(HOUR_HEADER), _zone_places(areas, file, layout.SERIES[key].header)
         file.note_unused()
-        if place is not None:
-            block = Block(grid, file.header)
-            take_units(block, reading)
-            unit = block.units.get(place)
-            factor = reading.factor(declared, unit, grid, block.units_row, place) if unit else 1.0
-            column = Column(declared, place, factor)
-            sheet = HourlySheet(block, hour, [column], reading)
-            values = sheet.series(address, column)
-            sheet.report_short_columns()
-            if has_length(folder, grid.name, len(values), hours):
-                return values
-    reading.unread.add(address)
-    return NO_SERIES
+        wanted = [Wanted(Address("zones", n, key), place, areas.names[n]) for n, place in places.items()]
+        series = read_columns(file, hour, field_of(Zone, key), wanted)
+        if series and has_length(areas.folder, grid.name, max(map(len, series)), hours):
+            return dict(zip(places, series, strict=True))
+    reading.unread.update(Address("zones", number, key) for number in range(len(areas.names)))
+    return dict.fromkeys(range(len(areas.names)), NO_SERIES)
 
 
-def _unused_series(folder: Folder, key: str, hours: int, reason: str) -> Series | None:
+def _zone_places(areas: Areas, file: Labelled, header: str) -> dict[int, int]:
+    """The column of each zone that has one, or nothing if a header is at fault."""
+    example = layout.with_tag(header, areas.names[0] or "North")
+    remedy = f'Head each column with its zone, as in "{example}".'
+    given = [name for name in file.names if layout.ZONE_TAG in name or label_key(name) == label_key(header)]
+    places: dict[int, int] = {}
+    for text in given or [header]:
+        if (place := file.find(text)) is None:
+            return {}
+        name, zone = split_tag(text)
+        fault = None
+        if label_key(name) != label_key(header):
+            fault = f'"{text}" is not a header of this file. {remedy}'
+        elif (number := areas.number(zone, remedy, file.grid, file.header, place)) is None:
+            return {}
+        elif places.setdefault(number, place) != place:
+            fault = f"column {column_letter(places[number])} already stands for this zone. {remedy}"
+        if fault:
+            file.reading.say("error", fault, file.grid, file.header, place)
+            return {}
+    return places
+
+
+def _unused_series(areas: Areas, key: str, hours: int, reason: str) -> _ByZone:
     """Kept for the planner to switch on, but a fault in a file that is not used stops nothing."""
+    folder = areas.folder
     trial = Folder(folder.path, Reading(locations=folder.reading.locations))
-    values = _series(trial, key, hours)
+    by_zone = _series(replace(areas, folder=trial), key, series_grid(trial, key), hours)
     name = layout.files_named(folder.path, layout.SERIES[key].stem)[0].name
     faults = [message for message in trial.reading.messages if message.severity == "error"]
-    if faults or not values.size:
+    if faults or not all(values.size for values in by_zone.values()):
         cause = f" {faults[0]}" if faults else " It has no hours."
         folder.say("warning", f"this file is left out. It is not needed, since {reason}.{cause}", name)
-        return None
+        return {}
     folder.reading.messages.extend(trial.reading.messages)
     folder.say("note", f"this file is read, but has no effect while {reason}.", name)
-    return values
+    return by_zone
+
+
+def _pooled(areas: Areas, found: dict[str, _ByZone]) -> Zone:
+    """Without a network the reference adds the zones' MW together, and weights their prices by them."""
+    folder = areas.folder
+    if len(areas.names) > 1:
+        text = (
+            f"The zones {listing(areas.names)} are added together into one, since the Network formulation is "
+            f"not {layout.ZONAL_NETWORK}. Choose that formulation to keep them apart."
+        )
+        folder.say("warning", text)
+    series: dict[str, Any] = {}
+    for key, by_zone in found.items():
+        parts = list(by_zone.values())
+        if len(parts) == 1:
+            series[key] = parts[0]
+        elif any(Address("zones", number, key) in folder.reading.unread for number in by_zone):
+            folder.reading.unread.add(Address("zones", 0, key))
+            series[key] = NO_SERIES
+        elif parts and key in _LIMIT_OF_PRICE:
+            series[key] = _average_price(by_zone, found.get(_LIMIT_OF_PRICE[key], {}))
+        elif parts:
+            series[key] = np.sum(parts, axis=0)
+    return Zone(**series)
+
+
+def _average_price(prices: _ByZone, limits: _ByZone) -> Series:
+    stacked = np.array(list(prices.values()))
+    weights = np.zeros_like(stacked)
+    for row, number in enumerate(prices):
+        if len(limits.get(number, ())) == stacked.shape[1]:
+            weights[row] = limits[number]
+    weights[:, weights.sum(axis=0) == 0] = 1.0
+    return np.asarray(np.average(stacked, axis=0, weights=weights))

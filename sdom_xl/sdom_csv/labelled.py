@@ -68,6 +68,10 @@ class Labelled:
     def text(self, line: int, item: int) -> str:
         return as_text(self.grid.cell(*self.position(line, item)))
 
+    @property
+    def names(self) -> list[str]:
+        return list(self._names.values())
+
     def has(self, name: str) -> bool:
         return label_key(name) in map(label_key, self._names.values())
 

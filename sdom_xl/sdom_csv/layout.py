@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.labels import label_key
 from sdom_xl.case.settings import HydroMode, TradeMode
 
@@ -91,6 +92,7 @@ ASSETS = {
     "balancing": AssetFile("Data_BalancingUnits", "Plant_id", _BALANCING),
     "storage": AssetFile("StorageData", "", _STORAGE),
 }
+ASSET_TABLES = tuple(table for table in TABLES if table.key in ASSETS)
 
 SERIES = {
     "demand": SeriesFile("Load_hourly", "Load"),
@@ -116,14 +118,14 @@ TRADE_MODES = {
     "CapacityPriceNetLoadFormulation": TradeMode.NET_LOAD_RULE,
     "WithoutNetLoadConstraints": TradeMode.CAPACITY_ONLY,
 }
-# The rows of the formulations file that are settings. The others allow one choice each.
+# The rows of the formulations file that are settings.
 MODES: dict[str, tuple[str, Mapping[str, HydroMode | TradeMode]]] = {
     "Hydro": ("hydro_mode", HYDRO_MODES),
     "Imports": ("import_mode", TRADE_MODES),
     "Exports": ("export_mode", TRADE_MODES),
 }
-FIXED_MODES = {"Thermal": "NoRampsDispatchFormulation", "Network": "CopperPlateNetwork"}
-ZONAL_NETWORK = "AreaTransportationModelNetwork"
+THERMAL, THERMAL_MODE = "Thermal", "NoRampsDispatchFormulation"
+NETWORK, COPPER_PLATE, ZONAL_NETWORK = "Network", "CopperPlateNetwork", "AreaTransportationModelNetwork"
 
 # SDOM 1.0 kept its one gas unit among the scalars.
 OLD_GAS_UNIT = (
@@ -139,9 +141,14 @@ OLD_CYCLE_LIMITED_ID = "Li-Ion"
 OLD_COUPLED_STEMS = ("Set_b(j)", "Set_coupl")
 OLD_SET_STEMS = {"pv": "Set_k", "wind": "Set_w", "storage": "Set_j"}
 
-ZONE_STEMS = ("areas", "interconnections", "LineCap_FT", "LineCap_TF")
+AREAS_STEM = "areas"
 ZONE_COLUMN = "area_id"
 ZONE_TAG = "@"
+LINES_STEM = "interconnections"
+LINE = (Entry("line_id", "id"), Entry("from_area", "from_zone"), Entry("to_area", "to_zone"))
+LINE_LIMITS = {"forward_limit": "LineCap_FT", "reverse_limit": "LineCap_TF"}
+# The reference wants this many rows of line limits, however long the study is.
+LINE_HOURS = 8760
 
 STEMS = (
     SCALARS_STEM,
@@ -149,14 +156,20 @@ STEMS = (
     *(file.stem for file in SERIES.values()),
     *(file.stem for file in ASSETS.values()),
     *(file.profile_stem for file in ASSETS.values() if file.profile_stem),
-    *ZONE_STEMS,
+    AREAS_STEM,
+    LINES_STEM,
+    *LINE_LIMITS.values(),
 )
 # No name among these is taken for a misspelling of another.
 KNOWN_NAMES = (
-    *(entry.name for entry in (*SCALARS, *_SITE, *_BALANCING, *_STORAGE, *OLD_GAS_UNIT)),
+    *(entry.name for entry in (*SCALARS, *_SITE, *_BALANCING, *_STORAGE, *LINE, *OLD_GAS_UNIT)),
     *MODES,
     *("CAPEX_A", "CAPEX_C", "FOM_A", "FOM_C", "FCR_VRE", "FCR_GasCC"),
 )
+
+
+def with_tag(name: str, zone: str) -> str:
+    return f"{name}{ZONE_TAG}{zone}{ZONE_TAG}" if zone else name
 
 
 def files_named(folder: Path, stem: str, suffixes: tuple[str, ...] = (".csv",)) -> list[Path]:

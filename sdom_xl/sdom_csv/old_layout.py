@@ -9,6 +9,7 @@ from sdom_xl.case.inputs import BalancingUnit, StorageTechnology, Table, Zone
 from sdom_xl.case.labels import id_key, label_key, listing, tidy
 from sdom_xl.case.settings import Settings
 from sdom_xl.sdom_csv import layout
+from sdom_xl.sdom_csv.areas import Areas
 from sdom_xl.sdom_csv.assets import Records, read_assets
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.settings import Scalars
@@ -26,7 +27,7 @@ def read_old_assets(scalars: Scalars, table: Table, settings: Settings, zone: Zo
     if table.key == "balancing":
         return _gas_unit(scalars, settings, zone)
     folder = scalars.folder
-    records = read_assets(folder, table, len(zone.demand), may_lack=("coupled", "max_cycles"))
+    records = read_assets(Areas(folder), table, len(zone.demand), may_lack=("coupled", "max_cycles"))
     _compare_with_set(folder, table, records)
     if table.key == "storage" and records:
         if "coupled" not in records[0]:

@@ -9,13 +9,14 @@ from typing import Any
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.settings import HydroMode, Settings
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.sdom_csv import layout
+from sdom_xl.sdom_csv.areas import read_areas
 from sdom_xl.sdom_csv.assets import read_assets
 from sdom_xl.sdom_csv.files import Folder
-from sdom_xl.sdom_csv.hourly import read_zone
+from sdom_xl.sdom_csv.hourly import read_zones, series_grid
+from sdom_xl.sdom_csv.lines import read_lines
 from sdom_xl.sdom_csv.old_layout import is_old_layout, read_old_assets
 from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
 from sdom_xl.workbook.hour_labels import start_warnings
@@ -58,21 +59,24 @@ def _open(path: Path) -> Folder:
 def _read(folder: Folder) -> Case:
     old = is_old_layout(folder)
     scalars = Scalars.of(folder)
-    settings = read_settings(scalars, {} if old else read_modes(folder))
-    zone = read_zone(folder, settings)
+    modes, networked = ({}, False) if old else read_modes(folder)
+    settings = read_settings(scalars, modes)
+    load = series_grid(folder, "demand")
+    areas = read_areas(folder, load, networked=networked)
+    zones = read_zones(areas, load, settings)
+    hours = len(zones[0].demand)
     assets: dict[str, Any] = {}
-    for table in TABLES:
+    for table in layout.ASSET_TABLES:
         records = (
-            read_old_assets(scalars, table, settings, zone)
-            if old
-            else read_assets(folder, table, len(zone.demand))
+            read_old_assets(scalars, table, settings, zones[0]) if old else read_assets(areas, table, hours)
         )
         assets[table.key] = tuple(table.record(**values) for values in records)
     if scalars.file:
         scalars.file.note_unused()
     return Case(
         settings=settings,
-        zones=(zone,),
+        zones=zones,
+        lines=read_lines(areas, hours),
         source=settings.study_name,
         locations=folder.reading.locations,
         **assets,
@@ -115,7 +119,8 @@ def _keep_hydro_budgets(case: Case, reading: Reading) -> Case:
     reading.messages.append(case.message("warning", text, address))
     zones = []
     for zone in case.zones:
-        bounds: dict[str, Any] = {key: scale * getattr(zone, key) for key in ("hydro_min", "hydro_max")}
+        given = [key for key in ("hydro_min", "hydro_max") if getattr(zone, key) is not None]
+        bounds: dict[str, Any] = {key: scale * getattr(zone, key) for key in given}
         zones.append(dataclasses.replace(zone, **bounds))
     settings = dataclasses.replace(case.settings, hydro_activation=1.0)
     return dataclasses.replace(case, settings=settings, zones=tuple(zones))

@@ -9,7 +9,7 @@ from sdom_xl.case.case import Address, Location
 from sdom_xl.case.labels import label_key, listing, suggestion
 from sdom_xl.case.settings import Settings
 from sdom_xl.sdom_csv import layout
-from sdom_xl.sdom_csv.files import Folder, several_zones
+from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
 from sdom_xl.workbook.grid import column_letter
 
@@ -35,19 +35,19 @@ class Scalars(NamedTuple):
         return read_entries(self.file, reading, record, entries, address=address, item=column, owner=owner)
 
 
-def read_modes(folder: Folder) -> dict[str, Any]:
-    """The hydro and trade modes, by their attributes of Settings."""
+def read_modes(folder: Folder) -> tuple[dict[str, Any], bool]:
+    """The hydro and trade modes, by their attributes of Settings, and whether there is a network of zones."""
     # Descriptions are often written with unquoted commas.
     grid = folder.grid(layout.FORMULATIONS_STEM, "rows for Hydro, Imports and Exports", free_text=True)
-    modes = {}
+    modes, networked = {}, False
     if grid:
         file = Labelled(grid, folder.reading, names_down=True)
         column = _column_headed(file, "Formulation")
-        for component, only in layout.FIXED_MODES.items():
-            if (row := file.find(component, optional=True)) is not None:
-                if label_key(file.text(row, column)) == label_key(layout.ZONAL_NETWORK):
-                    raise several_zones(grid.name, f"the network is {layout.ZONAL_NETWORK}")
-                _formulation(file, row, column, [only])
+        if (row := file.find(layout.THERMAL, optional=True)) is not None:
+            _formulation(file, row, column, [layout.THERMAL_MODE])
+        if (row := file.find(layout.NETWORK, optional=True)) is not None:
+            network = _formulation(file, row, column, [layout.COPPER_PLATE, layout.ZONAL_NETWORK])
+            networked = network == layout.ZONAL_NETWORK
         for component, (key, names) in layout.MODES.items():
             if (row := file.find(component)) is not None:
                 location = Location(grid.name, column_letter(column), (row + 1,))
@@ -58,7 +58,7 @@ def read_modes(folder: Folder) -> dict[str, Any]:
     folder.reading.unread.update(
         SETTINGS._replace(key=key) for key, _ in layout.MODES.values() if key not in modes
     )
-    return modes
+    return modes, networked
 
 
 def read_settings(scalars: Scalars, modes: dict[str, Any]) -> Settings:

@@ -90,7 +90,7 @@ def _tables(case: Case) -> Iterator[tuple[str, Rows]]:
     # The reference asks for EUE_max even when it models no outages.
     yield layout.SCALARS_STEM, [("Parameter", "Value"), *scalars, ("EUE_max", 0)]
 
-    modes = [("Component", "Formulation"), ("Thermal", layout.FIXED_MODES["Thermal"])]
+    modes = [("Component", "Formulation"), (layout.THERMAL, layout.THERMAL_MODE)]
     for component, (key, names) in layout.MODES.items():
         modes += [(component, name) for name, mode in names.items() if mode == getattr(case.settings, key)]
     yield layout.FORMULATIONS_STEM, modes

@@ -235,22 +235,6 @@ def test_faults_of_the_old_layout(folder):
 
 
 @pytest.mark.parametrize(
-    ("name", "old", "new"),
-    [
-        ("formulations.csv", "Imports,", "Network,AreaTransportationModelNetwork\nImports,"),
-        ("Load_hourly_2050.csv", "Load", "Load@A1@"),
-        ("StorageData.csv", "H2", "H2@A1@"),
-        ("CapSolar.csv", "latitude", "area_id"),
-    ],
-)
-def test_zones_are_refused(folder, name, old, new):
-    edit(folder, name, old, new)
-    (error,) = errors(folder)
-    assert error.startswith(name)
-    assert "zones cannot be imported yet" in error
-
-
-@pytest.mark.parametrize(
     ("name", "counts", "hydro", "trade"),
     [
         ("california", (100, 1, 2, 4), HydroMode.RUN_OF_RIVER, TradeMode.OFF),
