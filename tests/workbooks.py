@@ -1,10 +1,13 @@
 """Writes any Case as a plain openpyxl workbook, with its headers in row 1."""
 
+import numpy as np
 import openpyxl
 
 from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Zone
+from sdom_xl.case.labels import id_key, tagged
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.zoning import LINE_LIMITS
 
 
 def write_workbook(path, case):
@@ -22,16 +25,32 @@ def build_workbook(case):
         if table.extra and not getattr(case, table.key):
             continue
         fields = fields_of(table.record)
-        rows = [[_entered(record, f) for f in fields] for record in getattr(case, table.key)]
+        rows = [[_in_cell(record, f) for f in fields] for record in getattr(case, table.key)]
         _add_sheet(book, table.sheet, [f.header for f in fields], rows)
-    (zone,) = case.zones
-    series = [(f.header, _entered(zone, f)) for f in fields_of(Zone) if getattr(zone, f.key) is not None]
+    series = [
+        (tagged(zone.name, f.header), _entered(zone, f))
+        for zone in case.zones
+        for f in fields_of(Zone)
+        if getattr(zone, f.key) is not None
+    ]
+    series += [
+        (tagged(line.id, f.header), _entered(line, f))
+        for line in case.lines
+        for f in LINE_LIMITS
+        if np.ndim(getattr(line, f.key))
+    ]
     _add_hourly_sheet(book, HOURLY_SHEET, series)
     for table in TABLES:
         if table.profile_sheet:
-            profiles = [(site.id, site.profile) for site in getattr(case, table.key)]
+            sites = getattr(case, table.key)
+            in_doubt = len({id_key(s.id) for s in sites}) < len(sites) or any(":" in s.id for s in sites)
+            profiles = [(tagged(site.zone if in_doubt else "", site.id), site.profile) for site in sites]
             _add_hourly_sheet(book, table.profile_sheet, profiles)
     return book
+
+
+def _in_cell(record, field):
+    return None if np.ndim(getattr(record, field.key)) else _entered(record, field)
 
 
 def _entered(record, field):

@@ -17,6 +17,7 @@ from sdom_xl.case.labels import counted, id_key, listing, subject
 from sdom_xl.case.magnitudes import magnitude_warnings
 from sdom_xl.case.ranges import in_range, range_complaint, shown, value_complaint
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
+from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message
 from sdom_xl.size_limits import study_errors
 
@@ -85,7 +86,9 @@ class _Checks:
     def scalars(self, part: str, position: int, record: Any) -> Iterator[Message]:
         for field in fields_of(record.__class__):
             address = Address(part, position, field.key)
-            if address not in self.unread and (fault := value_complaint(field, getattr(record, field.key))):
+            if field in LINE_LIMITS and isinstance(values := getattr(record, field.key), np.ndarray):
+                yield from self.series(address, field, values, record.id)
+            elif address not in self.unread and (fault := value_complaint(field, getattr(record, field.key))):
                 owner = "" if field.key == "id" else getattr(record, "id", "")
                 yield self.error(f"{subject(field, owner)} {fault}", address)
 
@@ -183,6 +186,9 @@ class _Checks:
             if mode == off or not self.sound("settings", 0, key):
                 continue
             label = field_of(Settings, key).label
+            givers = [z for z in self.case.zones if any(getattr(z, s) is not None for s in needed)]
+            if not any(z is zone for z in givers or self.case.zones[:1]):
+                continue
             for series in needed:
                 if getattr(zone, series) is None and self.sound("zones", position, series):
                     yield self.error(

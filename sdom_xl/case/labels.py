@@ -40,6 +40,18 @@ def tagged(owner: str, label: str) -> str:
     return f"{owner}: {label}" if owner else label
 
 
+def split_tag(header: str) -> tuple[str, str]:
+    """`North: Demand` as its tag, which may be empty or hold colons itself, and the rest."""
+    tag, _, rest = header.rpartition(":")
+    return tag.strip(), rest.strip()
+
+
+def tag_readings(text: str) -> list[tuple[str, str]]:
+    """Each way to read `North: ID` as a tag and an ID, either of which may hold colons."""
+    pairs = [(text[: colon.start()].strip(), text[colon.end() :].strip()) for colon in re.finditer(":", text)]
+    return [(tag, rest) for tag, rest in pairs if tag and rest]
+
+
 def find_field(label: str, fields: Iterable[Field]) -> Field | None:
     key = label_key(label)
     return next((field for field in fields if label_key(field.label) == key), None)
@@ -88,6 +100,15 @@ def subject(field: Field, owner: str = "") -> str:
         return field.label
     label = field.label if field.label[:2].isupper() else field.label[0].lower() + field.label[1:]
     return f'{label} of "{owner}"'
+
+
+def zone_series(field: Field, zone: str) -> str:
+    """How a message names an hourly series of a zone: as its column is headed."""
+    return f'"{tagged(zone, field.label)}"' if zone else field.label
+
+
+def quoted(names: Iterable[str], conjunction: str = "and", most: int = 8) -> str:
+    return listing([f'"{name}"' for name in names], conjunction, most)
 
 
 def listing(items: Sequence[str], conjunction: str = "and", most: int = 8) -> str:

@@ -83,6 +83,8 @@ def _as_seen(field: Field, value: float) -> str:
 
 
 def _doubt(field: Field, value: Any, peak: float, whole_year: bool) -> str | None:
+    if value is None:
+        return None
     if field.key in _LEAST_SHARE and 0 < value < _LEAST_SHARE[field.key]:
         meant = f"Did you mean {_as_seen(field, 100 * value)}?" if value <= 0.01 else "Check the value."
         return f"far below the usual. {meant}"

@@ -17,7 +17,8 @@ from sdom_xl.workbook.reading import Block, Reading
 
 
 def report_assets_above(table: Table, grid: Grid, header_row: int, id_place: int, reading: Reading) -> None:
-    rows = [row for row in range(header_row) if _is_asset(grid.rows[row], grid.cell(row, id_place))]
+    names = sum(field.required and field.kind == "text" for field in fields_of(table.record))
+    rows = [row for row in range(header_row) if _is_asset(grid.rows[row], grid.cell(row, id_place), names)]
     _report(f"a {table.noun}", grid, header_row, rows, id_place, reading)
 
 
@@ -41,13 +42,14 @@ def report_settings_above(block: Block, label_place: int, value_place: int, read
             _report(f'the setting "{field.label}"', grid, block.header_row, [row], label_place, reading)
 
 
-def _is_asset(cells: Sequence[object], name: object) -> bool:
+def _is_asset(cells: Sequence[object], name: object, names: int) -> bool:
+    """`names` is how many cells of text a row of the table needs."""
     numbers = sum(map(is_number, cells))
     words = sum(not is_blank(cell) for cell in cells) - numbers
     if is_total(as_text(name)) or _numbers_the_columns(cells) or (is_blank(name) and not words):
         return False
     # A title such as "Year, 2030, Version, 3" has a word for each number.
-    return numbers > 2 or (numbers == 2 and words == 1)
+    return numbers > 2 or (numbers == 2 and words == names)
 
 
 def _numbers_the_columns(cells: Sequence[object]) -> bool:

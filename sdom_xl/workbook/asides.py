@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from sdom_xl.case.labels import label_key, unit_factor
 from sdom_xl.case.values import NoValue, as_text, is_blank, is_numeral, read_series
 from sdom_xl.messages import Severity
 from sdom_xl.workbook.grid import Grid
-from sdom_xl.workbook.reading import Block, Column, Reading
+from sdom_xl.workbook.reading import Block, Column, Reading, header_key
 
 _MEASURED = {
     field.unit: field
@@ -84,10 +84,14 @@ def units_above(grid: Grid, header_row: int) -> tuple[dict[int, str], int]:
     }, row
 
 
-def take_units(block: Block, reading: Reading) -> None:
-    """Gives the block the units in the row under its header or, failing that, the row over it."""
-    grid = block.grid
-    if block.rows and (units := stated_units(grid.rows[block.rows[0]])):
+def take_units(block: Block, reading: Reading, name_labels: Collection[str] = ()) -> None:
+    """Gives the block the units in the row under its header or, failing that, the row over it.
+
+    Under `name_labels` nothing is a unit: a line may have no number in its row, and lead to a zone called MW.
+    """
+    grid, names = block.grid, set(map(label_key, name_labels))
+    units = stated_units(grid.rows[block.rows[0]]) if block.rows else {}
+    if any(_is_known_unit(units[p]) and header_key(as_text(block.headers[p])) not in names for p in units):
         block.units, block.units_row = units, block.rows[0]
         reading.say("note", "this row is read as units, not as data.", grid, block.units_row, min(units))
         block.leave_out([block.units_row])

@@ -1,4 +1,4 @@
-"""Parses the sheets that have one row per hour: Hourly and the profiles."""
+"""Parses the rows of a sheet that has one per hour, and the sheets of profiles."""
 
 from __future__ import annotations
 
@@ -9,11 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table, Zone
-from sdom_xl.case.labels import closest, counted, id_key, listing, subject
-from sdom_xl.case.values import EITHER_MARK, NoValue, as_text, decimal_mark, is_blank, is_number, read_series
-from sdom_xl.messages import Message
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table
+from sdom_xl.case.labels import counted, id_key, listing, subject, tag_readings, zone_series
+from sdom_xl.case.values import EITHER_MARK, as_text, decimal_mark, is_blank, is_number, read_series
 from sdom_xl.workbook.above_header import report_hours_above
 from sdom_xl.workbook.asides import (
     HOURS_BEYOND_CHANCE,
@@ -22,8 +20,9 @@ from sdom_xl.workbook.asides import (
     names_statistic,
     take_units,
 )
-from sdom_xl.workbook.grid import Grid, cell_name, column_letter
+from sdom_xl.workbook.grid import Grid, cell_name
 from sdom_xl.workbook.hour_labels import as_stamp, breaks, is_time_of_day, timelines
+from sdom_xl.workbook.profile_headers import ProfileHeaders
 from sdom_xl.workbook.reading import (
     HEADER_SEARCH_ROWS,
     Block,
@@ -31,133 +30,54 @@ from sdom_xl.workbook.reading import (
     FirstStamp,
     Reading,
     find_block,
-    find_labelled_block,
-    match_columns,
-    missing_column,
     no_header,
-    unused_column,
 )
 
 NO_SERIES: Series = np.empty(0)
-_HOUR = Field(HOUR_HEADER, "", kind="text", key="hour", required=False)
 _UNCHECKED = "could not be checked. They are read as they stand. Number the hours from 1."
 
 
-def parse_hourly(grid: Grid | None, reading: Reading) -> tuple[Zone, ...]:
-    """`grid` is None if the sheet's absence has been reported."""
-    fields = fields_of(Zone)
-    block = find_labelled_block(grid, [field.label for field in (_HOUR, *fields)]) if grid else None
-    if block is None:
-        if grid:
-            reading.messages.append(no_header(grid, [HOUR_HEADER, *(f.header for f in fields if f.required)]))
-        reading.unread.update(Address("zones", 0, field.key) for field in fields)
-        return (Zone(demand=NO_SERIES),)
-    take_units(block, reading)
-    columns = match_columns(block, (_HOUR, *fields), reading)
-    hour = columns.pop(_HOUR.key, None)
-    sheet = HourlySheet(block, hour.place if hour else None, list(columns.values()), reading)
-    series = {}
-    for field in fields:
-        address, column = Address("zones", 0, field.key), columns.get(field.key)
-        if column is None:
-            if field.required:
-                reading.messages.append(missing_column(block, field))
-                reading.unread.add(address)
-        elif field.required or column.factor is None or not block.is_empty(column.place):
-            series[field.key] = sheet.series(address, column)
-        else:
-            reading.locations[address] = block.location(column.place)
-    sheet.report_short_columns()
-    return (Zone(**{"demand": NO_SERIES, **series}),)  # type: ignore[arg-type]
+def parse_profiles(
+    table: Table, ids: Sequence[str], grid: Grid | None, reading: Reading, zones: Sequence[str] = ()
+) -> list[Series]:
+    """A profile for each site. An ID is empty, or `grid` is None, if its fault has been reported.
 
-
-def parse_profiles(table: Table, ids: Sequence[str], grid: Grid | None, reading: Reading) -> list[Series]:
-    """A profile for each site. An ID is empty, or `grid` is None, if its fault has been reported."""
-    keys = [id_key(site) for site in ids]
-    known = {*keys, id_key(HOUR_HEADER)} - {""}
-    # With numeric IDs a row of data can look like a header, but only the header has Hour.
-    weights = {key: len(known) if key == id_key(HOUR_HEADER) else 1 for key in known}
-    block = None
-    if grid:
-        block = find_block(grid, lambda texts: sum(weights.get(key, 0) for key in set(map(id_key, texts))))
-        if block is None:
-            reading.messages.append(no_header(grid, [HOUR_HEADER, *filter(None, ids)]))
+    `zones` has the zone of each site, if there are zones.
+    """
+    headers = ProfileHeaders(table, ids, zones or [""] * len(ids))
+    block = find_block(grid, headers.score) if grid else None
+    if grid and block is None and any(ids):
+        reading.messages.append(no_header(grid, headers.wanted()))
     addresses = [Address(table.key, position, CAPACITY_FACTOR.key) for position in range(len(ids))]
     found = {}
     if block:
         take_units(block, reading)
-        places = _profile_places(table, ids, block, reading)
-        block.keep_rows_with_values_in(places.values())
-        hour = places.pop(id_key(HOUR_HEADER), None)
-        columns = {key: Column(CAPACITY_FACTOR, place, 1.0) for key, place in places.items()}
+        hour, places = headers.places(block, reading)
+        block.keep_rows_with_values_in([place for place in (hour, *places.values()) if place is not None])
+        columns = {site: Column(CAPACITY_FACTOR, place, 1.0) for site, place in places.items()}
         sheet = HourlySheet(block, hour, list(columns.values()), reading)
-        for address, site, key in zip(addresses, ids, keys, strict=True):
-            if key in columns:
-                found[address] = sheet.series(address, columns.pop(key), site)
+        for site in sorted(columns):
+            found[addresses[site]] = sheet.series(addresses[site], columns[site], headers.header(site))
         sheet.report_short_columns()
     reading.unread.update(address for address in addresses if address not in found)
     return [found.get(address, NO_SERIES) for address in addresses]
 
 
 def profiled_ids(grid: Grid | None) -> set[str]:
-    """The `id_key` of each header on a profile sheet that has numbers under it."""
+    """The `id_key` of each header on a profile sheet that has numbers under it, with and without its zone."""
     if grid is None:
         return set()
     hour = id_key(HOUR_HEADER)
     top = [[id_key(as_text(cell)) for cell in row] for row in grid.rows[:HEADER_SEARCH_ROWS]]
     headers = [row for row, keys in enumerate(top) if hour in keys][:1] or range(len(top))
     return {
-        key
+        name
         for row in headers
         for place, key in enumerate(top[row])
         if key not in ("", hour)
         and any(is_number(grid.cell(below, place)) for below in range(row + 1, row + HEADER_SEARCH_ROWS))
+        for name in (key, *(site for _, site in tag_readings(key)))
     }
-
-
-def _profile_places(table: Table, ids: Sequence[str], block: Block, reading: Reading) -> dict[str, int]:
-    """The column of Hour and of each site that has one, by `id_key`."""
-    grid, row, hour = block.grid, block.header_row, id_key(HOUR_HEADER)
-    sites = {id_key(site): site for site in ids if site}
-    places: dict[str, int] = {}
-    spare: dict[int, str] = {}
-    for place, header in enumerate(map(as_text, block.headers)):
-        key = id_key(header)
-        if key not in sites and key != hour:
-            spare[place] = header
-        elif places.setdefault(key, place) != place:
-            text = f'"{header}" already heads column {column_letter(places[key])}. Keep only one of them.'
-            reading.say("error", text, grid, row, place)
-    for key, site in sites.items():
-        if key == hour:
-            text = f'a {table.noun} cannot be called "{site}", which heads the hours. Rename it.'
-            reading.messages.append(Message("error", text, grid.name))
-        elif key not in places:
-            text = f'{table.noun} "{site}" has no column of capacity factors.'
-            near = closest(site, filter(None, spare.values()))
-            if near is None:
-                reading.messages.append(Message("error", f"{text} Add one headed with its ID.", grid.name))
-            else:
-                place = next(place for place, header in spare.items() if header == near)
-                reading.say(
-                    "error", f'{text} Is "{spare.pop(place)}" meant? Make them match.', grid, row, place
-                )
-    if all(ids):
-        _report_spare_profiles(table, block, spare, reading)
-    return places
-
-
-def _report_spare_profiles(table: Table, block: Block, spare: dict[int, str], reading: Reading) -> None:
-    named = []
-    for place, header in spare.items():
-        if not header or isinstance(block.headers[place], NoValue):
-            reading.messages.extend(unused_column(block, place))
-        elif not block.is_empty(place):
-            named.append(place)
-    if named:
-        names = listing([f'"{spare[place]}"' for place in named], "or")
-        text = f"no {table.noun} is called {names}, so {counted(len(named), 'column')} went unused."
-        reading.say("note", text, block.grid, block.header_row, named[0])
 
 
 class HourlySheet:
@@ -208,7 +128,7 @@ class HourlySheet:
         if not unread:
             return values
         self.reading.unread.add(address)
-        name = subject(column.field, owner)
+        name = (zone_series if address.part == "zones" else subject)(column.field, owner)
         blanks = [hour for hour in unread if hour not in complaints]
         if complaints:
             hour, more = min(complaints), len(complaints) - 1

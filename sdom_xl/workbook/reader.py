@@ -14,14 +14,16 @@ from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, id_key, label_key
+from sdom_xl.case.zoning import ZONE_KEYS, zone_named
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.size_limits import refuse_long_table
 from sdom_xl.workbook.grid import Grid, hidden_warnings
 from sdom_xl.workbook.hour_labels import start_warnings
-from sdom_xl.workbook.parse_hourly import parse_hourly, parse_profiles, profiled_ids
+from sdom_xl.workbook.parse_hourly import parse_profiles, profiled_ids
 from sdom_xl.workbook.parse_settings import check_format_version, parse_settings
 from sdom_xl.workbook.parse_tables import parse_table
+from sdom_xl.workbook.parse_zones import parse_zones
 from sdom_xl.workbook.read_file import read_content, read_grids
 from sdom_xl.workbook.reading import Reading
 from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
@@ -82,8 +84,10 @@ def draft_case(
     if start := sheets.find(START_SHEET):
         check_format_version(start, reading)
     settings = parse_settings(sheets.needed(SETTINGS_SHEET), reading)
-    assets: dict[str, Any] = {table.key: _parse_assets(table, sheets, reading) for table in TABLES}
-    zones = parse_hourly(sheets.needed(HOURLY_SHEET), reading)
+    rows = {table.key: _parse_rows(table, sheets, reading) for table in TABLES}
+    zones = parse_zones(sheets.needed(HOURLY_SHEET), rows["lines"], reading)
+    names = [zone.name for zone in zones]
+    assets: dict[str, Any] = {t.key: _records(t, rows[t.key], names, sheets, reading) for t in TABLES}
     reading.messages.extend(m for grid in grids if grid is not start for m in hidden_warnings(grid))
     notes = tuple(message for message in reading.messages if message.severity != "error")
     case = Case(
@@ -102,7 +106,7 @@ def draft_case(
     return Draft(case, sheets.in_reading_order(errors), notes)
 
 
-def _parse_assets(table: Table, sheets: Sheets, reading: Reading) -> tuple[Any, ...]:
+def _parse_rows(table: Table, sheets: Sheets, reading: Reading) -> list[dict[str, Any]]:
     named = (grid for grid in sheets.grids if label_key(grid.name) == label_key(table.profile_sheet or ""))
     profiled = functools.cache(lambda: profiled_ids(next(named, None) if table.profile_sheet else None))
     grid = sheets.find(table.sheet)
@@ -118,18 +122,33 @@ def _parse_assets(table: Table, sheets: Sheets, reading: Reading) -> tuple[Any, 
             reading.messages.append(Message("note", f"{text}so the study has no {table.noun}."))
     if grid:
         refuse_long_table(table, sum(map(any, grid.rows)), grid.name)
-    records = parse_table(table, grid, reading, lambda name: id_key(name) in profiled()) if grid else []
-    if records and table.profile_sheet:
-        ids = [values["id"] for values in records]
-        profiles = parse_profiles(table, ids, sheets.needed(table.profile_sheet), reading)
-        records = [{**values, "profile": profile} for values, profile in zip(records, profiles, strict=True)]
-    return tuple(table.record(**values) for values in records)
+    return parse_table(table, grid, reading, lambda name: id_key(name) in profiled()) if grid else []
+
+
+def _records(
+    table: Table, rows: list[dict[str, Any]], zones: Sequence[str], sheets: Sheets, reading: Reading
+) -> tuple[Any, ...]:
+    """The rows with their zones spelt as on Hourly, and their profiles. The checks report unknown zones."""
+    for values in rows:
+        for key in values.keys() & ZONE_KEYS:
+            values[key] = zone_named(values[key], zones) or values[key]
+    if rows and table.profile_sheet:
+        ids = [values["id"] if values["zone"] in zones else "" for values in rows]
+        grid = sheets.needed(table.profile_sheet)
+        profiles = parse_profiles(table, ids, grid, reading, [values["zone"] for values in rows])
+        rows = [{**values, "profile": profile} for values, profile in zip(rows, profiles, strict=True)]
+    if table.extra and len(zones) > 1 and not sheets.has(table.sheet):
+        sheets.report_misspelt(table.sheet)
+    return tuple(table.record(**values) for values in rows)
 
 
 @dataclasses.dataclass
 class Sheets:
     grids: Sequence[Grid]
     reading: Reading
+
+    def has(self, name: str) -> bool:
+        return any(label_key(grid.name) == label_key(name) for grid in self.grids)
 
     def find(self, name: str) -> Grid | None:
         found = [grid for grid in self.grids if label_key(grid.name) == label_key(name)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import itertools
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,9 +18,11 @@ from sdom_xl.case.labels import (
     listing,
     split_unit,
     subject,
+    tagged,
     unit_factor,
     unit_factors,
     unknown_unit,
+    zone_series,
 )
 from sdom_xl.case.values import EITHER_MARK, NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
 from sdom_xl.messages import Message, Severity
@@ -165,31 +167,40 @@ def no_header(grid: Grid, headers: Sequence[str]) -> Message:
 
 
 def match_columns(block: Block, fields: Sequence[Field], reading: Reading) -> dict[str, Column]:
-    """The column of each field that has one, by key. Reports unknown, repeated and missing headers."""
+    """The column of each field that has one, by key. Reports unknown and repeated headers."""
+    columns = match_headers(block, dict(enumerate(map(as_text, block.headers))), fields, reading)
+    block.keep_rows_with_values_in([column.place for column in columns.values()])
+    return columns
+
+
+def match_headers(
+    block: Block, headers: Mapping[int, str], fields: Sequence[Field], reading: Reading, tag: str = ""
+) -> dict[str, Column]:
+    """As `match_columns`, for the places in `headers`, whose texts come without their `tag`."""
     grid, row = block.grid, block.header_row
     columns: dict[str, Column] = {}
     unknown = []
-    for place, header in enumerate(block.headers):
-        label, unit = split_unit(as_text(header))
+    for place, header in headers.items():
+        label, unit = split_unit(header)
         declared = find_field(label, fields)
         if declared is None:
             unknown.append(place)
         elif first := columns.get(declared.key):
-            text = (
-                f"{declared.label} already heads column {column_letter(first.place)}. Keep only one of them."
-            )
-            reading.say("error", text, grid, row, place)
+            text = f"{zone_series(declared, tag)} already heads column {column_letter(first.place)}."
+            reading.say("error", f"{text} Keep only one of them.", grid, row, place)
             columns[declared.key] = first._replace(factor=None)
         else:
             columns[declared.key] = Column(declared, place, _factor(block, place, declared, unit, reading))
     for place in unknown:
-        if meant := _meant(as_text(block.headers[place]), fields, columns):
-            text = f'there is no column "{as_text(block.headers[place])}". Did you mean "{meant.header}"?'
-            reading.say("error", f"{text} If not, give it a clearly different name.", grid, row, place)
+        if meant := _meant(headers[place], fields, columns):
+            text = (
+                f'there is no column "{as_text(block.headers[place])}". Did you mean '
+                f'"{tagged(tag, meant.header)}"? If not, give it a clearly different name.'
+            )
+            reading.say("error", text, grid, row, place)
             columns[meant.key] = Column(meant, place, None)
         else:
             reading.messages.extend(unused_column(block, place))
-    block.keep_rows_with_values_in([column.place for column in columns.values()])
     return columns
 
 
@@ -213,6 +224,9 @@ def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> Fiel
     """The field without a column that an unknown header misspells or begins with."""
     label = split_unit(header)[0]
     meant = closest(label, [declared.label for declared in fields])
+    # Most workbooks lack the extra columns, and a planner's own Capacity factor is no Capacity credit.
+    if any(f.extra and f.label == meant for f in fields) and not closest(label, [meant or ""], likeness=0.8):
+        meant = None
     if meant is None:
         begun = [
             f.label for f in fields if len(f.label) > 2 and label_key(label).startswith(label_key(f.label))

@@ -129,7 +129,9 @@ def test_a_decimal_comma_on_another_sheet(sheets, sheet):
 def test_a_last_row_of_sums_under_any_name(sheets, sheet, name):
     del sheets["PV"], sheets["PV profiles"]
     rows = sheets[sheet]
-    rows.append([name, *map(sum, list(zip(*rows[1:], strict=True))[1:])])
+    rows.append(
+        [name, *(sum(filter(None, cells)) or None for cells in list(zip(*rows[1:], strict=True))[1:])]
+    )
     assert "is a total, delete it" in warnings(sheets)
 
 

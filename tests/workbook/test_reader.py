@@ -63,7 +63,7 @@ def test_finds_its_way_in_an_untidy_workbook(book, read):
     book["PV profiles"]["C1"] = "NORTH "
     book["Hourly"]["F1"] = "Import limit (MW)"
     book["Hourly"].insert_rows(3)
-    book["Storage"].move_range("A1:A3", cols=14)
+    book["Storage"].move_range("A1:A3", cols=24)
     book["Storage"]["B40"].number_format = "0.0"
     book["Settings"].insert_rows(2)
     book["Settings"]["A2"] = "Study"
@@ -119,9 +119,9 @@ def test_honours_units_on_settings_and_hourly(read):
         ),
         ({"Settings!A4": "Clean target"}, 'Settings!A4: there is no setting "Clean target". Did you mean'),
         ({"Settings!A4": None, "Settings!B4": None}, 'Settings: there is no row "Clean energy target"'),
-        ({"Settings!A20": "Carbon price", "Settings!B20": 5}, 'Settings!A20: there is no setting "Carbon'),
-        ({"Settings!A20": "Imports"}, "Settings!A20: Imports is already set in row 12"),
-        ({"Settings!B20": 5}, "Settings!A20: this row has a value but no label"),
+        ({"Settings!A50": "Inflation", "Settings!B50": 5}, 'Settings!A50: there is no setting "Inflation"'),
+        ({"Settings!A50": "Imports"}, "Settings!A50: Imports is already set in row 12"),
+        ({"Settings!B50": 5}, "Settings!A50: this row has a value but no label"),
         ({"Settings!B11": "#DIV/0!"}, "Settings!B11: Custom budget period is the error #DIV/0!"),
         ({"Settings!C15": "weeks"}, 'Settings!C15: Time limit cannot be given in "weeks"'),
         ({"Settings!A15": "Time limit (min)"}, 'Settings!C15: Time limit is given both in "min" and in "s"'),
@@ -151,8 +151,8 @@ def test_changes_come_before_the_checks_and_hours_after(read):
     ("edits", "expected"),
     [
         ({"PV!C1": "CAPEX"}, "PV!C1: CAPEX has no unit, so it is read as $/kW"),
-        ({"PV!H1": "Owner", "PV!H2": "Us", "PV!H9": "Remark"}, 'PV!H1: the column "Owner" is ignored'),
-        ({"PV!H2": 5}, "PV!H1: this column has no header"),
+        ({"PV!L1": "Owner", "PV!L2": "Us", "PV!L9": "Remark"}, 'PV!L1: the column "Owner" is ignored'),
+        ({"PV!L2": 5}, "PV!L1: this column has no header"),
         ({"PV profiles!D1": "South", "PV profiles!D2": 1}, 'PV profiles!D1: no PV site is called "South"'),
         (
             {f"Hourly!A{row}": dt.datetime(2030, 7, 1, hour) for row, hour in ((2, 0), (3, 1), (4, 1))},
