@@ -122,8 +122,8 @@ class Prices:
     # Zones by hours: what the net-load rule adds for a MWh more of net load, in $/MWh
     net_load: Array
     # $ per MWh that must be clean, and $ a year per percentage point of the target
-    clean_energy: float | None
-    clean_target_point: float | None
+    clean_energy: float
+    clean_target_point: float
     # $/t on top of any carbon price; $ a year per firm MW; $/MWh on top of the value of lost load
     carbon_cap: float | None
     reserve: float | None

@@ -179,7 +179,7 @@ class Settings:
         section="Optional: prices and horizon",
         extra=True,
         help="Yes adds hourly prices, what each policy costs at the margin, and what each option is worth. "
-        "The plan stays the same, and the solve takes longer.",
+        "The plan stays the same. It takes longer, up to Time limit again.",
     )
     scale_to_year: bool = declare(
         "Scale to a year",

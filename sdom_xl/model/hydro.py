@@ -36,7 +36,7 @@ def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
     for z in model.zones:
         generation = hourly(block.generation, z)
         ledger.supply[z].add(generation)
-        if periods:
+        if periods or not may_spill:
             ledger.net_load[z].add(generation, -1.0)
         else:
             # Spill, like curtailment, must not turn a surplus into a shortfall.

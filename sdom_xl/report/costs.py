@@ -62,10 +62,17 @@ def emissions(case: Case, plan: Plan) -> tuple[Array, Array]:
     )
 
 
-def site_outputs(case: Case, sites: tuple[Site, ...], built: Array, used: Array, curtailed: Array) -> Array:
-    """Each site's MWh over the hours. An hour's curtailment is shared in proportion to what is available."""
+def site_outputs(
+    case: Case,
+    sites: tuple[Site, ...],
+    built: Array,
+    used: Array,
+    curtailed: Array,
+    prices: Array | float = 1.0,
+) -> Array:
+    """Each site's MWh over the hours, or their worth at `prices`. Sites share curtailment pro rata."""
     available = used + curtailed
-    kept = 1 - np.divide(curtailed, available, out=np.zeros(available.shape), where=available > 0)
+    kept = prices * (1 - np.divide(curtailed, available, out=np.zeros(available.shape), where=available > 0))
     return built * np.array([site.profile @ kept[case.zone_number(site.zone)] for site in sites])
 
 

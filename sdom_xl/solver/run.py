@@ -1,4 +1,4 @@
-"""One solve from end to end: check, build, search, audit."""
+"""One solve from end to end: check, build, search, audit, and price if asked."""
 
 from __future__ import annotations
 
@@ -103,7 +103,7 @@ def solve(
             f"{worst.tolerance:.3g} is allowed. This is a fault in sdom-xl or the solver; please report it."
         )
     bound = min(record.bound * compiled.power_unit, checked.total_cost)
-    return Solution(
+    solution = Solution(
         case=case,
         plan=plan,
         audit=checked,
@@ -114,6 +114,17 @@ def solve(
         finished=dt.datetime.now().replace(microsecond=0),
         messages=tuple(messages),
     )
+    if not case.settings.report_prices:
+        return solution
+    # Imported here because it builds on this package.
+    from sdom_xl.prices import with_prices
+
+    del record, compiled
+    watch.begin("Working out prices")
+    watch.renew()
+    with _garbage_collector_paused(), threadpool_limits(1):
+        solution = with_prices(solution, watch, highs_only=method == "highs")
+    return dataclasses.replace(solution, seconds=watch.seconds)
 
 
 @contextmanager

@@ -38,7 +38,7 @@ class Watch:
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
         self._started = time.monotonic()
-        self._time_limit = time_limit
+        self._time_limit = self._ends = time_limit
         self._cancel = cancel
         self._progress = progress
         self._stage = ""
@@ -51,7 +51,7 @@ class Watch:
 
     @property
     def seconds_left(self) -> float:
-        return max(self._time_limit - self.seconds, 0.0)
+        return max(self._ends - self.seconds, 0.0)
 
     @property
     def stop(self) -> Literal["cancelled", "time limit"] | None:
@@ -59,6 +59,10 @@ class Watch:
         if self.interrupted or (self._cancel is not None and self._cancel.is_set()):
             return "cancelled"
         return None if self.seconds_left else "time limit"
+
+    def renew(self) -> None:
+        """Allow the time limit once more, from now."""
+        self._ends = self.seconds + self._time_limit
 
     def begin(self, stage: str) -> None:
         self._stage = stage

@@ -6,7 +6,6 @@ from sdom_xl.solver import linear
 from tests.builders import make_case, unit
 from tests.solver.random_cases import plain_milp_cost, random_case, random_lever_case
 
-
 STUDIES = [pytest.param(random_case, seed, id=f"plain-{seed}") for seed in range(200)]
 STUDIES += [pytest.param(random_lever_case, seed, id=f"levers-{seed}") for seed in range(150)]
 

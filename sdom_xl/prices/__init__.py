@@ -1,0 +1,52 @@
+"""Prices and values: what one more unit of each thing costs the system, and what each option earns.
+
+`pricing` solves the linear program that gives the prices. `options` and `storage` value each option at
+those prices, and `earnings` checks them.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+
+from sdom_xl.case.case import Address
+from sdom_xl.messages import Message
+from sdom_xl.prices.earnings import earnings_finding
+from sdom_xl.prices.options import line_values, site_values, unit_values
+from sdom_xl.prices.pricing import NoPrices, solve_for_prices
+from sdom_xl.prices.storage import storage_values
+from sdom_xl.solution import Solution
+from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.watch import Watch, log
+
+_WHY_NOT = {
+    "cancelled": "the run was cancelled. Solve again to get them.",
+    "time limit": "finding them took longer than Time limit. Raise it to get them.",
+    None: "the solver could not find them accurately. Look for inputs in the wrong unit.",
+}
+
+
+def with_prices(solution: Solution, watch: Watch, *, highs_only: bool) -> Solution:
+    """The same plan with its prices, or with a warning that says why it has none."""
+    case, plan, linear = solution.case, solution.plan, LinearSolver(watch, highs_only=highs_only)
+    try:
+        priced = solve_for_prices(case, plan, solution.total_cost, linear)
+        finding = earnings_finding(case, priced.plan, priced.prices)
+        if not finding.passed:
+            raise NoPrices(f"{finding.where} misses its cost by ${finding.violation:,.0f}")
+        options = (
+            *site_values(case, plan, priced.prices),
+            *unit_values(case, plan, priced.prices),
+            *storage_values(case, plan, priced, linear),
+            *line_values(case, plan, priced.prices),
+        )
+    except (NoPrices, KeyboardInterrupt) as reason:
+        watch.interrupted |= isinstance(reason, KeyboardInterrupt)
+        log.info("No prices: %s", reason)
+        text = f"The plan stands, but it has no prices: {_WHY_NOT[watch.stop]}"
+        warning: Message = case.message("warning", text, Address("settings", 0, "report_prices"))
+        return dataclasses.replace(solution, messages=(*solution.messages, warning))
+    return dataclasses.replace(
+        solution,
+        prices=dataclasses.replace(priced.prices, options=options),
+        audit=dataclasses.replace(solution.audit, findings=(*solution.audit.findings, finding)),
+    )

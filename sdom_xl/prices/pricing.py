@@ -1,0 +1,152 @@
+"""The linear program whose duals are the prices: capacities free, and binaries fixed only where needed."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdom_xl.case.calendar import year_weight
+from sdom_xl.case.case import Case
+from sdom_xl.model import build_model, empty_model, read_plan
+from sdom_xl.model.ledger import Block
+from sdom_xl.report.technologies import net_load
+from sdom_xl.solution import Array, Plan, Prices
+from sdom_xl.solver.bounds import Box
+from sdom_xl.solver.compile import Compiled, compile_model
+from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.program import Answer, Indices, Mask, Program
+from sdom_xl.solver.switches import CLEARLY, IDLE, Switches
+
+_GAP = 1e-10
+# A plan this close to the program's cost solves it, so whatever else the program's answer breaks is a tie.
+_SAME_COST = 1e-7
+_MOST_ROUNDS = 6
+# The share of demand by which a limit of nothing is eased
+_HAIR = 1e-5
+
+
+class NoPrices(Exception):
+    """The text says why, for the log."""
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """`plan` is the program's own answer, which may differ from the plan reported by as much as the gap."""
+
+    compiled: Compiled
+    program: Program
+    duals: Array
+    plan: Plan
+    prices: Prices
+
+
+def solve_for_prices(case: Case, plan: Plan, plan_cost: float, linear: LinearSolver) -> Priced:
+    model = build_model(_eased(case), relaxed=True)
+    compiled = compile_model(model, case.typical_demand)
+    empty_model(model)
+    switches, program = compiled.switches, _without_big_m(compiled)
+    enough = (plan_cost - _SAME_COST * abs(plan_cost)) / compiled.power_unit
+
+    answer = solved(program, linear)
+    fixed = np.zeros(switches.count, dtype=np.intp)
+    for _ in range(_MOST_ROUNDS):
+        assert answer.x is not None
+        if program.objective(answer.x) >= enough or not _broken(switches, answer.x).any():
+            break
+        # With the tie-break, only a rule that it pays to break is still broken.
+        answer = solved(program.but(cost=compiled.tie_breaking_cost()), linear, answer)
+        assert answer.x is not None
+        if (broken := _broken(switches, answer.x)).any():
+            fixed[broken] = _directions(case, plan, model, compiled, answer.x)[broken]
+            program = program.but(upper=switches.close(program.upper, fixed))
+        answer = solved(program, linear, answer)
+        if not broken.any():
+            break
+
+    assert answer.x is not None and answer.duals is not None
+    own_plan = read_plan(model, case, compiled.values(answer.x))
+    fixed_hours = int(fixed.reshape(-1, case.hours).any(axis=0).sum())
+    prices = _prices(case, own_plan, model, compiled, answer.duals, fixed_hours)
+    return Priced(compiled, program, answer.duals, own_plan, prices)
+
+
+def solved(program: Program, linear: LinearSolver, near: Answer | None = None) -> Answer:
+    answer = linear.solve(program, Box(program.lower, np.minimum(program.upper, 1e12)), near, _GAP)
+    if answer.status != "solved":
+        raise NoPrices(f"a linear program ended as {answer.status}")
+    return answer
+
+
+def _eased(case: Case) -> Case:
+    """A limit of nothing holds at any high enough price. Eased by a hair, it has the least of them."""
+    settings = case.settings
+    hair = _HAIR * case.typical_demand * case.hours * year_weight(case)
+    caps = {key: hair for key in ("carbon_cap", "unserved_cap") if getattr(settings, key) == 0}
+    target = min(settings.clean_target, 1 - _HAIR)
+    return dataclasses.replace(case, settings=dataclasses.replace(settings, clean_target=target, **caps))  # type: ignore[arg-type]
+
+
+def _without_big_m(compiled: Compiled) -> Program:
+    """The bounds on net load repeat the sites' limits, and would take a share of their value."""
+    upper = compiled.program.upper.copy()
+    for name in compiled.spans.keys() & {"trade.shortfall", "trade.surplus"}:
+        upper[compiled.spans[name]] = 2 * upper[compiled.spans[name]] + 1
+    return compiled.program.but(upper=upper)
+
+
+def _broken(switches: Switches, x: Array) -> Mask:
+    """A shortfall and a surplus in the same hour only stand for their difference."""
+    netted, signs = x.copy(), ~switches.tie_break & (switches.weight > 0)
+    netted[switches.column[signs]] = (switches.side * switches.lean(x)[switches.switch])[signs].clip(0)
+    return switches.broken(netted, CLEARLY)
+
+
+def _directions(case: Case, plan: Plan, model: Block, compiled: Compiled, x: Array) -> Indices:
+    """As in the plan, so that the plan stays feasible. Where it is idle, the way that `x` leans."""
+    shortfall = net_load(case, plan)[list(model.trade.ruled_zones)]
+    values = np.zeros(len(x))
+    for name, flows in (
+        ("storage.charge", plan.charge),
+        ("storage.discharge", plan.discharge),
+        ("trade.imports", plan.imports[list(model.trade.importers)]),
+        ("trade.exports", plan.exports[list(model.trade.exporters)]),
+        ("trade.shortfall", shortfall.clip(0)),
+        ("trade.surplus", (-shortfall).clip(0)),
+    ):
+        if flows.size:
+            values[compiled.spans[name]] = flows.ravel()
+    first, second = (compiled.switches.largest(compiled.point(values), side) for side in (1, -1))
+    leaning = np.where(np.maximum(first, second) > IDLE, first - second, compiled.switches.lean(x))
+    return np.where(leaning > 0, 1, -1)
+
+
+def _prices(
+    case: Case, plan: Plan, model: Block, compiled: Compiled, duals: Array, fixed_hours: int
+) -> Prices:
+    settings, weight, in_dollars = case.settings, year_weight(case), duals * compiled.row_scale
+
+    def hourly(name: str, zones: list[int]) -> Array:
+        table = np.zeros((len(case.zones), case.hours))
+        if zones:
+            table[zones] = in_dollars[compiled.row_spans[name]].reshape(-1, case.hours) / weight
+        return table
+
+    def policy(name: str, is_on: bool) -> float | None:
+        """A policy with nothing to hold back has no row, and costs nothing."""
+        return float(abs(in_dollars[compiled.row_spans.get(name, slice(0))]).sum()) if is_on else None
+
+    clean = (policy("clean_energy_target", True) or 0.0) / weight
+    served = weight * float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
+    capped = settings.unserved_cap is not None and settings.value_of_lost_load is not None
+    return Prices(
+        energy=hourly("energy_balance", list(model.zones)),
+        net_load=hourly("trade.net_load_sides", list(model.trade.ruled_zones)),
+        clean_energy=clean,
+        clean_target_point=clean * served / 100,
+        carbon_cap=policy("carbon_cap", settings.carbon_cap is not None),
+        reserve=policy("reserve_margin", settings.reserve_margin is not None),
+        unserved_cap=policy("unserved.cap_on_energy", capped),
+        fixed_hours=fixed_hours,
+    )

@@ -1,0 +1,127 @@
+"""What one more MW of storage earns at the prices. That depends on its MWh, so it takes a small program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import StorageTechnology
+from sdom_xl.prices.options import standing
+from sdom_xl.prices.pricing import Priced, solved
+from sdom_xl.solution import Array, OptionValue, Plan, Standing
+from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.program import WIDE, Program
+
+# The first columns of a technology's own program
+_CHARGE, _DISCHARGE, _ENERGY = range(3)
+_SIZES = ("charge_capacity", "discharge_capacity", "energy_capacity")
+_FLOWS = ("charge", "discharge", "state_of_charge")
+# What is added to an existing store, as a share of it, to see what the first MW would earn
+_FIRST_STEP = 1e-3
+
+
+def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver) -> Iterator[OptionValue]:
+    for j, store in enumerate(case.storage):
+        alone = _Alone(store, j, priced, linear)
+        sizes = np.array([getattr(plan, key)[j] for key in _SIZES])
+        new = sizes - alone.existing
+        state = _standing(case, store, sizes, pays=False)
+        if state == "Not built":
+            cost, value = alone.first_mw()
+            if value > cost and store.existing_power >= store.max_power:
+                state = "At max"
+        if state != "Not built":
+            gains = alone.gains(beyond_max=store.least_power >= store.max_power)
+            if store.coupled:
+                gains = np.array([0.0, gains.sum()])
+            state = _standing(case, store, sizes, pays=gains.max() > 0)
+            gain = gains[_DISCHARGE] if state == "At min" else gains.clip(0).sum()
+            power = new[:_ENERGY].max() if state == "At max" else new[_DISCHARGE] or new[_CHARGE]
+            cost = float(alone.unit_costs @ new / power) if power > 0 else alone.first_mw()[0]
+            value = cost + float(gain)
+        yield OptionValue(
+            technology="Storage", asset=store.id, zone=store.zone, standing=state, cost=cost, value=value
+        )
+
+
+def _standing(case: Case, store: StorageTechnology, sizes: Array, *, pays: bool) -> Standing:
+    """Decoupled storage reaches its max, or is built, on either side."""
+    most, charge = store.max_power, store.existing_charge
+    by_discharge = standing(case, sizes[_DISCHARGE], store.existing_power, store.least_power, most, pays)
+    by_charge = standing(case, sizes[_CHARGE], charge, charge, most, pays)
+    if store.coupled or by_charge == "Not built":
+        return by_discharge
+    return by_charge if by_charge == "At max" or by_discharge == "Not built" else by_discharge
+
+
+class _Alone:
+    """One technology's own rows and columns, with the system's rows replaced by their prices."""
+
+    def __init__(self, store: StorageTechnology, j: int, priced: Priced, linear: LinearSolver) -> None:
+        compiled, whole = priced.compiled, priced.program
+        self._store, self._linear = store, linear
+        starts = [compiled.spans[f"storage.{name}"].start for name in (*_SIZES, *_FLOWS)]
+        hours = j * whole.hours + np.arange(whole.hours)
+        columns = np.concatenate([np.add(starts[:3], j), *(start + hours for start in starts[3:])])
+        is_own = np.zeros(len(whole.row_hour), dtype=bool)
+        for name, span in compiled.row_spans.items():
+            is_own[span] = name.startswith("storage.")
+        matrix = whole.matrix[:, columns]
+        rows = np.flatnonzero(is_own & (np.diff(matrix.indptr) > 0))
+
+        # The store's own size is the unit here, so that a small one keeps its digits.
+        self.existing = np.array([store.existing_charge, store.existing_power, store.existing_energy])
+        scale = store.least_power / compiled.power_unit or 1.0
+        self._step = _FIRST_STEP if store.least_power else 1.0
+        self.unit_costs = whole.cost[columns[:3]]
+        self._gains = -whole.reduced_costs(priced.duals)[columns[:_ENERGY]]
+        self._program = Program(
+            cost=whole.cost[columns] - matrix.T @ np.where(is_own, 0.0, priced.duals),
+            offset=0.0,
+            matrix=matrix[rows],
+            row_lower=whole.row_lower[rows] / scale,
+            row_upper=whole.row_upper[rows] / scale,
+            lower=whole.lower[columns] / scale,
+            upper=whole.upper[columns] / scale,
+            row_hour=whole.row_hour[rows],
+            column_hour=whole.column_hour[columns],
+        )
+
+    def gains(self, *, beyond_max: bool) -> Array:
+        """What one more MW of charge and of discharge power would save, in $ a year."""
+        if not beyond_max:
+            return self._gains
+        # With no room between its limits, the system's program says nothing of the next MW.
+        lower, upper = self._program.lower.copy(), self._program.upper.copy()
+        upper[:_ENERGY] += self._step
+        lower[_DISCHARGE] = upper[_DISCHARGE]
+        program = self._program.but(lower=lower, upper=upper)
+        duals = solved(program, self._linear).duals
+        assert duals is not None
+        return -program.reduced_costs(duals)[:_ENERGY]
+
+    def first_mw(self) -> tuple[float, float]:
+        """The yearly cost and value, per MW of discharge, of the design that earns most for its cost."""
+        store, program = self._store, self._program
+        hours = min(max(store.min_duration, 1.0), store.max_duration)
+        plain_cost = float(self.unit_costs @ [1.0, 1.0, hours / np.sqrt(store.efficiency)])
+        if not plain_cost:
+            return 0.0, max(float(self.gains(beyond_max=True).sum()), 0.0)
+
+        budget = np.zeros(len(program.cost))
+        budget[:3] = self.unit_costs / plain_cost
+        upper = program.upper.copy()
+        upper[:_ENERGY] = program.lower[:_ENERGY] + 1e3 * self._step
+        spending = program.but(cost=program.cost - plain_cost * budget, upper=upper).with_rows(
+            sparse.csr_array(budget[None]), np.array([budget @ program.lower + self._step]), np.array([WIDE])
+        )
+        answer = solved(spending, self._linear)
+        assert answer.x is not None and answer.duals is not None
+        earned_per_dollar = max(-float(answer.duals[-1]) / plain_cost, 0.0)
+        new = (answer.x - program.lower)[:3]
+        has_design = earned_per_dollar > 1e-6 and new[_DISCHARGE] > 1e-3 * self._step
+        cost = float(self.unit_costs @ new / new[_DISCHARGE]) if has_design else plain_cost
+        return cost, earned_per_dollar * cost
