@@ -54,12 +54,25 @@ NEEDED_FOR = {
     "trade.short_only_if_net_load_positive": "no imports in a pv surplus",
     "trade.import_only_when_short": "imports within demand",
     "trade.export_only_when_not_short": "no exports in a shortfall",
+    "storage.charge_capacity lower": "existing storage stays",
+    "storage.discharge_capacity lower": "min storage power",
+    "lines.expansion lower": "a line that is not expanded",
+    "lines.expansion upper": "max line expansion",
+    "lines.forward lower": "reverse line limit",
+    "lines.forward upper": "line limit",
+    "lines.reverse lower": "line limit",
+    "lines.reverse upper": "reverse line limit",
+    "lines.forward_flow_limit": "line expansion",
+    "lines.reverse_flow_limit": "max line expansion",
+    "carbon_cap": "carbon cap",
+    "reserve_margin": "reserve margin",
+    "unserved.energy lower": "lost load",
+    "unserved.energy upper": "no more is lost than demand",
+    "unserved.cap_on_energy": "unserved energy cap",
 }
 
 IMPLIED = {
-    "storage.charge_capacity lower": "charge_limit keeps it above the charge, which is not negative",
-    "storage.discharge_capacity lower": "discharge_limit keeps it above the discharge",
-    "storage.energy_capacity lower": "state_of_charge_limit keeps it above the state of charge",
+    "storage.energy_capacity lower": "min_duration keeps the new MWh at 0 or more, as the new MW are",
     "storage.charge_capacity upper": "charge_only_when_charging caps the charge, so more saves nothing",
 }
 

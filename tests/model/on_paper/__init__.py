@@ -1,5 +1,13 @@
 """Tiny studies with answers worked out on paper, by name."""
 
-from tests.model.on_paper import hydro, storage, supply, trade
+from tests.model.on_paper import fleet, hydro, policies, storage, supply, trade, zones
 
-ANSWERS = dict(**supply.ANSWERS, **storage.ANSWERS, **hydro.ANSWERS, **trade.ANSWERS)
+ANSWERS = dict(
+    **supply.ANSWERS,
+    **storage.ANSWERS,
+    **hydro.ANSWERS,
+    **trade.ANSWERS,
+    **zones.ANSWERS,
+    **fleet.ANSWERS,
+    **policies.ANSWERS,
+)
