@@ -87,11 +87,16 @@ def import_folder(
 def check(book: Book) -> None:
     """Report what is wrong or doubtful in a workbook's inputs."""
     from sdom_xl.case.checks import check_case
+    from sdom_xl.case.labels import counted, listing
     from sdom_xl.scenarios import read_study
 
     case = read_study(book).case
     terminal.show_messages(raise_errors([*case.notes, *check_case(case)]))
     print(f"{book} has no input errors.")
+    if any(names := [zone.name for zone in case.zones]):
+        print(
+            f"It has {counted(len(names), 'zone')} ({listing(names)}) and {counted(len(case.lines), 'line')}."
+        )
 
 
 @app.command()
@@ -255,11 +260,12 @@ def export(
     if not output.is_dir() or any(output.iterdir()):
         refuse_overwrite(output, force)
     case = read_case(book, hours=hours, changes=changes or ())
+    messages = list(case.notes)
     if output.suffix.lower() in model_file.SUFFIXES:
         write_atomically(output, model_file.model_file(case, output.suffix.lower()))
     else:
-        write_folder(case, output)
-    terminal.show_messages(case.notes)
+        messages += write_folder(case, output)
+    terminal.show_messages(messages)
     print(f"Wrote {output}")
 
 

@@ -120,7 +120,7 @@ def _add_zones(areas: Areas, file: Labelled, table: Table, id_line: int, records
             number = areas.number(zone, remedy, file.grid, row, column)
         if number is None:
             file.reading.unread.add(address)
-        record["zone"] = "" if number is None else areas.names[number]
+        record["zone"] = zone if number is None else areas.names[number]
     if table.profile_sheet:
         _report_shared_ids(file, table, id_line, records)
 

@@ -119,6 +119,8 @@ def _zone_places(areas: Areas, file: Labelled, header: str) -> dict[int, int]:
     example = layout.with_tag(header, areas.names[0] or "North")
     remedy = f'Head each column with its zone, as in "{example}".'
     given = [name for name in file.names if layout.ZONE_TAG in name or label_key(name) == label_key(header)]
+    if not areas.known and any(layout.ZONE_TAG in name for name in given):
+        return {}
     places: dict[int, int] = {}
     for text in given or [header]:
         if (place := file.find(text)) is None:

@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
-import io
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, budget_periods
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.inputs import TABLES, StorageTechnology, Table, Zone
-from sdom_xl.case.settings import HydroMode
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.inputs import StorageTechnology, Zone
+from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.messages import Message
-from sdom_xl.sdom_csv import layout
+from sdom_xl.sdom_csv import extras, layout, names
 
 # Below this the reference's capital recovery factor loses its digits; at 0 it divides by zero.
 _LOWEST_RATE = 1e-9
-# Where the list separator is a semicolon, a spreadsheet starts a new cell after one.
-_FORMULA = re.compile(r"(^|;)\s*[=+\-@]")
 
 
 def refusals(case: Case) -> list[Message]:
     """Every reason why the reference would fail on this study, or solve a different one."""
-    found = []
-    if len(case.zones) > 1:
-        found.append(Message("error", "A study with several zones cannot be exported as a CSV folder yet."))
+    found = list(extras.refusals(case))
     if case.settings.discount_rate < _LOWEST_RATE:
         text = (
             "The reference SDOM cannot annualise costs at a discount rate of 0. "
@@ -38,9 +31,31 @@ def refusals(case: Case) -> list[Message]:
         found.append(case.message("error", text, Address("settings", 0, "discount_rate")))
     if _hydro_mode(case) is None:
         found.append(case.message("error", _budget_refusal(case), Address("settings", 0, "hydro_mode")))
-    for table in TABLES:
-        found.extend(_id_refusals(case, table))
-    return found
+    if len(case.zones) > 1:
+        found.extend(_network_refusals(case))
+    return [*found, *names.refusals(case)]
+
+
+def _network_refusals(case: Case) -> Iterator[Message]:
+    for key in ("import_mode", "export_mode"):
+        if getattr(case.settings, key) != TradeMode.OFF:
+            label = field_of(Settings, key).label
+            text = f"The reference SDOM has no {label.lower()} in a study with zones. Set {label} to Off."
+            yield case.message("error", text, Address("settings", 0, key))
+    firsts: dict[tuple[str, str], str] = {}
+    for position, line in enumerate(case.lines):
+        if (first := firsts.setdefault((line.from_zone, line.to_zone), line.id)) != line.id:
+            text = (
+                f'The reference SDOM allows one line from "{line.from_zone}" to "{line.to_zone}". '
+                f'Add the limits of "{line.id}" to those of "{first}", and delete this row.'
+            )
+            yield case.message("error", text, Address("lines", position, "id"))
+    if case.lines and case.hours > layout.LINE_HOURS:
+        text = (
+            f"The reference SDOM takes line limits for {layout.LINE_HOURS:,} hours, and the study has "
+            f"{case.hours:,}. Export its first hours with --hours {layout.LINE_HOURS}."
+        )
+        yield Message("error", text)
 
 
 def restated(case: Case) -> Case:
@@ -113,35 +128,3 @@ def _budget_refusal(case: Case) -> str:
         f'The reference SDOM has no hydro mode like "{case.settings.hydro_mode}". '
         f"Choose {HydroMode.RUN_OF_RIVER}, {HydroMode.DAILY} or {HydroMode.BLOCKS_OF_730}."
     )
-
-
-def _id_refusals(case: Case, table: Table) -> Iterator[Message]:
-    ids = [record.id for record in getattr(case, table.key)]
-    # Storage IDs head columns, and headers stay text.
-    as_read = ids if table.key == "storage" else _as_read_by_pandas(ids)
-    for position, (name, read) in enumerate(zip(ids, as_read, strict=True)):
-        if problem := _id_problem(table, name, read):
-            text = f'The {table.noun} "{name}" cannot be exported under that ID: {problem}'
-            yield case.message("error", text, Address(table.key, position, "id"))
-
-
-def _id_problem(table: Table, name: str, read: object) -> str | None:
-    if _FORMULA.search(name):
-        return "a spreadsheet would run it as a formula. Rename it without the =, +, - or @."
-    if name != " ".join(name.split()) or not name.isprintable():
-        return "it holds a line break, a stray space or an invisible character. Retype it."
-    if table.key == "storage" and layout.ZONE_TAG in name:
-        return f"the reference SDOM takes {layout.ZONE_TAG} for a zone tag. Rename it without one."
-    if table.profile_sheet and name == layout.PROFILE_HOUR_HEADER:
-        return "the column of hours has the same name. Rename it."
-    # The reference turns site IDs back into text, but not those of balancing units.
-    if (str(read) if table.profile_sheet else read) != name:
-        taken_for = "an empty cell" if pd.isna(read) else f"the value {read}"
-        return f'the reference SDOM would read it as {taken_for}. Rename it, say to "{table.sheet} {name}".'
-    return None
-
-
-def _as_read_by_pandas(ids: Sequence[str]) -> list[object]:
-    """The reference lets pandas guess the type of an ID column, so 007 becomes 7 and NA a blank."""
-    text = pd.DataFrame({"id": list(ids), "other": 0}).to_csv(index=False, quoting=csv.QUOTE_ALL)
-    return list(pd.read_csv(io.StringIO(text)).round(5)["id"].tolist())

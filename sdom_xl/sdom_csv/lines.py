@@ -47,7 +47,8 @@ def _read_ends(areas: Areas) -> list[dict[str, Any]]:
                 number = areas.number(record[key], "", grid, row, column)
                 if number is None:
                     reading.unread.add(address._replace(key=key))
-                record[key] = "" if number is None else areas.names[number]
+                else:
+                    record[key] = areas.names[number]
         records.append(record)
     if records:
         file.note_unused()

@@ -8,13 +8,16 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key
 from sdom_xl.messages import InputError, Message, raise_errors
-from sdom_xl.sdom_csv import layout, limits
+from sdom_xl.sdom_csv import extras, layout, limits
 
 Rows = Iterable[Sequence[object]]
 
@@ -22,9 +25,10 @@ Rows = Iterable[Sequence[object]]
 _USUAL_ENDING = re.compile(r"(\d{4})?(\(in\))?")
 
 
-def write_folder(case: Case, folder: str | Path) -> None:
+def write_folder(case: Case, folder: str | Path) -> list[Message]:
     """Write the study into `folder`, in place of any study already there. Other files are left alone.
 
+    Returns warnings of inputs that were left out, none of which changes the plan.
     Raises InputError, with nothing written, if the reference SDOM could not solve the same study from it.
     """
     target = Path(folder)
@@ -38,6 +42,7 @@ def write_folder(case: Case, folder: str | Path) -> None:
             f"Cannot write the folder {target}: {error.strerror or error}. "
             "Close any of its files that are open, or choose another folder."
         ) from error
+    return extras.left_out(case)
 
 
 def _existing_files(folder: Path) -> tuple[list[Path], list[Message]]:
@@ -93,21 +98,48 @@ def _tables(case: Case) -> Iterator[tuple[str, Rows]]:
     modes = [("Component", "Formulation"), (layout.THERMAL, layout.THERMAL_MODE)]
     for component, (key, names) in layout.MODES.items():
         modes += [(component, name) for name, mode in names.items() if mode == getattr(case.settings, key)]
-    yield layout.FORMULATIONS_STEM, modes
+    zonal = len(case.zones) > 1
+    yield layout.FORMULATIONS_STEM, [*modes, (layout.NETWORK, layout.ZONAL_NETWORK)] if zonal else modes
 
-    (zone,) = case.zones
     for key, (stem, header) in layout.SERIES.items():
-        if (series := getattr(zone, key)) is not None:
-            yield stem, _hourly(layout.HOUR_HEADER, {header: series}, case.hours)
+        columns = {
+            layout.with_tag(header, zone.name if zonal else ""): series
+            for zone in case.zones
+            if (series := getattr(zone, key)) is not None
+        }
+        if columns:
+            yield stem, _hourly(layout.HOUR_HEADER, columns, case.hours)
 
     for part, file in layout.ASSETS.items():
         records = getattr(case, part)
-        rows = [[file.id_header or "Property", *(entry.name for entry in file.entries)]]
-        rows += [[record.id, *(_cell(record, entry) for entry in file.entries)] for record in records]
-        yield file.stem, rows if file.id_header else zip(*rows, strict=True)
+        yield file.stem, _assets(file, records, zonal=zonal)
         if file.profile_stem:
             profiles = {site.id: site.profile for site in records}
             yield file.profile_stem, _hourly(layout.PROFILE_HOUR_HEADER, profiles, case.hours)
+    if zonal:
+        yield from _network(case)
+
+
+def _assets(file: layout.AssetFile, records: Sequence[Any], *, zonal: bool) -> Rows:
+    rows = [[file.id_header or "Property", *(entry.name for entry in file.entries)]]
+    rows += [[record.id, *(_cell(record, entry) for entry in file.entries)] for record in records]
+    if zonal and file.id_header:
+        for row, zone in zip(rows, [layout.ZONE_COLUMN, *(record.zone for record in records)], strict=True):
+            row.append(zone)
+    elif zonal:
+        for row, record in zip(rows[1:], records, strict=True):
+            row[0] = layout.with_tag(record.id, record.zone)
+    return rows if file.id_header else zip(*rows, strict=True)
+
+
+def _network(case: Case) -> Iterator[tuple[str, Rows]]:
+    yield layout.AREAS_STEM, [[layout.ZONE_COLUMN], *([zone.name] for zone in case.zones)]
+    ends = [[getattr(line, entry.key) for entry in layout.LINE] for line in case.lines]
+    yield layout.LINES_STEM, [[entry.name for entry in layout.LINE], *ends]
+    for key, stem in layout.LINE_LIMITS.items():
+        # Beyond the end of a short study the limits start over. The reference never uses those rows.
+        columns = {line.id: np.resize(getattr(line, key), layout.LINE_HOURS) for line in case.lines}
+        yield stem, _hourly(layout.HOUR_HEADER, columns, layout.LINE_HOURS)
 
 
 def _hourly(hour_header: str, columns: Mapping[str, Series], hours: int) -> Rows:
