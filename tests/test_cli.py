@@ -8,7 +8,8 @@ import pytest
 
 import sdom_xl
 from sdom_xl import cli, terminal
-from tests.builders import make_case, site, store, unit
+from sdom_xl.workbook import template
+from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.workbooks import write_workbook
 
 JSON_KEYS = {"status", "total_cost", "lower_bound", "gap", "audit_passed", "messages"}
@@ -79,6 +80,18 @@ def test_all_input_errors_come_at_once_with_their_cells(tmp_path, command):
     assert "Storage!E2" in errors
     assert '"[red]Li-Ion"' in errors
     assert "Hourly!B3" in errors
+
+
+def test_a_zonal_study_goes_to_a_folder_and_back(command, tmp_path):
+    zones = [zone("North", [1, 2]), zone("South", [3, 4])]
+    gas = unit(zone="North", emission_rate=0.4)
+    case = make_zonal_case(zones, [line(forward_limit=[5, 6])], balancing=[gas], discount_rate=0.05)
+    template.write_workbook(case, tmp_path / "first.xlsx")
+    code, _, warnings = command("export", tmp_path / "first.xlsx", "-o", tmp_path / "folder")
+    assert (code, "no place for Emission rate" in warnings) == (0, True)
+    assert command("import", tmp_path / "folder", "-o", tmp_path / "second.xlsx")[0] == 0
+    code, said, _ = command("check", tmp_path / "second.xlsx")
+    assert (code, said.splitlines()[-1]) == (0, "It has 2 zones (North and South) and 1 line.")
 
 
 def test_a_fault_of_our_own_is_exit_code_1_without_a_traceback(book, command, monkeypatch):

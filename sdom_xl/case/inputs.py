@@ -46,7 +46,9 @@ class _WithSeries:
 
 
 def _zone() -> Any:
-    return declare("Zone", kind="text", default="", extra=True, help="Where it is. Blank with one zone.")
+    return declare(
+        "Zone", kind="text", default="", extra=True, help="As named on Hourly. Blank with one zone."
+    )
 
 
 def _existing_capacity() -> Any:
@@ -201,7 +203,7 @@ class StorageTechnology:
         MW,
         default=None,
         extra=True,
-        help="If not coupled. Blank means Existing power.",
+        help="Charge power already built, if not coupled. Blank means Existing power.",
     )
     capacity_credit: float | None = _capacity_credit("discharge power")
     investment_credit: float = _investment_credit()
@@ -224,18 +226,28 @@ class Line(_WithSeries):
     from_zone: str = declare("From zone", kind="text", help="Forward flow leaves this zone.")
     to_zone: str = declare("To zone", kind="text", help="Forward flow enters this zone.")
     forward_limit: float | Series = declare(
-        "Forward limit", MW, help="The most that can flow forward. Blank if Hourly gives it."
+        "Forward limit",
+        MW,
+        help='The most that can flow forward. Or leave it blank and add "ID: Forward limit (MW)" to Hourly.',
     )
     reverse_limit: float | Series = declare(
-        "Reverse limit", MW, help="The most that can flow back. Blank if Hourly gives it."
+        "Reverse limit",
+        MW,
+        help='The most that can flow back. Or leave it blank and add "ID: Reverse limit (MW)" to Hourly.',
     )
     max_expansion: float = declare(
         "Max expansion", MW, default=0.0, help="The most that may be added. It raises both limits."
     )
-    capex: float | None = declare("CAPEX", PER_KW, default=None, help="Overnight cost of expanding it.")
+    capex: float | None = declare(
+        "CAPEX", PER_KW, default=None, help="Overnight cost of what is added. Needed to expand."
+    )
     fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, default=0.0, help="Yearly cost of what is added.")
     lifetime: float | None = declare(
-        "Lifetime", YEARS, above_minimum=True, default=None, help="The years over which CAPEX is paid off."
+        "Lifetime",
+        YEARS,
+        above_minimum=True,
+        default=None,
+        help="The years over which CAPEX is paid off. Needed to expand.",
     )
 
     def limits(self, hours: int) -> tuple[Series, Series]:
@@ -248,7 +260,11 @@ class Zone(_WithSeries):
     """The hourly series of one balancing area. A series that the study does not give is None."""
 
     name: str = ""
-    demand: Series = declare("Demand", MW, help="The load to be met.")
+    demand: Series = declare(
+        "Demand",
+        MW,
+        help='The load to be met. For zones, copy the columns and put "North: " before each header.',
+    )
     nuclear: Series | None = declare("Nuclear", MW, default=None, help="Output that must be taken.")
     other_renewables: Series | None = declare(
         "Other renewables", MW, default=None, help="Output that must be taken, such as geothermal or biomass."

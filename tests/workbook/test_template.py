@@ -1,4 +1,3 @@
-import dataclasses
 import datetime as dt
 import math
 import zipfile
@@ -20,7 +19,7 @@ from tests.builders import make_case, site, store, unit
 
 DAY = example_case().first_hours(24)
 INPUTS = ["Settings", "PV", "Wind", "Balancing", "Storage", "Hourly", "PV profiles", "Wind profiles"]
-INPUTS += ["Scenarios"]
+INPUTS += ["Lines", "Scenarios"]
 
 
 def written(case, folder, name="study.xlsx"):
@@ -184,8 +183,3 @@ def test_other_suffixes_are_refused(tmp_path, name):
     with pytest.raises(InputError, match=r"\.xlsx or \.xlsm"):
         written(DAY, tmp_path, name)
     assert not list(tmp_path.iterdir())
-
-
-def test_a_second_zone_is_refused_rather_than_dropped(tmp_path):
-    with pytest.raises(InputError, match="2 zones"):
-        written(dataclasses.replace(DAY, zones=DAY.zones * 2), tmp_path)

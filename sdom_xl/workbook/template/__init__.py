@@ -33,10 +33,6 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     if path.suffix.lower() not in (".xlsx", ".xlsm"):
         raise InputError(f'Cannot write a workbook named "{path.name}". End the name with .xlsx or .xlsm.')
-    if len(case.zones) != 1:
-        raise InputError(
-            f"The study has {len(case.zones)} zones, but a workbook holds one. Merge them first."
-        )
 
     content, bulk = io.BytesIO(), Bulk()
     book = Workbook(content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
@@ -60,11 +56,15 @@ def _add_input_sheets(book: Workbook, bulk: Bulk, case: Case, *, buttons: bool) 
     formats = Formats(book)
     add_start_sheet(formats, case, buttons=buttons)
     settings_cells = add_settings_sheet(formats, case.settings)
+    zones = [zone.name for zone in case.zones]
     for table in TABLES:
-        add_table_sheet(formats, table, getattr(case, table.key))
-    add_hourly_sheet(formats, bulk, case.zones[0])
+        if not table.extra:
+            add_table_sheet(formats, table, getattr(case, table.key), zones)
+    add_hourly_sheet(formats, bulk, case)
     for table in TABLES:
         if table.profile_sheet:
             allow_high = settings_cells["allow_high_capacity_factors"]
             add_profile_sheet(formats, bulk, table, getattr(case, table.key), case.hours, allow_high)
+        elif table.extra:
+            add_table_sheet(formats, table, getattr(case, table.key), zones)
     add_scenarios_sheet(formats, case)

@@ -21,6 +21,7 @@ class Guide(NamedTuple):
     title: str
     holds: str
     advice: str
+    optional: bool = False
 
 
 def _table_guide(table: Table) -> Guide:
@@ -44,15 +45,22 @@ INPUT_GUIDE = {
     SETTINGS_SHEET: Guide(
         "Settings",
         "The clean energy target, finance, hydro and trade rules, and when to stop solving.",
-        "Edit the Value column.",
+        "Edit the Value column. Further down: prices, carbon, reliability, tax credits.",
     ),
-    **{table.sheet: _table_guide(table) for table in TABLES},
+    **{table.sheet: _table_guide(table) for table in TABLES if not table.extra},
     HOURLY_SHEET: Guide(
         "Hourly data",
         "Demand, existing clean supply, and trade limits and prices, hour by hour.",
         "A year is 8,760 rows. Leave a whole column blank if it does not apply.",
     ),
     **{table.profile_sheet: _profile_guide(table) for table in TABLES if table.profile_sheet},
+    "Lines": Guide(
+        "Lines between zones",
+        "Only for a study with several zones: one row for each line between two of them.",
+        f'To add a zone, copy the columns on {HOURLY_SHEET} and put "North: " before each header. '
+        "Then give each asset its Zone.",
+        optional=True,
+    ),
     SCENARIOS_SHEET: Guide(
         "Scenarios",
         "Variations on the other inputs, to solve together and compare.",

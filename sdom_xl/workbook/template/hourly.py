@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs, xl_rowcol_to_cell
 
-from sdom_xl.case.fields import field_of, fields_of
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, HOURLY_SHEET, Site, Table, Zone
+from sdom_xl.case.case import Case
+from sdom_xl.case.fields import Field, field_of, fields_of
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, HOURLY_SHEET, Series, Site, Table, Zone
+from sdom_xl.case.labels import tagged
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import Bulk, Run, write_cell
+from sdom_xl.workbook.profile_headers import ProfileHeaders
 from sdom_xl.workbook.template.rules import allowed, validation
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
@@ -28,6 +32,8 @@ from sdom_xl.workbook.template.values import TEXT_FORMAT, YES, number_format
 
 _HOUR = Column(HOUR_HEADER, "Counts from 1.", 14)
 _SITE_HELP = "Site ID, then its capacity factors."
+_ZONAL_SITE_HELP = 'Site ID, or "Zone: ID" if two zones share it. Then its capacity factors.'
+_LIMIT_HELP = "Takes the place of this line's number on Lines."
 # A site's header is an input too.
 _SITE_HEADER = {**style.INPUT, "bold": True, "text_wrap": True, "border_color": style.NAVY}
 _WIDTH = 19
@@ -35,13 +41,11 @@ _DIGITS = 7
 _SPARE_COLUMNS = 5
 
 
-def add_hourly_sheet(formats: Formats, bulk: Bulk, zone: Zone) -> None:
-    fields = fields_of(Zone)
-    columns = [Column(field.header, field.help, _WIDTH) for field in fields]
-    sheet = add_input_sheet(formats, HOURLY_SHEET, [_HOUR, *columns])
-    runs = {0: _hour_numbers(formats, len(zone.demand))}
-    for index, field in enumerate(fields, 1):
-        series = getattr(zone, field.key)
+def add_hourly_sheet(formats: Formats, bulk: Bulk, case: Case) -> None:
+    given = list(_hourly_columns(case))
+    sheet = add_input_sheet(formats, HOURLY_SHEET, [_HOUR, *(column for column, _, _ in given)])
+    runs = {0: _hour_numbers(formats, case.hours)}
+    for index, (_, field, series) in enumerate(given, 1):
         values = np.empty(0) if series is None else series / field.unit.factor
         look = formats.input(number_format(field, values, _DIGITS))
         sheet.set_column(index, index, _WIDTH, look)
@@ -51,13 +55,27 @@ def add_hourly_sheet(formats: Formats, bulk: Bulk, zone: Zone) -> None:
     bulk.write(sheet, FIRST_ROW, runs)
 
 
+def _hourly_columns(case: Case) -> Iterator[tuple[Column, Field, Series | None]]:
+    """Every series of each zone, given or not, and then the limits of lines that change by the hour."""
+    for zone in case.zones:
+        for field in fields_of(Zone):
+            yield Column(tagged(zone.name, field.header), field.help, _WIDTH), field, getattr(zone, field.key)
+    for line in case.lines:
+        for field in LINE_LIMITS:
+            if isinstance(limit := getattr(line, field.key), np.ndarray):
+                yield Column(tagged(line.id, field.header), _LIMIT_HELP, _WIDTH), field, limit
+
+
 def add_profile_sheet(
     formats: Formats, bulk: Bulk, table: Table, sites: Sequence[Site], hours: int, allow_high: str
 ) -> None:
     """`allow_high` refers to the cell of the setting that allows capacity factors above 1."""
     assert table.profile_sheet
-    columns = [Column(site.id, _SITE_HELP, width_for([site.id], _WIDTH)) for site in sites]
-    columns += [Column("", _SITE_HELP, _WIDTH)] * _SPARE_COLUMNS
+    zones = [site.zone for site in sites]
+    headers = map(ProfileHeaders(table, [site.id for site in sites], zones).header, range(len(sites)))
+    help_text = _ZONAL_SITE_HELP if len(set(zones)) > 1 else _SITE_HELP
+    columns = [Column(header, help_text, width_for([header], _WIDTH)) for header in headers]
+    columns += [Column("", help_text, _WIDTH)] * _SPARE_COLUMNS
     sheet = add_input_sheet(formats, table.profile_sheet, [_HOUR, *columns])
     runs = [_hour_numbers(formats, hours)]
     profiles = np.concatenate([np.empty(0), *(site.profile for site in sites)])

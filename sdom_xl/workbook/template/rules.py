@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any
 
 from sdom_xl.case.fields import SHARE, Field
@@ -44,6 +45,17 @@ def validation(field: Field, first_cell: str) -> dict[str, Any] | None:
         "error_title": field.label[:_TITLE_LENGTH],
         "error_message": f"Enter {allowed(field)}. {field.help}"[:_MESSAGE_LENGTH],
     }
+
+
+def offer(names: Sequence[str]) -> dict[str, Any] | None:
+    """A drop-down that accepts any other text too, if Excel can list these names as they are."""
+    listed = ",".join(names)
+    plain = all(
+        name and not {",", '"'} & set(name) and not name.startswith(("=", "+", "-")) for name in names
+    )
+    if not plain or len(listed) > _MESSAGE_LENGTH:
+        return None
+    return {"validate": "list", "source": list(names), "show_error": False}
 
 
 def _choices(field: Field) -> list[str]:

@@ -6,8 +6,17 @@ import dataclasses
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.example import EXAMPLE_NAME
+from sdom_xl.case.labels import tagged
 from sdom_xl.workbook.cells import write_cell
-from sdom_xl.workbook.scenario_columns import CHANGE, COLUMNS, MOST_RUNS, MULTIPLY, SCENARIOS_SHEET, SET
+from sdom_xl.workbook.scenario_columns import (
+    CHANGE,
+    COLUMNS,
+    INPUT,
+    MOST_RUNS,
+    MULTIPLY,
+    SCENARIOS_SHEET,
+    SET,
+)
 from sdom_xl.workbook.template.sheet import FIRST_ROW, ROW_HEIGHT, Column, Formats, add_input_sheet, validate
 from sdom_xl.workbook.template.values import TEXT_FORMAT, CellValue
 
@@ -27,6 +36,10 @@ _EXAMPLE: tuple[tuple[CellValue, ...], ...] = (
 
 def add_scenarios_sheet(formats: Formats, case: Case) -> None:
     columns = [Column(f.header, f.help, width, "left") for f, width in zip(COLUMNS, _WIDTHS, strict=True)]
+    if len(case.zones) > 1:
+        place, name = COLUMNS.index(INPUT), case.zones[0].name
+        hint = f" For one zone, Hourly/{tagged(name, 'Demand')} or Storage/{tagged(name, '*')}/Max power."
+        columns[place] = columns[place]._replace(help=INPUT.help + hint)
     sheet = add_input_sheet(formats, SCENARIOS_SHEET, columns)
     is_example = case.settings.study_name == EXAMPLE_NAME and any(s.id == _BATTERY for s in case.storage)
     filled = _EXAMPLE if is_example else ()

@@ -23,6 +23,15 @@ LAST_ROW = 1_048_575
 
 ROW_HEIGHT = 19
 _HELP: style.Style = {**style.NOTE, "font_size": 9, "text_wrap": True, "valign": "bottom"}
+# Inputs that most studies leave blank stay in the background.
+_QUIET_HEADER: style.Style = {**style.HEADER, "font_color": style.INK, "bg_color": style.RULE, "bold": False}
+QUIET_SECTION: style.Style = {
+    **style.SECTION,
+    "font_color": style.GREY,
+    "bottom": 1,
+    "bottom_color": style.GREY,
+}
+_OPTIONAL_TAB = "#F3E3B8"
 
 
 class Formats:
@@ -51,6 +60,7 @@ class Column(NamedTuple):
     help: str
     width: float
     align: str = "right"
+    quiet: bool = False
 
 
 def add_sheet(formats: Formats, name: str, title: str, note: str, tab_colour: str) -> Worksheet:
@@ -71,12 +81,14 @@ def add_sheet(formats: Formats, name: str, title: str, note: str, tab_colour: st
 def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> Worksheet:
     """A sheet with everything above its data, frozen together with the first column."""
     guide = INPUT_GUIDE[name]
-    sheet = add_sheet(formats, name, guide.title, f"{guide.holds} {guide.advice}", style.INPUT_TAB)
+    tab = _OPTIONAL_TAB if guide.optional else style.INPUT_TAB
+    sheet = add_sheet(formats, name, guide.title, f"{guide.holds} {guide.advice}", tab)
     for index, column in enumerate(columns):
         sheet.set_column(index, index, column.width)
         placing = {"align": column.align, "indent": int(column.align != "center")}
         write_cell(sheet, HELP_ROW, index, column.help, formats(_HELP, **placing))
-        write_cell(sheet, HEADER_ROW, index, column.header, formats(style.HEADER, **placing))
+        header = _QUIET_HEADER if column.quiet else style.HEADER
+        write_cell(sheet, HEADER_ROW, index, column.header, formats(header, **placing))
     # Spreadsheets do not agree on fitting a row to wrapped text, so the heights are set.
     help_lines = max(count_lines(column.help, 1.25 * (column.width - 2)) for column in columns)
     header_lines = max(count_lines(column.header, column.width - 2) for column in columns)

@@ -26,7 +26,7 @@ _HIDDEN_COLUMN = 3
 _LONG_SHEETS = {HOURLY_SHEET, *(table.profile_sheet for table in TABLES)}
 _SOLVED_SHEETS = [name for name in INPUT_GUIDE if name != SCENARIOS_SHEET]
 _UNKNOWN = "?"
-# How much of each text is looked at: every header and choice is shorter.
+# How much of each end of a text is looked at. Excel's 8,192 characters for a formula allow no more.
 _LETTERS = 32
 
 
@@ -91,7 +91,10 @@ def _checksum(name: str, rows: str, columns: str) -> str:
     def weights(area: str) -> str:
         return f"(1+MOD(ROW({area})*(7+COLUMN({area})),1009)/1024)"
 
-    letters = "+".join(f'{31 + 6 * n}*CODE(MID({text},{n},1)&" ")' for n in range(1, _LETTERS + 1))
+    # The end of a long header holds its unit, and the start its zone.
+    places = range(1, _LETTERS + 1)
+    parts = [*(f"MID({text},{n},1)" for n in places), *(f"RIGHT({text},{n})" for n in places)]
+    letters = "+".join(f'{31 + 6 * n}*CODE({part}&" ")' for n, part in enumerate(parts, 1))
     spelling = f"(LEN({text})+{letters})"
     sums = (
         f'SUMPRODUCT({cells},{weights(cells)})&"/"&COUNT({cells})&"/"&'

@@ -5,16 +5,21 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+import numpy as np
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cell
 
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import SETTINGS_SHEET, Table
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.zoning import ZONE_KEYS
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell
+from sdom_xl.workbook.template.rules import offer
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
+    QUIET_SECTION,
     ROW_HEIGHT,
+    TITLE_ROW,
     Column,
     Formats,
     add_input_sheet,
@@ -22,7 +27,7 @@ from sdom_xl.workbook.template.sheet import (
     validate,
     width_for,
 )
-from sdom_xl.workbook.template.values import cell_value, number_format
+from sdom_xl.workbook.template.values import TEXT_FORMAT, CellValue, cell_value, number_format
 
 # Blank rows that look like inputs, and the rows in all that are checked as they are typed.
 _SPARE_ROWS = 12
@@ -44,10 +49,15 @@ def add_settings_sheet(formats: Formats, settings: Settings) -> dict[str, str]:
     note = formats(style.RESULT, font_size=10, font_color=style.GREY, text_wrap=True, indent=1)
     rows = itertools.count(FIRST_ROW)
     cells = {}
-    for section, members in itertools.groupby(fields, lambda field: field.section):
+    for (section, extra), members in itertools.groupby(fields, lambda field: (field.section, field.extra)):
         row = next(rows)
         sheet.set_row(row, 28)
-        sheet.write_row(row, 0, [section, None, None, None], formats(style.SECTION, valign="bottom"))
+        sheet.write_row(
+            row,
+            0,
+            [section, None, None, None],
+            formats(QUIET_SECTION if extra else style.SECTION, valign="bottom"),
+        )
         for field in members:
             row = next(rows)
             value = cell_value(field, getattr(settings, field.key))
@@ -61,32 +71,53 @@ def add_settings_sheet(formats: Formats, settings: Settings) -> dict[str, str]:
     return cells
 
 
-def add_table_sheet(formats: Formats, table: Table, records: Sequence[object]) -> None:
-    fields = fields_of(table.record)
-    columns = [_column(field, records) for field in fields]
+def add_table_sheet(formats: Formats, table: Table, records: Sequence[object], zones: Sequence[str]) -> None:
+    def is_optional(field: Field) -> bool:
+        if field.key == "zone":
+            return len(zones) == 1
+        return field.extra or (table.extra and not field.required)
+
+    # Among several zones an asset's zone is part of its name, so it stands beside the ID.
+    fields = sorted(fields_of(table.record), key=lambda field: (is_optional(field), field.kind != "text"))
+    columns = [_column(field, records, is_optional(field)) for field in fields]
     sheet = add_input_sheet(formats, table.sheet, columns)
+    first_optional = [column.quiet for column in columns].index(True)
+    sheet.write_string(TITLE_ROW, first_optional, "Optional", formats(QUIET_SECTION, bottom=0, indent=1))
+    last_row, texts = last_checked_row(records), []
     for index, (field, column) in enumerate(zip(fields, columns, strict=True)):
-        values = [cell_value(field, getattr(record, field.key)) for record in records]
+        values = [_shown(field, getattr(record, field.key), column.quiet) for record in records]
         look = formats.input(number_format(field, values), column.align)
         for row, value in enumerate([*values, *[None] * _SPARE_ROWS], FIRST_ROW):
             write_cell(sheet, row, index, value, look)
-        validate(sheet, field, index, FIRST_ROW, last_checked_row(records))
+        validate(sheet, field, index, FIRST_ROW, last_row)
+        if field.key in ZONE_KEYS and (names := offer(zones)):
+            sheet.data_validation(FIRST_ROW, index, last_row, index, names)
+        if field.kind == "text":
+            # A name such as 007 is text on purpose, below the spare rows too.
+            sheet.set_column(index, index, column.width, formats(style.BODY, num_format=TEXT_FORMAT))
+            texts.append(xl_col_to_name(index))
     for row in range(FIRST_ROW, FIRST_ROW + len(records) + _SPARE_ROWS):
         sheet.set_row(row, ROW_HEIGHT)
-    # An ID such as 007 is text on purpose.
-    sheet.ignore_errors({"number_stored_as_text": "A:A"})
+    sheet.ignore_errors({"number_stored_as_text": " ".join(f"{name}:{name}" for name in texts)})
 
 
 def last_checked_row(records: Sequence[object]) -> int:
     return FIRST_ROW + len(records) + _CHECKED_SPARE_ROWS - 1
 
 
-def _column(field: Field, records: Sequence[object]) -> Column:
+def _shown(field: Field, value: object, optional: bool) -> CellValue:
+    """A line's hourly limit is on Hourly."""
+    if isinstance(value, np.ndarray) or (optional and value == field.default):
+        return None
+    return cell_value(field, value)
+
+
+def _column(field: Field, records: Sequence[object], optional: bool) -> Column:
     if field.kind == "text":
         texts = [getattr(record, field.key) for record in records]
-        return Column(field.header, field.help, width_for(texts, 24), "left")
+        width = width_for(texts, 16 if field.key in ZONE_KEYS else 24)
+        return Column(field.header, field.help, width, "left", optional)
     # Long help widens its column, so that the frozen rows stay low.
     width = max(15, min(len(field.label) + 3, 20), len(field.help) // 5 + 2)
-    return Column(
-        field.header, field.help, width, "right" if field.kind in ("number", "integer") else "center"
-    )
+    align = "right" if field.kind in ("number", "integer") else "center"
+    return Column(field.header, field.help, width, align, optional)
