@@ -1,130 +1,98 @@
-"""Finds the plan that comes closest to being feasible, whatever it costs, and says what it lacks."""
+"""Finds the plans that come closest to being feasible, whatever they cost, and says what they lack."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
-from typing import Any
+import itertools
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from sdom_xl.case.calendar import budget_periods
-from sdom_xl.case.case import Address, Case
-from sdom_xl.diagnosis import wording
-from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, limit_of
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import Line
+from sdom_xl.diagnosis import policies, wording
+from sdom_xl.diagnosis.attempt import Attempt, attempt
+from sdom_xl.diagnosis.network import joined_zones
+from sdom_xl.diagnosis.policies import Policy
+from sdom_xl.diagnosis.wording import NEGLIGIBLE
 from sdom_xl.messages import Message
-from sdom_xl.model import build_model, empty_model, read_plan
-from sdom_xl.model.ledger import Block, Variable
 from sdom_xl.solution import Array
-from sdom_xl.solver.compile import Compiled, compile_model
-from sdom_xl.solver.linear import LinearSolver
-from sdom_xl.solver.program import WIDE
-from sdom_xl.solver.record import Record
-from sdom_xl.solver.search import Search
+from sdom_xl.solver.linear import BANDED_FROM_HOURS, LinearSolver
 from sdom_xl.solver.watch import Watch
-
-# A limit binds if one more MW of it would gain this much, where a MWh that is not clean counts 50.
-_WORTH_NAMING = 1e-2
 
 
 def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message]:
-    """Empty if the search was stopped, or found nothing wrong."""
-    model = build_model(case, relaxed=True, closest=True)
-    compiled = compile_model(model, case.typical_demand)
-    empty_model(model)
-    # A watch of its own, since these plans are no news to the planner.
-    record = Record(compiled, 1e-4, Watch())
-    search = Search(record, linear, watch)
-    search.find_a_plan()
-    if record.x is None or search.relaxed.duals is None:
-        return []
-    values = compiled.values(record.x)
-    reduced = compiled.program.reduced_costs(search.relaxed.duals)
-    gains = np.maximum(-reduced, 0.0)
-    limits = _binding_limits(case, model, lambda variable: gains[compiled.spans[variable.name]])
-    limits += _storage_row_limits(case, model, compiled, search.relaxed.duals)
-    if budget_periods(case):
-        hydro = reduced[compiled.spans[model.hydro.generation.name]]
-        limits += [
-            label
-            for label, sign in (("Hydro max", -1), ("Hydro min", 1))
-            if (sign * hydro > _WORTH_NAMING).any()
-        ]
+    """Empty if the search was stopped, or found nothing wrong.
 
-    found = []
-    unserved, dumped = (values(v).reshape(-1, case.hours) for v in (model.slack.unserved, model.slack.dumped))
-    for z in range(len(case.zones)):
-        if unserved[z].max() > NEGLIGIBLE * case.typical_demand:
-            lead = "Demand cannot be met, at any cost or clean share. The plan that comes closest lacks"
-            found.append(wording.unmet_demand(case, [z], unserved[z], lead, limits))
-        if dumped[z].max() > NEGLIGIBLE * case.typical_demand:
-            lead = "Must-run output has nowhere to go. The plan that comes closest has a surplus of"
-            found.append(wording.surplus(case, [z], dumped[z], lead, limits))
-    if found:
-        return found
+    As few policies as can be are dropped and the rest are kept, so that each figure given is a full remedy.
+    """
+    in_force = policies.in_force(case)
 
-    plan = read_plan(model, case, values)
-    not_clean = plan.balancing_generation.sum() + plan.imports.sum()
-    served = case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum()
-    share = 1 - not_clean / served if not_clean else 1.0
-    if share >= case.settings.clean_target:
-        return []
-    # Rounded down, so that a target of this figure can be met.
-    reachable = f"{math.floor(share * 1e4 + 1e-6) / 100:g}%"
-    text = (
-        f"The clean energy target of {case.settings.clean_target * 100:g}% cannot be reached. "
-        "The cleanest plan "
-        f"found, at any cost, is {reachable} clean: it still needs {amount(not_clean, 'MWh')} from balancing "
-        f"units and imports. {wording.binding(limits)}Lower the target "
-        f"to {reachable}, "
-        "or allow more clean supply or storage."
-    )
-    return [case.message("error", text, Address("settings", 0, "clean_target"))]
+    # Over many hours, branching could use up the time limit only to prove that a zone is out of balance.
+    few_hours = case.hours < BANDED_FROM_HOURS
+
+    def without(dropped: Sequence[Policy], *, branch: bool = few_hours) -> Attempt | None:
+        return attempt(policies.without(case, dropped), dropped, linear, watch, branch=branch)
+
+    singles = {policy: found for policy in in_force if (found := without([policy]))}
+    if singles:
+        return policies.any_one_eased(case, singles)
+
+    loosest = without(in_force) if len(in_force) > 1 else None
+    if loosest is None:
+        closest = attempt(policies.without(case, in_force), ["balance"], linear, watch, branch=True)
+        # A search that was cut short may only have missed the balanced plan.
+        if closest is None or watch.stop:
+            return []
+        messages = [*_shortages(closest), *_surpluses(closest)]
+        if messages or not in_force:
+            return messages
+        loosest = without(in_force, branch=True)
+    if loosest is not None and len(in_force) > 2:
+        for pair in itertools.combinations(in_force, 2):
+            if found := without(pair):
+                return policies.all_eased(case, pair, found)
+    return [] if loosest is None or watch.stop else policies.all_eased(case, in_force, loosest)
 
 
-def _binding_limits(case: Case, model: Block, gain: Callable[[Variable], Array]) -> list[str]:
-    def in_any_hour(variable: Variable) -> Array:
-        return gain(variable).reshape(-1, case.hours).max(axis=1)
-
-    storage, limits = model.storage, []
-    tables: tuple[tuple[str, str, Sequence[Any], Array], ...] = (
-        (
-            "Max capacity",
-            "balancing",
-            case.balancing,
-            gain(model.balancing.capacity) + in_any_hour(model.balancing.generation),
-        ),
-        ("Max capacity", "PV", case.pv, gain(model.pv.capacity)),
-        ("Max capacity", "wind", case.wind, gain(model.wind.capacity)),
-        (
-            "Max power",
-            "storage",
-            case.storage,
-            gain(storage.charge_capacity) + gain(storage.discharge_capacity),
-        ),
-    )
-    for label, noun, assets, gains in tables:
-        limits += limit_of(
-            case, label, noun, [a for a, g in zip(assets, gains, strict=True) if g > _WORTH_NAMING]
+def _shortages(found: Attempt) -> Iterator[Message]:
+    case, lacking = found.case, found.imbalance()[0]
+    for zones, near in _pockets(found, lacking):
+        limits = [way.label for way in found.full_ways() if case.zone_number(way.ends[1]) in near]
+        limits += found.supply_limits(near) + found.shifting_limits(near)
+        lead = (
+            f"Demand{wording.place(case, zones)} cannot be met, at any cost or clean share. "
+            "The plan that comes closest lacks"
         )
-    return limits + ["Import limit or the net-load rule"] * bool(
-        (gain(model.trade.imports) > _WORTH_NAMING).any()
-    )
+        yield wording.unmet_demand(case, zones, lacking[zones].sum(axis=0), lead, limits)
 
 
-def _storage_row_limits(case: Case, model: Block, compiled: Compiled, duals: Array) -> list[str]:
-    """The horizon-wide rows that hold a technology's energy capacity down, or ask for more of it."""
-    program = compiled.program
-    binding = (program.row_hour == WIDE) & (np.abs(duals) > _WORTH_NAMING)
-    rows = program.matrix[binding]
-    # How each row pushes on each energy capacity; of these rows, only a cycle limit has hourly terms.
-    pushes = rows[:, compiled.spans[model.storage.energy_capacity.name]].toarray() * duals[binding, None]
-    hourly = (abs(rows) @ (program.column_hour != WIDE) > 0)[:, None]
-    limits = []
-    for label, pressed in (
-        ("Max duration", (pushes < 0) & ~hourly),
-        ("Lifetime cycles", (pushes > 0) & hourly),
-    ):
-        ids = [store for store, column in zip(case.storage, pressed.T, strict=True) if column.any()]
-        limits += limit_of(case, label, "storage", ids)
-    return limits
+def _surpluses(found: Attempt) -> Iterator[Message]:
+    case, dumped = found.case, found.imbalance()[1]
+    for zones, near in _pockets(found, dumped):
+        limits = [way.label for way in found.full_ways() if case.zone_number(way.ends[0]) in near]
+        limits += found.export_limits(near) + found.shifting_limits(near)
+        lead = (
+            f"Must-run output{wording.place(case, zones)} has nowhere to go. "
+            "The plan that comes closest has a surplus of"
+        )
+        yield wording.surplus(case, zones, dumped[zones].sum(axis=0), lead, limits)
+
+
+def _pockets(found: Attempt, mw: Array) -> Iterator[tuple[list[int], set[int]]]:
+    """The groups of zones that are out of balance, each with the zones whose limits may be to blame.
+
+    Across a line with room to spare the imbalance could as well be on the other side, so both are named.
+    """
+    case = found.case
+    failing = mw > NEGLIGIBLE * case.typical_demand
+
+    def has_room(line: Line) -> bool:
+        start, end = case.zone_number(line.from_zone), case.zone_number(line.to_zone)
+        return any(
+            (hours & found.same_worth(z, start) & found.same_worth(z, end)).any()
+            for z, hours in enumerate(failing)
+        )
+
+    groups = joined_zones(case, [line for line in case.lines if has_room(line)])
+    pockets = [zones for zones in groups if failing[zones].any()]
+    for zones in pockets:
+        network = next(group for group in joined_zones(case, case.lines) if zones[0] in group)
+        yield zones, set(network).difference(*(other for other in pockets if other is not zones))

@@ -20,9 +20,19 @@ class Way(NamedTuple):
         return self.line.limits(hours)[0 if self.forward else 1] + self.line.max_expansion
 
     @property
+    def ends(self) -> tuple[str, str]:
+        """The zone that it leaves, and the zone that it enters."""
+        line = self.line
+        return (line.from_zone, line.to_zone) if self.forward else (line.to_zone, line.from_zone)
+
+    @property
     def label(self) -> str:
         limit = "Forward limit" if self.forward else "Reverse limit"
         return f'{limit}{" and Max expansion" if self.line.max_expansion else ""} of line "{self.line.id}"'
+
+
+def all_ways(case: Case) -> list[Way]:
+    return [Way(line, forward) for line in case.lines for forward in (True, False)]
 
 
 def ways_across(case: Case, names: Collection[str]) -> tuple[list[Way], list[Way]]:
@@ -34,10 +44,10 @@ def ways_across(case: Case, names: Collection[str]) -> tuple[list[Way], list[Way
     )
 
 
-def joined_zones(case: Case) -> list[list[int]]:
-    """The zones' numbers, in groups that have no line between them."""
+def joined_zones(case: Case, lines: Collection[Line]) -> list[list[int]]:
+    """The zones' numbers, in groups that have none of these lines between them."""
     group = list(range(len(case.zones)))
-    for line in case.lines:
+    for line in lines:
         first, second = (group[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
         group = [first if g == second else g for g in group]
     return [[z for z, g in enumerate(group) if g == label] for label in dict.fromkeys(group)]

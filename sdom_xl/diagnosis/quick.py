@@ -21,7 +21,7 @@ _MOST_PERIODS_LISTED = 5
 
 def impossibilities(case: Case) -> list[Message]:
     found: list[Message] = []
-    for group in joined_zones(case):
+    for group in joined_zones(case, case.lines):
         zones = [_Area(case, [z]) for z in group]
         for zone in zones:
             found += [*zone.hydro_budgets(), *zone.shortage(), *zone.surplus()]
@@ -55,7 +55,7 @@ def _reserve_margin(case: Case) -> Iterator[Message]:
     text = (
         f"The reserve margin of {margin * 100:g}% cannot be met. It needs {amount(required, 'MW')} of firm "
         f"capacity for a peak demand of {amount(peak, 'MW')}. With everything built there is "
-        f"{amount(given + built, 'MW')}, which is {amount(lacking, 'MW', up=True)} too little. {remedy}, "
+        f"{amount(given + built, 'MW')}, which is {amount(lacking, 'MW')} too little. {remedy}, "
         "or raise a Capacity credit, or the Max capacity or Max power of something that has one."
     )
     yield case.message("error", text, Address("settings", 0, "reserve_margin"))

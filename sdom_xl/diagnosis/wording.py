@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdom_xl.case.calendar import budget_periods, hour_starts
+from sdom_xl.case.calendar import budget_periods, hour_starts, year_weight
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.inputs import BalancingUnit, Site, StorageTechnology
 from sdom_xl.case.labels import counted, listing, tagged
@@ -22,15 +22,14 @@ NEGLIGIBLE = 1e-5
 
 
 def rounded_up(value: float) -> float:
-    """To the digits that `amount` shows, so that a cap of this figure can be met."""
+    """To four digits, so that a cap of this figure can be met."""
     if value <= 0:
         return 0.0
-    scale = 10.0 ** max(3 - math.floor(math.log10(value)), 0)
+    scale = 10.0 ** (3 - math.floor(math.log10(value)))
     return math.ceil(value * scale - 1e-7) / scale
 
 
-def amount(value: float, unit: str, *, up: bool = False) -> str:
-    value = rounded_up(value) if up else value
+def amount(value: float, unit: str) -> str:
     return f"{value:,.0f} {unit}" if abs(value) >= 1000 else f"{float(f'{value:.4g}'):g} {unit}"
 
 
@@ -39,36 +38,43 @@ def percent_down(share: float) -> str:
     return f"{max(math.floor(share * 1e4 + 1e-6), 0) / 100:g}%"
 
 
-def place(case: Case, zones: Sequence[int]) -> str:
+def place(case: Case, zones: Sequence[int], *, together: bool = True) -> str:
     """` in North`, to follow a noun. Empty in a study of one zone."""
     if len(case.zones) == 1:
         return ""
-    return f" in {listing([case.zones[z].name for z in zones])}{' together' if len(zones) > 1 else ''}"
+    names = listing([case.zones[z].name for z in zones])
+    return f" in {names} together" if together and len(zones) > 1 else f" in {names}"
 
 
-def extent(case: Case, mw: Array) -> tuple[str, int]:
-    """How often and how much, and the worst hour counted from 0."""
+def timing(case: Case, mw: Array) -> str:
+    """How often, and the worst hour."""
     hours, worst = np.flatnonzero(mw > NEGLIGIBLE * case.typical_demand), int(mw.argmax())
     when = str(hour_starts(case)[worst].astype("datetime64[m]")).replace("T", " ")
     return (
-        f"{amount(mw[hours].sum(), 'MWh')} over {counted(len(hours), 'hour')}, starting in hour "
-        f"{hours[0] + 1:,}; "
+        f"over {counted(len(hours), 'hour')}, starting in hour {hours[0] + 1:,}; "
         f"the most is {amount(mw[worst], 'MW')}, in hour {worst + 1:,} ({when})"
-    ), worst
+    )
+
+
+def _extent(case: Case, mw: Array) -> tuple[str, int]:
+    """How much and how often, and the worst hour counted from 0."""
+    mwh, weight = mw[mw > NEGLIGIBLE * case.typical_demand].sum(), year_weight(case)
+    scaled = "" if weight == 1 else f" ({amount(weight * mwh, 'MWh')} a year)"
+    return f"{amount(mwh, 'MWh')}{scaled} {timing(case, mw)}", int(mw.argmax())
 
 
 def unmet_demand(case: Case, zones: Sequence[int], mw: Array, lead: str, limits: Sequence[str]) -> Message:
-    text, worst = extent(case, mw)
-    remedy = f"{binding(limits)}Raise one, or add" if limits else "Add"
+    text, worst = _extent(case, mw)
+    remedy = f"{binding(limits)}Ease one, or add" if limits else "Add"
     remedy += (
         f" {_or_a_line(case, zones, 'a balancing unit', 'storage', 'imports')}. "
-        f"To let demand go unserved at a cost, set Value of lost load.{switched_off(case, zones)}"
+        f"To let demand go unserved at a cost, set Value of lost load.{_switched_off(case, zones)}"
     )
     return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zones[0], "demand"), worst)
 
 
 def surplus(case: Case, zones: Sequence[int], mw: Array, lead: str, limits: Sequence[str]) -> Message:
-    text, worst = extent(case, mw)
+    text, worst = _extent(case, mw)
     settings = case.settings
     fixed = "Nuclear, other renewables and hydro"
     if settings.allow_hydro_spill:
@@ -110,7 +116,7 @@ def binding(limits: Sequence[str]) -> str:
     return f"The limits that bind: {'; '.join(limits)}. " if limits else ""
 
 
-def switched_off(case: Case, zones: Sequence[int]) -> str:
+def _switched_off(case: Case, zones: Sequence[int]) -> str:
     settings = case.settings
     supplies = (
         ("Imports", settings.import_mode == TradeMode.OFF, "import_limit"),

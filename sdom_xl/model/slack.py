@@ -1,18 +1,24 @@
-"""For explaining an infeasible study: lets the balance fail, and asks for as little failure as can be."""
+"""For explaining an infeasible study: in place of the cost, asks for the least of what is in the way."""
 
 from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Literal
 
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.model.ledger import Block, Ledger, by_hour, hourly, weighted_sum
+from sdom_xl.model.ledger import Block, Expression, Ledger, Variable, by_hour, hourly, weighted_sum
 
-# Per MWh, on the scale of prices. The balance comes first, and the clean share second.
-_IMBALANCE, _NOT_CLEAN = 5000.0, 50.0
+# The energy balance, or a policy by the key of its setting
+Aim = Literal["balance", "clean_target", "carbon_cap", "unserved_cap"]
+
+# Per MWh or tonne, on the scale of prices
+PENALTY = 50.0
 
 
 def add_slack(block: Block, case: Case, ledger: Ledger) -> None:
-    """Replaces the costs in the ledger."""
+    """Lets the energy balance fail in either direction."""
     model = block.model()
     demand = [by_hour(zone.demand, case.hours) for zone in case.zones]
     must_run = [by_hour(supply.fixed, case.hours) for supply in ledger.supply]
@@ -20,9 +26,18 @@ def add_slack(block: Block, case: Case, ledger: Ledger) -> None:
     block.dumped = pyo.Var(
         model.zones, model.hours, bounds=lambda b, z, h: (0, must_run[z][h] + model.hydro.generation[z, h].ub)
     )
-    penalties = [(_NOT_CLEAN, flow) for flow in ledger.not_clean]
     for z in model.zones:
-        for sign, flow in ((1.0, hourly(block.unserved, z)), (-1.0, hourly(block.dumped, z))):
-            ledger.supply[z].add(flow, sign)
-            penalties += [(_IMBALANCE, mw) for mw in flow]
-    ledger.costs = [weighted_sum(penalties)]
+        ledger.supply[z].add(hourly(block.unserved, z))
+        ledger.supply[z].add(hourly(block.dumped, z), -1.0)
+
+
+def penalty(model: Block, ledger: Ledger, aims: Collection[Aim]) -> Expression:
+    flows: list[Variable] = []
+    if "balance" in aims:
+        flows += [*model.slack.unserved.values(), *model.slack.dumped.values()]
+    if "clean_target" in aims:
+        flows += ledger.not_clean
+    if "unserved_cap" in aims:
+        flows += model.unserved.energy.values()
+    tonnes = ledger.emissions if "carbon_cap" in aims else []
+    return weighted_sum([*((PENALTY, mw) for mw in flows), *((PENALTY * rate, mw) for rate, mw in tonnes)])

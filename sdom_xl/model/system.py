@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
@@ -12,17 +14,17 @@ from sdom_xl.model.ledger import Block, Expression, Ledger, total
 from sdom_xl.model.lines import add_lines
 from sdom_xl.model.policies import add_carbon, add_clean_energy_target, add_reserve_margin
 from sdom_xl.model.renewables import add_renewables
-from sdom_xl.model.slack import add_slack
+from sdom_xl.model.slack import Aim, add_slack, penalty
 from sdom_xl.model.storage import add_storage
 from sdom_xl.model.trade import add_trade
 from sdom_xl.model.unserved import add_unserved
 
 
-def build_model(case: Case, *, relaxed: bool = False, closest: bool = False) -> Block:
+def build_model(case: Case, *, relaxed: bool = False, closest: Collection[Aim] = ()) -> Block:
     """The mixed-integer program, or with `relaxed` the linear program that is left without its binaries.
 
     The relaxed model keeps what the binaries imply, and lists their rules in `model.either_or`.
-    With `closest`, the model has no policy or cost, and seeks the plan that is closest to feasible.
+    With `closest`, the model has no cost, and seeks the least of what those aims measure.
     Hours count from 1 and are always a component's last index; zones and assets count from 0.
     """
     with PauseGC():
@@ -43,15 +45,16 @@ def build_model(case: Case, *, relaxed: bool = False, closest: bool = False) -> 
         add_unserved(model.unserved, case, ledger)
         # Last, because its rule looks at the net load that the others leave.
         add_trade(model.trade, case, ledger)
-        if closest:
+        if "balance" in closest:
             model.slack = pyo.Block()
             add_slack(model.slack, case, ledger)
 
         _add_energy_balance(model, case, ledger)
-        if not closest:
-            add_clean_energy_target(model, case, ledger)
-            add_carbon(model, case, ledger)
-            add_reserve_margin(model, case, ledger)
+        add_clean_energy_target(model, case, ledger)
+        add_carbon(model, case, ledger)
+        add_reserve_margin(model, case, ledger)
+        if closest:
+            ledger.costs = [penalty(model, ledger, closest)]
         model.total_cost = pyo.Objective(expr=total(ledger.costs))
         model.either_or, model.spared = ledger.either_or, ledger.spared
     return model

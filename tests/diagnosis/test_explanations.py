@@ -3,20 +3,15 @@ import re
 import numpy as np
 import pytest
 
-from sdom_xl import InfeasibleError, read_case, solve
+from sdom_xl import read_case, solve
 from sdom_xl.case.changes import apply_changes
 from sdom_xl.diagnosis.quick import impossibilities
 from sdom_xl.report.limits import binding_limits
 from sdom_xl.workbook.results.summary import summary_layout
 from tests.builders import make_case, site, store, unit
+from tests.diagnosis.explain import explanation
 from tests.solver.random_cases import plain_milp_cost, random_case
 from tests.workbooks import write_workbook
-
-
-def explanation(case, **options):
-    with pytest.raises(InfeasibleError) as raised:
-        solve(case, **options)
-    return "\n".join(str(message) for message in raised.value.messages if message.severity == "error")
 
 
 def test_hours_that_nothing_can_serve_are_counted_and_located(tmp_path):

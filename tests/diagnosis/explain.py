@@ -1,0 +1,42 @@
+"""What a planner is told about an infeasible study, and the study as it is once they act on it."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from sdom_xl import InfeasibleError, solve
+
+_SETTINGS = {
+    "The clean energy target": "clean_target",
+    "The carbon cap": "carbon_cap",
+    "The unserved energy cap": "unserved_cap",
+    "The reserve margin": "reserve_margin",
+}
+
+
+def errors(case):
+    with pytest.raises(InfeasibleError) as raised:
+        solve(case)
+    return [message for message in raised.value.messages if message.severity == "error"]
+
+
+def explanation(case):
+    return "\n".join(str(message) for message in errors(case))
+
+
+def with_settings(case, **changes):
+    return replace(case, settings=replace(case.settings, **changes))
+
+
+def as_advised(case, *messages):
+    """With each figure typed in as the message gives it."""
+    for message in messages:
+        (key,) = (key for start, key in _SETTINGS.items() if message.text.startswith(start))
+        number, percent = re.search(r"the (?:cap|target|margin) to ([\d,.]*\d)(%?)", message.text).groups()
+        case = with_settings(case, **{key: float(number.replace(",", "")) / (100 if percent else 1)})
+    return case
+
+
+def has_plan(case):
+    return solve(case).audit.passed
