@@ -16,6 +16,7 @@ from sdom_xl.messages import InputError, Message
 
 MOST_HOURS = 30 * 8784
 MOST_ASSETS = 5_000  # in each table
+MOST_ZONES = 500
 MOST_CELLS = 40_000_000  # on each sheet, from A1 to its last row and column with a value
 MOST_FILE_BYTES = 10**9
 MOST_UNPACKED_BYTES = 2 * 10**9
@@ -36,9 +37,16 @@ def study_errors(case: Case) -> Iterator[Message]:
     if case.hours > MOST_HOURS:
         text = f"the study has {case.hours:,} hours, but the limit is {MOST_HOURS:,}. Use fewer years."
         yield Message("error", text, HOURLY_SHEET)
+    yield from zone_errors(len(case.zones), HOURLY_SHEET)
     for table in TABLES:
         if (count := len(getattr(case, table.key))) > MOST_ASSETS:
             yield _too_many(table, count, table.sheet)
+
+
+def zone_errors(zones: int, sheet: str) -> Iterator[Message]:
+    if zones > MOST_ZONES:
+        text = f"the study has {zones:,} zones, but the limit is {MOST_ZONES:,}. Merge neighbouring zones."
+        yield Message("error", text, sheet)
 
 
 def refuse_long_table(table: Table, entries: int, sheet: str) -> None:

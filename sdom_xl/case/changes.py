@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,18 +12,18 @@ import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.fields import SHARE, Field
-from sdom_xl.case.inputs import CAPACITY_FACTOR, TABLES
-from sdom_xl.case.labels import label_key, subject
-from sdom_xl.case.ranges import shown, value_complaint
-from sdom_xl.case.targets import Target, WrongTarget, find_target
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, TABLES
+from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
+from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
+from sdom_xl.case.targets import Target, WrongTarget, find_target, find_zone
 from sdom_xl.case.values import Unreadable, as_text, read_value
+from sdom_xl.case.zoning import ZONE_KEYS, full_id
 from sdom_xl.messages import InputError, Message, Severity, raise_errors
 
 _COMMAND_LINE = Location("--set")
 _MULTIPLIER = Field("Multiplier", "")
 # Whether a capacity factor may exceed 1 depends on a setting, so `check_case` judges that.
 _ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
-_MIN_OF = {"max_capacity": "min_capacity", "max_duration": "min_duration", "hydro_max": "hydro_min"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class Change:
         """The changed case, with a note. Raises InputError if the result is out of range."""
         target, key = self.target, self.target.field.key
         addresses = target.addresses(case)
+        if not addresses and target.part == "zones":
+            path = f"{HOURLY_SHEET}/{tagged(case.zones[0].name, target.field.label)}"
+            text = f'no zone has {target.name}. To give it to one, set an input such as "{path}".'
+            raise _refusal(text, self.origin)
         if not addresses:
             raise _refusal(f"the study has no {target.name} to change.", self.origin)
         addresses = [address for address in addresses if address not in unread]
@@ -48,23 +53,29 @@ class Change:
             addresses = [a for a in addresses if getattr(records[a.position], key) is not None]
             if not addresses:
                 raise _refusal(f"{target.name} is blank, so it cannot be multiplied. Set it.", self.origin)
-        note = _message("note", self._told(getattr(records[addresses[0].position], key)), self.origin)
+        told = self._told(case, [records[address.position] for address in addresses])
+        note = _message("note", told, self.origin)
         locations = dict(case.locations)
         for address in addresses:
             record = records[address.position]
-            value = self._result(getattr(record, key), getattr(record, "id", ""), case)
+            value = self._result(getattr(record, key), full_id(case, record), case)
             records[address.position] = dataclasses.replace(record, **{key: value})
             locations[address] = self.origin
             # A min above its max is reported at the min, but here it is this change that is to be mended.
-            if key in _MIN_OF and _exceeds(getattr(record, _MIN_OF[key]), value):
-                locations[address._replace(key=_MIN_OF[key])] = self.origin
+            for least, most in AT_MOST.items():
+                if key == most and _exceeds(getattr(record, least), value):
+                    locations[address._replace(key=least)] = self.origin
         part: dict[str, Any] = {target.part: records[0] if target.part == "settings" else tuple(records)}
         return dataclasses.replace(case, locations=locations, notes=(*case.notes, note), **part)
 
     def _result(self, before: Any, owner: str, case: Case) -> Any:
         field = self.target.field
+        if field.key in ZONE_KEYS:
+            return self._zone(case)
+        if self.multiply and np.ndim(before):
+            return before * self.value
         if self.target.is_series and self.value is not None:
-            return before * self.value if self.multiply else np.full(case.hours, self.value)
+            return np.full(case.hours, self.value)
         if not self.multiply:
             return self.value
         # As in Excel, 15 digits: 80% times 1.25 must not come out above 100%.
@@ -75,18 +86,37 @@ class Change:
             text = f"multiplied by {self.value:.12g}, {subject(field, owner)} {error}"
             raise _refusal(text, self.origin) from None
 
-    def _told(self, before: Any) -> str:
+    def _zone(self, case: Case) -> str:
+        names = [zone.name for zone in case.zones]
+        is_cleared = not self.value or (
+            self.value.casefold() == "blank" and "blank" not in map(id_key, names)
+        )
+        if is_cleared and names[1:]:
+            raise _refusal(f"{self.target.name} cannot be blank. Enter {quoted(names, 'or')}.", self.origin)
+        try:
+            return find_zone(case, "" if is_cleared else self.value)
+        except WrongTarget as error:
+            raise _refusal(str(error), self.origin) from None
+
+    def _told(self, case: Case, records: Sequence[Any]) -> str:
         target, field = self.target, self.target.field
-        if target.is_series or (target.table and target.id is None):
-            how = (
-                f"multiplied by {self.value:.12g}"
-                if self.multiply
-                else f"set to {_worded(field, self.value)}"
+        before = getattr(records[0], field.key)
+        after = self._result(before, full_id(case, records[0]), case)
+        hourly = target.is_series or np.ndim(after)
+        if not (hourly or records[1:] or (target.table and target.id is None)):
+            old, new = _worded(field, before), _worded(field, after)
+            return f"{target.name} was " + (
+                f"already {new}." if old == new else f"changed from {old} to {new}."
             )
-            return f"{target.name} was {how}{' in every hour' if target.is_series else ''}."
-        old = _worded(field, before)
-        new = _worded(field, float(f"{before * self.value:.15g}") if self.multiply else self.value)
-        return f"{target.name} was " + (f"already {new}." if old == new else f"changed from {old} to {new}.")
+        if self.multiply:
+            how = f"multiplied by {self.value:.12g}"
+        else:
+            how = f"set to {_worded(field, self.value if hourly else after)}"
+        if hourly and (target.is_series or not records[1:]):
+            how += " in every hour"
+        if case.zones[1:] and not target.zone and (target.part == "zones" or (target.id and records[1:])):
+            how += f", in {quoted(record.zone if target.table else record.name for record in records)}"
+        return f"{target.name} was {how}."
 
 
 def read_change(
@@ -130,8 +160,7 @@ def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] 
         changes = [f"{label}={value}" for label, value in changes.items()]
     for change in [changes] if isinstance(changes, str) else changes:
         try:
-            path, multiply, text = _split(change)
-            target = find_target(case, path)
+            target, multiply, text = _split(case, change)
         except WrongTarget as error:
             errors.append(_message("error", str(error), _COMMAND_LINE))
             continue
@@ -143,17 +172,28 @@ def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] 
     return Changed(case, errors, refused)
 
 
-def _split(change: str) -> tuple[str, bool, str]:
-    # In a table only the ID can hold "=", and elsewhere only the value.
-    in_table = label_key(change.partition("/")[0]) in [label_key(table.sheet) for table in TABLES]
-    path, equals, text = change.rpartition("=") if in_table else change.partition("=")
-    if not equals:
+def _split(case: Case, change: str) -> tuple[Target, bool, str]:
+    """The target, whether to multiply it, and the value."""
+    signs = [place for place, letter in enumerate(change) if letter == "="]
+    if not signs:
         raise WrongTarget(
             f'"{change}" has no "=". Write an input and its value, as in "Discount rate=6%" '
             'or "PV/*/CAPEX*=0.8".'
         )
-    path = path.rstrip()
-    return path.removesuffix("*"), path.endswith("*"), text
+
+    def split_at(sign: int) -> tuple[Target, bool, str]:
+        path = change[:sign].rstrip()
+        return find_target(case, path.removesuffix("*")), path.endswith("*"), change[sign + 1 :]
+
+    sheets = (HOURLY_SHEET, *(table.sheet for table in TABLES))
+    if label_key(change.partition("/")[0]) not in map(label_key, sheets):
+        return split_at(signs[0])
+    # IDs and zones may hold "=", and a zone may be the value.
+    for sign in signs[:-1]:
+        with contextlib.suppress(WrongTarget):
+            if (found := split_at(sign))[0].field.key in ZONE_KEYS:
+                return found
+    return split_at(signs[-1])
 
 
 def _checked(field: Field, value: Any) -> Any:
@@ -176,6 +216,8 @@ def _refusal(text: str, origin: Location) -> InputError:
 
 
 def _worded(field: Field, value: Any) -> str:
+    if np.ndim(value):
+        return "hourly values"
     if value is None or value == "":
         return "blank"
     if field.kind == "flag":

@@ -81,11 +81,15 @@ def unit_factor(field: Field, unit: str) -> float | None:
     key = _unit_key(unit)
     if not key or field.kind not in ("number", "integer") or (field.unit == SHARE and key == "fraction"):
         return field.unit.factor
+    # MT is a metric ton to some and a million of them to others.
+    if key.startswith("mt") and "Mt" not in unit:
+        return None
     return next((factor for name, factor in unit_factors(field).items() if _unit_key(name) == key), None)
 
 
 def _unit_key(unit: str) -> str:
-    return re.sub("/?y(ea)?rs?$", "yr", label_key(unit).replace("usd", "$"))
+    key = re.sub("(?<=.)co[2₂]", "", label_key(unit).replace("usd", "$"))
+    return re.sub("/?y(ea)?rs?$", "yr", re.sub("tonnes?", "t", key))
 
 
 def unknown_unit(field: Field, unit: str) -> str:

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdom_xl.case.calendar import HOURS_IN_YEAR
+from sdom_xl.case.calendar import HOURS_IN_YEAR, year_weight
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import SHARE, Field, field_of, fields_of
-from sdom_xl.case.inputs import TABLES, Zone
-from sdom_xl.case.labels import counted, subject
+from sdom_xl.case.inputs import TABLES, Line, Zone
+from sdom_xl.case.labels import counted, subject, zone_series
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.zoning import full_id
 from sdom_xl.messages import Message
 
 
@@ -35,14 +36,25 @@ _USUAL = {
     "heat_rate": _Usual(0, 100, "Btu/kWh"),
     "fuel_price": _Usual(0, 1_000, "$ per 1,000 MMBtu"),
     "variable_om": _Usual(0, 1_000, "$/GWh"),
+    **dict.fromkeys(("emission_rate", "import_emission_rate"), _Usual(0, 5, "kg/MWh")),
+    **dict.fromkeys(("pv_production_credit", "wind_production_credit"), _Usual(0.5, 1_000, "$/GWh")),
+    "carbon_price": _Usual(0.5, 10_000, "$/kt"),
+    "value_of_lost_load": _Usual(100, 1_000_000, "$/GWh"),
 }
+# A short line costs far less per kW than any plant.
+_USUAL_OF_LINES = {"capex": _Usual(2, 50_000, "$/MW"), "fixed_om": _Usual(0, 2_000, "$/MW-yr")}
 # Below these, a share was probably divided by 100 twice.
 _LEAST_SHARE = {"efficiency": 0.05, "discount_rate": 0.005, "clean_target": 0.01}
+_LEAST_SHARE |= {"reserve_margin": 0.01, "investment_credit": 0.01}
 _WIDEST_GAP = 0.2
 _LARGEST_ASSET_MW = 200_000
 _LARGEST_DEMAND_MW = 2_000_000
 _LOWEST_PEAK_PRICE = 1.0
 _OUT_OF_PROPORTION = 100
+_TIGHTEST_CAP = 0.0005  # tonnes per MWh of demand
+_SHORTEST_HOURS, _LONGEST_HOURS = 0.1, 20_000  # of existing storage
+_CEILINGS = ("max_capacity", "max_power", "max_expansion", "forward_limit", "reverse_limit")
+_FLOORS = ("min_capacity", "existing_capacity", "min_power", "existing_power")
 _NO_LIMIT = re.compile(r"10+|9+")
 _IN_KW = "Is it in kW? Then divide it by 1,000."
 
@@ -51,30 +63,35 @@ def magnitude_warnings(case: Case) -> Iterator[Message]:
     """For a case without errors. A column gets one warning, however many of its rows look wrong."""
     peak = float(case.total_demand.max())
     # Costs are often scaled down on purpose to suit a short horizon.
-    whole_year = (case.source_hours or case.hours) >= HOURS_IN_YEAR
+    whole_year = (case.source_hours or case.hours) >= HOURS_IN_YEAR or case.settings.scale_to_year
     for field in fields_of(Settings):
         value = getattr(case.settings, field.key)
-        if doubt := _doubt(field, value, peak, whole_year):
+        if doubt := _policy_doubt(case, field.key, value) or _doubt(field, value, _USUAL, peak, whole_year):
             text = f"{field.label} is {_as_seen(field, value)}, {doubt}"
             yield case.message("warning", text, Address("settings", 0, field.key))
     for table in TABLES:
+        usual = _USUAL_OF_LINES if table.record is Line else _USUAL
         for field in fields_of(table.record):
             doubts = [
                 (position, record, doubt)
                 for position, record in enumerate(getattr(case, table.key))
-                if (doubt := _doubt(field, getattr(record, field.key), peak, whole_year))
+                if (
+                    doubt := _doubt(field, _highest(record, field), usual, peak, whole_year)
+                    or _duration_doubt(field, record)
+                )
             ]
             if doubts:
                 position, record, doubt = doubts[0]
-                text = (
-                    f"{subject(field, record.id)} is {_as_seen(field, getattr(record, field.key))}, {doubt}"
-                )
+                value, name = getattr(record, field.key), subject(field, full_id(case, record))
+                verb = "peaks at" if np.ndim(value) else "is"
+                text = f"{name} {verb} {_as_seen(field, np.max(value))}, {doubt}"
                 more = f" The same goes for {counted(len(doubts) - 1, 'more row')}." if doubts[1:] else ""
                 yield case.message("warning", text + more, Address(table.key, position, field.key))
+    supply = _most_supply(case)
     for position, zone in enumerate(case.zones):
-        for key, doubt in _series_doubts(case, zone, peak, whole_year):
+        for key, doubt in _series_doubts(zone, supply, peak, whole_year):
             field, values = field_of(Zone, key), getattr(zone, key)
-            text = f"{subject(field, zone.name)} peaks at {shown(field, values.max())}, {doubt}"
+            text = f"{zone_series(field, zone.name)} peaks at {shown(field, values.max())}, {doubt}"
             yield case.message("warning", text, Address("zones", position, key), int(values.argmax()))
 
 
@@ -82,7 +99,43 @@ def _as_seen(field: Field, value: float) -> str:
     return f"{100 * value:.6g}%" if field.unit == SHARE else shown(field, value)
 
 
-def _doubt(field: Field, value: Any, peak: float, whole_year: bool) -> str | None:
+def _highest(record: Any, field: Field) -> Any:
+    value = getattr(record, field.key)
+    return float(value.max()) if isinstance(value, np.ndarray) else value
+
+
+def _policy_doubt(case: Case, key: str, value: Any) -> str | None:
+    if key == "carbon_cap" and value:
+        per_mwh = value / (case.typical_demand * case.hours * year_weight(case))
+        if per_mwh < _TIGHTEST_CAP:
+            return f"only {1e3 * per_mwh:.2g} kg per MWh of demand. Is it in kt or Mt? Then name that unit."
+    if key == "value_of_lost_load" and value:
+        price = case.settings.carbon_price
+        costs = {
+            full_id(case, unit): unit.fuel_cost + unit.variable_om + price * unit.emission_rate
+            for unit in case.balancing
+            if unit.max_capacity
+        }
+        if value < max(costs.values(), default=0):
+            dearest = max(costs, key=costs.__getitem__)
+            return (
+                f'below the {costs[dearest]:,.6g} $/MWh that "{dearest}" costs to run, so the plan would '
+                "rather leave demand unserved. Is it in $/kWh? Then multiply it by 1,000."
+            )
+    return None
+
+
+def _duration_doubt(field: Field, record: Any) -> str | None:
+    if field.key != "existing_energy" or not record.existing_power:
+        return None
+    hours = record.existing_energy / record.existing_power
+    if _SHORTEST_HOURS <= hours <= _LONGEST_HOURS:
+        return None
+    likely = "hours or GWh" if hours < _SHORTEST_HOURS else "kWh"
+    return f"which lasts {hours:,.6g} hours at its existing power. Is it in {likely}? Then convert it to MWh."
+
+
+def _doubt(field: Field, value: Any, bounds: dict[str, _Usual], peak: float, whole_year: bool) -> str | None:
     if value is None:
         return None
     if field.key in _LEAST_SHARE and 0 < value < _LEAST_SHARE[field.key]:
@@ -90,7 +143,7 @@ def _doubt(field: Field, value: Any, peak: float, whole_year: bool) -> str | Non
         return f"far below the usual. {meant}"
     if field.key == "gap" and value > _WIDEST_GAP:
         return f"so a plan far dearer than the best may be accepted. Did you mean {value:.6g}%?"
-    if usual := _USUAL.get(field.key):
+    if usual := bounds.get(field.key):
         if value / field.unit.factor > usual.most:
             return f"far above the usual. Is it in {usual.likely_unit}? Then divide it by 1,000."
         if whole_year and usual.least / 1000 < value / field.unit.factor < usual.least:
@@ -101,14 +154,13 @@ def _doubt(field: Field, value: Any, peak: float, whole_year: bool) -> str | Non
 
 
 def _dwarfs_demand(key: str, value: Any, peak: float) -> bool:
-    if key in ("max_capacity", "max_power"):
+    if key in _CEILINGS:
         # A figure such as 1,000,000 or 999,999 stands for no limit.
         return bool(value > max(_LARGEST_ASSET_MW, 10 * peak)) and not _NO_LIMIT.fullmatch(f"{value:.0f}")
-    return key == "min_capacity" and value > _OUT_OF_PROPORTION * peak > 0
+    return key in _FLOORS and value > _OUT_OF_PROPORTION * peak > 0
 
 
-def _series_doubts(case: Case, zone: Zone, peak: float, whole_year: bool) -> Iterator[tuple[str, str]]:
-    supply = _most_supply(case)
+def _series_doubts(zone: Zone, supply: float, peak: float, whole_year: bool) -> Iterator[tuple[str, str]]:
     if zone.demand.max() > _LARGEST_DEMAND_MW:
         yield "demand", f"more than any grid serves. {_IN_KW}"
     elif zone.demand.max() > _OUT_OF_PROPORTION * supply > 0:

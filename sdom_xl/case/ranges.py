@@ -19,6 +19,13 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "flag": (bool | np.bool_, "True or False"),
     "date": (dt.date, "a date"),
 }
+# The input of the same record that each of these may not exceed.
+AT_MOST = {
+    **dict.fromkeys(("min_capacity", "existing_capacity"), "max_capacity"),
+    **dict.fromkeys(("min_power", "existing_power", "existing_charge_power"), "max_power"),
+    "min_duration": "max_duration",
+    "hydro_min": "hydro_max",
+}
 
 
 def shown(field: Field, value: float) -> str:

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Table, Zone
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Line, Table, Zone
 from sdom_xl.case.labels import (
     find_field,
     id_key,
     label_key,
     listing,
+    split_tag,
     split_unit,
     subject,
     suggestion,
+    tag_readings,
+    tagged,
     unit_factor,
     unknown_unit,
+    zone_series,
 )
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.zoning import LINE_LIMITS, full_id, zone_spellings
 
 EVERY = "*"
 _SHEETS = (SETTINGS_SHEET, *(table.sheet for table in TABLES), HOURLY_SHEET)
@@ -32,12 +37,16 @@ class WrongTarget(ValueError):
 
 @dataclass(frozen=True)
 class Target:
-    """One field of a part of Case, in the rows with an `id` or else in all. `factor` is that of its unit."""
+    """One field of a part of Case, in the rows with an `id` and a `zone`, or else in all.
+
+    `factor` is that of its unit.
+    """
 
     part: str
     field: Field
     factor: float
     id: str | None = None
+    zone: str | None = None
 
     @property
     def table(self) -> Table | None:
@@ -45,21 +54,32 @@ class Target:
 
     @property
     def is_series(self) -> bool:
+        """Whether it is always hourly. A line's limit may be either."""
         return self.part == "zones" or self.field.key == CAPACITY_FACTOR.key
 
     @property
     def name(self) -> str:
-        if self.table and self.id is None:
-            return subject(self.field, EVERY).replace(f'"{EVERY}"', f"every {self.table.noun}")
-        return subject(self.field, self.id or "")
+        if not self.table:
+            return zone_series(self.field, self.zone or "")
+        if self.id is not None:
+            return subject(self.field, tagged(self.zone or "", self.id))
+        rows = f"every {self.table.noun}" + (f' in "{self.zone}"' if self.zone else "")
+        return subject(self.field, EVERY).replace(f'"{EVERY}"', rows)
 
     def addresses(self, case: Case) -> list[Address]:
         records: Sequence[Any] = (case.settings,) if self.part == "settings" else getattr(case, self.part)
         return [
             Address(self.part, position, self.field.key)
             for position, record in enumerate(records)
-            if self.id is None or id_key(record.id) == id_key(self.id)
+            if self._covers(record, alone=len(records) == 1)
         ]
+
+    def _covers(self, record: Any, *, alone: bool) -> bool:
+        if self.part == "zones":
+            has_it = getattr(record, self.field.key) is not None
+            return bool(record.name == self.zone) if self.zone else alone or has_it
+        is_named = self.id is None or id_key(record.id) == id_key(self.id)
+        return is_named and (self.zone is None or record.zone == self.zone)
 
 
 def find_target(case: Case, path: str) -> Target:
@@ -71,7 +91,7 @@ def find_target(case: Case, path: str) -> Target:
     if label_key(sheet) == label_key(SETTINGS_SHEET):
         return _target("settings", _setting(rest), unit)
     if label_key(sheet) == label_key(HOURLY_SHEET):
-        return _target("zones", _column(HOURLY_SHEET, rest, fields_of(Zone)), unit)
+        return _on_hourly(case, rest, unit)
     for table in TABLES:
         if label_key(sheet) == label_key(table.sheet):
             return _in_table(case, table, rest, unit)
@@ -81,17 +101,18 @@ def find_target(case: Case, path: str) -> Target:
     raise WrongTarget(f'there is no sheet "{sheet}" to change. {_remedy(sheet, _SHEETS, "sheets")}')
 
 
-def _target(part: str, field: Field, unit: str, row_id: str | None = None) -> Target:
+def _target(part: str, field: Field, unit: str, row_id: str | None = None, zone: str | None = None) -> Target:
     factor = unit_factor(field, unit)
     if factor is None:
         raise WrongTarget(unknown_unit(field, unit))
-    return Target(part, field, factor, row_id)
+    return Target(part, field, factor, row_id, zone)
 
 
 def _setting(label: str) -> Field:
     if field := find_field(label, fields_of(Settings)):
         return field
-    paths = [f"{HOURLY_SHEET}/{f.label}" for f in fields_of(Zone) if find_field(label, [f])]
+    tag, series = split_tag(label)
+    paths = [f"{HOURLY_SHEET}/{tagged(tag, f.label)}" for f in fields_of(Zone) if find_field(series, [f])]
     paths += [f"{t.sheet}/{EVERY}/{f.label}" for t in TABLES if (f := find_field(label, _columns(t)))]
     if paths:
         remedy = "Did you mean " + listing([f'"{path}"' for path in paths], "or") + "?"
@@ -112,6 +133,27 @@ def _column(sheet: str, label: str, fields: Sequence[Field]) -> Field:
     raise WrongTarget(f'{sheet} has no column "{label}" to change. {remedy}')
 
 
+def _on_hourly(case: Case, header: str, unit: str) -> Target:
+    tag, label = split_tag(header)
+    if limit := find_field(label, LINE_LIMITS):
+        lines = next(table for table in TABLES if table.record is Line)
+        return _target(lines.key, limit, unit, *_rows(case, lines, tag or EVERY))
+    field = _column(HOURLY_SHEET, label, fields_of(Zone))
+    return _target("zones", field, unit, zone=find_zone(case, tag) if tag else None)
+
+
+def find_zone(case: Case, text: str) -> str:
+    """The zone that `text` means, as the case spells it."""
+    names = [zone.name for zone in case.zones]
+    if (name := zone_spellings(names).get(id_key(text))) is not None:
+        return name
+    if not any(names):
+        raise WrongTarget(
+            f'there is no zone "{text}", because {HOURLY_SHEET} names none. Leave the zone out.'
+        )
+    raise WrongTarget(f'there is no zone "{text}". {_remedy(text, names, "zones")}')
+
+
 def _in_table(case: Case, table: Table, rest: str, unit: str) -> Target:
     row, slash, label = (text.strip() for text in rest.rpartition("/"))
     if not slash:
@@ -120,17 +162,50 @@ def _in_table(case: Case, table: Table, rest: str, unit: str) -> Target:
             f'"{table.sheet}/{rest}" needs both an ID and a column, '
             f'as in "{table.sheet}/{EVERY}/{column.label}", where {EVERY} is every {table.noun}.'
         )
-    field = _column(table.sheet, label, _columns(table))
-    ids = {id_key(record.id): record.id for record in getattr(case, table.key)}
-    if not ids:
+    return _target(table.key, _column(table.sheet, label, _columns(table)), unit, *_rows(case, table, row))
+
+
+class _Rows(NamedTuple):
+    """None stands for every ID, or every zone."""
+
+    id: str | None
+    zone: str | None
+
+
+def _rows(case: Case, table: Table, text: str) -> _Rows:
+    """What `ID`, `*`, `North: ID` or `North: *` stands for. Zones and IDs may hold colons themselves."""
+    records = getattr(case, table.key)
+    if not records:
         raise WrongTarget(f"the study has no {table.noun} to change. Add one on {table.sheet}.")
-    if row == EVERY:
-        return _target(table.key, field, unit)
-    # Quotes tell an ID that is itself * from every row.
-    for spelling in (row, row.removeprefix('"').removesuffix('"')):
+    zones = {id_key(zone.name): zone.name for zone in case.zones if table.record is not Line}
+    tags = [(zones[id_key(tag)], rest) for tag, rest in tag_readings(text) if id_key(tag) in zones]
+    found = [rows for zone, name in [(None, text), *tags] for rows in _named(records, zone, name)]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        ways = [tagged(zone or "", EVERY if name is None else f'"{name}"') for name, zone in found]
+        raise WrongTarget(
+            f'"{text}" can be read in several ways. Write {listing(ways, "or")}, quotes included.'
+        )
+    if tags and tags[0][1] == EVERY:
+        raise WrongTarget(f'"{tags[0][0]}" has no {table.noun} to change. Add one on {table.sheet}.')
+    tag, rest = split_tag(text)
+    if tag and zones and not tags and _named(records, None, rest):
+        find_zone(case, tag)
+    known = list(dict.fromkeys(full_id(case, record) if tag else record.id for record in records))
+    raise WrongTarget(f'there is no {table.noun} "{text}". {_remedy(text, known, "IDs")}')
+
+
+def _named(records: Sequence[Any], zone: str | None, text: str) -> list[_Rows]:
+    """The one reading of `text` as an ID in that zone, or none."""
+    ids = {id_key(record.id): record.id for record in records if zone is None or record.zone == zone}
+    if text == EVERY and ids:
+        return [_Rows(None, zone)]
+    # Quotes tell an ID that is itself * from every row, and one with a colon from a zone.
+    for spelling in (text, text.removeprefix('"').removesuffix('"')):
         if id_key(spelling) in ids:
-            return _target(table.key, field, unit, ids[id_key(spelling)])
-    raise WrongTarget(f'there is no {table.noun} "{row}". {_remedy(row, list(ids.values()), "IDs")}')
+            return [_Rows(ids[id_key(spelling)], zone)]
+    return []
 
 
 def _remedy(text: str, known: Sequence[str], plural: str) -> str:

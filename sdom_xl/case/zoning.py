@@ -16,11 +16,9 @@ LINE_LIMITS = (field_of(Line, "forward_limit"), field_of(Line, "reverse_limit"))
 DEMAND = field_of(Zone, "demand")
 
 
-def zone_named(text: str, names: Sequence[str]) -> str | None:
-    """The zone that a cell means, whatever its case and spacing. A blank can only mean the only zone."""
-    if not text and len(names) == 1:
-        return names[0]
-    return next((name for name in names if id_key(name) == id_key(text)), None)
+def zone_spellings(names: Sequence[str]) -> dict[str, str]:
+    """The zone that each `id_key` of a cell means. A blank can only mean the only zone."""
+    return {id_key(name): name for name in names} | ({} if names[1:] else {"": names[0]})
 
 
 def unknown_zone(text: str, names: Sequence[str]) -> str:
@@ -33,6 +31,6 @@ def unknown_zone(text: str, names: Sequence[str]) -> str:
 
 
 def full_id(case: Case, record: Any) -> str:
-    """An asset's ID, with its zone in a study of several."""
-    zone = getattr(record, "zone", "") if len(case.zones) > 1 else ""
-    return tagged(zone, record.id) if record.id else ""
+    """An asset's ID, with its zone in a study of several. The settings have none."""
+    name = getattr(record, "id", "")
+    return tagged(getattr(record, "zone", ""), name) if name and case.zones[1:] else name

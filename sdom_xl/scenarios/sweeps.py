@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sdom_xl.case.changes import Change
-from sdom_xl.case.labels import id_key
+from sdom_xl.case.labels import id_key, tagged
+from sdom_xl.case.targets import Target
 from sdom_xl.scenarios.scenario import Scenario
 
 
@@ -59,9 +60,10 @@ def _values(swept: Sequence[Step]) -> str:
     values = [f"x{step.typed}" if step.change.multiply else step.typed for step in swept]
     if len(swept) == 1:
         return values[0]
-    targets = [step.change.target for step in swept]
-    labels = [target.field.label for target in targets]
-    for place, target in enumerate(targets):
-        if target.table:
-            labels[place] = f"{target.id or target.table.sheet} {target.field.label}"
+    labels = [_label(step.change.target) for step in swept]
     return ", ".join(f"{label} {value}" for label, value in zip(labels, values, strict=True))
+
+
+def _label(target: Target) -> str:
+    rows = f"{target.id or target.table.sheet} " if target.table else ""
+    return tagged(target.zone or "", rows + target.field.label)

@@ -9,12 +9,14 @@ from typing import Any
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, Zone
-from sdom_xl.case.labels import id_key, label_key, split_tag, split_unit, subject, suggestion, tagged
+from sdom_xl.case.labels import id_key, label_key, split_tag, subject, suggestion, tagged
 from sdom_xl.case.values import as_text
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, unknown_zone
-from sdom_xl.messages import Message
+from sdom_xl.messages import Message, raise_errors
+from sdom_xl.size_limits import zone_errors
 from sdom_xl.workbook.asides import take_units
 from sdom_xl.workbook.grid import Grid, cell_name
+from sdom_xl.workbook.mistagged import mistagged
 from sdom_xl.workbook.parse_hourly import NO_SERIES, HourlySheet
 from sdom_xl.workbook.reading import (
     Block,
@@ -86,6 +88,10 @@ def _zone(position: int, owner: _Owner, sheet: HourlySheet) -> Zone:
     return Zone(name=owner.name, **series)
 
 
+def _demand_tags(headers: Sequence[tuple[str, str]]) -> list[str]:
+    return [tag for tag, rest in headers if tag and header_key(rest) == label_key(DEMAND.label)]
+
+
 class _Headers:
     """Tells whose each column is. An empty column that is nobody's draws no remark."""
 
@@ -93,15 +99,21 @@ class _Headers:
         self.block, self.reading = block, reading
         self.untagged = _Owner("")
         self.owners = {"": self.untagged}
-        parts = [split_tag(as_text(header)) for header in block.headers]
-        self.zone_tags = [tag for tag, rest in parts if tag and header_key(rest) == header_key(DEMAND.label)]
+        headers = list(map(as_text, block.headers))
+        parts = list(map(split_tag, headers))
+        raise_errors(zone_errors(len(_demand_tags(parts)), block.grid.name))
+        for place, (zone, declared) in mistagged(headers).items():
+            if not block.is_empty(place):
+                text = (
+                    f'there is no column "{headers[place]}". Did you mean "{tagged(zone, declared.header)}"?'
+                )
+                self.error(f"{text} If not, give it a clearly different name.", place)
+                parts[place] = zone, declared.header
         # A zone is spelt as over its demand.
-        spelling = {id_key(tag): tag for tag in reversed(self.zone_tags)}
-        self.mistagged: list[tuple[str, Field]] = []
+        spelling = {id_key(tag): tag for tag in reversed(_demand_tags(parts))}
         for place, (tag, rest) in enumerate(parts):
-            if not self.report_mistagged(place):
-                owner = self.owners.setdefault(id_key(tag), _Owner(spelling.get(id_key(tag), tag)))
-                owner.headers[place] = rest
+            owner = self.owners.setdefault(id_key(tag), _Owner(spelling.get(id_key(tag), tag)))
+            owner.headers[place] = rest
         for owner in self.owners.values():
             fields = _SERIES if owner.name else (_HOUR, *_SERIES)
             owner.columns = match_headers(block, owner.headers, fields, reading, owner.name)
@@ -116,22 +128,6 @@ class _Headers:
         """Whether it has values, and no fault of its header has been reported."""
         return column.factor is not None and not self.block.is_empty(column.place)
 
-    def report_mistagged(self, place: int) -> bool:
-        """`North Hydro` and `Hydro: North` would otherwise be ignored, or blamed for the wrong thing."""
-        header = as_text(self.block.headers[place])
-        if any(header_key(split_tag(header)[1]) == label_key(f.label) for f in _SERIES):
-            return False
-        key = label_key(split_unit(header)[0].replace(":", ""))
-        for zone in self.zone_tags:
-            name = label_key(zone.replace(":", ""))
-            for declared in fields_of(Zone) if name in key else ():
-                if key in (name + label_key(declared.label), label_key(declared.label) + name):
-                    meant = tagged(zone, declared.header)
-                    self.error(f'there is no column "{header}". Did you mean "{meant}"?', place)
-                    self.mistagged.append((zone, declared))
-                    return True
-        return False
-
     def zones(self) -> list[_Owner]:
         named = [owner for owner in self.owners.values() if owner.name and DEMAND.key in owner.columns]
         zones = sorted(named, key=lambda owner: owner.columns[DEMAND.key].place) or [self.untagged]
@@ -143,20 +139,14 @@ class _Headers:
         for owner in self.owners.values():
             if owner.name not in names:
                 self.report_strays(owner, names)
-        for name, declared in self.mistagged:
-            self.excuse([id_key(zone) for zone in names].index(id_key(name)), declared.key)
         return zones
-
-    def excuse(self, position: int, key: str) -> None:
-        """Keeps the checks from missing a series whose header is at fault."""
-        self.reading.unread.add(Address("zones", position, key))
 
     def report_strays(self, owner: _Owner, names: Sequence[str]) -> None:
         """The series that belong to no zone."""
         strays = sorted(filter(self.is_given, owner.series().values()), key=lambda column: column.place)
         for column in strays:
-            for position in range(len(names)):
-                self.excuse(position, column.field.key)
+            # The checks must not miss a series whose header is at fault.
+            self.reading.unread.update(Address("zones", n, column.field.key) for n in range(len(names)))
             if not owner.name:
                 text = f'"{self.header(column)}" names no zone, but other columns do. Put its zone first, '
                 self.error(f'{text}as in "{tagged(names[0], self.header(column))}".', column.place)

@@ -14,7 +14,7 @@ from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, id_key, label_key
-from sdom_xl.case.zoning import ZONE_KEYS, zone_named
+from sdom_xl.case.zoning import ZONE_KEYS, zone_spellings
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.size_limits import refuse_long_table
@@ -94,7 +94,9 @@ def draft_case(
         settings=settings, zones=zones, source=source, locations=reading.locations, notes=notes, **assets
     )
 
-    case, change_errors, refused = try_changes(case, changes, reading.unread)
+    # A site's profile is found through its zone, so a change cannot stand in for a Zone cell at fault.
+    misplaced = {address._replace(key="zone") for address in reading.unread if address.key == "profile"}
+    case, change_errors, refused = try_changes(case, changes, reading.unread | misplaced)
     case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, reading.first_stamps)))
     findings = [*reading.messages, *change_errors, *check_case(case, reading.unread | refused)]
     errors = [message for message in findings if message.severity == "error"]
@@ -129,9 +131,10 @@ def _records(
     table: Table, rows: list[dict[str, Any]], zones: Sequence[str], sheets: Sheets, reading: Reading
 ) -> tuple[Any, ...]:
     """The rows with their zones spelt as on Hourly, and their profiles. The checks report unknown zones."""
+    spellings = zone_spellings(zones)
     for values in rows:
         for key in values.keys() & ZONE_KEYS:
-            values[key] = zone_named(values[key], zones) or values[key]
+            values[key] = spellings.get(id_key(values[key]), values[key])
     if rows and table.profile_sheet:
         ids = [values["id"] if values["zone"] in zones else "" for values in rows]
         grid = sheets.needed(table.profile_sheet)

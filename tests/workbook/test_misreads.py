@@ -130,7 +130,7 @@ def test_a_last_row_of_sums_under_any_name(sheets, sheet, name):
     del sheets["PV"], sheets["PV profiles"]
     rows = sheets[sheet]
     rows.append(
-        [name, *(sum(filter(None, cells)) or None for cells in list(zip(*rows[1:], strict=True))[1:])]
+        [name, *(None if None in cells else sum(cells) for cells in list(zip(*rows[1:], strict=True))[1:])]
     )
     assert "is a total, delete it" in warnings(sheets)
 

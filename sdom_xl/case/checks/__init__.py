@@ -1,0 +1,34 @@
+"""Finds what is wrong or doubtful in a Case, whether it was read from cells or built in Python."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.checks.cells import check_cells
+from sdom_xl.case.checks.horizon import check_horizon
+from sdom_xl.case.checks.hourly import check_hourly
+from sdom_xl.case.checks.levers import lever_errors, lever_warnings
+from sdom_xl.case.checks.network import check_zones, island_warnings
+from sdom_xl.case.checks.review import Review
+from sdom_xl.case.inputs import HOURLY_SHEET
+from sdom_xl.case.magnitudes import magnitude_warnings
+from sdom_xl.messages import Message
+from sdom_xl.size_limits import study_errors
+
+
+def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
+    """All the errors, warnings and notes of a case.
+
+    `unread` are inputs whose fault a reader has already reported; what stands in for them is not judged.
+    """
+    if not case.zones:
+        return [Message("error", "The study has no demand. Give it a zone with hourly demand.", HOURLY_SHEET)]
+    if too_large := list(study_errors(case)):
+        return too_large
+    review = Review(case, unread)
+    checks = (check_zones, check_cells, check_hourly, lever_errors, check_horizon)
+    messages = [message for check in checks for message in check(review)]
+    if not review.faulty:
+        messages += [*island_warnings(case), *lever_warnings(case), *magnitude_warnings(case)]
+    return messages

@@ -1,0 +1,56 @@
+"""Checks the length of a study against a year, and against the calendar."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterator
+
+import numpy as np
+
+from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, is_leap_day, year_weight
+from sdom_xl.case.case import Case
+from sdom_xl.case.checks.review import Review, setting
+from sdom_xl.case.inputs import HOURLY_SHEET
+from sdom_xl.case.labels import counted
+from sdom_xl.case.settings import HydroMode
+from sdom_xl.messages import Message
+
+
+def check_horizon(review: Review) -> Iterator[Message]:
+    case = review.case
+    if not review.sound("zones", 0, "demand"):
+        return
+    if case.hours not in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR) and review.sound("settings", 0, "scale_to_year"):
+        yield _scaled(case) if case.settings.scale_to_year else _not_a_year(case)
+    start = case.settings.start_date
+    if (case.source_hours or case.hours) == HOURS_IN_LEAP_YEAR and isinstance(start, dt.date):
+        days = np.datetime64(start, "D") + np.arange(HOURS_IN_LEAP_YEAR // 24)
+        if not is_leap_day(days).any():
+            text = (
+                f"The hourly series have {HOURS_IN_LEAP_YEAR:,} rows, but the year from "
+                f"{start:%Y-%m-%d} has no 29 February, so hours would fall in the wrong months. "
+                "Start in a leap year, or leave Start date blank."
+            )
+            by_month = case.settings.hydro_mode == HydroMode.CALENDAR_MONTH
+            yield case.message("error" if by_month else "warning", text, setting("start_date"))
+
+
+def _not_a_year(case: Case) -> Message:
+    text = (
+        f"The study covers {counted(case.hours, 'hour')}, not a year. A whole year's capital and fixed costs "
+        "are set against these hours' operating costs, and yearly limits are not rescaled. For an investment "
+        f'decision, use {HOURS_IN_YEAR:,} hours or set "Scale to a year" to Yes.'
+    )
+    return Message("warning", text, HOURLY_SHEET)
+
+
+def _scaled(case: Case) -> Message:
+    text = (
+        f"The study covers {counted(case.hours, 'hour')}, scaled to a year with a weight of "
+        f"{year_weight(case):,.4g} on each. "
+    )
+    if case.hours < HOURS_IN_YEAR:
+        text += "These hours stand for the whole year, and storage cannot shift energy between seasons."
+    else:
+        text += "Operating costs, totals and yearly limits are those of an average year."
+    return case.message("note", text, setting("scale_to_year"))

@@ -1,0 +1,210 @@
+"""Checks the hourly series: their values, their lengths, and those that a mode needs."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.checks.review import Review, also
+from sdom_xl.case.fields import Field, field_of, fields_of
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
+from sdom_xl.case.labels import counted, listing, quoted, subject, tagged, zone_series
+from sdom_xl.case.ranges import in_range, range_complaint, shown
+from sdom_xl.case.settings import HydroMode, Settings, TradeMode
+from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, full_id
+from sdom_xl.messages import Message
+
+_ALLOW_HIGH = field_of(Settings, "allow_high_capacity_factors")
+_ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
+
+
+class _Mode(NamedTuple):
+    """A setting, its value that needs no series, and the series that its other values use."""
+
+    key: str
+    off: str
+    needed: tuple[str, str]
+    optional: tuple[str, ...] = ()
+
+
+_MODES = (
+    _Mode("hydro_mode", HydroMode.RUN_OF_RIVER, ("hydro", "hydro_max"), ("hydro_min",)),
+    _Mode("import_mode", TradeMode.OFF, ("import_limit", "import_price")),
+    _Mode("export_mode", TradeMode.OFF, ("export_limit", "export_price")),
+)
+
+
+class _Series(NamedTuple):
+    address: Address
+    field: Field
+    values: Any
+    name: str
+    # A profile is best named by its site where its length is at fault.
+    owner: str = ""
+
+
+def check_hourly(review: Review) -> Iterator[Message]:
+    every = list(_every_series(review.case))
+    for series in every:
+        yield from _values(review, series)
+    for table in TABLES:
+        if table.profile_sheet:
+            yield from _high_capacity_factors(review, table)
+    for mode in _MODES:
+        yield from _needed_series(review, mode)
+    yield from _lengths(review, every)
+    for position, zone in enumerate(review.case.zones):
+        yield from _hydro_bounds(review, position, zone)
+        yield from _trade_at_once(review, position, zone)
+
+
+def _every_series(case: Case) -> Iterator[_Series]:
+    for table in TABLES:
+        for position, record in enumerate(getattr(case, table.key)):
+            name = full_id(case, record)
+            if table.profile_sheet:
+                address, field = Address(table.key, position, "profile"), _ANY_CAPACITY_FACTOR
+                yield _Series(address, field, record.profile, subject(field, name), f'{table.noun} "{name}"')
+            for field in LINE_LIMITS:
+                if isinstance(values := getattr(record, field.key, None), np.ndarray):
+                    yield _Series(
+                        Address(table.key, position, field.key), field, values, subject(field, name)
+                    )
+    for position, zone in enumerate(case.zones):
+        for field in fields_of(Zone):
+            if (values := getattr(zone, field.key)) is not None or field.required:
+                yield _Series(
+                    Address("zones", position, field.key), field, values, zone_series(field, zone.name)
+                )
+
+
+def _values(review: Review, series: _Series) -> Iterator[Message]:
+    address, field, values, name, _ = series
+    if not isinstance(values, np.ndarray) or values.ndim != 1 or not values.size:
+        if address not in review.unread:
+            yield review.error(f"{name} has no hourly values. Give one number for each hour.", address)
+        return
+    bad = ~in_range(field, values)
+    if address in review.unread:
+        bad &= ~np.isnan(values)
+    if hours := np.flatnonzero(bad).tolist():
+        complaint = range_complaint(field, values[hours[0]])
+        yield review.error(
+            f"{name} in hour {hours[0] + 1:,} {complaint}{also(len(hours) - 1)}", address, hours[0]
+        )
+
+
+def _high_capacity_factors(review: Review, table: Table) -> Iterator[Message]:
+    case, high = review.case, []
+    if not review.sound("settings", 0, _ALLOW_HIGH.key) or case.settings.allow_high_capacity_factors:
+        return
+    for position, site in enumerate(getattr(case, table.key)):
+        if np.ndim(site.profile) == 1:
+            above = np.flatnonzero(np.isfinite(site.profile) & (site.profile > CAPACITY_FACTOR.maximum))
+            if above.size:
+                high.append((site, Address(table.key, position, "profile"), above))
+    if high:
+        site, address, above = high[0]
+        others = quoted(full_id(case, other) for other, _, _ in high[1:])
+        text = (
+            f"{subject(CAPACITY_FACTOR, full_id(case, site))} in hour {above[0] + 1:,} is "
+            f"{shown(CAPACITY_FACTOR, site.profile[above[0]])}, but must lie between 0 and 1."
+            + also(len(above) - 1)
+            + (f" There are values above 1 for {others} too." if others else "")
+            + " Are these percentages? Then divide them by 100. "
+            f'If they are meant, set "{_ALLOW_HIGH.label}" to Yes.'
+        )
+        yield case.message("error", text, address, above[0])
+
+
+def _needed_series(review: Review, mode: _Mode) -> Iterator[Message]:
+    """Some zone must have a mode's series, and a zone that has one of them needs the rest."""
+    zones, chosen = review.case.zones, getattr(review.case.settings, mode.key)
+    if chosen == mode.off or not review.sound("settings", 0, mode.key):
+        return
+    label, keys = field_of(Settings, mode.key).label, (*mode.needed, *mode.optional)
+    givers = [n for n, zone in enumerate(zones) if any(getattr(zone, key) is not None for key in keys)]
+    if len(zones) > 1 and not givers:
+        if all(review.sound("zones", position, *keys) for position in range(len(zones))):
+            headers = quoted(tagged(zones[0].name, field_of(Zone, key).header) for key in mode.needed)
+            text = (
+                f"{label} is set to {chosen}, but no zone has the series for that. "
+                f"Add columns such as {headers}, or set {label} to {mode.off}."
+            )
+            yield review.error(text, Address("zones", 0, mode.needed[0]))
+        return
+    for position in givers or [0]:
+        zone = zones[position]
+        given = quoted(
+            tagged(zone.name, field_of(Zone, k).label) for k in keys if getattr(zone, k) is not None
+        )
+        otherwise = f"clear {given}" if givers[1:] else f"set {label} to {mode.off}"
+        for key in mode.needed:
+            if getattr(zone, key) is None and review.sound("zones", position, key):
+                text = (
+                    f'"{tagged(zone.name, field_of(Zone, key).header)}" has no values, but is needed when '
+                    f"{label} is set to {chosen}. Fill in that column, or {otherwise}."
+                )
+                yield review.error(text, Address("zones", position, key))
+
+
+def _lengths(review: Review, every: list[_Series]) -> Iterator[Message]:
+    case = review.case
+    if np.ndim(case.zones[0].demand) != 1 or not case.hours:
+        return
+    unequal = defaultdict(list)
+    for series in every:
+        if np.ndim(series.values) == 1 and len(series.values) not in (0, case.hours):
+            review.faulty.add(series.address)
+            unequal[series.address.part, len(series.values)].append(series)
+    for (_, length), found in unequal.items():
+        names = listing([series.owner or series.name for series in found], most=3)
+        yield review.error(
+            f"{names} {'has' if len(found) == 1 else 'have'} {counted(length, 'hour')}, but "
+            f"{zone_series(DEMAND, case.zones[0].name)} on {HOURLY_SHEET} has {case.hours:,}. "
+            "Give every hourly series the same number of rows.",
+            found[0].address,
+            min(length, case.hours),
+        )
+
+
+def _hydro_bounds(review: Review, position: int, zone: Zone) -> Iterator[Message]:
+    low, high = zone.hydro_min, zone.hydro_max
+    if review.case.settings.hydro_mode == HydroMode.RUN_OF_RIVER or low is None or high is None:
+        return
+    if not review.sound("zones", position, "hydro_min", "hydro_max") or low.shape != high.shape:
+        return
+    if hours := np.flatnonzero(low > high).tolist():
+        field, hour = field_of(Zone, "hydro_min"), hours[0]
+        yield review.error(
+            f"{zone_series(field, zone.name)} in hour {hour + 1:,} is {shown(field, low[hour])}, above Hydro "
+            f"max of {shown(field, high[hour])}.{also(len(hours) - 1)} Lower the min or raise the max.",
+            Address("zones", position, field.key),
+            hour,
+        )
+
+
+def _trade_at_once(review: Review, position: int, zone: Zone) -> Iterator[Message]:
+    modes = (review.case.settings.import_mode, review.case.settings.export_mode)
+    keys = ("import_limit", "import_price", "export_limit", "export_price")
+    if TradeMode.OFF in modes or TradeMode.CAPACITY_ONLY not in modes:
+        return
+    if not review.sound("zones", 0, "demand") or not review.sound("zones", position, *keys):
+        return
+    if any(getattr(zone, key) is None for key in keys):
+        return
+    import_limit, import_price, export_limit, export_price = (getattr(zone, key) for key in keys)
+    profitable = (import_limit > 0) & (export_limit > 0) & (export_price > import_price)
+    if hours := np.flatnonzero(profitable).tolist():
+        text = (
+            f"{zone_series(field_of(Zone, 'export_price'), zone.name)} is above Import price in "
+            f"{counted(len(hours), 'hour')}, first in hour {hours[0] + 1:,}, so the plan can profit by "
+            "importing and exporting at once. "
+            f"Check the prices, or set both Imports and Exports to {TradeMode.NET_LOAD_RULE}."
+        )
+        yield review.case.message("warning", text, Address("zones", position, "export_price"), hours[0])

@@ -1,0 +1,186 @@
+"""Checks that the optional inputs which depend on each other are given together, and can take effect."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.checks.review import Review, also, setting
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.inputs import TABLES, Line, Site, StorageTechnology
+from sdom_xl.case.labels import listing, quoted, subject
+from sdom_xl.case.ranges import shown
+from sdom_xl.case.reserve import given_capacities
+from sdom_xl.case.settings import Settings, TradeMode
+from sdom_xl.case.zoning import full_id
+from sdom_xl.messages import Message
+
+_EXISTING = _POWER, _ENERGY, _CHARGE = tuple(
+    field_of(StorageTechnology, key) for key in ("existing_power", "existing_energy", "existing_charge_power")
+)
+_CAPACITY_CREDIT = field_of(Site, "capacity_credit")
+_SUPPLY_SETTINGS = ("nuclear_activation", "other_renewables_activation", "hydro_activation")
+
+
+def lever_errors(review: Review) -> Iterator[Message]:
+    for position, technology in enumerate(review.case.storage):
+        if review.sound("storage", position, *(field.key for field in _EXISTING)):
+            yield from _existing_storage(review, position, technology)
+    for position, line in enumerate(review.case.lines):
+        if review.sound("lines", position, "max_expansion") and line.max_expansion > 0:
+            yield from _expansion_cost(review, position, line)
+    if review.case.settings.reserve_margin is not None and review.sound("settings", 0, "reserve_margin"):
+        yield from _supply_credits(review)
+        yield from _asset_credits(review)
+
+
+def _existing_storage(review: Review, position: int, store: StorageTechnology) -> Iterator[Message]:
+    name, charge = full_id(review.case, store), store.existing_charge_power
+    given = [field for field in _EXISTING if getattr(store, field.key)]
+    lacking = [field for field in (_POWER, _ENERGY) if field not in given]
+    if given and lacking:
+        text = (
+            f"{subject(given[0], name)} is {shown(given[0], getattr(store, given[0].key))}, but it has no "
+            f"{listing([field.label.lower() for field in lacking], 'or')}. "
+            "Give both the MW and the MWh that exist, or neither."
+        )
+        yield review.error(text, Address("storage", position, lacking[0].key))
+    elif (
+        review.sound("storage", position, "coupled")
+        and store.coupled
+        and charge not in (None, store.existing_power)
+    ):
+        text = (
+            f"{subject(_CHARGE, name)} is {shown(_CHARGE, charge or 0.0)}, but it is coupled and its "
+            f"existing power is {shown(_POWER, store.existing_power)}. Clear this cell, or set Coupled to No."
+        )
+        yield review.error(text, Address("storage", position, _CHARGE.key))
+
+
+def _expansion_cost(review: Review, position: int, line: Line) -> Iterator[Message]:
+    keys = [
+        k for k in ("capex", "lifetime") if getattr(line, k) is None and review.sound("lines", position, k)
+    ]
+    if keys:
+        headers = quoted(field_of(Line, key).header for key in keys)
+        text = (
+            f'line "{line.id}" may be expanded, which needs its {headers}. '
+            f"Fill {'those' if keys[1:] else 'that'} in, or clear Max expansion."
+        )
+        yield review.error(text, Address("lines", position, keys[0]))
+
+
+def _supply_credits(review: Review) -> Iterator[Message]:
+    case, modes = review.case, ("hydro_mode", "import_mode")
+    if any(a.part == "zones" for a in review.faulty) or not review.sound(
+        "settings", 0, *_SUPPLY_SETTINGS, *modes
+    ):
+        return
+    for key, capacity in given_capacities(case).items():
+        if capacity > 0 and getattr(case.settings, key) is None and review.sound("settings", 0, key):
+            label = field_of(Settings, key).label
+            enter = "Enter" if setting(key) in case.locations else "Add it, with"
+            text = (
+                f"{label} is blank, but Reserve margin is set. {enter} the share "
+                f"of its {capacity:,.6g} MW that counts toward the margin, 0% if none."
+            )
+            yield review.error(text, setting(key))
+
+
+def _asset_credits(review: Review) -> Iterator[Message]:
+    case, key = review.case, _CAPACITY_CREDIT.key
+    for table in TABLES:
+        records = getattr(case, table.key)
+        blank = [
+            Address(table.key, position, key)
+            for position, record in enumerate(records)
+            if getattr(record, key, 0.0) is None and review.sound(table.key, position, key)
+        ]
+        if blank:
+            name = subject(_CAPACITY_CREDIT, full_id(case, records[blank[0].position]))
+            enter = (
+                "Enter" if blank[0] in case.locations else f'Add a column "{_CAPACITY_CREDIT.header}" with'
+            )
+            text = (
+                f"{name} is blank, but Reserve margin is set.{also(len(blank) - 1, 'row')} "
+                f"{enter} the share of each {table.noun} that counts toward the margin, 0% if none."
+            )
+            yield review.error(text, blank[0])
+
+
+def lever_warnings(case: Case) -> Iterator[Message]:
+    """For a case without errors."""
+    yield from _carbon(case)
+    yield from _unserved(case)
+    yield from _both_credits(case)
+    idle = [n for n, line in enumerate(case.lines) if line.capex and not line.max_expansion]
+    if idle:
+        text = (
+            f'line "{case.lines[idle[0]].id}" has a CAPEX but no Max expansion, so it cannot be expanded.'
+            + also(len(idle) - 1, "row")
+        )
+        yield case.message("note", text, Address("lines", idle[0], "max_expansion"))
+
+
+def _carbon(case: Case) -> Iterator[Message]:
+    settings = case.settings
+    used = {"carbon_price": settings.carbon_price > 0, "carbon_cap": settings.carbon_cap is not None}
+    keys = [key for key, is_used in used.items() if is_used]
+    if not keys:
+        return
+    policy = listing([field_of(Settings, key).label for key in keys])
+    imports = settings.import_mode != TradeMode.OFF
+    if not any(unit.emission_rate for unit in case.balancing) and not (
+        imports and settings.import_emission_rate
+    ):
+        text = (
+            f"{policy} {'have' if keys[1:] else 'has'} no effect, because nothing has an emission rate. "
+            f"Fill in Emission rate on Balancing{', and Import emission rate' if imports else ''}."
+        )
+        yield case.message("warning", text, setting(keys[0]))
+        return
+    exempt = [
+        n for n, u in enumerate(case.balancing) if u.heat_rate and u.max_capacity and not u.emission_rate
+    ]
+    if exempt:
+        text = (
+            f'"{full_id(case, case.balancing[exempt[0]])}" burns fuel but has no emission rate, so it '
+            f"escapes the {policy}.{also(len(exempt) - 1, 'row')} "
+            "Enter its rate, unless its fuel counts as carbon-free."
+        )
+        yield case.message("warning", text, Address("balancing", exempt[0], "emission_rate"))
+    if imports and not settings.import_emission_rate:
+        text = (
+            f"Import emission rate is 0, so imports escape the {policy}. "
+            "Enter it, unless they count as carbon-free."
+        )
+        yield case.message("warning", text, setting("import_emission_rate"))
+
+
+def _unserved(case: Case) -> Iterator[Message]:
+    settings = case.settings
+    if settings.value_of_lost_load is None and settings.unserved_cap is not None:
+        text = (
+            "Unserved energy cap has no effect: without a Value of lost load, all demand must be met. "
+            "Enter that value, or clear the cap."
+        )
+        yield case.message("warning", text, setting("unserved_cap"))
+    if settings.value_of_lost_load is not None and settings.clean_target == 1:
+        text = (
+            "Value of lost load has no effect: unserved energy never counts as clean, so a Clean energy "
+            "target of 100% allows none. To allow some, lower the target, to 99.9% say."
+        )
+        yield case.message("warning", text, setting("value_of_lost_load"))
+
+
+def _both_credits(case: Case) -> Iterator[Message]:
+    for part in ("pv", "wind"):
+        production, sites = field_of(Settings, f"{part}_production_credit"), getattr(case, part)
+        both = [position for position, site in enumerate(sites) if site.investment_credit]
+        if both and getattr(case.settings, production.key):
+            text = (
+                f'"{full_id(case, sites[both[0]])}" gets both its investment credit and the '
+                f"{production.label}.{also(len(both) - 1, 'row')} "
+                "Tax rules seldom allow both. Clear one, unless that is meant."
+            )
+            yield case.message("warning", text, Address(part, both[0], "investment_credit"))

@@ -1,0 +1,32 @@
+"""What the checks share: the case, and which of its inputs are known to be at fault."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.labels import counted
+from sdom_xl.messages import Message
+
+
+class Review:
+    def __init__(self, case: Case, unread: Collection[Address]) -> None:
+        self.case = case
+        self.unread = frozenset(unread)
+        # Checks across several inputs leave these out, so that each fault is reported once.
+        self.faulty = set(unread)
+
+    def error(self, text: str, address: Address, hour: int = 0) -> Message:
+        self.faulty.add(address)
+        return self.case.message("error", text, address, hour)
+
+    def sound(self, part: str, position: int, *keys: str) -> bool:
+        return not any(Address(part, position, key) in self.faulty for key in keys)
+
+
+def setting(key: str) -> Address:
+    return Address("settings", 0, key)
+
+
+def also(others: int, noun: str = "hour") -> str:
+    return f" The same goes for {counted(others, f'more {noun}')}." if others else ""
