@@ -44,6 +44,14 @@ def _sets(key, convert=lambda value: value, part=None):
     return property(fset=set_property)
 
 
+def _hides(part):
+    def is_hidden(self):
+        states = {not line.IsVisible for line in getattr(self.uno, part)}
+        return states.pop() if len(states) == 1 else None
+
+    return _sets("IsVisible", lambda hidden: not hidden, part).getter(is_hidden)
+
+
 class Font:
     def __init__(self, cells):
         self.writable = cells.writable
@@ -124,6 +132,22 @@ class Range(Part, base_classes.Range):
     Value2 = property(lambda self: self._read(typed=False))
     raw_value = property(Value.fget, _write)
 
+    @property
+    def merge_area(self):
+        cursor = self.sheet.uno.createCursorByRange(self.uno)
+        cursor.collapseToMergedArea()
+        at = cursor.RangeAddress
+        size = (at.EndRow + 1 - at.StartRow, at.EndColumn + 1 - at.StartColumn)
+        return Range(self.sheet, at.StartRow + 1, at.StartColumn + 1, *size)
+
+    @property
+    def merge_cells(self):
+        """None for several cells with any merged among them, as Excel answers for a mix."""
+        area = self.merge_area
+        if len(area) == 1 or not area.uno.getIsMerged():
+            return False
+        return True if len(self) == 1 else None
+
     def count_filled(self):
         return self.uno.computeFunction(load_uno().Enum("com.sun.star.sheet.GeneralFunction", "COUNT"))
 
@@ -172,8 +196,8 @@ class Range(Part, base_classes.Range):
     # LibreOffice measures in hundredths of a millimetre.
     row_height = _sets("Height", lambda points: round(points * 2540 / 72), "Rows")
     column_width = _sets("Width", lambda characters: round((7 * characters + 5) * 2540 / 96), "Columns")
-    row_hidden = _sets("IsVisible", lambda hidden: not hidden, "Rows")
-    column_hidden = _sets("IsVisible", lambda hidden: not hidden, "Columns")
+    row_hidden = _hides("Rows")
+    column_hidden = _hides("Columns")
 
 
 def _stored(value):

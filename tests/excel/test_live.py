@@ -13,6 +13,7 @@ from sdom_xl.workbook.grid import ErrorCell
 from sdom_xl.workbook.reader import parse_case, read_case
 from tests import workbooks
 from tests.solutions import sunny_then_dark
+from tests.workbook.test_zones import CASE as ZONAL
 
 SOLUTION = sunny_then_dark()
 CALLS = {
@@ -55,6 +56,28 @@ def test_the_open_workbook_gives_the_same_case_as_its_file(write, tmp_path, open
     assert (live.settings, live.locations, live.notes) == (saved.settings, saved.locations, saved.notes)
     cells = [[list(sheet.values) for sheet in workbooks.build_workbook(case)] for case in (live, saved)]
     assert cells[0] == cells[1]
+
+
+def test_zones_and_lines_are_read_from_the_open_template(tmp_path, open_live):
+    template.write_workbook(ZONAL, tmp_path / "study.xlsx")
+    case = case_in(open_live(tmp_path / "study.xlsx"))
+    assert (case, case.notes) == (ZONAL, ())
+
+
+def test_hidden_and_merged_cells_are_noticed_as_in_the_file(tmp_path, open_live):
+    cells = workbooks.build_workbook(ZONAL)
+    cells["PV"].row_dimensions[3].hidden = cells["PV"].row_dimensions[9].hidden = True
+    cells["Hourly"].column_dimensions["C"].hidden = True
+    cells["Balancing"].merge_cells("J2:J3")
+    cells["Lines"].merge_cells("F3:G3")
+    cells.save(tmp_path / "study.xlsx")
+    found = []
+    for read in (read_case, lambda path: case_in(open_live(path))):
+        with pytest.raises(InputError) as raised:
+            read(tmp_path / "study.xlsx")
+        found.append(raised.value.messages)
+    assert found[0] == found[1]
+    assert [f"{m.sheet}!{m.cell}" for m in found[1]] == ["Balancing!J3", "Lines!G3", "PV!A3", "Hourly!C1"]
 
 
 def test_unsaved_edits_are_read_and_calculated_even_in_manual_mode(book):
