@@ -10,7 +10,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
-from sdom_xl.case.fields import Field
+from sdom_xl.case.fields import Field, fields_of
+from sdom_xl.case.inputs import Zone
 from sdom_xl.case.labels import (
     closest,
     find_field,
@@ -187,7 +188,10 @@ def match_headers(
             unknown.append(place)
         elif first := columns.get(declared.key):
             text = f"{zone_series(declared, tag)} already heads column {column_letter(first.place)}."
-            reading.say("error", f"{text} Keep only one of them.", grid, row, place)
+            text += " Keep only one of them"
+            if not tag and declared in fields_of(Zone):
+                text += f', or give each its own zone, as in "{tagged("South", declared.header)}"'
+            reading.say("error", f"{text}.", grid, row, place)
             columns[declared.key] = first._replace(factor=None)
         else:
             columns[declared.key] = Column(declared, place, _factor(block, place, declared, unit, reading))

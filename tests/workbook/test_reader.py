@@ -110,6 +110,10 @@ def test_honours_units_on_settings_and_hourly(read):
         ),
         ({"Hourly!C1": "Nuclear generation"}, 'Hourly!C1: there is no column "Nuclear generation". Did you'),
         ({"Hourly!E1": "Hydro maxx (MW)"}, 'Hourly!E1: there is no column "Hydro maxx (MW)". Did you mean'),
+        (
+            {"Hourly!C1": "Demand (MW)"},
+            "Hourly!C1: Demand already heads column B. Keep only one of them, or give each its own zone",
+        ),
         ({"Hourly!B1": "Load"}, 'Hourly: there is no column "Demand (MW)"'),
         ({"Hourly!A3": "Total"}, 'Hourly!A3: Hour is "Total"'),
         ({"Hourly!A2": 2, "Hourly!A3": 1}, "Hourly!A3: Hour goes from 2 to 1: the rows are out of order"),
