@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +19,8 @@ from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import Answer, Indices, Mask, Program
 from sdom_xl.solver.switches import CLEARLY, IDLE, Switches
 
-_GAP = 1e-10
-# A plan this close to the program's cost solves it, so whatever else the program's answer breaks is a tie.
-_SAME_COST = 1e-7
+_GAP, _TIE_BREAK_GAP = 1e-8, 1e-10
+_SAME_COST = 1e-6
 _MOST_ROUNDS = 6
 # The share of demand by which a limit of nothing is eased
 _HAIR = 1e-5
@@ -43,49 +42,69 @@ class Priced:
 
 
 def solve_for_prices(case: Case, plan: Plan, plan_cost: float, linear: LinearSolver) -> Priced:
-    model = build_model(_eased(case), relaxed=True)
+    model = build_model(case, relaxed=True)
     compiled = compile_model(model, case.typical_demand)
     empty_model(model)
     switches, program = compiled.switches, _without_big_m(compiled)
-    enough = (plan_cost - _SAME_COST * abs(plan_cost)) / compiled.power_unit
 
     answer = solved(program, linear)
     fixed = np.zeros(switches.count, dtype=np.intp)
-    for _ in range(_MOST_ROUNDS):
-        assert answer.x is not None
-        if program.objective(answer.x) >= enough or not _broken(switches, answer.x).any():
-            break
-        # With the tie-break, only a rule that it pays to break is still broken.
-        answer = solved(program.but(cost=compiled.tie_breaking_cost()), linear, answer)
-        assert answer.x is not None
-        if (broken := _broken(switches, answer.x)).any():
+    # If the plan costs no more than the program's own answer, whatever rule that breaks is a tie.
+    saving = plan_cost - program.objective(answer.x) * compiled.power_unit
+    if saving > _SAME_COST * abs(plan_cost) and _broken(switches, answer.x).any():
+        for _ in range(_MOST_ROUNDS):
+            # With the tie-break, only a rule that it pays to break is still broken.
+            answer = solved(program.but(cost=compiled.tie_breaking_cost()), linear, answer, _TIE_BREAK_GAP)
+            broken = _broken(switches, answer.x)
+            if not broken.any():
+                break
             fixed[broken] = _directions(case, plan, model, compiled, answer.x)[broken]
             program = program.but(upper=switches.close(program.upper, fixed))
         answer = solved(program, linear, answer)
-        if not broken.any():
-            break
 
-    assert answer.x is not None and answer.duals is not None
     own_plan = read_plan(model, case, compiled.values(answer.x))
     fixed_hours = int(fixed.reshape(-1, case.hours).any(axis=0).sum())
-    prices = _prices(case, own_plan, model, compiled, answer.duals, fixed_hours)
+    duals = _policy_duals(case, compiled, program, answer, linear)
+    prices = _prices(case, own_plan, model, compiled, duals, fixed_hours)
     return Priced(compiled, program, answer.duals, own_plan, prices)
 
 
-def solved(program: Program, linear: LinearSolver, near: Answer | None = None) -> Answer:
-    answer = linear.solve(program, Box(program.lower, np.minimum(program.upper, 1e12)), near, _GAP)
-    if answer.status != "solved":
+class Optimum(NamedTuple):
+    x: Array
+    duals: Array
+    answer: Answer
+
+
+def solved(program: Program, linear: LinearSolver, near: Optimum | None = None, gap: float = _GAP) -> Optimum:
+    box = Box(program.lower, np.minimum(program.upper, 1e12))
+    answer = linear.solve(program, box, near.answer if near else None, gap)
+    if answer.status != "solved" or answer.x is None or answer.duals is None:
         raise NoPrices(f"a linear program ended as {answer.status}")
-    return answer
+    return Optimum(answer.x, answer.duals, answer)
 
 
-def _eased(case: Case) -> Case:
+def _policy_duals(
+    case: Case, compiled: Compiled, program: Program, optimum: Optimum, linear: LinearSolver
+) -> Array:
     """A limit of nothing holds at any high enough price. Eased by a hair, it has the least of them."""
-    settings = case.settings
-    hair = _HAIR * case.typical_demand * case.hours * year_weight(case)
-    caps = {key: hair for key in ("carbon_cap", "unserved_cap") if getattr(settings, key) == 0}
-    target = min(settings.clean_target, 1 - _HAIR)
-    return dataclasses.replace(case, settings=dataclasses.replace(settings, clean_target=target, **caps))  # type: ignore[arg-type]
+    settings, hair = case.settings, _HAIR * case.typical_demand * case.hours / compiled.power_unit
+    easing = np.zeros(len(program.row_hour))
+    for name, allows_nothing, weight in (
+        ("clean_energy_target", settings.clean_target == 1, 1.0),
+        ("carbon_cap", settings.carbon_cap == 0, year_weight(case)),
+        ("unserved.cap_on_energy", settings.unserved_cap == 0, year_weight(case)),
+    ):
+        easing[compiled.row_spans.get(name, slice(0))] = allows_nothing * weight * hair
+    if not easing.any():
+        return optimum.duals
+    eased = solved(program.but(row_upper=program.row_upper + easing * compiled.row_scale), linear)
+    return np.where(easing > 0, eased.duals, optimum.duals)
+
+
+def _row_price(compiled: Compiled, duals: Array, name: str) -> float:
+    """A policy with nothing to hold back has no row, and costs nothing."""
+    rows = compiled.row_spans.get(name, slice(0))
+    return float(abs(duals[rows] * compiled.row_scale[rows]).sum())
 
 
 def _without_big_m(compiled: Compiled) -> Program:
@@ -134,10 +153,9 @@ def _prices(
         return table
 
     def policy(name: str, is_on: bool) -> float | None:
-        """A policy with nothing to hold back has no row, and costs nothing."""
-        return float(abs(in_dollars[compiled.row_spans.get(name, slice(0))]).sum()) if is_on else None
+        return _row_price(compiled, duals, name) if is_on else None
 
-    clean = (policy("clean_energy_target", True) or 0.0) / weight
+    clean = _row_price(compiled, duals, "clean_energy_target") / weight
     served = weight * float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
     capped = settings.unserved_cap is not None and settings.value_of_lost_load is not None
     return Prices(

@@ -100,7 +100,6 @@ class _Alone:
         lower[_DISCHARGE] = upper[_DISCHARGE]
         program = self._program.but(lower=lower, upper=upper)
         duals = solved(program, self._linear).duals
-        assert duals is not None
         return -program.reduced_costs(duals)[:_ENERGY]
 
     def first_mw(self) -> tuple[float, float]:
@@ -119,7 +118,6 @@ class _Alone:
             sparse.csr_array(budget[None]), np.array([budget @ program.lower + self._step]), np.array([WIDE])
         )
         answer = solved(spending, self._linear)
-        assert answer.x is not None and answer.duals is not None
         earned_per_dollar = max(-float(answer.duals[-1]) / plain_cost, 0.0)
         new = (answer.x - program.lower)[:3]
         has_design = earned_per_dollar > 1e-6 and new[_DISCHARGE] > 1e-3 * self._step
