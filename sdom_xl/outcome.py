@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from sdom_xl.case.calendar import year_weight
 from sdom_xl.messages import AuditError, InfeasibleError, InputError, Message, SdomError, StoppedError
 from sdom_xl.report.headline import headline
+from sdom_xl.report.rounding import tidy
 from sdom_xl.solution import Solution
 
 Status = Literal["optimal", "feasible", "infeasible", "invalid", "stopped", "error"]
@@ -25,7 +27,7 @@ EXIT_CODES: dict[Status, int] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """The attributes are the keys of `--json`. What a run did not get as far as is None."""
+    """The attributes are the keys of `--json`. What a run did not get to, or does not use, is None."""
 
     status: Status
     total_cost: float | None = None
@@ -35,7 +37,13 @@ class Outcome:
     cost_per_mwh: float | None = None
     clean_share: float | None = None
     curtailment_share: float | None = None
+    emissions: float | None = None
+    unserved_energy: float | None = None
+    mean_price: float | None = None
+    demand_weighted_price: float | None = None
+    clean_target_marginal_cost: float | None = None
     hours: int | None = None
+    year_weight: float | None = None
     output: str | None = None
     messages: tuple[Message, ...] = ()
 
@@ -48,7 +56,8 @@ class Outcome:
 
 
 def solved(solution: Solution, output: Path | str) -> Outcome:
-    figures = headline(solution)
+    figures, case = headline(solution), solution.case
+    clean = solution.prices.clean_energy if solution.prices else None
     return Outcome(
         status=solution.status,
         total_cost=solution.total_cost,
@@ -58,7 +67,13 @@ def solved(solution: Solution, output: Path | str) -> Outcome:
         cost_per_mwh=figures.cost_per_mwh,
         clean_share=figures.clean_share,
         curtailment_share=figures.curtailment_share,
-        hours=solution.case.hours,
+        emissions=figures.emissions,
+        unserved_energy=figures.unserved_energy,
+        mean_price=figures.mean_price,
+        demand_weighted_price=figures.demand_weighted_price,
+        clean_target_marginal_cost=None if clean is None else tidy(clean),
+        hours=case.hours,
+        year_weight=year_weight(case) if case.settings.scale_to_year else None,
         output=str(output),
         messages=solution.messages,
     )

@@ -18,8 +18,8 @@ from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from sdom_xl.messages import Message
+from sdom_xl.report.brief import brief
 from sdom_xl.report.headline import headline
-from sdom_xl.report.rounding import dollars
 from sdom_xl.solution import Solution
 
 if TYPE_CHECKING:
@@ -40,24 +40,9 @@ def show_messages(messages: Iterable[Message]) -> None:
 
 
 def show_solution(solution: Solution, written: Path | str) -> None:
-    figures, plan, case = headline(solution), solution.plan, solution.case
-    per_mwh = "" if figures.cost_per_mwh is None else f" ({dollars(figures.cost_per_mwh, 2)}/MWh)"
-    lines = [("Total cost", f"{dollars(solution.total_cost)}{per_mwh}")]
-    if figures.clean_share is not None:
-        lines.append(("Clean share", f"{figures.clean_share:.1%}"))
-    for name, built in (
-        ("PV", plan.pv_capacity),
-        ("Wind", plan.wind_capacity),
-        ("Balancing", plan.balancing_capacity),
-    ):
-        if built.any():
-            lines.append((name, f"{built.sum():,.1f} MW"))
-    for store, mw, mwh in zip(case.storage, plan.discharge_capacity, plan.energy_capacity, strict=True):
-        if mw:
-            lines.append((store.id, f"{mw:,.1f} MW, {mwh:,.0f} MWh"))
-    lines += [("Audit", "passed"), ("Results", str(written))]
+    lines = [*brief(solution), ("Audit", "passed"), ("Results", str(written))]
     width = max(len(label) for label, _ in lines)
-    print(figures.verdict, *(f"  {label:<{width}}  {text}" for label, text in lines), sep="\n")
+    print(headline(solution).verdict, *(f"  {label:<{width}}  {text}" for label, text in lines), sep="\n")
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import pytest
 from sdom_xl import InputError, read_case, solve, write_results
 from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.settings import HydroMode
-from sdom_xl.workbook.results import RESULT_SHEETS
+from sdom_xl.workbook.results import USUAL_SHEETS
 from tests.builders import make_case, site, unit
 from tests.workbooks import build_workbook
 
@@ -79,7 +79,7 @@ def test_a_study_without_storage_gets_every_result_sheet(book, read, tmp_path):
     solution = solve(read(book))
     written = openpyxl.load_workbook(write_results(solution, tmp_path / "study.xlsx"))
     assert solution.total_cost == COST
-    assert set(RESULT_SHEETS) <= set(written.sheetnames)
+    assert set(USUAL_SHEETS) <= set(written.sheetnames)
 
 
 def test_formatted_empty_rows_are_ignored(book, read):

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
 import hashlib
-import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from sdom_xl.batch.job import Columns, Done
+from sdom_xl.batch.csv_tables import as_csv, is_joined, joined, plain
+from sdom_xl.batch.job import Done
 from sdom_xl.files import write_atomically
 from sdom_xl.messages import InputError
 from sdom_xl.report.comparison import RunSummary, comparison_columns
 from sdom_xl.workbook.results.comparison import comparison_workbook
 
 COMPARISON = "comparison.xlsx"
-_RUN = "Run"
-_JOINED = ("capacities", "costs")
+_ALWAYS_JOINED = ("capacities", "costs")
+_JOINED = (*_ALWAYS_JOINED, "figures", "zones", "zone_mix", "lines", "options")
+_HOURLY = ("dispatch", "flows")
 
 
 class Folder:
@@ -46,7 +44,8 @@ class Folder:
             record = self._record(stem)
             summary = RunSummary.from_json(record["summary"])
             book = self._runs / record["workbook"]
-            whole = _digest(book.read_bytes()) == record["digest"] and self._dispatch(stem).is_file()
+            whole = _digest(book.read_bytes()) == record["digest"]
+            whole &= all(self._hourly(stem, table).is_file() for table in record["hourly"])
             if whole and (summary.name, record["fingerprint"]) == (name, fingerprint):
                 return _written_to(summary, book)
         except (OSError, ValueError, KeyError, TypeError):
@@ -57,22 +56,37 @@ class Folder:
         """Before a run, so that if it fails no older result is left looking like its own."""
         for path in (
             self._records / f"{stem}.json",
-            self._dispatch(stem),
+            *(self._hourly(stem, table) for table in _HOURLY),
             *(self._runs / f"{stem}{s}" for s in (".xlsx", ".xlsm")),
         ):
             path.unlink(missing_ok=True)
 
+    def forget_scenarios(self, book: str, spared: Collection[str]) -> None:
+        """The earlier runs of a workbook that can no longer be read, but for the stems in `spared`."""
+        for path in list(self._records.glob("*.json")):
+            try:
+                is_its = self._record(path.stem)["summary"]["name"].startswith(f"{book}: ")
+            except (OSError, ValueError, KeyError, TypeError):
+                continue
+            if is_its and path.stem not in spared:
+                self.forget(path.stem)
+
     def keep(self, stem: str, suffix: str, fingerprint: str, done: Done) -> RunSummary:
         book = self._runs / f"{stem}{suffix}"
         write_atomically(book, done.workbook)
-        write_atomically(self._dispatch(stem), _csv(_joined({done.summary.name: done.tables["dispatch"]})))
+        hourly = [table for table in _HOURLY if done.tables[table]]
+        for table in hourly:
+            write_atomically(
+                self._hourly(stem, table), as_csv(joined({done.summary.name: done.tables[table]}))
+            )
         record = {
             "fingerprint": fingerprint,
             "workbook": book.name,
             "digest": _digest(done.workbook),
+            "hourly": hourly,
             "summary": done.summary.as_json(),
             **{
-                table: {header: _plain(values) for header, values in done.tables[table].items()}
+                table: {header: plain(values) for header, values in done.tables[table].items()}
                 for table in _JOINED
             },
         }
@@ -85,16 +99,29 @@ class Folder:
             run.name: self._record(stem) for run, stem in zip(runs, stems, strict=True) if run.outcome.output
         }
         for table in _JOINED:
-            joined = _joined({name: record[table] for name, record in records.items()})
-            write_atomically(self.path / f"{table}.csv", _csv(joined))
-        write_atomically(self.path / "comparison.csv", _csv(comparison_columns(runs)))
+            path = self.path / f"{table}.csv"
+            tables = {name: record[table] for name, record in records.items() if record[table]}
+            if tables or table in _ALWAYS_JOINED:
+                write_atomically(path, as_csv(joined(tables)))
+            elif is_joined(path):
+                _remove(path)
+        write_atomically(self.path / "comparison.csv", as_csv(comparison_columns(runs)))
         write_atomically(self.path / COMPARISON, comparison_workbook(runs))
 
     def _record(self, stem: str) -> Any:
         return json.loads((self._records / f"{stem}.json").read_bytes())
 
-    def _dispatch(self, stem: str) -> Path:
-        return self._runs / f"{stem} dispatch.csv"
+    def _hourly(self, stem: str, table: str) -> Path:
+        return self._runs / f"{stem} {table}.csv"
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink()
+    except OSError as error:
+        raise InputError(
+            f"Cannot remove {path}, which is out of date: {error.strerror}. Close it, and run again."
+        ) from None
 
 
 def _written_to(summary: RunSummary, book: Path) -> RunSummary:
@@ -103,34 +130,3 @@ def _written_to(summary: RunSummary, book: Path) -> RunSummary:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def _plain(values: Any) -> list[Any]:
-    return values.tolist() if isinstance(values, np.ndarray) else list(values)
-
-
-def _joined(tables: Mapping[str, Columns]) -> Columns:
-    """The runs' tables under each other, with the run's name in front."""
-    headers = dict.fromkeys(header for table in tables.values() for header in table)
-    joined: dict[str, list[Any]] = {header: [] for header in (_RUN, *headers)}
-    for name, table in tables.items():
-        rows = len(next(iter(table.values()), ()))
-        joined[_RUN] += [name] * rows
-        for header in headers:
-            joined[header] += _plain(table[header]) if header in table else [None] * rows
-    return joined
-
-
-def _csv(table: Columns) -> bytes:
-    text = io.StringIO()
-    rows = [list(table), *zip(*table.values(), strict=True)]
-    csv.writer(text).writerows(map(_as_text, row) for row in rows)
-    # The mark tells Excel that this is UTF-8.
-    return text.getvalue().encode("utf-8-sig")
-
-
-def _as_text(value: object) -> object:
-    """An apostrophe keeps a spreadsheet from running a name such as =1+1."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-    )

@@ -14,7 +14,7 @@ import numpy as np
 
 from sdom_xl import outcome
 from sdom_xl.case.case import Case
-from sdom_xl.report import columns
+from sdom_xl.report.catalogue import plain_tables
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.version import __version__
 
@@ -46,12 +46,7 @@ def run_job(job: Job) -> Done:
         copy = Path(folder, f"copy{original.path.suffix}")
         copy.write_bytes(original.content)
         workbook = write_results(solution, copy).read_bytes()
-    case, plan = solution.case, solution.plan
-    tables = {
-        "capacities": columns.capacities(case, plan),
-        "costs": columns.costs(case, plan),
-        "dispatch": columns.dispatch(case, plan),
-    }
+    tables = plain_tables(solution)
     return Done(summarise(job.name, outcome.solved(solution, ""), solution), workbook, tables)
 
 

@@ -64,6 +64,7 @@ def run_batch(
         try:
             if isinstance(run.base, BaseException):
                 folder.forget(stems[place])
+                folder.forget_scenarios(run.name, spared=stems)
             mark = fingerprint(run.case())
             if earlier := folder.earlier(stems[place], names[place], mark):
                 results[place] = earlier

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import xlwings as xw
 from xlsxwriter.utility import quote_sheetname
@@ -14,14 +14,22 @@ from sdom_xl.messages import InputError, Message
 from sdom_xl.report.comparison import RunSummary
 from sdom_xl.solution import Solution
 from sdom_xl.workbook.grid import cell_name
-from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, result_layouts
+from sdom_xl.workbook.results import (
+    FULL_CHARTS_MARKER,
+    RESULT_MARKER,
+    RESULT_SHEETS,
+    price_sheets,
+    result_layouts,
+)
 from sdom_xl.workbook.results.comparison import CHART_ROW, comparison_layout
 from sdom_xl.workbook.results.layout import (
     COMPARISON,
     MESSAGES,
     NO_COMPARISON,
     NO_RESULTS,
+    PRICES,
     SUMMARY,
+    UNUSED,
     Block,
     SheetLayout,
     line,
@@ -34,6 +42,10 @@ OUT_OF_DATE = "Out of date"
 UNFINISHED = "These results are not complete. If this line stays, solve again."
 NO_CHARTS = 'This sheet has no charts. To add them, close the workbook and run "sdom-xl solve" on it once.'
 NO_COMPARISON_CHARTS = 'This sheet has no charts. "sdom-xl batch" writes a comparison that has them.'
+OLD_CHARTS = (
+    "The charts on Summary are from an earlier version, and leave out lines and unserved energy. To renew "
+    'them, close the workbook and run "sdom-xl solve" on it once.'
+)
 
 _SHEETS = (*RESULT_SHEETS, COMPARISON)
 _NOTE_ROW = 1
@@ -50,15 +62,31 @@ class ResultSheets:
         self._unfrozen: set[str] = set()
 
     def write_results(self, solution: Solution) -> None:
-        layouts = result_layouts(solution, self._sheet_names())
-        sheets = self._writable(RESULT_SHEETS)
+        existing = self._existing()
+        every = result_layouts(self._with_chart_warning(solution, existing), self._sheet_names())
+        layouts = [layout for layout in every if not layout.hidden]
+        # An unused sheet is emptied only if an earlier solve has left something on it.
+        unused = [layout for layout in every if layout.hidden and layout.name in existing]
+        stale = [
+            layout for layout in unused if existing[layout.name].range(_NOTE).value != UNUSED[layout.name]
+        ]
+        sheets = self._writable([layout.name for layout in (*layouts, *stale)])
         self.mark_out_of_date(UNFINISHED)
+        for layout in stale:
+            write_layout(sheets[layout.name], layout)
+        for layout in unused:
+            self._set_visible(existing[layout.name], False)
         for layout in layouts:
             held_back = [line(_NOTE_ROW, UNFINISHED, "caution")]
             if layout.name == SUMMARY:
                 held_back.append(Block(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
                 if not len(sheets[SUMMARY].charts):
                     held_back.append(line(chart_places()[0].row + 1, NO_CHARTS, "note"))
+            if layout.name == PRICES and not len(sheets[PRICES].charts):
+                held_back.append(line(price_sheets.CHART_ROW, NO_CHARTS, "note"))
+                layout = _without_height(layout, price_sheets.CHART_ROW)
+            if layout.name in UNUSED:
+                self._set_visible(sheets[layout.name], True)
             self._write(sheets[layout.name], dataclasses.replace(layout, blocks=[*layout.blocks, *held_back]))
         # Only now that every sheet is whole does any look current, and Summary last of all.
         for layout in sorted(layouts, key=lambda layout: layout.name == SUMMARY):
@@ -73,8 +101,7 @@ class ResultSheets:
         held_back = [line(_NOTE_ROW, UNFINISHED, "caution")]
         if not len(sheet.charts):
             held_back.append(line(CHART_ROW - 1, NO_COMPARISON_CHARTS, "note"))
-            heights = {row: height for row, height in layout.heights.items() if row != CHART_ROW}
-            layout = dataclasses.replace(layout, heights=heights)
+            layout = _without_height(layout, CHART_ROW)
         self._write(sheet, dataclasses.replace(layout, blocks=[*layout.blocks, *held_back]))
         write_line(sheet.range(_NOTE), note, "note")
 
@@ -99,6 +126,19 @@ class ResultSheets:
         if sheet is not None and self._can_activate(sheet):
             _activate(sheet)
 
+    def _with_chart_warning(self, solution: Solution, existing: Mapping[str, xw.Sheet]) -> Solution:
+        plan, summary = solution.plan, existing.get(SUMMARY)
+        if summary is None or not (plan.unserved.any() or plan.line_expansion.any()):
+            return solution
+        if not len(summary.charts) or _defines(summary, FULL_CHARTS_MARKER):
+            return solution
+        return dataclasses.replace(solution, messages=(*solution.messages, Message("warning", OLD_CHARTS)))
+
+    def _set_visible(self, sheet: xw.Sheet, visible: bool) -> None:
+        """The sheet that the planner is looking at is not taken away."""
+        if _is_visible(sheet) != visible and sheet.name != self._book.sheets.active.name:
+            sheet.visible = visible
+
     def _sheet_names(self) -> list[str]:
         return [sheet.name for sheet in self._book.sheets]
 
@@ -110,8 +150,7 @@ class ResultSheets:
         return choose_sheet_names(_SHEETS, marked), present
 
     def _is_marked(self, name: str) -> bool:
-        defined = (entry.name.rpartition("!")[2] for entry in self._book.sheets[name].names)
-        return name in self._unmarked or RESULT_MARKER in defined
+        return name in self._unmarked or _defines(self._book.sheets[name], RESULT_MARKER)
 
     def _existing(self) -> dict[str, xw.Sheet]:
         names, present = self._chosen()
@@ -155,8 +194,7 @@ class ResultSheets:
     def _can_activate(self, sheet: xw.Sheet) -> bool:
         """Never takes the planner away from another workbook."""
         try:
-            # A very hidden sheet's `visible` is 2 on Windows.
-            return self._book.app.books.active.name == self._book.name and sheet.visible in (True, -1)
+            return self._book.app.books.active.name == self._book.name and _is_visible(sheet)
         except Exception as error:
             if native.is_busy(error):
                 raise
@@ -169,8 +207,21 @@ def _activate(sheet: xw.Sheet) -> None:
     sheet.impl.activate()
 
 
+def _is_visible(sheet: xw.Sheet) -> bool:
+    # A very hidden sheet's `visible` is 2 on Windows.
+    return sheet.visible in (True, -1)
+
+
+def _defines(sheet: xw.Sheet, marker: str) -> bool:
+    return any(entry.name.rpartition("!")[2] == marker for entry in sheet.names)
+
+
+def _without_height(layout: SheetLayout, row: int) -> SheetLayout:
+    return dataclasses.replace(layout, heights={r: h for r, h in layout.heights.items() if r != row})
+
+
 def _holds_results(sheet: xw.Sheet) -> bool:
-    return sheet.range(_NOTE).value not in (None, NO_RESULTS, NO_COMPARISON)
+    return sheet.range(_NOTE).value not in (None, NO_RESULTS, NO_COMPARISON, *UNUSED.values())
 
 
 def _block_at(layout: SheetLayout, row: int) -> Block:

@@ -3,30 +3,45 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sdom_xl.messages import Message
 from sdom_xl.outcome import Outcome
-from sdom_xl.report.technologies import STORAGE, technologies
+from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
+from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE
+from sdom_xl.report.rounding import tidy
+from sdom_xl.report.technologies import LINES, STORAGE, technologies
 from sdom_xl.solution import Solution
 
 RUN, STATUS, GAP, COST, REASON = "Run", "Status", "Gap", "Total cost ($)", "Reason"
 COST_PER_MWH, CLEAN_SHARE, CURTAILMENT = "Cost ($/MWh)", "Clean share", "Curtailment share"
+YEAR_WEIGHT = "Year weight"
 
 _BUILT_KINDS = ("Wind", "PV", STORAGE, "Balancing")
 _MOST_REASONS = 3
+# Attributes of Outcome that get a column only if some run has them
+_OPTIONAL = {
+    EMISSIONS: "emissions",
+    UNSERVED_ENERGY: "unserved_energy",
+    MEAN_PRICE: "mean_price",
+    WEIGHTED_PRICE: "demand_weighted_price",
+    "Clean energy target: marginal cost ($/MWh)": "clean_target_marginal_cost",
+    YEAR_WEIGHT: "year_weight",
+}
 
 
 @dataclass(frozen=True)
 class Built:
-    """How much of a technology a plan has. `name` is the ID of storage, and otherwise the same as `kind`."""
+    """How much of a technology a plan has. `name` is the ID of storage or a line, and otherwise `kind`."""
 
     kind: str
     name: str
     mw: float
     mwh: float
+    existing_mw: float = 0.0
+    existing_mwh: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -56,12 +71,16 @@ class RunSummary:
 
 
 def summarise(name: str, outcome: Outcome, solution: Solution | None) -> RunSummary:
-    built = (
-        Built(found.kind, found.name, float(found.capacity), float(found.energy_capacity))
-        for found in (technologies(solution.case, solution.plan) if solution else ())
-        if found.kind in _BUILT_KINDS
-    )
-    return RunSummary(name, outcome, tuple(built))
+    return RunSummary(name, outcome, tuple(_built(solution)) if solution else ())
+
+
+def _built(solution: Solution) -> Iterator[Built]:
+    for t in technologies(solution.case, solution.plan):
+        if t.kind in _BUILT_KINDS:
+            yield Built(t.kind, t.name, t.capacity, t.energy_capacity, t.existing_capacity, t.existing_energy)
+    for line, mw in zip(solution.case.lines, solution.plan.line_expansion.tolist(), strict=True):
+        if line.max_expansion:
+            yield Built(LINES, line.id, tidy(mw), 0.0)
 
 
 def capacity_header(kind: str, name: str, unit: str = "MW") -> str:
@@ -70,7 +89,9 @@ def capacity_header(kind: str, name: str, unit: str = "MW") -> str:
 
 def offered(runs: Sequence[RunSummary]) -> list[tuple[str, str]]:
     """The kind and name of each technology in any run. Storage keeps the order of its sheet."""
-    found = dict.fromkeys((built.kind, built.name) for run in runs for built in run.built)
+    found = dict.fromkeys(
+        (built.kind, built.name) for run in runs for built in run.built if built.kind != LINES
+    )
     return sorted(found, key=lambda technology: _BUILT_KINDS.index(technology[0]))
 
 
@@ -86,11 +107,30 @@ def comparison_columns(runs: Sequence[RunSummary]) -> dict[str, list[Any]]:
         CLEAN_SHARE: [outcome.clean_share for outcome in outcomes],
         CURTAILMENT: [outcome.curtailment_share for outcome in outcomes],
     }
+    optional = {header: [getattr(outcome, key) for outcome in outcomes] for header, key in _OPTIONAL.items()}
+    columns |= {header: values for header, values in optional.items() if set(values) - {None}}
+    return {**columns, **_capacity_columns(runs), REASON: [run.reason for run in runs]}
+
+
+def _capacity_columns(runs: Sequence[RunSummary]) -> dict[str, list[float | None]]:
+    """Totals, then line expansion, then the existing and new parts if any run has some that exists."""
     plans = [{(built.kind, built.name): built for built in run.built} for run in runs]
-    energy = {}
-    for kind, name in offered(runs):
-        found = [plan.get((kind, name)) for plan in plans]
-        columns[capacity_header(kind, name)] = [built.mw if built else None for built in found]
-        if kind == STORAGE:
-            energy[capacity_header(kind, name, "MWh")] = [built.mwh if built else None for built in found]
-    return {**columns, **energy, REASON: [run.reason for run in runs]}
+    every = [built for run in runs for built in run.built]
+
+    def column(kind: str, name: str, size: str) -> list[float | None]:
+        return [getattr(plan[kind, name], size) if (kind, name) in plan else None for plan in plans]
+
+    totals, parts = {}, {}
+    for unit in ("MW", "MWh"):
+        size, existing = unit.lower(), f"existing_{unit.lower()}"
+        split = any(getattr(built, existing) for built in every)
+        for kind, name in offered(runs):
+            if unit == "MW" or kind == STORAGE:
+                header = capacity_header(kind, name, unit)
+                totals[header] = column(kind, name, size)
+                if split:
+                    parts[f"Existing {header}"] = old = column(kind, name, existing)
+                    pairs = zip(totals[header], old, strict=True)
+                    parts[f"New {header}"] = [None if a is None else tidy(a - (b or 0.0)) for a, b in pairs]
+    lines = [built.name for built in every if built.kind == LINES]
+    return totals | {f"Line expansion: {name} (MW)": column(LINES, name, "mw") for name in lines} | parts

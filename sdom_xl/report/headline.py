@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 
 from sdom_xl.case.case import Case
+from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY, carbon, reliability
+from sdom_xl.report.prices import system_prices
 from sdom_xl.report.rounding import ratio, tidy
+from sdom_xl.report.totals import total
 from sdom_xl.solution import Ending, Plan, Solution
 
 _STATUS: dict[Ending, str] = {
@@ -21,7 +24,8 @@ _STATUS: dict[Ending, str] = {
 class Headline:
     """In $ and MWh; shares are fractions. Without demand there is no cost per MWh and no clean share.
 
-    `curtailment_share` is of the PV and wind energy available.
+    `curtailment_share` is of the PV and wind energy available. Emissions, in tonnes, unserved energy and
+    prices are None in a study without them.
     """
 
     total_cost: float
@@ -29,6 +33,10 @@ class Headline:
     clean_share: float | None
     curtailment_mwh: float
     curtailment_share: float
+    emissions: float | None
+    unserved_energy: float | None
+    mean_price: float | None
+    demand_weighted_price: float | None
     status_text: str
     gap_text: str
 
@@ -39,16 +47,21 @@ class Headline:
 
 
 def headline(solution: Solution) -> Headline:
-    plan = solution.plan
-    demand = float(solution.case.total_demand.sum())
-    curtailed = float(plan.pv_curtailment.sum() + plan.wind_curtailment.sum())
-    available = curtailed + float(plan.pv_generation.sum() + plan.wind_generation.sum())
+    case, plan = solution.case, solution.plan
+    demand = total(case, case.total_demand)
+    curtailed = plan.pv_curtailment + plan.wind_curtailment
+    available = curtailed + plan.pv_generation + plan.wind_generation
+    mean, weighted = system_prices(case, solution.prices) if solution.prices else (None, None)
     return Headline(
         total_cost=tidy(solution.total_cost),
-        cost_per_mwh=ratio(solution.total_cost, demand) if tidy(demand) else None,
-        clean_share=clean_share(solution.case, plan),
-        curtailment_mwh=tidy(curtailed),
-        curtailment_share=ratio(curtailed, available),
+        cost_per_mwh=ratio(solution.total_cost, demand) if demand else None,
+        clean_share=clean_share(case, plan),
+        curtailment_mwh=total(case, curtailed),
+        curtailment_share=ratio(curtailed.sum(), available.sum()),
+        emissions=carbon(case, plan).get(EMISSIONS),
+        unserved_energy=reliability(case, plan).get(UNSERVED_ENERGY),
+        mean_price=mean,
+        demand_weighted_price=weighted,
         status_text=_STATUS[solution.ending],
         gap_text=_gap_text(solution.gap),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sdom_xl.report import columns
+from sdom_xl.report.catalogue import plain_tables
 from sdom_xl.solution import Solution
 
 
@@ -14,27 +14,39 @@ from sdom_xl.solution import Solution
 class ResultTables:
     """The results as DataFrames. A `Zone` column appears only in a study with several zones.
 
+    The columns of an optional input appear only where it is used, and a table that the study has no use
+    for is empty. Totals over hours are scaled to a year if the study asks for that.
+
     capacities: one row per site, unit and storage technology. The capacity of storage is its discharge
         power, its duration is the hours that a full store lasts at that power, and its cycles are the MWh
         discharged per MWh of storage. The storage columns are 0 for other assets. Each hour's curtailment
         is shared among the sites in proportion to what they could have generated.
-    costs: one row per asset and direction of trade. `Total ($)` adds up to the total cost.
-    energy: one row per technology. Output less what is charged or exported adds up to demand.
+    costs: one row per asset, line and direction of trade. `Total ($)` adds up to the total cost.
+    energy: one row per technology. Output less what is charged or exported adds up to demand, since
+        unserved energy is listed as an output.
     dispatch: one row per hour and zone. `Time` is the start of the hour, the state of charge is at its end.
+    figures: the system's figures for carbon, reliability, tax credits and prices, as `Figure` and `Value`.
+    zones: one row per zone. Net output, net inflow and unserved energy add up to demand.
+    zone_mix: one row per zone and technology.
+    lines: one row per line. A limit is its highest in any hour, before expansion.
+    flows: one row per hour, and a column per line. Reverse flow is negative.
+    prices: one row per hour, and a column per zone.
+    options: what a kW of each option costs and earns. A figure that does not apply to its standing is NaN.
     """
 
     capacities: pd.DataFrame
     costs: pd.DataFrame
     energy: pd.DataFrame
     dispatch: pd.DataFrame
+    figures: pd.DataFrame
+    zones: pd.DataFrame
+    zone_mix: pd.DataFrame
+    lines: pd.DataFrame
+    flows: pd.DataFrame
+    prices: pd.DataFrame
+    options: pd.DataFrame
 
 
 def result_tables(solution: Solution) -> ResultTables:
     """What to build, what it costs and how it runs."""
-    case, plan = solution.case, solution.plan
-    return ResultTables(
-        capacities=pd.DataFrame(columns.capacities(case, plan)),
-        costs=pd.DataFrame(columns.costs(case, plan)),
-        energy=pd.DataFrame(columns.energy(case, plan)),
-        dispatch=pd.DataFrame(columns.dispatch(case, plan)),
-    )
+    return ResultTables(**{name: pd.DataFrame(table) for name, table in plain_tables(solution).items()})

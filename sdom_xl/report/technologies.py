@@ -1,29 +1,22 @@
-"""A plan summed by technology over all assets and zones."""
+"""A plan summed by technology, over the whole system or zone by zone."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import Series
-from sdom_xl.case.settings import TradeMode
-from sdom_xl.report.costs import AssetCost, asset_costs
+from sdom_xl.case.inputs import BalancingUnit, Series, Site, Zone
+from sdom_xl.case.settings import HydroMode, TradeMode
+from sdom_xl.report.costs import AssetCost, asset_costs, emissions
+from sdom_xl.report.levers import allows_unserved
 from sdom_xl.report.rounding import ratio, tidy, tidy_series
 from sdom_xl.solution import Array, Plan
 
-STORAGE = "Storage"
-COST_KINDS = {
-    "capex": "Annualised CAPEX",
-    "transmission": "Transmission",
-    "fixed_om": "Fixed O&M",
-    "variable_om": "Variable O&M",
-    "fuel": "Fuel",
-    "trade": "Trade",
-}
+STORAGE, LINES, UNSERVED = "Storage", "Lines", "Unserved energy"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -31,17 +24,21 @@ class Technology:
     """`name` is the ID of a storage technology, and otherwise the same as `kind`.
 
     `intake` is power taken from the grid: charging or exports. `deliverable` is the MWh that come out of
-    a full store, after discharge losses.
+    a full store, after discharge losses. Unserved energy is an output, and lines have only costs.
     """
 
     kind: str
     name: str
     capacity: float
+    existing_capacity: float
     energy_capacity: float
+    existing_energy: float
     deliverable: float
+    emissions: float
     output: Array
     intake: Array
     curtailment: Array
+    spill: Array
     state_of_charge: Array
     costs: tuple[AssetCost, ...]
 
@@ -57,52 +54,91 @@ class Technology:
         return tidy(math.fsum(getattr(cost, kind) for cost in self.costs))
 
 
-_SIZES = ("capacity", "energy_capacity", "deliverable")
-_FLOWS = ("output", "intake", "curtailment", "state_of_charge")
+_SIZES = ("capacity", "existing_capacity", "energy_capacity", "existing_energy", "deliverable", "emissions")
+_FLOWS = ("output", "intake", "curtailment", "spill", "state_of_charge")
 
 
 def technologies(case: Case, plan: Plan) -> list[Technology]:
     """Every technology that the study offers, whether or not the plan uses it."""
     costs = asset_costs(case, plan)
-    offered = offered_kinds(case)
+    found = list(_within(case, plan, case.zones, costs))
+    if any(line.max_expansion for line in case.lines):
+        found.append(_summed(LINES, LINES, case.hours, {}, [c for c in costs if c.technology == "Line"]))
+    return found
+
+
+def technologies_by_zone(case: Case, plan: Plan) -> list[list[Technology]]:
+    """What each zone offers. Lines belong to none."""
+    costs = asset_costs(case, plan)
+    return [list(_within(case, plan, [zone], costs)) for zone in case.zones]
+
+
+def _within(
+    case: Case, plan: Plan, zones: Sequence[Zone], costs: Sequence[AssetCost]
+) -> Iterator[Technology]:
+    names = [zone.name for zone in zones]
+    here = [case.zone_number(name) for name in names]
+    costs = [cost for cost in costs if cost.zone in names]
     nuclear, other_renewables = must_run(case)
+    unit_tonnes, import_tonnes = emissions(case, plan)
+    units = [k for k, unit in enumerate(case.balancing) if unit.zone in names]
+
+    def sizes(assets: Sequence[Site | BalancingUnit], built: Array) -> dict[str, Array]:
+        rows = [k for k, asset in enumerate(assets) if asset.zone in names]
+        existing = np.array([assets[k].existing_capacity for k in rows])
+        return {"capacity": built[rows], "existing_capacity": existing}
+
     parts: dict[str, dict[str, Array]] = {
         "PV": {
-            "capacity": plan.pv_capacity,
-            "output": plan.pv_generation,
-            "curtailment": plan.pv_curtailment,
+            **sizes(case.pv, plan.pv_capacity),
+            "output": plan.pv_generation[here],
+            "curtailment": plan.pv_curtailment[here],
         },
         "Wind": {
-            "capacity": plan.wind_capacity,
-            "output": plan.wind_generation,
-            "curtailment": plan.wind_curtailment,
+            **sizes(case.wind, plan.wind_capacity),
+            "output": plan.wind_generation[here],
+            "curtailment": plan.wind_curtailment[here],
         },
-        "Hydro": {"output": plan.hydro},
-        "Nuclear": {"output": nuclear},
-        "Other renewables": {"output": other_renewables},
-        "Balancing": {"capacity": plan.balancing_capacity, "output": plan.balancing_generation},
-        "Imports": {"output": plan.imports},
-        "Exports": {"intake": plan.exports},
+        "Hydro": {"output": plan.hydro[here], "spill": plan.hydro_spill[here]},
+        "Nuclear": {"output": nuclear[here]},
+        "Other renewables": {"output": other_renewables[here]},
+        "Balancing": {
+            **sizes(case.balancing, plan.balancing_capacity),
+            "output": plan.balancing_generation[units],
+            "emissions": unit_tonnes[units],
+        },
+        "Imports": {"output": plan.imports[here], "emissions": import_tonnes[here]},
+        "Exports": {"intake": plan.exports[here]},
     }
-    found = []
+    offered = offered_kinds(case, zones)
     for kind, part in parts.items():
         if kind in offered:
             own = [c for c in costs if c.technology == kind or (c.technology, c.asset) == ("Trade", kind)]
-            found.append(_summed(kind, kind, case.hours, part, own))
-    deliverable = deliverable_energy(case, plan)
-    for name in dict.fromkeys(store.id for store in case.storage):
-        rows = [j for j, store in enumerate(case.storage) if store.id == name]
+            yield _summed(kind, kind, case.hours, part, own)
+    yield from _stores(case, plan, names, costs)
+    if UNSERVED in offered:
+        own = [cost for cost in costs if cost.technology == "Unserved"]
+        yield _summed(UNSERVED, UNSERVED, case.hours, {"output": plan.unserved[here]}, own)
+
+
+def _stores(case: Case, plan: Plan, zones: Sequence[str], costs: Sequence[AssetCost]) -> Iterator[Technology]:
+    deliverable, by_id = deliverable_energy(case, plan), dict[str, list[int]]()
+    for j, store in enumerate(case.storage):
+        if store.zone in zones:
+            by_id.setdefault(store.id, []).append(j)
+    for name, rows in by_id.items():
         part = {
             "capacity": plan.discharge_capacity[rows],
+            "existing_capacity": np.array([case.storage[j].existing_power for j in rows]),
             "energy_capacity": plan.energy_capacity[rows],
+            "existing_energy": np.array([case.storage[j].existing_energy for j in rows]),
             "deliverable": deliverable[rows],
             "output": plan.discharge[rows],
             "intake": plan.charge[rows],
             "state_of_charge": plan.state_of_charge[rows],
         }
         own = [c for c in costs if (c.technology, c.asset) == (STORAGE, name)]
-        found.append(_summed(STORAGE, name, case.hours, part, own))
-    return found
+        yield _summed(STORAGE, name, case.hours, part, own)
 
 
 def lumped(name: str, members: Sequence[Technology]) -> Technology:
@@ -112,17 +148,24 @@ def lumped(name: str, members: Sequence[Technology]) -> Technology:
     return _summed(members[0].kind, name, len(members[0].output), parts, costs)
 
 
-def offered_kinds(case: Case) -> set[str]:
-    """The kinds of supply and trade that the inputs hold, storage aside."""
+def offered_kinds(case: Case, zones: Sequence[Zone] = ()) -> set[str]:
+    """The kinds of supply and trade that the inputs hold for `zones`, or for any. Storage is left out."""
+    zones, settings = zones or case.zones, case.settings
+    names = {zone.name for zone in zones}
+
+    def given(series: str) -> bool:
+        return any(getattr(zone, series) is not None for zone in zones)
+
     offers = {
-        "PV": case.pv,
-        "Wind": case.wind,
-        "Hydro": any(zone.hydro is not None for zone in case.zones),
-        "Nuclear": any(zone.nuclear is not None for zone in case.zones),
-        "Other renewables": any(zone.other_renewables is not None for zone in case.zones),
-        "Balancing": case.balancing,
-        "Imports": case.settings.import_mode != TradeMode.OFF,
-        "Exports": case.settings.export_mode != TradeMode.OFF,
+        "PV": any(site.zone in names for site in case.pv),
+        "Wind": any(site.zone in names for site in case.wind),
+        "Hydro": given("hydro"),
+        "Nuclear": given("nuclear"),
+        "Other renewables": given("other_renewables"),
+        "Balancing": any(unit.zone in names for unit in case.balancing),
+        "Imports": settings.import_mode != TradeMode.OFF and given("import_limit"),
+        "Exports": settings.export_mode != TradeMode.OFF and given("export_limit"),
+        UNSERVED: allows_unserved(case),
     }
     return {kind for kind, offered in offers.items() if offered}
 
@@ -142,9 +185,20 @@ def must_run(case: Case) -> tuple[Array, Array]:
 def net_load(case: Case, plan: Plan) -> Array:
     """Demand less hydro, must-run output and all the PV and wind available, as zones by hours."""
     available = plan.pv_generation + plan.pv_curtailment + plan.wind_generation + plan.wind_curtailment
+    if case.settings.hydro_mode == HydroMode.RUN_OF_RIVER:
+        available = available + plan.hydro_spill
     demand = np.array([zone.demand for zone in case.zones])
     # A difference of large numbers, which the model also holds 1e-6 MW away from zero.
     return tidy_series(demand - available - plan.hydro - sum(must_run(case)), 4)
+
+
+def net_inflow(case: Case, plan: Plan) -> Array:
+    """What lines bring in less what they take out, as zones by hours."""
+    inflow = np.zeros((len(case.zones), case.hours))
+    for line, flow in zip(case.lines, plan.flow, strict=True):
+        inflow[case.zone_number(line.from_zone)] -= flow
+        inflow[case.zone_number(line.to_zone)] += flow
+    return tidy_series(inflow, 9)
 
 
 def deliverable_energy(case: Case, plan: Plan) -> Array:

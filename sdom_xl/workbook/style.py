@@ -32,6 +32,7 @@ SUPPORT_TAB = "#A9B1BA"
 WHOLE = "#,##0"
 ONE_DECIMAL = "#,##0.0"
 TWO_DECIMALS = "#,##0.00"
+FOUR_DECIMALS = "#,##0.0000"
 PERCENT = "0.0%"
 FINE_PERCENT = "0.000%"
 DOLLARS = '"$"#,##0;-"$"#,##0'

@@ -18,8 +18,9 @@ from sdom_xl.files import same_file, write_atomically, write_new
 from sdom_xl.messages import InputError, Message, SdomError
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import graft
-from sdom_xl.workbook.cells import Bulk
 from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, add_result_sheets
+from sdom_xl.workbook.results.bulk import BlockBulk
+from sdom_xl.workbook.results.layout import UNUSED
 from sdom_xl.workbook.sheet_names import choose_sheet_names
 
 log = logging.getLogger("sdom_xl")
@@ -89,12 +90,16 @@ def save_results(solution: Solution, source: Path, target: Path, seen: bytes | N
 def _with_results(solution: Solution, inputs: bytes, source: Path, target: Path) -> bytes:
     with _explained(source):
         book, names = _prepare(inputs, source, target)
-        content, bulk = io.BytesIO(), Bulk()
+        content, bulk = io.BytesIO(), BlockBulk()
         with xlsxwriter.Workbook(content, {"in_memory": True, "date_1904": book.uses_1904_dates}) as donor:
             add_result_sheets(
                 donor, solution, names, input_sheets=[sheet.name for sheet in book.sheets], bulk=bulk
             )
-        graft.graft_sheets(book, graft.Book(content.getvalue()))
+        results = graft.Book(content.getvalue())
+        graft.graft_sheets(book, results)
+        for name in UNUSED:
+            if (new := results.find(names[name])) and (sheet := book.find(new.name)):
+                book.set_hidden(sheet, new.hidden)
         bulk.finish(book)
         return book.to_bytes()
 

@@ -191,8 +191,13 @@ class Sheet(Part, base_classes.Sheet):
 
     names = property(lambda self: self.book.listed(self.uno.NamedRanges, f"{quote_sheetname(self.name)}!"))
     charts = property(lambda self: self.uno.Charts.ElementNames)
-    visible = property(lambda self: -1 if self.uno.IsVisible else 0)
     ProtectContents = property(lambda self: self.uno.isProtected())
+
+    def _set_visible(self, visible):
+        self.book.answer(write=True)
+        self.uno.IsVisible = visible
+
+    visible = property(lambda self: -1 if self.uno.IsVisible else 0, _set_visible)
 
     def _show_gridlines(self, shown):
         self.book.answer(write=True)

@@ -1,20 +1,22 @@
 import dataclasses
 import datetime as dt
+import shutil
 
 import openpyxl
 import pytest
 
 from sdom_xl.excel.live import ExcelBusy, LiveWorkbook
-from sdom_xl.excel.live_results import NO_CHARTS, UNFINISHED
+from sdom_xl.excel.live_results import NO_CHARTS, OLD_CHARTS, UNFINISHED
 from sdom_xl.excel.live_write import _SETTERS
 from sdom_xl.messages import InputError, Message, SdomError
 from sdom_xl.workbook import template
-from sdom_xl.workbook.results import RESULT_SHEETS
-from sdom_xl.workbook.results.layout import NO_RESULTS, STYLES
+from sdom_xl.workbook.results import RESULT_SHEETS, USUAL_SHEETS
+from sdom_xl.workbook.results.layout import NO_RESULTS, STYLES, UNUSED
 from sdom_xl.workbook.writer import write_results
 from tests import workbooks
 from tests.builders import make_case, unit
-from tests.solutions import make_solution, sunny_then_dark
+from tests.solutions import every_lever, make_solution, sunny_then_dark
+from tests.workbook.test_version_1 import SAVED
 
 WARNINGS = [Message("warning", "=1+1 " * 60, "PV profiles", "B3"), Message("note", "007")]
 SOLUTION = sunny_then_dark("=1+1", lower_bound=1399.0, messages=WARNINGS)
@@ -42,6 +44,8 @@ def looks(book, path):
     book.save(path)
     saved, seen = openpyxl.load_workbook(path), {}
     for name in RESULT_SHEETS:
+        if name not in saved or saved[name].sheet_state == "hidden":
+            continue
         sheet = saved[name]
         for cell in (cell for row in sheet.iter_rows() for cell in row):
             rule, fill = cell.border.bottom, cell.fill.fill_type and cell.fill.fgColor.rgb
@@ -76,7 +80,7 @@ def test_live_and_standalone_mode_give_the_same_cells_even_over_a_larger_run(
     assert {key: look for key, look in live.items() if key not in notes} == expected
     assert len(expected) > 500
     assert [sheet.name for sheet in book.sheets] == [sheet.name for sheet in standalone.sheets]
-    for name in RESULT_SHEETS:
+    for name in USUAL_SHEETS:
         ours, theirs = (each.sheets[name].impl.uno for each in (book, standalone))
         assert ours.Columns[0].Width == pytest.approx(theirs.Columns[0].Width, rel=0.15)
         for row in (0, 4):
@@ -178,10 +182,10 @@ def test_only_sheets_with_results_are_marked_out_of_date(study, open_live):
     book = open_live(study)
     live = LiveWorkbook(book)
     live.mark_out_of_date("Old")
-    assert {book.sheets[name].range("A2").value for name in RESULT_SHEETS} == {NO_RESULTS}
+    assert {book.sheets[name].range("A2").value for name in USUAL_SHEETS} == {NO_RESULTS}
     live.write_results(SOLUTION)
     live.mark_out_of_date("Old")
-    assert [name for name in RESULT_SHEETS if book.sheets[name].range("A2").value != "Old"] == ["Messages"]
+    assert [name for name in USUAL_SHEETS if book.sheets[name].range("A2").value != "Old"] == ["Messages"]
     assert book.sheets["Summary"].range("A7:B7").value == ["Status", "Out of date"]
 
 
@@ -214,3 +218,42 @@ def test_a_sheet_is_shown_only_in_the_active_workbook(study, plain, open_live):
     book.activate()
     LiveWorkbook(book).show("Summary")
     assert book.sheets.active.name == "Summary"
+
+
+def test_every_lever_gives_the_same_cells_as_standalone_and_leaves_nothing_behind(study, open_live, tmp_path):
+    solution = every_lever(north="=1+1")
+    expected = looks(
+        open_live(write_results(solution, study, tmp_path / "standalone.xlsx")), tmp_path / "a.xlsx"
+    )
+    book = open_live(study)
+    live = LiveWorkbook(book)
+    live.write_results(solution)
+    assert looks(book, tmp_path / "b.xlsx") == expected
+    assert {sheet for sheet, _ in expected} == set(RESULT_SHEETS)
+    assert len(book.sheets["Prices"].charts) == 1
+
+    live.mark_out_of_date("Old")
+    assert {book.sheets[name].range("A2").value for name in UNUSED} == {"Old"}
+    book.sheets["Value"].impl.activate()
+    live.write_results(SOLUTION)
+    for name, note in UNUSED.items():
+        assert [value for row in book.sheets[name].range("A1:Z50").value for value in row if value] == [
+            name,
+            note,
+        ]
+    assert [name for name in UNUSED if book.sheets[name].visible] == ["Value"]
+
+
+def test_an_older_workbook_gets_the_new_sheets_and_is_told_what_its_charts_lack(tmp_path, open_live):
+    book = open_live(shutil.copy(SAVED, tmp_path / "old.xlsm"))
+    book.sheets.add("Prices", after="Start").range("A2").value = "Mine"
+    before = [sheet.name for sheet in book.sheets]
+    LiveWorkbook(book).write_results(SOLUTION)
+    assert [sheet.name for sheet in book.sheets] == before
+    assert book.sheets["Messages"].range("D7").value is None
+
+    LiveWorkbook(book).write_results(every_lever())
+    assert [sheet.name for sheet in book.sheets] == [*before, "Zones", "Flows", "Prices (SDOM)", "Value"]
+    assert book.sheets["Prices"].range("A2").value == "Mine"
+    assert book.sheets["Prices (SDOM)"].range("A4").value == NO_CHARTS
+    assert book.sheets["Messages"].range("D5").value == OLD_CHARTS

@@ -13,6 +13,7 @@ from sdom_xl.workbook.results.comparison import CHARTED_RUNS, comparison_workboo
 from sdom_xl.workbook.results.layout import NO_COMPARISON
 from sdom_xl.workbook.template import write_workbook
 from tests.builders import make_case, unit
+from tests.solutions import every_lever, sunny_then_dark
 
 CASE = make_case([100] * 4, balancing=[unit(fuel_price=10)])
 FAILED = summarise("=1+1", outcome.failed(InfeasibleError("Too little supply.")), None)
@@ -59,3 +60,31 @@ def test_a_solve_leaves_the_templates_comparison_alone(tmp_path):
     sheet = openpyxl.load_workbook(write_results(solve(read_case(path)), path))["Comparison"]
     assert (sheet["A2"].value, len(sheet._charts)) == (NO_COMPARISON, 2)
     assert list(sheet.defined_names) == ["_sdom_xl_result"]
+
+
+def test_a_lever_gets_columns_only_if_some_run_uses_it():
+    plain, full = (summarise("", outcome.solved(s, ""), s) for s in (sunny_then_dark(), every_lever()))
+    assert RunSummary.from_json(json.loads(json.dumps(full.as_json()))) == full
+    usual, both = comparison_columns([plain]), comparison_columns([plain, full, FAILED])
+    assert list(usual)[7:] == [
+        *("PV (MW)", "Storage: Battery (MW)", "Balancing (MW)", "Storage: Battery (MWh)", "Reason")
+    ]
+    assert {header: values[:2] for header, values in both.items() if header not in usual} == {
+        "Emissions (t)": [None, 11 * 4380],
+        "Unserved energy (MWh)": [None, 2 * 4380],
+        "Mean price ($/MWh)": [None, pytest.approx((49.5 + 2 * 54.5) / 3)],
+        "Demand-weighted price ($/MWh)": [None, 49.6],
+        "Clean energy target: marginal cost ($/MWh)": [None, 12],
+        "Year weight": [None, 4380],
+        "Line expansion: Link (MW)": [None, 10],
+        "Existing PV (MW)": [0, 10],
+        "New PV (MW)": [120, 40],
+        "Existing Storage: Battery (MW)": [0, 1],
+        "New Storage: Battery (MW)": [10, 3],
+        "Existing Balancing (MW)": [0, 20],
+        "New Balancing (MW)": [8, 0],
+        "Existing Storage: Battery (MWh)": [0, 3],
+        "New Storage: Battery (MWh)": [20, 1],
+    }
+    # The charts of saved workbooks read the columns up to P.
+    assert [c.value for c in sheet_of([full])[5][:16]] == [c.value for c in sheet_of([plain])[5][:16]]

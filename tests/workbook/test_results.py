@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 from sdom_xl.messages import Message
-from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, add_result_sheets, chart_data
+from sdom_xl.workbook.results import RESULT_MARKER, USUAL_SHEETS, add_result_sheets, chart_data
 from tests.builders import make_case, store, unit
 from tests.solutions import make_solution, sunny_then_dark
 
@@ -133,7 +133,7 @@ def test_renamed_sheets_keep_their_markers_and_charts():
     names = {"Summary": "Summary (SDOM)", "Chart data": "Chart data (SDOM)"}
     content = written(sunny_then_dark(), names)
     book = openpyxl.load_workbook(content)
-    assert book.sheetnames == [names.get(name, name) for name in RESULT_SHEETS]
+    assert book.sheetnames == [names.get(name, name) for name in USUAL_SHEETS]
     for sheet in book:
         assert list(sheet.defined_names[RESULT_MARKER].destinations) == [(sheet.title, "$A$1")]
     assert set(re.findall("<c:f>(.*?)!", "".join(chart_parts(content)))) == {"'Chart data (SDOM)'"}
@@ -141,7 +141,9 @@ def test_renamed_sheets_keep_their_markers_and_charts():
 
 def test_unsolved_sheets_say_so():
     for sheet in opened(None):
-        assert sheet["A2"].value.startswith("No results yet")
+        usual = sheet.title in USUAL_SHEETS
+        assert sheet["A2"].value.startswith("No results yet" if usual else "No results here")
+        assert sheet.sheet_state == ("visible" if usual else "hidden")
 
 
 def test_charts_differ_between_studies_only_in_their_caches():

@@ -19,6 +19,7 @@ class Sheet:
     position: int
     kind: str  # worksheet, chartsheet, ...
     part: str
+    hidden: bool
 
 
 class Book:
@@ -44,7 +45,9 @@ class Book:
             # Excel lists the module sheets of very old workbooks with no part behind them.
             link = links.get(entry.get(RELATIONSHIP_ID))
             kind, part = (link.kind, link.part or "") if link else ("", "")
-            sheets.append(Sheet(entry.get("name", ""), position, kind, part))
+            sheets.append(
+                Sheet(entry.get("name", ""), position, kind, part, entry.get("state", "visible") != "visible")
+            )
         return sheets
 
     @property
@@ -57,6 +60,14 @@ class Book:
     def is_active(self, sheet: Sheet) -> bool:
         view = self._root.find(f"{MAIN}bookViews/{MAIN}workbookView")
         return str(sheet.position) == ("0" if view is None else view.get("activeTab", "0"))
+
+    def set_hidden(self, sheet: Sheet, hidden: bool) -> None:
+        """The sheet on show stays so, or the workbook would open at a tab that is not there."""
+        entry = self._root.findall(f"{MAIN}sheets/{MAIN}sheet")[sheet.position]
+        if not hidden:
+            entry.attrib.pop("state", None)
+        elif not sheet.hidden and not self.is_active(sheet):
+            entry.set("state", "hidden")
 
     def defines(self, sheet: Sheet, name: str) -> bool:
         """Whether `name` is defined with this sheet as its scope."""

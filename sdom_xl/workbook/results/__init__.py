@@ -8,43 +8,62 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.report import columns
+from sdom_xl.report.levers import has_zones
 from sdom_xl.solution import Solution
-from sdom_xl.workbook.cells import Bulk
-from sdom_xl.workbook.results import table_sheets
-from sdom_xl.workbook.results.chart_data import chart_data_layout
-from sdom_xl.workbook.results.charts import make_charts
+from sdom_xl.workbook.results import price_sheets, table_sheets
+from sdom_xl.workbook.results.bulk import BlockBulk
+from sdom_xl.workbook.results.chart_data import PRICE, chart_data_layout
+from sdom_xl.workbook.results.charts import make_charts, price_chart
 from sdom_xl.workbook.results.layout import (
     CAPACITIES,
     CHART_DATA,
     COSTS,
     DISPATCH,
+    FLOWS,
     MESSAGES,
+    PRICES,
     STYLES,
     SUMMARY,
+    UNUSED,
+    VALUE,
+    ZONES,
     SheetLayout,
+    unused_layout,
 )
 from sdom_xl.workbook.results.summary import chart_places, summary_layout
 from sdom_xl.workbook.results.writer import write_layout
+from sdom_xl.workbook.results.zones import zones_layout
 
-RESULT_SHEETS = (SUMMARY, CAPACITIES, COSTS, DISPATCH, MESSAGES, CHART_DATA)
+RESULT_SHEETS = (SUMMARY, CAPACITIES, COSTS, ZONES, DISPATCH, FLOWS, PRICES, VALUE, MESSAGES, CHART_DATA)
+# Every study fills these.
+USUAL_SHEETS = tuple(name for name in RESULT_SHEETS if name not in UNUSED)
 # A name of this spelling, scoped to a sheet, tells our sheets from the planner's own.
 RESULT_MARKER = "_sdom_xl_result"
+# Scoped to a Summary whose charts have series for lines and unserved energy
+FULL_CHARTS_MARKER = "_sdom_xl_charts_2"
 
 
 def result_layouts(solution: Solution | None, input_sheets: Collection[str] = ()) -> list[SheetLayout]:
     """The cells of each of RESULT_SHEETS. Messages link to the sheets named in `input_sheets`."""
+    made = [summary_layout(solution), chart_data_layout(solution)]
     if solution is None:
-        middle = [table_sheets.unsolved_layout(name) for name in (CAPACITIES, COSTS, DISPATCH, MESSAGES)]
+        made += map(table_sheets.unsolved_layout, (CAPACITIES, COSTS, DISPATCH, MESSAGES))
     else:
-        case, plan = solution.case, solution.plan
-        middle = [
-            table_sheets.capacities_layout(columns.capacities(case, plan)),
-            table_sheets.costs_layout(columns.costs(case, plan)),
-            table_sheets.dispatch_layout(columns.dispatch(case, plan)),
+        case, plan, prices = solution.case, solution.plan, solution.prices
+        made += [
+            table_sheets.capacities_layout(case, plan),
+            table_sheets.costs_layout(case, plan),
+            table_sheets.dispatch_layout(solution),
             table_sheets.messages_layout(solution.messages, input_sheets),
         ]
-    return [summary_layout(solution), *middle, chart_data_layout(solution)]
+        if has_zones(case):
+            made.append(zones_layout(solution))
+        if case.lines:
+            made.append(table_sheets.flows_layout(case, plan))
+        if prices:
+            made += [price_sheets.prices_layout(case, prices), price_sheets.value_layout(case, plan, prices)]
+    by_name = {layout.name: layout for layout in made}
+    return [by_name.get(name) or unused_layout(name) for name in RESULT_SHEETS]
 
 
 def add_result_sheets(
@@ -53,25 +72,49 @@ def add_result_sheets(
     names: Mapping[str, str] | None = None,
     *,
     input_sheets: Collection[str] = (),
-    bulk: Bulk | None = None,
+    bulk: BlockBulk | None = None,
 ) -> list[Worksheet]:
-    """Add RESULT_SHEETS to `book`. Without a solution they say that there are no results yet.
+    """Add the result sheets to `book`. Without a solution they say that there are no results yet.
 
-    `names` maps a default name to the one to use instead. Messages link to the sheets already in `book`
-    and to `input_sheets`, the sheets of the workbook that these will be moved into. With `bulk`, the
-    hours of Dispatch are left for it to finish.
+    `names` maps a default name to the one to use instead. `input_sheets` are the sheets of the workbook
+    that these will be moved into. Messages link to them, and to those already in `book`. With `bulk`,
+    long runs of hours are left for it to finish.
+
+    A sheet that the study does not use is added empty and hidden if it replaces one of `input_sheets`. So
+    is each in a workbook not yet solved, because a solve in Excel cannot add charts.
     """
     linkable = {*input_sheets, *(sheet.name for sheet in book.worksheets())}
-    layouts = {layout.name: layout for layout in result_layouts(solution, linkable)}
+    called = {name: name for name in RESULT_SHEETS} | dict(names or {})
+    layouts = {
+        layout.name: layout
+        for layout in result_layouts(solution, linkable)
+        if not layout.hidden or solution is None or called[layout.name] in input_sheets
+    }
     formats = {name: book.add_format(dict(properties)) for name, properties in STYLES.items()}
-    sheets = {name: book.add_worksheet((names or {}).get(name, name)) for name in RESULT_SHEETS}
+    sheets = {name: book.add_worksheet(called[name]) for name in layouts}
     for name, sheet in sheets.items():
-        write_layout(sheet, layouts[name], formats, bulk if name == DISPATCH else None)
-        quoted = quote_sheetname(sheet.name)
-        book.define_name(f"{quoted}!{RESULT_MARKER}", f"={quoted}!$A$1")
-    charts = make_charts(book, layouts[CHART_DATA], sheets[CHART_DATA].name)
+        hourly = name in (DISPATCH, FLOWS, PRICES) and not layouts[name].hidden
+        write_layout(sheet, layouts[name], formats, bulk if hourly else None)
+        mark(book, sheet)
+    mark(book, sheets[SUMMARY], FULL_CHARTS_MARKER)
+    _add_charts(book, sheets, layouts[CHART_DATA])
+    return list(sheets.values())
+
+
+def mark(book: Workbook, sheet: Worksheet, marker: str = RESULT_MARKER) -> None:
+    quoted = quote_sheetname(sheet.name)
+    book.define_name(f"{quoted}!{marker}", f"={quoted}!$A$1")
+
+
+def _add_charts(book: Workbook, sheets: Mapping[str, Worksheet], data: SheetLayout) -> None:
+    charts = make_charts(book, data, sheets[CHART_DATA].name)
     for (title, chart), place in zip(charts.items(), chart_places(), strict=True):
         chart.set_size({"width": place.width, "height": place.height})
         options = {"x_offset": place.left, "y_offset": place.top, "description": title}
         sheets[SUMMARY].insert_chart(place.row, 0, chart, options)
-    return list(sheets.values())
+    if PRICES in sheets:
+        chart = price_chart(book, data, sheets[CHART_DATA].name)
+        chart.set_size({"width": price_sheets.CHART_WIDTH, "height": price_sheets.CHART_HEIGHT})
+        # Position 3 keeps its place and size when a solve in Excel resizes the cells under it.
+        options = {"object_position": 3, "description": PRICE.title}
+        sheets[PRICES].insert_chart(price_sheets.CHART_ROW, 0, chart, options)

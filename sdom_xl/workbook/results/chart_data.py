@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from sdom_xl.report.technologies import COST_KINDS, technologies
+from sdom_xl.report.technologies import technologies
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import style
 from sdom_xl.workbook.results import plots
@@ -22,9 +22,18 @@ from sdom_xl.workbook.results.layout import (
     heading,
 )
 from sdom_xl.workbook.results.plots import BLANK, CURTAILMENT, DEMAND, NET_LOAD, Plot
-from sdom_xl.workbook.results.slots import BUILT_SLOTS, SLOTS, fill_slots
+from sdom_xl.workbook.results.price_plot import price_duration
+from sdom_xl.workbook.results.slots import (
+    BUILT_SLOTS,
+    LINES_SLOT,
+    SLOTS,
+    UNSERVED_SLOT,
+    ZONE_SLOTS,
+    fill_slots,
+)
 
-_SERIES = (DEMAND, NET_LOAD, CURTAILMENT, *SLOTS, BLANK)
+# The charts of saved workbooks point at these columns and bands, so new ones go last.
+_SERIES = (DEMAND, NET_LOAD, CURTAILMENT, *SLOTS, BLANK, LINES_SLOT, UNSERVED_SLOT, *ZONE_SLOTS)
 COLUMNS = {slot: column for column, slot in enumerate(_SERIES, 1)}
 
 
@@ -53,11 +62,12 @@ class Band:
 
 
 CAPACITY = Band("Capacity mix", 3, len(BUILT_SLOTS))
-COST = CAPACITY.followed_by("Cost breakdown", len(COST_KINDS))
+COST = CAPACITY.followed_by("Cost breakdown", plots.COST_BARS)
 MONTHS = COST.followed_by("Energy by month", 12)
 WEEK = MONTHS.followed_by("Dispatch in the tightest week", plots.WEEK_HOURS)
 STATE_OF_CHARGE = WEEK.followed_by("State of charge", plots.STATE_OF_CHARGE_POINTS)
 DURATION = STATE_OF_CHARGE.followed_by("Net-load duration curve", plots.DURATION_POINTS)
+PRICE = DURATION.followed_by("Price duration curve", plots.DURATION_POINTS)
 
 _PLOTS = {
     CAPACITY: plots.capacity_mix,
@@ -66,6 +76,7 @@ _PLOTS = {
     WEEK: plots.tightest_week,
     STATE_OF_CHARGE: plots.state_of_charge,
     DURATION: plots.duration_curve,
+    PRICE: price_duration,
 }
 
 
@@ -74,7 +85,7 @@ def chart_data_layout(solution: Solution | None) -> SheetLayout:
     used = {
         slot: technology for slot, technology in filled.items() if technology.is_used or technology.cost()
     }
-    names = [used[slot].name if slot in used else slot.name for slot in _SERIES]
+    names = {slot: used[slot].name if slot in used else slot.name for slot in _SERIES}
     note = "The charts read these cells. Unused rows and columns are hidden. A short study repeats its hours."
     blocks = heading(CHART_DATA, note if solution else NO_RESULTS)
     hidden_rows: set[int] = set()
@@ -82,9 +93,11 @@ def chart_data_layout(solution: Solution | None) -> SheetLayout:
     for band, draw in _PLOTS.items():
         plot = draw(solution, used) if solution else plots.empty()
         points = [_point(plot, index) for index in range(band.points)]
-        blocks += _blocks(band, plot, names, points)
+        blocks += _blocks(band, plot, list((names | dict(plot.names)).values()), points)
         hidden_rows.update(row for row, point in zip(band.rows, points, strict=True) if point[0] is None)
         drawn.update(plot.series)
+    if not (solution and solution.prices):
+        hidden_rows.update(range(PRICE.title_row, PRICE.rows.stop))
     return SheetLayout(
         name=CHART_DATA,
         blocks=blocks,
@@ -106,11 +119,13 @@ def _point(plot: Plot, index: int) -> list[Value]:
 
 
 def _blocks(band: Band, plot: Plot, names: list[str], points: list[list[Value]]) -> list[Block]:
-    width = len(names)
+    width, columns = len(names), [COLUMNS[slot] for slot in plot.series] or [1]
+    first, end = min(columns), max(columns) + 1
     return [
         Block(band.title_row, 0, [[band.title + plot.remark, *[None] * width]], ["section"] * (1 + width)),
         # A chart shows a placeholder for a title whose cell is empty.
         Block(band.axis_row, 0, [[plot.value_axis or " "]], ["note"]),
         Block(band.header_row, 0, [[plot.label_axis or " ", *names]], ["header", *["number header"] * width]),
-        Block(band.rows.start, 0, points, ["left", *["plotted"] * width]),
+        Block(band.rows.start, 0, [point[:1] for point in points], ["left"]),
+        Block(band.rows.start, first, [point[first:end] for point in points], ["plotted"] * (end - first)),
     ]

@@ -13,7 +13,15 @@ from sdom_xl.workbook.results import chart_data, plots
 from sdom_xl.workbook.results.chart_data import COLUMNS, Band
 from sdom_xl.workbook.results.layout import SheetLayout, Value
 from sdom_xl.workbook.results.plots import BLANK, CURTAILMENT, DEMAND, NET_LOAD
-from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, SLOTS, STORAGE_SLOTS, Slot
+from sdom_xl.workbook.results.slots import (
+    BUILT_SLOTS,
+    COSTED_SLOTS,
+    SLOTS,
+    STORAGE_SLOTS,
+    UNSERVED_SLOT,
+    ZONE_SLOTS,
+    Slot,
+)
 
 _FONT = {"name": style.FONT, "size": 9, "color": style.INK, "bold": False}
 _AXIS_TITLE_FONT = {**_FONT, "color": style.GREY}
@@ -23,7 +31,7 @@ _LEVEL_FONT = {**_FONT, "rotation": 360}
 
 
 def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str, Chart]:
-    """The charts by title, in reading order. `data_sheet` is the name that `data` has in the workbook."""
+    """Those of Summary by title, in reading order. `data_sheet` is the name of `data` in the workbook."""
     maker = _ChartMaker(book, data, data_sheet)
     charts = {
         chart_data.CAPACITY: maker.capacity_mix(),
@@ -34,6 +42,10 @@ def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str,
         chart_data.DURATION: maker.duration_curve(),
     }
     return {band.title: chart for band, chart in charts.items()}
+
+
+def price_chart(book: Workbook, data: SheetLayout, data_sheet: str) -> Chart:
+    return _ChartMaker(book, data, data_sheet).price_duration()
 
 
 def run_bars(
@@ -132,10 +144,19 @@ class _ChartMaker:
         percent = {"min": 0, "max": 100, "major_unit": 10, "num_format": "0"}
         return self._finish(chart, chart_data.DURATION, percent, legend="bottom")
 
+    def price_duration(self) -> Chart:
+        # Not a scatter chart, in whose legend LibreOffice lists hidden series.
+        chart = self._book.add_chart({"type": "line"})
+        # Ever thinner, so that zones with the same price all show.
+        for slot, width in zip(ZONE_SLOTS, (3.5, 2, 1.5, 1.25, 1, 0.75), strict=True):
+            self._add_lines(chart, chart_data.PRICE, [slot], width)
+        tenths = {**_time_axis(plots.DURATION_POINTS // 10), "position_axis": "on_tick"}
+        return self._finish(chart, chart_data.PRICE, tenths, legend="bottom")
+
     def _supply(self, band: Band, gap: int) -> Chart:
         # Columns, because stacked areas cannot hold a series that changes sign, as storage does.
         chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
-        self._add_filled(chart, band, (*SLOTS, CURTAILMENT), gap=gap)
+        self._add_filled(chart, band, (*SLOTS, UNSERVED_SLOT, CURTAILMENT), gap=gap)
         demand = self._book.add_chart({"type": "line"})
         self._add_lines(demand, band, [DEMAND], width=1.5)
         chart.combine(demand)
@@ -165,7 +186,7 @@ class _ChartMaker:
             "categories": [self._sheet, first, 0, last, 0],
             "categories_data": labels,
             "values": [self._sheet, first, column, last, column],
-            "values_data": [self._cells[row, column] for row in band.rows],
+            "values_data": [self._cells.get((row, column)) for row in band.rows],
         }
 
     def _title(self, row: int, font: dict[str, Any]) -> dict[str, Any]:

@@ -12,12 +12,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
-from xlsxwriter.utility import quote_sheetname
 
 from sdom_xl.report import comparison as table
 from sdom_xl.report.comparison import RunSummary, capacity_header
 from sdom_xl.report.technologies import STORAGE
-from sdom_xl.workbook.results import RESULT_MARKER
+from sdom_xl.workbook.results import mark
 from sdom_xl.workbook.results.charts import run_bars
 from sdom_xl.workbook.results.layout import (
     COMPARISON,
@@ -30,6 +29,7 @@ from sdom_xl.workbook.results.layout import (
     line,
 )
 from sdom_xl.workbook.results.slots import BUILT_SLOTS, STORAGE_SLOTS, Slot
+from sdom_xl.workbook.results.table_blocks import number_style
 from sdom_xl.workbook.results.writer import write_layout
 from sdom_xl.workbook.style import TEAL
 
@@ -65,8 +65,7 @@ def comparison_workbook(runs: Sequence[RunSummary]) -> bytes:
 def add_comparison_sheet(book: Workbook, runs: Sequence[RunSummary] = ()) -> None:
     sheet, layout = book.add_worksheet(COMPARISON), comparison_layout(runs)
     write_layout(sheet, layout, {name: book.add_format(dict(look)) for name, look in STYLES.items()})
-    quoted = quote_sheetname(COMPARISON)
-    book.define_name(f"{quoted}!{RESULT_MARKER}", f"={quoted}!$A$1")
+    mark(book, sheet)
     rows = range(HEADER_ROW + 1, HEADER_ROW + 1 + CHARTED_RUNS)
     mix = {column: slot.colour for column, slot in enumerate(BUILT_SLOTS, len(_FIGURE_STYLES))}
     cost = {list(_FIGURE_STYLES).index(table.COST): TEAL}
@@ -84,9 +83,14 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
     headers = [header for header, _ in columns]
     styles = [_style(header) for header in headers]
     header_styles = ["header" if style.endswith("text") else "number header" for style in styles]
+    remark = f"The charts show up to the first {CHARTED_RUNS} runs. The table lists them all."
+    if table.YEAR_WEIGHT in headers:
+        remark += (
+            " A run with a year weight is scaled to a year: its totals over hours are multiplied by that."
+        )
     blocks = [
         *heading(COMPARISON, note if runs else NO_COMPARISON),
-        line(2, f"The charts show up to the first {CHARTED_RUNS} runs. The table lists them all.", "note"),
+        line(2, remark, "note"),
         Block(HEADER_ROW, 0, [headers], header_styles),
     ]
     heights = {0: TITLE_HEIGHT, CHART_ROW: 0.75 * (_CHART_HEIGHT + _MARGIN), HEADER_ROW: 48.0}
@@ -105,7 +109,7 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
     return SheetLayout(
         name=COMPARISON,
         blocks=blocks,
-        widths=[_WIDTHS.get(header, 13) for header in headers],
+        widths=[_WIDTHS.get(header, min(max(13, len(header) // 3 + 6), 30)) for header in headers],
         heights=heights,
         # One row stays, since LibreOffice draws the hidden cells of a chart that has no others.
         hidden_rows=frozenset(range(first + max(len(runs), 1), first + CHARTED_RUNS)),
@@ -148,4 +152,6 @@ def _fill_slots(runs: Sequence[RunSummary], columns: dict[str, list[Any]]) -> di
 def _style(header: str) -> str:
     if header == table.REASON:
         return "wrapped text"
-    return _FIGURE_STYLES.get(header, "whole" if header.endswith("(MWh)") else "decimal")
+    if header == table.YEAR_WEIGHT:
+        return "fine"
+    return _FIGURE_STYLES.get(header) or number_style(header)

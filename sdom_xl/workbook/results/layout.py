@@ -15,10 +15,22 @@ DISPATCH = "Dispatch"
 MESSAGES = "Messages"
 CHART_DATA = "Chart data"
 COMPARISON = "Comparison"
+ZONES = "Zones"
+FLOWS = "Flows"
+PRICES = "Prices"
+VALUE = "Value"
 
 NO_RESULTS = "No results yet. Solve the study to fill this sheet."
 NO_COMPARISON = "No comparison yet. The Solve scenarios button fills this sheet."
+# The sheets that only some studies use, and what each says in the others
+UNUSED = {
+    ZONES: "No results here. A solve fills this sheet if the study has several zones.",
+    FLOWS: "No results here. A solve fills this sheet if the study has lines.",
+    PRICES: "No results here. A solve fills this sheet if Report prices is Yes.",
+    VALUE: "No results here. A solve fills this sheet if Report prices is Yes.",
+}
 TITLE_HEIGHT = 30.0
+EXCEL_ROWS, EXCEL_COLUMNS = 1 << 20, 1 << 14
 
 # A str is always text, whatever it looks like.
 Value = str | float | dt.datetime | None
@@ -42,6 +54,7 @@ STYLES: Mapping[str, style.Style] = {
     "warning": style.WARNING,
     "header": style.RESULT_HEADER,
     "number header": {**style.RESULT_HEADER, "align": "right"},
+    "unit header": {**style.RESULT_HEADER, "align": "center"},
     "text": style.RESULT,
     "wrapped text": {**style.RESULT, "text_wrap": True},
     "error text": {**style.RESULT, "bold": True, "font_color": style.RED},
@@ -50,12 +63,18 @@ STYLES: Mapping[str, style.Style] = {
     "whole": _number(style.RESULT, style.WHOLE, dash=True),
     "decimal": _number(style.RESULT, style.ONE_DECIMAL, dash=True),
     "percent": _number(style.RESULT, style.PERCENT, dash=True),
+    "cents": _number(style.RESULT, style.TWO_DECIMALS),
+    "fine": _number(style.RESULT, style.FOUR_DECIMALS),
+    "unit": {**style.RESULT, "align": "center"},
     "total text": style.TOTAL,
     "total whole": _number(style.TOTAL, style.WHOLE, dash=True),
     "total decimal": _number(style.TOTAL, style.ONE_DECIMAL, dash=True),
+    "total cents": _number(style.TOTAL, style.TWO_DECIMALS),
     "total percent": _number(style.TOTAL, style.PERCENT, dash=True),
     "figure text": {**_FIGURE, "align": "right"},
     "figure whole": _number(_FIGURE, style.WHOLE),
+    "figure decimal": _number(_FIGURE, style.ONE_DECIMAL),
+    "figure fine": _number(_FIGURE, style.FOUR_DECIMALS),
     "figure dollars": _number(_FIGURE, style.DOLLARS),
     "figure cents": _number(_FIGURE, style.DOLLARS_AND_CENTS),
     "figure percent": _number(_FIGURE, style.PERCENT),
@@ -101,6 +120,7 @@ class SheetLayout:
     links: Sequence[Link] = ()
     page_breaks: Sequence[int] = ()
     tab_colour: str = style.RESULT_TAB
+    hidden: bool = False
 
 
 def line(row: int, text: str, style_name: str) -> Block:
@@ -110,3 +130,12 @@ def line(row: int, text: str, style_name: str) -> Block:
 
 def heading(title: str, note: str) -> list[Block]:
     return [line(0, title, "title"), line(1, note, "note")]
+
+
+def section(row: int, title: str, width: int) -> Block:
+    return Block(row, 0, [[title, *[None] * (width - 1)]], ["section"] * width)
+
+
+def unused_layout(name: str) -> SheetLayout:
+    blocks = heading(name, UNUSED[name])
+    return SheetLayout(name=name, blocks=blocks, widths=[14], heights={0: TITLE_HEIGHT}, hidden=True)

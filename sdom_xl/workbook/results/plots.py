@@ -10,12 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, hour_starts
+from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, hour_starts, year_weight
+from sdom_xl.report.levers import USUAL_COSTS, cost_kinds, has_existing
 from sdom_xl.report.rounding import tidy, tidy_series
-from sdom_xl.report.technologies import COST_KINDS, Technology, net_load
+from sdom_xl.report.technologies import Technology, net_load
 from sdom_xl.solution import Array, Solution
 from sdom_xl.workbook import style
-from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, STORAGE_SLOTS, Slot
+from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, LINES_SLOT, STORAGE_SLOTS, Slot
 
 DEMAND = Slot("Demand", "Demand", style.INK)
 NET_LOAD = Slot("Net load", "Net load", "#C8372D")
@@ -28,6 +29,17 @@ WEEK_LABEL_STEP = 24
 STATE_OF_CHARGE_POINTS = 366
 STATE_OF_CHARGE_LABEL_STEP = 60
 DURATION_POINTS = 401
+DURATION_AXIS = "Share of hours at or above this level (%)"
+DURATION_LABELS = tuple(tidy(share) for share in np.linspace(0, 100, DURATION_POINTS))
+COST_BARS = len(USUAL_COSTS)
+
+# Where there are more kinds of cost than bars, these pairs share one, in this order.
+_SHARED_BARS = {
+    "Tax credits": ("investment_credit", "production_credit"),
+    "Fuel and variable O&M": ("variable_om", "fuel"),
+    "CAPEX and transmission": ("capex", "transmission"),
+    "Carbon and lost load": ("carbon", "lost_load"),
+}
 
 _POWER = ("MW", "GW")
 _ENERGY = ("MWh", "GWh", "TWh")
@@ -40,13 +52,14 @@ Used = Mapping[Slot, Technology]
 
 @dataclass(frozen=True, kw_only=True)
 class Plot:
-    """`remark` ends the chart's title. A point whose label is None is left out."""
+    """`remark` ends the chart's title. A point whose label is None is left out. `names` renames slots."""
 
     remark: str = ""
     label_axis: str = ""
     value_axis: str = ""
     labels: Sequence[str | float | None] = ()
     series: Mapping[Slot, Sequence[float | None]] = field(default_factory=dict)
+    names: Mapping[Slot, str] = field(default_factory=dict)
 
 
 def empty(reason: str = "") -> Plot:
@@ -59,6 +72,7 @@ def capacity_mix(solution: Solution, used: Used) -> Plot:
         return empty("nothing is built")
     unit, scaled = _scaled(built, _POWER)
     return Plot(
+        remark=", existing included" if has_existing(solution.case) else "",
         label_axis="Technology",
         value_axis=f"Capacity ({unit})",
         labels=[used[slot].name if slot in built else None for slot in BUILT_SLOTS],
@@ -68,27 +82,46 @@ def capacity_mix(solution: Solution, used: Used) -> Plot:
 
 
 def cost_breakdown(solution: Solution, used: Used) -> Plot:
-    costs = {s: np.array([used[s].cost(kind) for kind in COST_KINDS]) for s in COSTED_SLOTS if s in used}
+    bars = _cost_bars(solution, used)
+    costs = {
+        slot: np.array([sum(map(used[slot].cost, kinds)) for kinds in bars.values()])
+        for slot in COSTED_SLOTS
+        if slot in used
+    }
     if not costs:
         return empty("nothing is built or traded")
     unit, scaled = _scaled(costs, _MONEY)
     return Plot(
         label_axis="Kind of cost",
         value_axis=f"Cost ({unit})",
-        labels=list(COST_KINDS.values()),
+        labels=list(bars),
         series=scaled,
     )
+
+
+def _cost_bars(solution: Solution, used: Used) -> dict[str, tuple[str, ...]]:
+    """The kinds of cost in each bar, by its label."""
+    labels = cost_kinds(solution.case)
+    if len(labels) > COST_BARS:
+        paid = {k: label for k, label in labels.items() if any(t.cost(k) for t in used.values())}
+        labels = paid or dict(USUAL_COSTS)
+    for shared, pair in _SHARED_BARS.items():
+        if len(set(labels.values())) > COST_BARS and labels.keys() >= set(pair):
+            labels |= dict.fromkeys(pair, shared)
+    return {bar: tuple(kind for kind in labels if labels[kind] == bar) for bar in labels.values()}
 
 
 def energy_by_month(solution: Solution, used: Used) -> Plot:
     month = hour_starts(solution.case).astype("datetime64[M]").astype(int) % 12
     order = list(dict.fromkeys(month.tolist()))
-    flows = _flows(solution, used)
+    weight = year_weight(solution.case)
+    flows = {slot: weight * flow for slot, flow in _flows(solution, used).items()}
     sums = {slot: np.array([flow[month == number].sum() for number in order]) for slot, flow in flows.items()}
     unit, scaled = _scaled(sums, _ENERGY)
     stored = ", storage net of charging" if any(slot in used for slot in STORAGE_SLOTS) else ""
+    years = ", all years together" if solution.case.hours > HOURS_IN_LEAP_YEAR else ""
     return Plot(
-        remark=stored + (", all years together" if solution.case.hours > HOURS_IN_LEAP_YEAR else ""),
+        remark=stored + (years if weight == 1 else ", scaled to a year"),
         label_axis="Month",
         value_axis=f"Energy ({unit})",
         labels=[_MONTHS[number] for number in order],
@@ -144,22 +177,26 @@ def state_of_charge(solution: Solution, used: Used) -> Plot:
 
 def duration_curve(solution: Solution, used: Used) -> Plot:
     case = solution.case
-    shares = np.linspace(0, 1, DURATION_POINTS)
-    ranks = np.minimum((shares * case.hours).astype(int), case.hours - 1)
     loads = {DEMAND: case.total_demand, NET_LOAD: net_load(case, solution.plan).sum(axis=0)}
-    unit, scaled = _scaled({slot: np.sort(load)[::-1][ranks] for slot, load in loads.items()}, _POWER)
+    unit, scaled = _scaled({slot: highest_first(load) for slot, load in loads.items()}, _POWER)
     return Plot(
         remark=" (demand less clean supply available)",
-        label_axis="Share of hours at or above this level (%)",
+        label_axis=DURATION_AXIS,
         value_axis=f"Power ({unit})",
-        labels=[tidy(100 * share) for share in shares],
+        labels=DURATION_LABELS,
         series=scaled,
     )
 
 
+def highest_first(hourly: Array) -> Array:
+    """The value at each of DURATION_LABELS."""
+    ranks = (np.linspace(0, 1, DURATION_POINTS) * len(hourly)).astype(int)
+    return np.sort(hourly)[::-1][np.minimum(ranks, len(hourly) - 1)]
+
+
 def _flows(solution: Solution, used: Used) -> dict[Slot, Array]:
     """What each technology gives the grid in each hour, with demand and any curtailment."""
-    flows = {slot: technology.output - technology.intake for slot, technology in used.items()}
+    flows = {slot: found.output - found.intake for slot, found in used.items() if slot != LINES_SLOT}
     curtailment = np.sum([technology.curtailment for technology in used.values()], axis=0)
     if curtailment.any():
         flows[CURTAILMENT] = curtailment

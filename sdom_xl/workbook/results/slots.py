@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sdom_xl.report.technologies import STORAGE, Technology, lumped
+from sdom_xl.report.technologies import LINES, STORAGE, UNSERVED, Technology, lumped
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,24 @@ SLOTS = (
 )
 STORAGE_SLOTS = tuple(slot for slot in SLOTS if slot.kind == STORAGE)
 BUILT_SLOTS = tuple(slot for slot in SLOTS if slot.kind in ("PV", "Wind", STORAGE, "Balancing"))
-COSTED_SLOTS = (*BUILT_SLOTS, *(slot for slot in SLOTS if slot.kind in ("Imports", "Exports")))
+# Apart from SLOTS, whose number fixes cells that the charts and formulas of saved workbooks point at.
+UNSERVED_SLOT = Slot(UNSERVED, UNSERVED, "#E60000")
+LINES_SLOT = Slot(LINES, LINES, "#1F3A5F")
+COSTED_SLOTS = (
+    *BUILT_SLOTS,
+    *(slot for slot in SLOTS if slot.kind in ("Imports", "Exports")),
+    LINES_SLOT,
+    UNSERVED_SLOT,
+)
+ZONE_SLOTS = tuple(
+    Slot(f"Zone {n}", "Zone", colour)
+    for n, colour in enumerate(("#24589C", "#E8732A", "#17A398", "#D6457F", "#7A52B3", "#6B7A1F"), 1)
+)
 
 
-def fill_slots(technologies: Sequence[Technology]) -> dict[Slot, Technology]:
+def fill_slots(technologies: Sequence[Technology], room: int = len(STORAGE_SLOTS)) -> dict[Slot, Technology]:
     """Storage keeps the order of its sheet, so that its colours hold from one solve to the next."""
     stores = [technology for technology in technologies if technology.kind == STORAGE]
-    room = len(STORAGE_SLOTS)
     if len(stores) > room:
         stores = [store for store in stores if store.is_used or store.cost()]
     if len(stores) > room:
@@ -45,7 +56,7 @@ def fill_slots(technologies: Sequence[Technology]) -> dict[Slot, Technology]:
     filled = {
         slot: technology
         for technology in technologies
-        for slot in SLOTS
+        for slot in (*SLOTS, LINES_SLOT, UNSERVED_SLOT)
         if slot.kind == technology.kind != STORAGE
     }
     return filled | dict(zip(STORAGE_SLOTS, stores, strict=False))

@@ -7,11 +7,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
-from sdom_xl.case.labels import counted
+from sdom_xl.case.case import Case
+from sdom_xl.case.labels import counted, listing
+from sdom_xl.report.columns import size_headers, technology_row
+from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
 from sdom_xl.report.headline import headline
 from sdom_xl.report.limits import binding_limits
+from sdom_xl.report.prices import WEIGHTED_PRICE
 from sdom_xl.report.rounding import DECIMALS, tidy
-from sdom_xl.report.technologies import STORAGE, Technology, technologies
+from sdom_xl.report.technologies import LINES, STORAGE, UNSERVED, Technology, technologies
+from sdom_xl.report.totals import scaling_note, total
 from sdom_xl.solution import Audit, Solution
 from sdom_xl.version import __version__
 from sdom_xl.workbook.results.layout import (
@@ -22,13 +27,16 @@ from sdom_xl.workbook.results.layout import (
     SheetLayout,
     Value,
     line,
+    section,
 )
-from sdom_xl.workbook.results.slots import SLOTS, fill_slots
+from sdom_xl.workbook.results.slots import SLOTS, STORAGE_SLOTS, fill_slots
+from sdom_xl.workbook.results.summary_extras import extra_sections
+from sdom_xl.workbook.results.table_blocks import applies, figure_block
 
 _WIDTHS = (32, 19, 3, 21, 11, 11, 12, 13, 15, 13, 17)
 _HEADER_ROW = 5
 _TABLE_COLUMN = 3
-# Room for every slot and the total.
+# Room for every slot and the total. The charts and formulas of saved workbooks rely on these rows.
 _CHART_ROW = _HEADER_ROW + len(SLOTS) + 2
 _ROWS_PER_CHART = 17
 _RUN_ROW = _CHART_ROW + 3 * _ROWS_PER_CHART + 1
@@ -89,20 +97,32 @@ def chart_places() -> list[ChartPlace]:
 def summary_layout(solution: Solution | None) -> SheetLayout:
     figures = _figures(solution) if solution else [None] * len(_FIGURES)
     run = _run(solution) if solution else [None] * len(_RUN)
+    heights = {0: TITLE_HEIGHT, 1: 21.0, _HEADER_ROW - 1: 6.0, _HEADER_ROW: 33.0}
+    parts = _part_headers(solution.case) if solution else []
     blocks = [
-        *(_banner(solution) if solution else [line(0, SUMMARY, "title"), line(1, NO_RESULTS, "caution")]),
         Block(_HEADER_ROW, 0, [["Key figures", None]], ["header"] * 2),
         *(
             Block(row, 0, [[label, value]], ["text", _FIGURES[label]])
             for row, (label, value) in enumerate(zip(_FIGURES, figures, strict=True), _HEADER_ROW + 1)
         ),
-        Block(_HEADER_ROW, _TABLE_COLUMN, [list(_TABLE)], ["header", *["number header"] * (len(_TABLE) - 1)]),
-        _section(_RUN_ROW, "How it was run"),
+        Block(
+            _HEADER_ROW,
+            _TABLE_COLUMN,
+            [[*_TABLE, *parts]],
+            ["header", *["number header"] * (len(_TABLE) + len(parts) - 1)],
+        ),
+        section(_RUN_ROW, "How it was run", len(_WIDTHS)),
         Block(_RUN_ROW + 1, 0, list(zip(_RUN, run, strict=True)), ["body", "left"]),
     ]
     if solution:
-        blocks += _by_technology(solution)
-        row = _RUN_ROW + len(_RUN) + 2
+        extras, topics, row = extra_sections(solution, _RUN_ROW + len(_RUN) + 2, len(_WIDTHS))
+        blocks += [
+            *_banner(solution, topics),
+            *_optional_figures(solution),
+            *_by_technology(solution),
+            *extras,
+        ]
+        heights |= {block.row: 33.0 for block in extras if block.styles[0] == "header"}
         limits = binding_limits(solution.case, solution.plan) or [
             "None: the plan stops short of every limit."
         ]
@@ -113,23 +133,27 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
             if listed := _listed(row, title, items, look):
                 blocks += listed
                 row += len(listed[-1].values) + 2
+    else:
+        blocks += [line(0, SUMMARY, "title"), line(1, NO_RESULTS, "caution")]
     return SheetLayout(
         name=SUMMARY,
         blocks=blocks,
-        widths=_WIDTHS,
-        heights={0: TITLE_HEIGHT, 1: 21, _HEADER_ROW - 1: 6, _HEADER_ROW: 33},
+        widths=[*_WIDTHS, *[15] * len(parts)],
+        heights=heights,
         page_breaks=[_CHART_ROW + _ROWS_PER_CHART],
     )
 
 
-def _banner(solution: Solution) -> list[Block]:
+def _banner(solution: Solution, topics: Sequence[str]) -> list[Block]:
     case = solution.case
     blocks = [
         line(0, case.settings.study_name or SUMMARY, "title"),
         line(1, headline(solution).verdict, "good news" if solution.status == "optimal" else "caution"),
     ]
     hours = counted(case.hours, "hour")
-    if case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR):
+    if scaled := scaling_note(case):
+        blocks.append(line(2, f"{scaled} Costs and energy are for that year.", "note"))
+    elif case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR):
         blocks.append(line(2, f"Costs and energy are for one year of {hours}.", "note"))
     else:
         caution = (
@@ -137,8 +161,9 @@ def _banner(solution: Solution) -> list[Block]:
             "and fixed costs, so these are not annual figures."
         )
         blocks.append(line(2, caution, "warning"))
-    if warnings := _warnings(solution):
-        blocks.append(line(3, f"See {counted(len(warnings), 'warning')} below the charts.", "warning"))
+    warnings = _warnings(solution)
+    if below := [*topics, *([counted(len(warnings), "warning")] if warnings else [])]:
+        blocks.append(line(3, f"See {listing(below)} below the charts.", "warning" if warnings else "note"))
     return blocks
 
 
@@ -152,7 +177,7 @@ def _figures(solution: Solution) -> Sequence[Value]:
         solution.case.settings.clean_target,
         figures.curtailment_mwh,
         figures.curtailment_share,
-        tidy(demand.sum()),
+        total(solution.case, demand),
         tidy(demand.max()),
         "Not known" if solution.lower_bound is None else tidy(solution.lower_bound),
         "Not known" if solution.gap is None else tidy(solution.gap, 9),
@@ -160,37 +185,49 @@ def _figures(solution: Solution) -> Sequence[Value]:
     ]
 
 
+def _optional_figures(solution: Solution) -> list[Block]:
+    """These fill the three rows between the key figures and the charts."""
+    figures = headline(solution)
+    optional = {
+        EMISSIONS: figures.emissions,
+        UNSERVED_ENERGY: figures.unserved_energy,
+        WEIGHTED_PRICE: figures.demand_weighted_price,
+    }
+    shown = [(label, value) for label, value in optional.items() if value is not None]
+    return [figure_block(row, *figure) for row, figure in enumerate(shown, _HEADER_ROW + 1 + len(_FIGURES))]
+
+
+def _part_headers(case: Case) -> list[str]:
+    """These come last, so that the other columns stay where they are."""
+    return [*size_headers(case, "Capacity (MW)")[1:], *size_headers(case, "Storage (MWh)")[1:]]
+
+
 def _by_technology(solution: Solution) -> list[Block]:
-    filled = fill_slots(technologies(solution.case, solution.plan))
-    shown = sorted(filled.values(), key=lambda technology: technology.kind in ("Imports", "Exports"))
-    numbers = [_numbers(technology) for technology in shown]
+    case, found = solution.case, technologies(solution.case, solution.plan)
+    room = min(len(STORAGE_SLOTS), len(SLOTS) - sum(technology.kind != STORAGE for technology in found))
+    last = {"Imports": 1, "Exports": 2, LINES: 3, UNSERVED: 4}
+    shown = sorted(fill_slots(found, room).values(), key=lambda technology: last.get(technology.kind, 0))
+    styles = _TABLE | dict.fromkeys(_part_headers(case), "whole")
+    headers = list(styles)[1:]
+    numbers = [_numbers(case, technology, headers) for technology in shown]
     totals = [
         None if header == "Duration (h)" else tidy(sum(row[column] or 0.0 for row in numbers))
-        for column, header in enumerate(list(_TABLE)[1:])
+        for column, header in enumerate(headers)
     ]
     rows: list[list[Value]] = [[t.name, *row] for t, row in zip(shown, numbers, strict=True)]
     first = _HEADER_ROW + 1
     return [
-        Block(first, _TABLE_COLUMN, rows, list(_TABLE.values())),
+        Block(first, _TABLE_COLUMN, rows, list(styles.values())),
         Block(
-            first + len(rows), _TABLE_COLUMN, [["Total", *totals]], [f"total {s}" for s in _TABLE.values()]
+            first + len(rows), _TABLE_COLUMN, [["Total", *totals]], [f"total {s}" for s in styles.values()]
         ),
     ]
 
 
-def _numbers(technology: Technology) -> list[float | None]:
+def _numbers(case: Case, technology: Technology, headers: Sequence[str]) -> list[float | None]:
     """A cell stays empty where its column does not apply."""
-    kind = technology.kind
-    curtailable, stores = kind in ("PV", "Wind"), kind == STORAGE
-    return [
-        technology.capacity if curtailable or stores or kind == "Balancing" else None,
-        technology.energy_capacity if stores else None,
-        tidy(technology.duration) if stores else None,
-        tidy(technology.output.sum()) if kind != "Exports" else None,
-        tidy(technology.intake.sum()) if stores or kind == "Exports" else None,
-        tidy(technology.curtailment.sum()) if curtailable else None,
-        technology.cost() if technology.costs else None,
-    ]
+    row = technology_row(case, technology)
+    return [float(row[header] or 0.0) if applies(header, technology.kind) else None for header in headers]
 
 
 def finished_text(solution: Solution) -> str:
@@ -210,9 +247,10 @@ def _run(solution: Solution) -> Sequence[Value]:
 
 
 def _worst_violation(audit: Audit) -> str:
-    if not any(tidy(finding.violation) for finding in audit.findings):
+    visible = tuple(finding for finding in audit.findings if tidy(finding.violation))
+    if not visible:
         return f"None: every constraint holds to {DECIMALS} decimal places"
-    worst = audit.worst
+    worst = Audit(visible, audit.total_cost).worst
     place = ", ".join(part for part in (worst.constraint, worst.where) if part)
     violation, tolerance = _amount(worst.violation, worst.unit), _amount(worst.tolerance, worst.unit)
     return f"{violation} ({place}), against a tolerance of {tolerance}"
@@ -234,8 +272,4 @@ def _listed(row: int, title: str, items: Sequence[str], look: str) -> list[Block
         for item in items
         for text in textwrap.wrap(item, _LINE_LENGTH, initial_indent="• ", subsequent_indent="   ")
     ]
-    return [_section(row, title), Block(row + 1, 0, lines, [look])] if lines else []
-
-
-def _section(row: int, title: str) -> Block:
-    return Block(row, 0, [[title, *[None] * (len(_WIDTHS) - 1)]], ["section"] * len(_WIDTHS))
+    return [section(row, title, len(_WIDTHS)), Block(row + 1, 0, lines, [look])] if lines else []

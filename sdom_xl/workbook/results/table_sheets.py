@@ -2,34 +2,39 @@
 
 from __future__ import annotations
 
-import math
+import dataclasses
 import textwrap
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from sdom_xl.case.case import Case
+from sdom_xl.case.labels import tagged
 from sdom_xl.messages import Message
-from sdom_xl.report.columns import ASSET_COLUMNS, STORAGE_COLUMNS, Table
-from sdom_xl.report.rounding import tidy
-from sdom_xl.report.technologies import STORAGE
+from sdom_xl.report import columns, figures, levers, network
+from sdom_xl.report.table import Table
+from sdom_xl.report.totals import scaling_note
+from sdom_xl.solution import Plan, Solution
 from sdom_xl.workbook.results.layout import (
     CAPACITIES,
     COSTS,
     DISPATCH,
+    EXCEL_COLUMNS,
+    EXCEL_ROWS,
+    FLOWS,
     MESSAGES,
     NO_RESULTS,
     TITLE_HEIGHT,
     Block,
     Link,
     SheetLayout,
-    Value,
     heading,
     line,
 )
+from sdom_xl.workbook.results.table_blocks import applies, is_label, table_blocks, width_of
 
 HEADER_ROW = 3
 
-_LABEL_STYLES = {**dict.fromkeys(ASSET_COLUMNS, "text"), "Hour": "hour", "Time": "time"}
 _SEVERITY_STYLES = {"error": "error text", "warning": "warning text", "note": "text"}
 _MESSAGE_WIDTHS = (11, 18, 9, 120)
 _TALLEST_ROW = 409.0
@@ -39,40 +44,83 @@ def unsolved_layout(name: str) -> SheetLayout:
     return SheetLayout(name=name, blocks=heading(name, NO_RESULTS), widths=[14], heights={0: TITLE_HEIGHT})
 
 
-def capacities_layout(table: Table) -> SheetLayout:
-    shown = {header: values.astype(object) for header, values in table.items()}
-    for header in STORAGE_COLUMNS:
-        shown[header][table["Technology"] != STORAGE] = None
-    shown["Curtailment (MWh)"][~np.isin(table["Technology"], ["PV", "Wind"])] = None
-    styles = [
-        "percent" if header == "Capacity factor" else "whole" if header.endswith("(MWh)") else "decimal"
-        for header in table
-    ]
+def capacities_layout(case: Case, plan: Plan) -> SheetLayout:
+    table = columns.capacities(case, plan)
+    for header, values in table.items():
+        if not is_label(values):
+            values[[not applies(header, kind) for kind in table["Technology"]]] = np.nan
     notes = [
         "What to build. The capacity of storage is its discharge power, and its duration is how long a full "
         "store lasts at that power.",
         "Cycles are MWh discharged per MWh of storage. Sites share each hour's curtailment in proportion to "
-        "what they could have generated.",
+        f"what they could have generated. {scaling_note(case)}".strip(),
     ]
-    summed = [header for header in table if header.endswith(("(MW)", "(MWh)"))]
-    return _table(CAPACITIES, notes, shown, styles, _totals(table, summed))
+    summed = [header for header in table if header.endswith(("(MW)", "(MWh)", "(t)"))]
+    return one_table(CAPACITIES, notes, table, summed)
 
 
-def costs_layout(table: Table) -> SheetLayout:
-    notes = [
-        "CAPEX, transmission and fixed O&M are for one year. Variable O&M, fuel and trade are for the hours "
-        "of the study. Export revenue is a negative cost."
-    ]
-    summed = [header for header in table if header not in ASSET_COLUMNS]
-    return _table(COSTS, notes, table, ["whole"] * len(table), _totals(table, summed))
+def costs_layout(case: Case, plan: Plan) -> SheetLayout:
+    table, scaled = columns.costs(case, plan), scaling_note(case)
+    running = "Variable O&M, fuel and trade"
+    if levers.cost_kinds(case).keys() - {*levers.USUAL_COSTS, "investment_credit"}:
+        running = "Running costs"
+    periods = f"CAPEX, transmission and fixed O&M are for one year. {running} are for the hours of the study."
+    notes = [f"{'Every cost is for one year.' if scaled else periods} Export revenue is a negative cost."]
+    if more := f"{'What exists already pays no CAPEX.' * levers.has_existing(case)} {scaled}".strip():
+        notes.append(more)
+    layout = one_table(COSTS, notes, table, [header for header in table if header.endswith("($)")])
+    if not (credits := figures.tax_credits(case, plan)):
+        return layout
+    foot = {label.removesuffix(" ($)"): amount for label, amount in credits.items()}
+    gap, first = [None] * (len(table) - 2), layout.blocks[-1].row + len(table["ID"]) + 1
+    blocks = list(layout.blocks)
+    for row, (label, amount) in enumerate(foot.items(), first):
+        look = "total " if label == "Total cost" else ""
+        styles = [*[f"{look}text"] * (len(table) - 1), f"{look}whole"]
+        blocks.append(Block(row, 0, [[label, *gap, amount]], styles))
+    return dataclasses.replace(layout, blocks=blocks)
 
 
-def dispatch_layout(table: Table) -> SheetLayout:
+def dispatch_layout(solution: Solution) -> SheetLayout:
+    case = solution.case
+    table = columns.dispatch(case, solution.plan, solution.prices)
     notes = [
         "Time is the start of the hour, and the state of charge is at its end. Net load is demand less "
         "hydro, nuclear, other renewables and all the PV and wind available."
     ]
-    return _table(DISPATCH, notes, table, ["decimal"] * len(table))
+    more = []
+    if HEADER_ROW + 1 + len(table["Hour"]) > EXCEL_ROWS:
+        table = _side_by_side(case, table)
+        more.append(
+            "The zones stand side by side, as a sheet has too few rows. Columns of zeros are left out."
+        )
+    elif levers.has_zones(case):
+        more.append("Each zone's hours follow those of the one before.")
+    if case.lines:
+        more.append("Net inflow is what lines bring in, less what they take out.")
+    if scaling_note(case):
+        more.append("Hourly values are not scaled to a year.")
+    if len(table) > EXCEL_COLUMNS:
+        more.insert(
+            0, f'Only {EXCEL_COLUMNS:,} of {len(table):,} columns fit. "sdom-xl batch" writes all as CSV.'
+        )
+        table = dict(list(table.items())[:EXCEL_COLUMNS])
+    return one_table(DISPATCH, [*notes, " ".join(more)] if more else notes, table)
+
+
+def _side_by_side(case: Case, table: Table) -> Table:
+    wide = {header: table[header][: case.hours] for header in ("Hour", "Time")}
+    for z, zone in enumerate(case.zones):
+        for header, values in table.items():
+            own = values[z * case.hours : (z + 1) * case.hours]
+            if not is_label(values) and own.any():
+                wide[tagged(zone.name, header)] = own
+    return wide
+
+
+def flows_layout(case: Case, plan: Plan) -> SheetLayout:
+    note = "Flow is positive from a line's From zone to its To zone. Time is the start of the hour."
+    return one_table(FLOWS, [note], network.flows(case, plan))
 
 
 def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> SheetLayout:
@@ -112,46 +160,17 @@ def _lines(text: str, width: int) -> int:
     return sum(len(textwrap.wrap(part, width)) or 1 for part in text.split("\n"))
 
 
-def _totals(table: Table, summed: Collection[str]) -> list[Value]:
-    return ["Total", *(tidy(math.fsum(table[h])) if h in summed else None for h in list(table)[1:])]
-
-
-def _table(
-    name: str,
-    notes: Sequence[str],
-    table: Table,
-    number_styles: Sequence[str],
-    totals: Sequence[Value] = (),
-) -> SheetLayout:
-    """The totals come first, where they stay in view and in the same cells for every study."""
-    headers = list(table)
-    styles = [_LABEL_STYLES.get(header, style) for header, style in zip(headers, number_styles, strict=True)]
-    columns = [table[header].tolist() for header in headers]
-    blocks = [
-        line(0, name, "title"),
-        *(line(row, note, "note") for row, note in enumerate(notes, 1)),
-        Block(
-            HEADER_ROW, 0, [headers], ["header" if h in _LABEL_STYLES else "number header" for h in headers]
-        ),
-    ]
-    first = HEADER_ROW + 1
-    if totals:
-        blocks.append(Block(first, 0, [totals], [f"total {style}" for style in styles]))
-        first += 1
-    blocks.append(Block(first, 0, list(zip(*columns, strict=True)), styles))
+def one_table(name: str, notes: Sequence[str], table: Table, summed: Collection[str] = ()) -> SheetLayout:
+    """There is room for two notes."""
+    blocks = table_blocks(HEADER_ROW, table, summed)
     return SheetLayout(
         name=name,
-        blocks=blocks,
-        widths=[_width(header, table[header]) for header in headers],
-        heights={0: TITLE_HEIGHT, HEADER_ROW: 33 if totals else 48},
-        frozen=(first, sum(header in _LABEL_STYLES for header in headers)),
+        blocks=[
+            line(0, name, "title"),
+            *(line(row, note, "note") for row, note in enumerate(notes, 1)),
+            *blocks,
+        ],
+        widths=[width_of(header, values) for header, values in table.items()],
+        heights={0: TITLE_HEIGHT, HEADER_ROW: 33 if summed else 48},
+        frozen=(blocks[-1].row, sum(map(is_label, table.values()))),
     )
-
-
-def _width(header: str, column: np.ndarray) -> float:
-    if header in ASSET_COLUMNS:
-        return min(max([12, *(len(value) + 2 for value in column)]), 40)
-    if header in _LABEL_STYLES:
-        return 17 if header == "Time" else 7
-    # Wide enough for the column's total, and for its header on three lines.
-    return max(15, len(f"{np.nansum(np.abs(column.astype(float))):,.0f}") + 2, min(len(header) // 3 + 4, 30))

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.workbook.cells import Bulk, Run, write_cell
-from sdom_xl.workbook.results.layout import Block, SheetLayout, Value
+from sdom_xl.workbook.cells import write_cell
+from sdom_xl.workbook.results.bulk import BlockBulk
+from sdom_xl.workbook.results.layout import SheetLayout, Value
 
 
 def write_layout(
-    sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Format], bulk: Bulk | None = None
+    sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Format], bulk: BlockBulk | None = None
 ) -> None:
     """`bulk` is offered the last block, which must then lie below all else."""
     _set_up(sheet, layout)
     blocks = list(layout.blocks)
-    if bulk and (runs := _runs(blocks[-1], formats)):
-        bulk.write(sheet, blocks.pop().row, runs)
+    if bulk and bulk.take(sheet, blocks[-1], formats):
+        blocks.pop()
     pieces: dict[int, list[tuple[int, Sequence[Value], list[Format]]]] = defaultdict(list)
     for block in blocks:
         looks = [formats[name] for name in block.styles]
@@ -45,19 +44,9 @@ def write_layout(
                     write_cell(sheet, row, column, value, look)
 
 
-def _runs(block: Block, formats: Mapping[str, Format]) -> dict[int, Run]:
-    """The block's columns, or none unless each holds only numbers or only times."""
-    runs = {}
-    for place, values in enumerate(zip(*block.values, strict=True)):
-        kinds = set(map(type, values))
-        if not (kinds <= {float, int} or kinds == {dt.datetime}):
-            return {}
-        kind = "datetime64[s]" if dt.datetime in kinds else float
-        runs[block.column + place] = Run(np.array(values, dtype=kind), formats[block.styles[place]])
-    return runs
-
-
 def _set_up(sheet: Worksheet, layout: SheetLayout) -> None:
+    if layout.hidden:
+        sheet.hide()
     sheet.hide_gridlines(2)
     sheet.set_tab_color(layout.tab_colour)
     for column, width in enumerate(layout.widths):

@@ -1,0 +1,81 @@
+"""The tables of several runs as one CSV file."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sdom_xl.batch.job import Columns
+from sdom_xl.report.columns import PARTS
+from sdom_xl.report.levers import OPTIONAL_COSTS
+
+_RUN = "Run"
+# What a run without these columns would have in them. Any other is not known, and stays blank.
+_ZERO = {
+    *(f"{label} ($)" for label in OPTIONAL_COSTS.values()),
+    *(existing for existing, _ in PARTS.values()),
+    *("Expansion (MW)", "Max expansion (MW)", "Cost ($)"),
+    *("Unserved energy (MWh)", "Unserved hours", "Hydro spill (MWh)"),
+}
+_SAME_AS = {new: size for size, (_, new) in PARTS.items()}
+
+
+def plain(values: Any) -> list[Any]:
+    listed = values.tolist() if isinstance(values, np.ndarray) else values
+    return [None if isinstance(value, float) and math.isnan(value) else value for value in listed]
+
+
+def joined(tables: Mapping[str, Columns]) -> Columns:
+    """The runs' tables under each other, with the run's name in front."""
+    headers = _merged(tables.values())
+    whole: dict[str, list[Any]] = {header: [] for header in (_RUN, *headers)}
+    for name, table in tables.items():
+        rows = len(next(iter(table.values()), ()))
+        whole[_RUN] += [name] * rows
+        for header in headers:
+            values = table.get(header, table.get(_SAME_AS.get(header, "")))
+            whole[header] += [0.0 if header in _ZERO else None] * rows if values is None else plain(values)
+    return whole
+
+
+def _merged(tables: Iterable[Columns]) -> list[str]:
+    """Every header. One that only some runs have stands after the same header as it does in theirs."""
+    headers: list[str] = []
+    for table in tables:
+        place = 0
+        for header in table:
+            if header not in headers:
+                headers.insert(place, header)
+            place = headers.index(header) + 1
+    return headers
+
+
+def as_csv(table: Columns) -> bytes:
+    text = io.StringIO()
+    rows = [list(table), *zip(*table.values(), strict=True)]
+    csv.writer(text).writerows(map(_as_text, row) for row in rows)
+    # The mark tells Excel that this is UTF-8.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def is_joined(path: Path) -> bool:
+    """Whether the file starts as those of a batch do, and so is not the planner's own."""
+    start = f"{_RUN},".encode("utf-8-sig")
+    try:
+        with path.open("rb") as file:
+            return file.read(len(start)) == start
+    except OSError:
+        return False
+
+
+def _as_text(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from running a name such as =1+1."""
+    return (
+        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    )

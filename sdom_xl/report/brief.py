@@ -1,0 +1,73 @@
+"""A solution in a few lines of text, for the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sdom_xl.case.case import Case
+from sdom_xl.report import figures, levers, network
+from sdom_xl.report.headline import headline
+from sdom_xl.report.rounding import dollars
+from sdom_xl.report.technologies import STORAGE, technologies
+from sdom_xl.report.totals import scaling_note
+from sdom_xl.solution import Plan, Solution
+
+_MOST_LISTED = 8
+
+_Lines = Iterator[tuple[str, str]]
+
+
+def brief(solution: Solution) -> _Lines:
+    """A label and a text for each line."""
+    top, case, plan = headline(solution), solution.case, solution.plan
+    per_mwh = "" if top.cost_per_mwh is None else f" ({dollars(top.cost_per_mwh, 2)}/MWh)"
+    yield "Total cost", f"{dollars(solution.total_cost)}{per_mwh}"
+    if credits := figures.tax_credits(case, plan):
+        yield "Before credits", dollars(credits["Cost before credits ($)"])
+    if top.clean_share is not None:
+        yield "Clean share", f"{top.clean_share:.1%}"
+    yield from _built(case, plan)
+    yield from _network(case, plan)
+    if top.emissions is not None:
+        yield "Emissions", f"{top.emissions:,.0f} t"
+    yield from _reliability(figures.reliability(case, plan))
+    if top.demand_weighted_price is not None:
+        yield "Price", f"{dollars(top.demand_weighted_price, 2)}/MWh, weighted by demand"
+    if solution.prices and solution.prices.clean_energy is not None:
+        yield "Clean target", f"{dollars(solution.prices.clean_energy, 2)}/MWh at the margin"
+    if note := scaling_note(case):
+        yield "Horizon", note
+
+
+def _built(case: Case, plan: Plan) -> _Lines:
+    for found in technologies(case, plan):
+        if found.capacity:
+            size, new = f"{found.capacity:,.1f} MW", f"{found.capacity - found.existing_capacity:,.1f} MW"
+            if found.kind == STORAGE:
+                size += f", {found.energy_capacity:,.0f} MWh"
+                new += f", {found.energy_capacity - found.existing_energy:,.0f} MWh"
+            yield found.name, f"{size} (new: {new})" if levers.has_existing(case) else size
+
+
+def _network(case: Case, plan: Plan) -> _Lines:
+    if not levers.has_zones(case):
+        return
+    zones, lines = network.zones(case, plan, None), network.lines(case, plan, None)
+    for z, zone in enumerate(case.zones[:_MOST_LISTED]):
+        inflow = zones["Net inflow (MWh)"][z]
+        net = f"net {'outflow' if inflow < 0 else 'inflow'} {abs(inflow):,.0f} MWh"
+        yield f"Zone {zone.name}", f"{zones['Capacity (MW)'][z]:,.1f} MW, {net}"
+    for k, line in enumerate(case.lines[:_MOST_LISTED]):
+        added = f"{plan.line_expansion[k]:,.1f} MW added, " if line.max_expansion else ""
+        yield f"Line {line.id}", f"{added}congested for {lines['Congested hours'][k]:,.0f} h"
+    if max(len(case.zones), len(case.lines)) > _MOST_LISTED:
+        yield "More", "the Zones sheet has every zone and line"
+
+
+def _reliability(found: figures.Figures) -> _Lines:
+    if (firm := found.get("Firm capacity (MW)")) is not None:
+        yield "Firm capacity", f"{firm:,.1f} MW ({found['Required firm capacity (MW)']:,.1f} MW required)"
+    if (unserved := found.get(figures.UNSERVED_ENERGY)) is not None:
+        yield "Unserved", f"{unserved:,.1f} MWh in {found['Unserved hours']:,.1f} h"
+    if (spill := found.get("Hydro spill (MWh)")) is not None:
+        yield "Hydro spill", f"{spill:,.0f} MWh"

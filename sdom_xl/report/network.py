@@ -1,0 +1,107 @@
+"""The tables of zones and lines. The column names are public."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.labels import tagged
+from sdom_xl.report import levers
+from sdom_xl.report.columns import energy_headers, size_headers, size_row, technology_row
+from sdom_xl.report.costs import asset_costs
+from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE, zone_price_row
+from sdom_xl.report.rounding import tidy
+from sdom_xl.report.table import Row, Table, from_rows, hour_columns, switched_on
+from sdom_xl.report.technologies import UNSERVED, net_inflow, technologies_by_zone
+from sdom_xl.report.totals import total, unserved_hours
+from sdom_xl.solution import Array, Plan, Prices
+
+
+def zones(case: Case, plan: Plan, prices: Prices | None) -> Table:
+    inflow, rows = net_inflow(case, plan), list[Row]()
+    for z, (zone, found) in enumerate(zip(case.zones, technologies_by_zone(case, plan), strict=True)):
+        capacity, existing = sum(t.capacity for t in found), sum(t.existing_capacity for t in found)
+        given = np.array([t.output - t.intake for t in found if t.kind != UNSERVED])
+        rows.append(
+            {
+                "Zone": zone.name,
+                "Demand (MWh)": total(case, zone.demand),
+                "Peak demand (MW)": tidy(zone.demand.max()),
+                **size_row("Capacity (MW)", tidy(capacity), tidy(existing)),
+                "Net output (MWh)": total(case, given),
+                "Net inflow (MWh)": total(case, inflow[z]),
+                "Unserved energy (MWh)": total(case, plan.unserved[z]),
+                "Unserved hours": unserved_hours(case, plan.unserved[z]),
+                "Cost ($)": tidy(math.fsum(t.cost() for t in found)),
+                "Emissions (t)": tidy(sum(t.emissions for t in found)),
+                **(zone_price_row(zone, prices.energy[z]) if prices else {}),
+            }
+        )
+    figures = {
+        **dict.fromkeys(["Demand (MWh)", "Peak demand (MW)", *size_headers(case, "Capacity (MW)")], True),
+        **dict.fromkeys(["Net output (MWh)", "Net inflow (MWh)"], True),
+        **dict.fromkeys(["Unserved energy (MWh)", "Unserved hours"], levers.allows_unserved(case)),
+        "Cost ($)": True,
+        "Emissions (t)": levers.has_emissions(case),
+        **dict.fromkeys([MEAN_PRICE, WEIGHTED_PRICE], prices is not None),
+    }
+    return from_rows(case, ["Zone"], switched_on(figures), rows)
+
+
+def zone_mix(case: Case, plan: Plan) -> Table:
+    rows: list[Row] = [
+        {"Zone": zone.name, **technology_row(case, technology)}
+        for zone, found in zip(case.zones, technologies_by_zone(case, plan), strict=True)
+        for technology in found
+    ]
+    figures = [*size_headers(case, "Capacity (MW)"), "Storage (MWh)", *energy_headers(case), "Cost ($)"]
+    return from_rows(case, ["Zone", "Technology"], figures, rows)
+
+
+def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
+    costs = [cost.total for cost in asset_costs(case, plan) if cost.technology == "Line"]
+    price = prices.energy if prices else np.zeros((len(case.zones), case.hours))
+    rows: list[Row] = []
+    for line, added, flow, cost in zip(case.lines, plan.line_expansion, plan.flow, costs, strict=True):
+        forward, reverse = line.limits(case.hours)
+        full_forward, full_reverse = _is_full(flow, forward + added), _is_full(-flow, reverse + added)
+        spread = price[case.zone_number(line.to_zone)] - price[case.zone_number(line.from_zone)]
+        rows.append(
+            {
+                "ID": line.id,
+                "From zone": line.from_zone,
+                "To zone": line.to_zone,
+                "Forward limit (MW)": forward.max(),
+                "Reverse limit (MW)": reverse.max(),
+                "Expansion (MW)": added,
+                "Max expansion (MW)": line.max_expansion,
+                "Forward energy (MWh)": total(case, np.maximum(flow, 0)),
+                "Reverse energy (MWh)": total(case, np.maximum(-flow, 0)),
+                "Congested hours": total(case, full_forward | full_reverse),
+                "Forward congested hours": total(case, full_forward),
+                "Reverse congested hours": total(case, full_reverse),
+                "Cost ($)": tidy(cost),
+                "Congestion rent ($)": total(case, spread * flow),
+            }
+        )
+    expandable = any(line.max_expansion for line in case.lines)
+    figures = {
+        **dict.fromkeys(["Forward limit (MW)", "Reverse limit (MW)"], True),
+        **dict.fromkeys(["Expansion (MW)", "Max expansion (MW)"], expandable),
+        **dict.fromkeys(["Forward energy (MWh)", "Reverse energy (MWh)", "Congested hours"], True),
+        **dict.fromkeys(["Forward congested hours", "Reverse congested hours"], True),
+        "Cost ($)": expandable,
+        "Congestion rent ($)": prices is not None,
+    }
+    return from_rows(case, ["ID", "From zone", "To zone"], switched_on(figures), rows)
+
+
+def _is_full(flow: Array, limit: Array) -> np.ndarray:
+    return (limit > 0) & (flow >= (1 - 1e-5) * limit)
+
+
+def flows(case: Case, plan: Plan) -> Table:
+    by_line = zip(case.lines, plan.flow, strict=True)
+    return hour_columns(case) | {tagged(line.id, "Flow (MW)"): flow + 0.0 for line, flow in by_line}

@@ -1,0 +1,83 @@
+"""The Prices and Value sheets."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
+from sdom_xl.case.case import Case
+from sdom_xl.case.labels import counted
+from sdom_xl.report.levers import cost_kinds
+from sdom_xl.report.prices import hourly_prices, marginal_costs, options, zone_prices
+from sdom_xl.report.totals import scaling_note
+from sdom_xl.solution import Plan, Prices
+from sdom_xl.workbook.results.layout import (
+    PRICES,
+    TITLE_HEIGHT,
+    VALUE,
+    Block,
+    SheetLayout,
+    heading,
+    line,
+    section,
+)
+from sdom_xl.workbook.results.table_blocks import table_blocks
+from sdom_xl.workbook.results.table_sheets import one_table
+
+CHART_ROW = 3
+CHART_WIDTH, CHART_HEIGHT = 942, 360
+_WIDTHS = (22, *[18] * 6)
+_SPIKES = "Capacity is paid for in the tightest hours, so prices of thousands of dollars there are normal."
+
+
+def prices_layout(case: Case, prices: Prices) -> SheetLayout:
+    hourly = hourly_prices(case, prices)
+    blocks = [*heading(PRICES, _origin(prices)), line(2, _horizon(case) or _SPIKES, "note")]
+    heights = {0: TITLE_HEIGHT, CHART_ROW: 0.75 * (CHART_HEIGHT + 12)}
+
+    def add(title: str, row: int) -> int:
+        blocks.append(section(row, title, len(_WIDTHS)))
+        return row + 1
+
+    row = add("Price of energy", CHART_ROW + 1)
+    heights[row] = 33.0
+    blocks += table_blocks(row, zone_prices(case, prices))
+    row += len(case.zones) + 2
+    if costs := list(marginal_costs(prices)):
+        row = add("Marginal cost of each policy", row)
+        spare = [None] * (len(_WIDTHS) - 4)
+        headers = ["Policy", "Marginal cost", "Unit", "What it buys", *spare]
+        blocks.append(Block(row, 0, [headers], ["header", "number header", "unit header", *["header"] * 4]))
+        for place, cost in enumerate(costs, row + 1):
+            look = "figure dollars" if cost.unit.startswith("$/yr") else "figure cents"
+            blocks.append(Block(place, 0, [[*cost, *spare]], ["text", look, "unit", *["text"] * 4]))
+        row += len(costs) + 2
+    row = add("Hourly prices", row)
+    heights[row] = 33.0
+    blocks += table_blocks(row, hourly)
+    widths = [*_WIDTHS, *[_WIDTHS[-1]] * (len(hourly) - len(_WIDTHS))]
+    return SheetLayout(name=PRICES, blocks=blocks, widths=widths, heights=heights)
+
+
+def value_layout(case: Case, plan: Plan, prices: Prices) -> SheetLayout:
+    paid = "CAPEX and fixed O&M" + (", less credit" if "investment_credit" in cost_kinds(case) else "")
+    notes = [
+        f"{_origin(prices)} {_horizon(case)}".strip(),
+        f"Cost ({paid}) and value (earnings less running costs) are those of a new kW. The fall "
+        "is the least that is needed before more is built, not a promise that it will be.",
+    ]
+    layout = one_table(VALUE, notes, options(case, plan, prices))
+    return dataclasses.replace(layout, widths=[max(width, 17) for width in layout.widths])
+
+
+def _origin(prices: Prices) -> str:
+    fixed = "No binary (either-or choice) had to be fixed."
+    if prices.fixed_hours:
+        fixed = f"A binary (either-or choice) was fixed in {counted(prices.fixed_hours, 'hour')}."
+    return f"From a linear program with capacities free, and valid only at the margin. {fixed}"
+
+
+def _horizon(case: Case) -> str:
+    if case.settings.scale_to_year or case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR):
+        return scaling_note(case)
+    return f"Not scaled to a year: {counted(case.hours, 'hour')} must pay one year's capital and fixed costs."

@@ -1,0 +1,65 @@
+"""The sections of Summary that only some studies have."""
+
+from __future__ import annotations
+
+from sdom_xl.report import figures, network
+from sdom_xl.report.levers import has_zones
+from sdom_xl.report.prices import MEAN_PRICE
+from sdom_xl.solution import Solution
+from sdom_xl.workbook.results.layout import Block, line, section
+from sdom_xl.workbook.results.table_blocks import figure_block, table_blocks
+
+_MOST_ZONES = 12
+_ZONE_COLUMNS = (
+    "Zone",
+    "Demand (MWh)",
+    "Cost ($)",
+    "Capacity (MW)",
+    "New (MW)",
+    "Net inflow (MWh)",
+    figures.EMISSIONS,
+    figures.UNSERVED_ENERGY,
+    MEAN_PRICE,
+)
+# The narrow column between the key figures and the technologies
+_GAP = 2
+
+
+def extra_sections(solution: Solution, row: int, width: int) -> tuple[list[Block], list[str], int]:
+    """The blocks from `row` down, what they are about, and the next free row."""
+    case, plan = solution.case, solution.plan
+    blocks, topics = list[Block](), []
+    if has_zones(case):
+        topics.append("zones")
+        blocks += [section(row, "Zones", width), *_zones(solution, row + 1)]
+        row = blocks[-1].row + 2
+    for title, found in (
+        ("Carbon", figures.carbon(case, plan)),
+        ("Reliability", figures.reliability(case, plan)),
+        ("Tax credits", figures.tax_credits(case, plan)),
+    ):
+        if found:
+            topics.append(title.lower())
+            blocks.append(section(row, title, width))
+            blocks += [figure_block(place, *figure) for place, figure in enumerate(found.items(), row + 1)]
+            row += len(found) + 2
+    return blocks, topics, row
+
+
+def _zones(solution: Solution, row: int) -> list[Block]:
+    whole = network.zones(solution.case, solution.plan, solution.prices)
+    table = {header: whole[header][:_MOST_ZONES] for header in _ZONE_COLUMNS if header in whole}
+    blocks = [
+        Block(
+            block.row,
+            0,
+            [[*values[:_GAP], None, *values[_GAP:]] for values in block.values],
+            [*block.styles[:_GAP], block.styles[0], *block.styles[_GAP:]],
+        )
+        for block in table_blocks(row, table)
+    ]
+    count = len(table["Zone"])
+    note = "A zone's cost leaves out lines. The Zones sheet has the lines, and each zone's technologies."
+    if count < len(whole["Zone"]):
+        note = f"The first {count} of {len(whole['Zone']):,} zones. {note}"
+    return [*blocks, line(row + count + 1, note, "note")]

@@ -1,0 +1,58 @@
+"""The Zones sheet: the zones, the lines between them, and each zone's technologies."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sdom_xl.report import network
+from sdom_xl.report.technologies import technologies_by_zone
+from sdom_xl.report.totals import scaling_note
+from sdom_xl.solution import Solution
+from sdom_xl.workbook.results.layout import TITLE_HEIGHT, ZONES, SheetLayout, heading, line, section
+from sdom_xl.workbook.results.table_blocks import applies, is_label, table_blocks, width_of
+
+_HEADER_ROW = 3
+_HEADER_HEIGHT = 33.0
+_NOTE = (
+    "Net output is what a zone generates, discharges and imports, less what it charges and exports. Its cost "
+    "leaves out lines, and zones do not pay each other."
+)
+_LINES_NOTE = (
+    "A limit is its highest in any hour, before expansion. A line is congested while its flow is at that "
+    "hour's limit, expansion included."
+)
+_RENT_NOTE = " Congestion rent is flow times the difference in price."
+
+
+def zones_layout(solution: Solution) -> SheetLayout:
+    case, plan, prices = solution.case, solution.plan, solution.prices
+    zones, mix = network.zones(case, plan, prices), network.zone_mix(case, plan)
+    kinds = [technology.kind for found in technologies_by_zone(case, plan) for technology in found]
+    for header, values in mix.items():
+        if not is_label(values):
+            values[[not applies(header, kind) for kind in kinds]] = np.nan
+    below = [("Technologies by zone", "The capacity of storage is its discharge power.", mix)]
+    if case.lines:
+        note = _LINES_NOTE + (_RENT_NOTE if prices else "")
+        below.insert(0, ("Lines", note, network.lines(case, plan, prices)))
+
+    tables = [zones, *(table for _, _, table in below)]
+    widths = [0.0, 0.0, *[17.0] * (max(map(len, tables)) - 2)]
+    for table in tables:
+        for place, (header, values) in enumerate(table.items()):
+            widths[place] = max(widths[place], width_of(header, values))
+
+    # Peaks and shortfalls need not fall in the same hours.
+    summed = [h for h in zones if not h.endswith(("Peak demand (MW)", "hours", "($/MWh)"))]
+    blocks = [*heading(ZONES, _NOTE), line(2, scaling_note(case), "note")]
+    blocks += table_blocks(_HEADER_ROW, zones, summed)
+    heights = {0: TITLE_HEIGHT, _HEADER_ROW: _HEADER_HEIGHT}
+    for title, note, table in below:
+        row = blocks[-1].row + len(blocks[-1].values) + 1
+        blocks += [
+            section(row, title, len(table)),
+            line(row + 1, note, "note"),
+            *table_blocks(row + 2, table),
+        ]
+        heights[row + 2] = _HEADER_HEIGHT
+    return SheetLayout(name=ZONES, blocks=blocks, widths=widths, heights=heights)

@@ -1,0 +1,57 @@
+import pandas as pd
+import pytest
+
+from sdom_xl import cli, outcome
+from sdom_xl.batch.folder import Folder
+from sdom_xl.batch.job import Done
+from sdom_xl.report.catalogue import plain_tables
+from sdom_xl.report.comparison import summarise
+from tests.solutions import every_lever, sunny_then_dark
+
+SOLUTIONS = {"plain": sunny_then_dark(), "full": every_lever()}
+
+
+def kept(path, solutions):
+    folder, runs = Folder(path, []), []
+    stems = [f"run {name}".replace(":", "_") for name in solutions]
+    for stem, (name, solution) in zip(stems, solutions.items(), strict=True):
+        done = Done(summarise(name, outcome.solved(solution, ""), solution), b"", plain_tables(solution))
+        runs.append(folder.keep(stem, ".xlsx", "mark", done))
+    folder.compare(runs, stems)
+    return folder
+
+
+@pytest.mark.parametrize("order", [("plain", "full"), ("full", "plain")])
+def test_runs_with_different_columns_join_in_order_and_still_add_up(order, tmp_path):
+    kept(tmp_path, {name: SOLUTIONS[name] for name in order})
+    costs, capacities = (pd.read_csv(tmp_path / f"{table}.csv") for table in ("costs", "capacities"))
+    assert list(costs) == ["Run", *plain_tables(SOLUTIONS["full"])["costs"]]
+    kinds = costs.filter(like="($)").iloc[:, :-1].sum(axis=1, skipna=False)
+    assert kinds.groupby(costs["Run"]).sum().to_dict() == {n: s.total_cost for n, s in SOLUTIONS.items()}
+    plain = capacities.query("Run == 'plain'")
+    assert plain["New (MW)"].tolist() == [80, 40, 0, 8, 10]
+    assert set(plain["Existing (MW)"]) == {0}
+    assert plain[["Zone", "Emissions (t)"]].isna().all(axis=None)
+    assert "nan" not in (tmp_path / "options.csv").read_text("utf-8")
+
+
+def test_tables_of_levers_come_and_go_with_their_runs(tmp_path):
+    def files():
+        return {path.stem for path in tmp_path.rglob("*.csv")}
+
+    usual = {"capacities", "costs", "comparison", "run a dispatch"}
+    folder = kept(tmp_path, {"a": SOLUTIONS["full"]})
+    assert files() == {*usual, "figures", "zones", "zone_mix", "lines", "options", "run a flows"}
+    assert folder.earlier("run a", "a", "mark")
+    (tmp_path / "runs/run a flows.csv").unlink()
+    assert not folder.earlier("run a", "a", "mark")
+    (tmp_path / "lines.csv").write_text("The planner's own")
+    kept(tmp_path, {"a": SOLUTIONS["plain"]})
+    assert files() == {*usual, "lines"}
+
+
+def test_a_workbook_that_turns_invalid_loses_the_runs_of_its_scenarios(tmp_path):
+    kept(tmp_path / "out", dict.fromkeys(("study: High", "study 2: High"), SOLUTIONS["full"]))
+    (tmp_path / "study.xlsx").write_text("not a workbook")
+    assert cli.run(["batch", str(tmp_path / "study.xlsx"), "-o", str(tmp_path / "out")]) == 2
+    assert {path.name[:17] for path in (tmp_path / "out/runs").iterdir()} == {"run study 2_ High"}
