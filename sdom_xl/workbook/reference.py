@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import dataclasses
 import itertools
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from sdom_xl.case.fields import Field, fields_of
@@ -16,11 +16,14 @@ from sdom_xl.case.inputs import (
     SETTINGS_SHEET,
     START_SHEET,
     TABLES,
+    Line,
     Zone,
 )
+from sdom_xl.case.labels import listing
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.workbook.scenario_columns import COLUMNS, SCENARIOS_SHEET
-from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
+from sdom_xl.workbook.template.guide import INPUT_GUIDE, OPTIONAL_RESULT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.rules import allowed, spell
 
 PAGE = Path("docs", "workbook.md")
@@ -35,18 +38,54 @@ filled with a synthetic example.
 
 Inputs are blue on cream. Each input sheet has its header in row 4 and its data from row 5. A share is a
 fraction shown as a percentage: a cell that shows 90% holds 0.9. Excel checks what you type, but not what you
-paste; `sdom-xl check study.xlsx` checks everything."""
+paste; `sdom-xl check study.xlsx` checks everything.
+
+SDOM's own inputs come first. [Optional inputs](#optional-inputs) and [zones and lines](#zones-and-lines)
+follow."""
+
+_OPTIONAL = """\
+## Optional inputs
+
+These are the grey sections at the bottom of `Settings` and the columns with a grey header. At their
+defaults they leave SDOM's model as it is, and their rows and columns may be deleted. [The model](model.md)
+gives their equations."""
+
+_ZONES = """\
+## Zones and lines
+
+A zone is whatever has a demand column on `Hourly`. Give each zone a copy of the columns there, with its
+name and a colon before each header. Then fill in every asset's `Zone`. Case and extra spaces do not matter.
+
+| Where | Example | Meaning |
+| --- | --- | --- |
+| `Hourly` | `North: Demand (MW)`, `North: Hydro (MW)` | A series of North. Only demand is required. |
+| `Hourly` | `Link: Forward limit (MW)`, `Link: Reverse limit (MW)` | The line Link's limit in each hour. |
+| `PV profiles`, `Wind profiles` | `North: Ridge` | North's Ridge, if another zone has a Ridge too. |
+| `Scenarios`, `--set` | `Hourly/North: Demand` | One zone's series. Without a zone, every zone's. |
+| `Scenarios`, `--set` | `Storage/North: Li-ion/Power CAPEX` | One asset. Without a zone, that ID in all. |
+| `Scenarios`, `--set` | `Storage/North: */Max power` | Every row of one zone. |
+| `Scenarios`, `--set` | `Lines/Link/Forward limit` | A line's input. |
+
+Settings hold for all zones together. A zone without trade or hydro columns has no trade or hydro. On each
+sheet an ID may be used once in each zone. A workbook written for several zones has `Zone` beside `ID`.
+
+`Lines` has one row for each line. A study with one zone does not need the sheet."""
+
+_LINES = """\
+Each limit is either a number on `Lines` or a column on `Hourly`: both, or neither, is an error. Lines have
+no losses, and flow is positive from `From zone` to `To zone`."""
 
 
 def reference_page() -> str:
     sheets = [(START_SHEET, "How to use the workbook, and its format version.")]
     sheets += [(name, guide.holds) for name, guide in INPUT_GUIDE.items()]
-    sheets += RESULT_GUIDE.items()
+    sheets += [*RESULT_GUIDE.items(), *OPTIONAL_RESULT_GUIDE.items()]
     blocks = [_INTRODUCTION, "## Sheets", _table(("Sheet", "Holds"), sheets), _heading(SETTINGS_SHEET)]
-    for section, fields in itertools.groupby(fields_of(Settings), lambda field: field.section):
-        blocks += [f"### {section}", _field_table("Setting", fields)]
+    blocks += _settings(extra=False)
     for table in TABLES:
-        blocks += [_heading(table.sheet), _field_table("Column", fields_of(table.record))]
+        if not table.extra:
+            fields = [field for field in fields_of(table.record) if not field.extra]
+            blocks += [_heading(table.sheet), _field_table("Column", fields)]
     blocks += [
         _heading(HOURLY_SHEET),
         f"The first column, `{HOUR_HEADER}`, counts from 1, here and on the profile sheets.",
@@ -58,12 +97,31 @@ def reference_page() -> str:
     blocks += [
         _heading(SCENARIOS_SHEET) + " See [Scenarios](scenarios.md).",
         _table(("Column", "Meaning"), [(field.label, field.help.replace("*", r"\*")) for field in COLUMNS]),
+        *_optional_inputs(),
         "## Other units",
         "To enter numbers in another unit, name it in the header, as in `CAPEX ($/MW)`, "
         f"or in the `Unit` column of `{SETTINGS_SHEET}`.",
         _unit_table(),
     ]
     return "\n\n".join(blocks) + "\n"
+
+
+def _optional_inputs() -> list[str]:
+    blocks = [_OPTIONAL, *_settings(extra=True)]
+    tables = (table for table in TABLES if not table.extra)
+    for record, alike in itertools.groupby(tables, lambda table: table.record):
+        fields = [field for field in fields_of(record) if field.extra]
+        blocks += [f"### {listing([table.sheet for table in alike])} columns", _field_table("Column", fields)]
+    lines = [replace(f, required=False) if f in LINE_LIMITS else f for f in fields_of(Line)]
+    return [*blocks, _ZONES, _field_table("Column", lines), _LINES]
+
+
+def _settings(*, extra: bool) -> list[str]:
+    blocks = []
+    chosen = (field for field in fields_of(Settings) if field.extra == extra)
+    for section, fields in itertools.groupby(chosen, lambda field: field.section):
+        blocks += [f"### {section}", _field_table("Setting", fields)]
+    return blocks
 
 
 def _heading(sheet: str) -> str:
@@ -81,7 +139,7 @@ def _field_table(noun: str, fields: Iterable[Field]) -> str:
 
 def _accepts(field: Field) -> str:
     if field.kind == "number" and field.choices:
-        return f"{allowed(field)}; with a warning, {allowed(dataclasses.replace(field, choices=()))}"
+        return f"{allowed(field)}; with a warning, {allowed(replace(field, choices=()))}"
     return allowed(field)
 
 

@@ -116,9 +116,10 @@ def test_sheets_are_in_order_with_frozen_headers(book):
     assert {book[name].freeze_panes for name in INPUTS} == {"B5"}
 
 
-def test_start_links_to_every_sheet_and_gives_the_format_version(book):
+def test_start_links_to_every_visible_sheet_and_gives_the_format_version(book):
+    visible = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
     links = [cell.hyperlink.location for cell in book["Start"]["A"] if cell.hyperlink]
-    assert [link.removesuffix("!A1").strip("'") for link in links] == book.sheetnames[1:]
+    assert [link.removesuffix("!A1").strip("'") for link in links] == visible[1:]
     assert beside(book["Start"], FORMAT_VERSION_LABEL).value == FORMAT_VERSION
 
 

@@ -11,8 +11,12 @@ from sdom_xl.workbook.results.layout import (
     COMPARISON,
     COSTS,
     DISPATCH,
+    FLOWS,
     MESSAGES,
+    PRICES,
     SUMMARY,
+    VALUE,
+    ZONES,
 )
 from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 
@@ -56,9 +60,9 @@ INPUT_GUIDE = {
     **{table.profile_sheet: _profile_guide(table) for table in TABLES if table.profile_sheet},
     "Lines": Guide(
         "Lines between zones",
-        "Only for a study with several zones: one row for each line between two of them.",
-        f'To add a zone, copy the columns on {HOURLY_SHEET} and put "North: " before each header. '
-        "Then give each asset its Zone.",
+        "Only for several zones: one row for each line between two of them.",
+        f'Give each zone a copy of the columns on {HOURLY_SHEET}, with its name first: "North: Demand (MW)". '
+        "Then fill in each asset's Zone.",
         optional=True,
     ),
     SCENARIOS_SHEET: Guide(
@@ -76,4 +80,11 @@ RESULT_GUIDE = {
     MESSAGES: "Warnings and notes, each with its sheet and cell.",
     CHART_DATA: "The numbers behind the charts on Summary.",
     COMPARISON: "The scenarios side by side, from the Solve scenarios button.",
+}
+# Hidden until a solve fills them, so Start has no link to them.
+OPTIONAL_RESULT_GUIDE = {
+    ZONES: "With several zones: the results of each zone and line.",
+    FLOWS: "With lines: the flow on each in every hour.",
+    PRICES: "With Report prices: each zone's price in every hour.",
+    VALUE: "With Report prices: what each option and limit is worth.",
 }

@@ -24,7 +24,7 @@ LAST_ROW = 1_048_575
 ROW_HEIGHT = 19
 _HELP: style.Style = {**style.NOTE, "font_size": 9, "text_wrap": True, "valign": "bottom"}
 # Inputs that most studies leave blank stay in the background.
-_QUIET_HEADER: style.Style = {**style.HEADER, "font_color": style.INK, "bg_color": style.RULE, "bold": False}
+QUIET_HEADER: style.Style = {**style.HEADER, "font_color": style.INK, "bg_color": style.RULE, "bold": False}
 QUIET_SECTION: style.Style = {
     **style.SECTION,
     "font_color": style.GREY,
@@ -87,7 +87,7 @@ def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> W
         sheet.set_column(index, index, column.width)
         placing = {"align": column.align, "indent": int(column.align != "center")}
         write_cell(sheet, HELP_ROW, index, column.help, formats(_HELP, **placing))
-        header = _QUIET_HEADER if column.quiet else style.HEADER
+        header = QUIET_HEADER if column.quiet else style.HEADER
         write_cell(sheet, HEADER_ROW, index, column.header, formats(header, **placing))
     # Spreadsheets do not agree on fitting a row to wrapped text, so the heights are set.
     help_lines = max(count_lines(column.help, 1.25 * (column.width - 2)) for column in columns)

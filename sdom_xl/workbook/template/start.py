@@ -12,7 +12,7 @@ from sdom_xl.workbook import controls, style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template import status
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
-from sdom_xl.workbook.template.sheet import ROW_HEIGHT, Formats, add_sheet, count_lines
+from sdom_xl.workbook.template.sheet import QUIET_HEADER, ROW_HEIGHT, Formats, add_sheet, count_lines
 from sdom_xl.workbook.template.values import CellValue
 
 # Counted from 0
@@ -57,6 +57,9 @@ def add_start_sheet(formats: Formats, case: Case, *, buttons: bool) -> None:
 
     page.section("Colours")
     page.line("Input", "Yours to change. Formulas are welcome.", style.INPUT)
+    page.line(
+        "Optional", "Columns under a grey header, such as the existing fleet, may stay blank.", QUIET_HEADER
+    )
     page.line("Result", "Replaced by each solve. Keep your own work on sheets of your own.", style.RESULT)
 
     page.section("About")

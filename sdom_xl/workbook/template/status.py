@@ -26,8 +26,9 @@ _HIDDEN_COLUMN = 3
 _LONG_SHEETS = {HOURLY_SHEET, *(table.profile_sheet for table in TABLES)}
 _SOLVED_SHEETS = [name for name in INPUT_GUIDE if name != SCENARIOS_SHEET]
 _UNKNOWN = "?"
-# How much of each end of a text is looked at. Excel's 8,192 characters for a formula allow no more.
+# How much of the start of each text is looked at, and of its end. Excel allows a formula 8,192 characters.
 _LETTERS = 32
+_LAST_LETTERS_IN_TABLES = 8
 
 
 def name_cell(book: Workbook, sheet: Worksheet, name: str, row: int, column: int) -> None:
@@ -91,9 +92,10 @@ def _checksum(name: str, rows: str, columns: str) -> str:
     def weights(area: str) -> str:
         return f"(1+MOD(ROW({area})*(7+COLUMN({area})),1009)/1024)"
 
-    # The end of a long header holds its unit, and the start its zone.
-    places = range(1, _LETTERS + 1)
-    parts = [*(f"MID({text},{n},1)" for n in places), *(f"RIGHT({text},{n})" for n in places)]
+    # An hourly header starts with its zone and ends with its series and unit. Tables have far more cells.
+    last = _LETTERS if name in _LONG_SHEETS else _LAST_LETTERS_IN_TABLES
+    parts = [f"MID({text},{n + 1},1)" for n in range(_LETTERS)]
+    parts += [f"RIGHT({text},{n + 1})" for n in range(last)]
     letters = "+".join(f'{31 + 6 * n}*CODE({part}&" ")' for n, part in enumerate(parts, 1))
     spelling = f"(LEN({text})+{letters})"
     sums = (
