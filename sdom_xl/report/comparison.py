@@ -31,6 +31,8 @@ _OPTIONAL = {
     YEAR_WEIGHT: "year_weight",
 }
 
+_Sizes = dict[str, list[float | None]]
+
 
 @dataclass(frozen=True)
 class Built:
@@ -108,12 +110,13 @@ def comparison_columns(runs: Sequence[RunSummary]) -> dict[str, list[Any]]:
         CURTAILMENT: [outcome.curtailment_share for outcome in outcomes],
     }
     optional = {header: [getattr(outcome, key) for outcome in outcomes] for header, key in _OPTIONAL.items()}
-    columns |= {header: values for header, values in optional.items() if set(values) - {None}}
-    return {**columns, **_capacity_columns(runs), REASON: [run.reason for run in runs]}
+    used = {header: values for header, values in optional.items() if set(values) - {None}}
+    totals, details = _capacity_columns(runs)
+    return {**columns, **totals, **used, **details, REASON: [run.reason for run in runs]}
 
 
-def _capacity_columns(runs: Sequence[RunSummary]) -> dict[str, list[float | None]]:
-    """Totals, then line expansion, then the existing and new parts if any run has some that exists."""
+def _capacity_columns(runs: Sequence[RunSummary]) -> tuple[_Sizes, _Sizes]:
+    """The totals. Then line expansion, and the existing and new parts if any run has some that exists."""
     plans = [{(built.kind, built.name): built for built in run.built} for run in runs]
     every = [built for run in runs for built in run.built]
 
@@ -133,4 +136,4 @@ def _capacity_columns(runs: Sequence[RunSummary]) -> dict[str, list[float | None
                     pairs = zip(totals[header], old, strict=True)
                     parts[f"New {header}"] = [None if a is None else tidy(a - (b or 0.0)) for a, b in pairs]
     lines = [built.name for built in every if built.kind == LINES]
-    return totals | {f"Line expansion: {name} (MW)": column(LINES, name, "mw") for name in lines} | parts
+    return totals, {f"Line expansion: {name} (MW)": column(LINES, name, "mw") for name in lines} | parts

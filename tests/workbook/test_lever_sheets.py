@@ -111,7 +111,7 @@ def test_summary_adds_up_with_lines_unserved_energy_and_credits():
         ("Unserved energy (MWh)", 8760),
         ("Demand-weighted price ($/MWh)", 49.6),
     ]
-    assert summary["A4"].value == "See zones, carbon, reliability and tax credits below the charts."
+    assert summary["A4"].value == "Below the charts: zones, carbon, reliability and tax credits."
 
 
 def test_the_fullest_summary_stays_clear_of_its_charts():

@@ -163,7 +163,8 @@ def _banner(solution: Solution, topics: Sequence[str]) -> list[Block]:
         blocks.append(line(2, caution, "warning"))
     warnings = _warnings(solution)
     if below := [*topics, *([counted(len(warnings), "warning")] if warnings else [])]:
-        blocks.append(line(3, f"See {listing(below)} below the charts.", "warning" if warnings else "note"))
+        text = f"Below the charts: {listing(below)}." if topics else f"See {below[0]} below the charts."
+        blocks.append(line(3, text, "warning" if warnings else "note"))
     return blocks
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import tagged
+from sdom_xl.case.reserve import given_firm_capacity
 from sdom_xl.messages import Message
 from sdom_xl.report import columns, figures, levers, network
 from sdom_xl.report.table import Table
@@ -55,6 +56,10 @@ def capacities_layout(case: Case, plan: Plan) -> SheetLayout:
         "Cycles are MWh discharged per MWh of storage. Sites share each hour's curtailment in proportion to "
         f"what they could have generated. {scaling_note(case)}".strip(),
     ]
+    if levers.has_import_emissions(case):
+        notes[0] += " Summary adds the emissions of imports."
+    if case.settings.reserve_margin is not None and given_firm_capacity(case):
+        notes[0] += " Summary adds the firm capacity of other supply."
     summed = [header for header in table if header.endswith(("(MW)", "(MWh)", "(t)"))]
     return one_table(CAPACITIES, notes, table, summed)
 
