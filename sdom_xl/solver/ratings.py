@@ -6,41 +6,67 @@ is once a ratio ρ is chosen: where A ≤ ρB it implies a + ρb ≤ ρB, and wh
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy import sparse
 
 from sdom_xl.solution import Array
-from sdom_xl.solver.program import WIDE, Program
+from sdom_xl.solver.program import WIDE, Indices, Program
 from sdom_xl.solver.switches import CLEARLY, Switches
 
+AT_MOST, AT_LEAST = 1, -1
+# The ratio that the ratings of a chain are held to, by chain and by AT_MOST or AT_LEAST
+Ratios = Mapping[tuple[int, int], float]
 
-def split_by_ratio(program: Program, switches: Switches, x: Array) -> list[Program]:
-    """Two programs that hold every plan between them and both exclude `x`; none if there are no such."""
-    worst, best_rows = CLEARLY, None
-    for chain, ratings in switches.ratings.items():
-        flows = [
-            switches.column[(switches.switch // switches.hours == chain) & (switches.side == s)]
-            for s in (1, -1)
-        ]
-        first, second = x[list(ratings)]
-        if min(first, second) > CLEARLY and 1e-2 < first / second < 1e2:
-            excess = np.maximum(x[flows[0]] / first + x[flows[1]] / second - 1.001, 0.0).sum() * min(
-                first, second
-            )
-            if excess > worst:
-                worst, best_rows = excess, (flows, ratings, first / second)
-    if best_rows is None:
+
+def split_by_ratio(held: Ratios, switches: Switches, x: Array, best: Array | None) -> list[Ratios]:
+    """Two ranges that hold every plan of `held` between them and both exclude `x`; none if there are no such.
+
+    They meet at the ratio of the `best` plan if that will do, since each is exact at its ends.
+    """
+    worst, choice = CLEARLY, None
+    for chain in switches.ratings:
+        ratio = _ratio(switches, chain, x)
+        if ratio and (excess := _excess(switches, chain, x, ratio)) > worst:
+            worst, choice = excess, (chain, ratio)
+    if choice is None:
         return []
+    chain, ratio = choice
+    meeting = None if best is None else _ratio(switches, chain, best)
+    least, most = held.get((chain, AT_LEAST), 0.0), held.get((chain, AT_MOST), np.inf)
+    if meeting and 1.03 * least < meeting < most / 1.03 and _excess(switches, chain, x, meeting) > worst / 4:
+        ratio = meeting
+    return [{**held, (chain, side): ratio} for side in (AT_MOST, AT_LEAST)]
 
-    flows, (first_rating, second_rating), ratio = best_rows
-    hours, width = np.arange(switches.hours), len(x)
-    halves = []
-    for rating, size, sign in ((second_rating, ratio, 1.0), (first_rating, 1.0, -1.0)):
-        columns = np.c_[flows[0], flows[1], np.full(len(hours), rating)].ravel()
+
+def held_to(ratios: Ratios, program: Program, switches: Switches) -> Program:
+    hours, width = np.arange(switches.hours), len(program.cost)
+    for (chain, side), ratio in ratios.items():
+        first, second = switches.ratings[chain]
+        rating, size = (second, ratio) if side == AT_MOST else (first, 1.0)
+        columns = np.c_[*_flows(switches, chain), np.full(len(hours), rating)].ravel()
         shared = sparse.csr_array(
             (np.tile([1.0, ratio, -size], len(hours)), (hours.repeat(3), columns)), (len(hours), width)
         )
-        half = sparse.csr_array(([sign, -sign * ratio], ([0, 0], [first_rating, second_rating])), (1, width))
+        half = sparse.csr_array(([float(side), -side * ratio], ([0, 0], [first, second])), (1, width))
         rows = sparse.vstack([shared, half], format="csr")
-        halves.append(program.with_rows(rows, np.zeros(len(hours) + 1), np.r_[hours, WIDE]))
-    return halves
+        program = program.with_rows(rows, np.zeros(len(hours) + 1), np.r_[hours, WIDE])
+    return program
+
+
+def _flows(switches: Switches, chain: int) -> list[Indices]:
+    own = switches.switch // switches.hours == chain
+    return [switches.column[own & (switches.side == side)] for side in (1, -1)]
+
+
+def _ratio(switches: Switches, chain: int, x: Array) -> float | None:
+    first, second = x[switches.ratings[chain]].tolist()
+    return first / second if min(first, second) > CLEARLY and 1e-2 < first / second < 1e2 else None
+
+
+def _excess(switches: Switches, chain: int, x: Array, ratio: float) -> float:
+    """By how much `x` breaks the rows of the range that it would fall in."""
+    (a, b), (first, second) = _flows(switches, chain), x[switches.ratings[chain]]
+    used = (x[a] + ratio * x[b]) / max(first, ratio * second)
+    return float(np.maximum(used - 1.001, 0.0).sum() * min(first, second))

@@ -72,11 +72,13 @@ class Repair:
         weighed = np.zeros(len(x))
         weighed[switches.column] = switches.weight * x[switches.column] * switches.tie_break
         rise, fall = (switches.largest(weighed, side).reshape(lean.shape) for side in (1, -1))
+        # Other supply can usually be curtailed for a charge that is dropped, but not found for a discharge.
+        may_rise = (switches.largest(x, 1) >= switches.largest(x, -1)).reshape(lean.shape)
         for chain, both in enumerate(np.minimum(rise, fall) > CLEARLY):
             behind, up, down = 0.0, rise[chain].max(), fall[chain].max()
             for hour in np.flatnonzero(both).tolist():
                 behind += lean[chain, hour]
-                rising = behind > (up - down) / 2
+                rising = may_rise[chain, hour] and behind > (up - down) / 2
                 behind -= up if rising else -down
                 turns[chain * switches.hours + hour] = 1 if rising else -1
         return turns

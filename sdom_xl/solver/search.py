@@ -8,13 +8,14 @@ from sdom_xl.solution import Array
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, within_budget
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Answer, Mask, Program
-from sdom_xl.solver.ratings import split_by_ratio
+from sdom_xl.solver.ratings import Ratios, held_to, split_by_ratio
 from sdom_xl.solver.record import Record
 from sdom_xl.solver.repair import Repair
 from sdom_xl.solver.switches import CLEARLY
 from sdom_xl.solver.watch import Watch, log
 
-_MOST_SPLITS = 8
+# The splits that may go by without closing a tenth of the gap. Over many hours, branching is no way out.
+_IDLE_SPLITS, _IDLE_SPLITS_WHEN_LONG, _LONG_HOURS = 3, 8, 2000
 
 
 class Search:
@@ -136,27 +137,33 @@ class Search:
 
     def _split_ratings(self) -> None:
         """A small tree of relaxations, in which the one with the lowest bound is split next."""
-        leaves = [(self.record.bound, self.relaxation, self.relaxed)]
-        for done in range(_MOST_SPLITS):
-            before = self.record.bound
-            floor, program, answer = leaves.pop(0)
-            halves = (
-                [] if answer.x is None or self.finished else split_by_ratio(program, self.switches, answer.x)
-            )
-            for half in halves:
-                bound, solved = self._bounded(half, answer)
-                leaves.append((max(bound, floor), half, solved))
+        record, whole = self.record, self.relaxation
+        leaves: list[tuple[float, Ratios, Answer]] = [(record.bound, {}, self.relaxed)]
+        bounds, polish_after = [record.bound], 0
+        patience = _IDLE_SPLITS_WHEN_LONG if self.program.hours > _LONG_HOURS else _IDLE_SPLITS
+        while not self.finished:
+            floor, ratios, answer = leaves.pop(0)
+            halves = [] if answer.x is None else split_by_ratio(ratios, self.switches, answer.x, record.x)
             if not halves:
                 return
+            for half in halves:
+                bound, solved = self._bounded(held_to(half, whole, self.switches), Answer("failed"))
+                leaves.append((max(bound, floor), half, solved))
             leaves.sort(key=lambda leaf: leaf[0])
-            floor, program, answer = leaves[0]
+            floor, ratios, answer = leaves[0]
             self._prove(floor)
-            log.info("No plan costs less than %.9g", self.record.bound * self.record.compiled.power_unit)
-            if answer.x is not None:
-                self._polish(program, answer)
-            # A split that does not pay often makes the next one pay, but only at first.
-            if done >= 2 and self.record.bound - before < 0.05 * (self.record.cost - before):
-                return
+            bounds.append(record.bound)
+            log.info("No plan costs less than %.9g", record.bound * record.compiled.power_unit)
+            if answer.x is not None and len(bounds) > polish_after:
+                before = record.cost
+                self._polish(held_to(ratios, whole, self.switches), answer)
+                if before - record.cost < 0.1 * (before - record.bound):
+                    polish_after = 2 * len(bounds)
+            # A split that does not pay often makes a later one pay, but not for long.
+            if len(bounds) > patience:
+                before = bounds[-patience - 1]
+                if record.bound - before <= 0.1 * (record.cost - before):
+                    return
 
     def _branch(self) -> None:
         """Give binaries to the chains that the relaxation breaks, and to more if the answer breaks those."""

@@ -19,6 +19,8 @@ from sdom_xl.solver.watch import Watch, log
 _MOST_ITERATIONS = 300
 # Iterations without progress after which the method has stalled
 _PATIENCE = 25
+# A start from a similar program that does not get going at once never does.
+_PATIENCE_WHEN_NEAR = 6
 # An answer this close is kept when the last digits will not come.
 _GOOD_ENOUGH = 1e-6
 _FEASIBLE = TOLERANCE / 10
@@ -60,6 +62,7 @@ def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, A
     """The best feasible point, or else the last one, and whether it is good enough."""
     best, point = np.inf, iterate.point()
     lowest, last_progress, count = np.full(2, np.inf), 0, 0
+    patience = _PATIENCE_WHEN_NEAR if iterate.started_near else _PATIENCE
     while count < _MOST_ITERATIONS and not watch.stop:
         iterate.advance()
         count += 1
@@ -77,7 +80,7 @@ def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, A
             point = iterate.point()
         if (errors < 0.7 * lowest).any():
             lowest, last_progress = np.where(errors < 0.7 * lowest, errors, lowest), count
-        stalled = count - last_progress >= (4 if best <= _GOOD_ENOUGH else _PATIENCE)
+        stalled = count - last_progress >= (4 if best <= _GOOD_ENOUGH else patience)
         if best <= gap or stalled or _diverges(iterate):
             break
     log.info("The banded method reached a gap of %.1e in %d iterations", best, count)
