@@ -1,5 +1,6 @@
 """The banded interior-point method against HiGHS's simplex method."""
 
+import itertools
 import logging
 
 import numpy as np
@@ -11,14 +12,15 @@ from sdom_xl.case.example import example_case
 from sdom_xl.model import build_model
 from sdom_xl.solver import banded, highs
 from sdom_xl.solver.banded.form import Form
+from sdom_xl.solver.banded.forward import WIDE_BAND, forward
 from sdom_xl.solver.banded.newton import Newton
 from sdom_xl.solver.banded.presolve import Presolve
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, proves_infeasible
 from sdom_xl.solver.compile import compile_model
 from sdom_xl.solver.switches import Switches
 from sdom_xl.solver.watch import Watch
-from tests.builders import make_case, site, store, unit
-from tests.solver.random_cases import random_case
+from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
+from tests.solver.random_cases import random_case, random_lever_case
 
 NONE = np.empty(0, dtype=np.intp)
 NO_SWITCHES = Switches(0, 1, NONE, NONE, NONE, np.empty(0), NONE > 0)
@@ -32,10 +34,12 @@ def relaxation(case):
 def varied_case(seed):
     """From 1 MW to 100 GW. Some have many sites, and some many hydro periods."""
     hours = (None, None, 40, 70)[seed % 4]
+    if seed >= 400:
+        return random_lever_case(seed, hours=hours, size=10.0 ** (seed % 6))
     return random_case(seed, hours=hours, size=10.0 ** (seed % 6), most_sites=60 if seed % 5 == 0 else 2)
 
 
-@pytest.mark.parametrize("first", range(0, 400, 50))
+@pytest.mark.parametrize("first", range(0, 550, 50))
 def test_it_agrees_with_highs_and_never_overstates_the_bound(first, monkeypatch):
     endings = []
     for seed in range(first, first + 50):
@@ -59,6 +63,48 @@ def test_it_agrees_with_highs_and_never_overstates_the_bound(first, monkeypatch)
                 assert not proves_infeasible(program, duals, box), seed
     assert ("infeasible", "failed") in endings
     assert endings.count(("solved", "failed")) <= 1
+
+
+@pytest.mark.parametrize("width", [WIDE_BAND - 1, WIDE_BAND, 50])
+def test_a_wide_band_is_solved_in_blocks(width):
+    random, rows = np.random.RandomState(width), 128
+    band = np.asfortranarray(random.uniform(-1, 1, (width + 1, rows)))
+    band[0] = 20
+    lower = sum(np.diag(band[k, : rows - k], -k) for k in range(width + 1))
+    c = random.uniform(-1, 1, (rows, 5))
+    assert lower @ forward(band, np.asfortranarray(c)) == pytest.approx(c, abs=1e-12)
+
+
+def test_many_zones_stay_on_the_banded_method():
+    random, names = np.random.RandomState(2), [f"Z{n}" for n in range(24)]
+    case = make_zonal_case(
+        [zone(name, random.uniform(50, 100, 12)) for name in names],
+        [line(a, a, b, 5, 5, max_expansion=30, capex=9, lifetime=1) for a, b in itertools.pairwise(names)],
+        pv=[site(zone=name, profile=random.uniform(0, 1, 12), capex=30) for name in names],
+        storage=[
+            store(id, zone=name, power_capex=9, efficiency=0.8, energy_capex=2)
+            for name in names
+            for id in "AB"
+        ],
+    )
+    program, _ = relaxation(case)
+    answer, exact = banded.solve_lp(program, Watch()), highs.solve_lp(program, Watch())
+    assert program.objective(answer.x) == pytest.approx(program.objective(exact.x), rel=1e-6)
+
+
+def test_many_budgets_with_spill_are_carried_along_the_chain():
+    water = {
+        "hydro": [10, 90] * 60,
+        "hydro_max": [100] * 120,
+        "hydro_mode": "Custom budget",
+        "hydro_budget_hours": 3,
+    }
+    case = make_case([40] * 120, balancing=[unit(fuel_price=7)], allow_hydro_spill=True, **water)
+    program, _ = relaxation(case)
+    form = Form(Presolve(program).reduced)
+    assert len(form.rhs) - form.shares - form.chain <= 1
+    # Every other period has 110 MWh for 120 of demand, and the rest spill 70.
+    assert 32 * program.objective(banded.solve_lp(program, Watch()).x) == pytest.approx(20 * 10 * 7)
 
 
 def test_its_newton_step_solves_the_whole_system():

@@ -1,7 +1,7 @@
 """An interior-point method for linear programs that are a chain of hours with a few ties across it.
 
 `presolve` and `form` reshape the program, `method` iterates, and `newton` does each iteration's linear
-algebra with the help of `shares` and `sites`.
+algebra with the help of `shares`, `sites` and `forward`.
 """
 
 from __future__ import annotations

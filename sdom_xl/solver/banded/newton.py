@@ -19,12 +19,13 @@ from scipy.linalg.lapack import dgetrf, dgetrs, dpbtrf, dtbtrs
 
 from sdom_xl.solution import Array
 from sdom_xl.solver.banded.form import Form
+from sdom_xl.solver.banded.forward import WIDE_BAND, forward
 from sdom_xl.solver.banded.presolve import Unsuitable
 from sdom_xl.solver.banded.shares import Shares
 from sdom_xl.solver.banded.sites import CHUNK, Sites
 from sdom_xl.solver.program import Indices, Mask
 
-_MOST_BORDER = 3000
+_MOST_BORDER, _MOST_ENTRIES = 3000, 400_000_000
 # With fewer dense columns than this, treating them apart does not pay.
 _FEWEST_SITES = 16
 # What is added to the diagonal, as a share of it and outright
@@ -44,18 +45,19 @@ class Newton:
         self._hourly = self._local[form.shares :]
         wide = by_column[:, shares.columns :]
 
-        dense = _site_columns(wide, form)
+        moves = sparse.csc_array(self._hourly @ shares.moves())
+        in_chain, in_border = moves[:chain], moves[chain:]
+        width = _bandwidth(in_chain)
+        # With a wide band, treating the sites apart saves nothing.
+        dense = _site_columns(wide, form) & (width < WIDE_BAND)
+        if padded * (width + border + (~dense).sum()) > _MOST_ENTRIES:
+            raise Unsuitable("its factors would take too much memory")
         self._dense, self._sparse = np.flatnonzero(dense), np.flatnonzero(~dense)
         self._wide = wide[:, self._sparse]
         site_part = wide[:, self._dense].tocsr()
         self._site_rows = np.flatnonzero(np.diff(site_part.indptr))
         self._profiles = site_part[self._site_rows].toarray()
 
-        moves = sparse.csc_array(self._hourly @ shares.moves())
-        in_chain, in_border = moves[:chain], moves[chain:]
-        self._bandwidth = width = _bandwidth(in_chain)
-        if width >= CHUNK:
-            raise Unsuitable("too many rows in each hour")
         self._to_band = _products(
             in_chain, in_chain, padded * (width + 1), lambda i, j: j * width + i, lower=True
         )
@@ -119,7 +121,7 @@ class Newton:
         c[len(self._reaching) + self._fixed_c.col, self._fixed_c.row] += self._fixed_c.data
         # The tiny constant keeps entries that fade along the chain from becoming slow denormal numbers.
         c += 1e-100
-        self._y = y = dtbtrs(self._factor, c.T, uplo="L", overwrite_b=1)[0] if len(c) else c.T
+        self._y = y = forward(self._factor, c.T)
 
         count, sparse_wide = len(self._sparse), border + self._sparse
         corner = np.diag(np.r_[np.full(border, _LIFT), -d[shares.columns :]])
