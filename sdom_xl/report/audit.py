@@ -17,7 +17,7 @@ from sdom_xl.report.costs import asset_costs, emissions, total_cost
 from sdom_xl.solution import Array, Audit, Finding, Plan
 
 RELATIVE_TOLERANCE = 1e-6
-_FLOW = "Line flow"
+_FLOW = "Flow"
 
 _Assets = Sequence[Site | BalancingUnit | StorageTechnology]
 

@@ -15,7 +15,7 @@ from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.report.audit import audit
 from sdom_xl.report.costs import total_cost
 from sdom_xl.solution import Plan
-from tests.builders import make_case, site, store, unit
+from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
 RULE, FREE = TradeMode.NET_LOAD_RULE, TradeMode.CAPACITY_ONLY
 FIELDS = [field.name for field in dataclasses.fields(Plan)]
@@ -74,6 +74,27 @@ def trade(nuclear, imports, exports, import_mode=FREE, export_mode=FREE, **chang
     return case, make_plan(case, imports=imports, exports=exports)
 
 
+def linked(flow, added=0, **changes):
+    """Gas at both ends, and 10 MW of demand in each zone."""
+    units = [unit(zone="North"), unit(zone="South")]
+    case = make_zonal_case([zone("North", [10]), zone("South", [10])], [line(**changes)], balancing=units)
+    output = [[10 + flow], [10 - flow]]
+    return case, make_plan(
+        case, balancing_capacity=20, balancing_generation=output, flow=flow, line_expansion=added
+    )
+
+
+def shed(unserved, **settings):
+    case = make_case([10], balancing=[unit()], **settings)
+    return case, make_plan(case, balancing_capacity=10, balancing_generation=10 - unserved, unserved=unserved)
+
+
+def changed(study, plan=(), **settings):
+    case, before = study
+    after = replace(before, **{key: getattr(before, key) * 0 + value for key, value in dict(plan).items()})
+    return replace(case, settings=replace(case.settings, **settings)), after
+
+
 # A rule, a plan that breaks only that rule, by how much, and where.
 BROKEN = [
     ("No value is negative", trade(12, -2, 0), 2, "Imports, hour 1"),
@@ -125,6 +146,45 @@ BROKEN = [
     ("Imports only in a shortfall", trade(13, 2, 5, import_mode=RULE), 2, "hour 1"),
     ("Exports only in a surplus", trade(7, 5, 2, export_mode=RULE), 2, "hour 1"),
     ("Import or export, not both", trade(10, 2, 2, RULE, RULE), 2, "hour 1"),
+    ("Energy balance", changed(linked(3, forward_limit=5), {"flow": 1}), 2, "North, hour 1"),
+    (
+        "Line forward limit",
+        linked(5, 1, forward_limit=2, reverse_limit=9, max_expansion=1),
+        2,
+        "Link, hour 1",
+    ),
+    ("Line reverse limit", linked(-5, forward_limit=9, reverse_limit=[2]), 3, "Link, hour 1"),
+    ("Line max expansion", linked(5, 5, max_expansion=4), 1, "Link"),
+    ("PV existing capacity", renewable("pv", existing_capacity=22), 2, "Site"),
+    ("Wind existing capacity", renewable("wind", existing_capacity=22), 2, "Site"),
+    ("Balancing existing capacity", gas(existing_capacity=13), 3, "Gas"),
+    ("Storage min power", battery(min_power=6), 2, "Battery"),
+    ("Storage existing charge power", battery(existing_charge_power=18), 2, "Battery"),
+    ("Storage existing power", battery(existing_power=5, existing_energy=8, max_duration=0), 1, "Battery"),
+    ("Storage min duration", battery(existing_power=3, existing_energy=7, min_duration=2), 3, "Battery"),
+    ("Carbon cap", changed(gas(emission_rate=0.4), carbon_cap=5), 1, ""),
+    ("Carbon cap", changed(gas(emission_rate=0.4), carbon_cap=4 * 4380, scale_to_year=True), 2, ""),
+    ("Carbon cap", trade(4, 6, 0, import_emission_rate=0.5, carbon_cap=0), 3, ""),
+    ("Reserve margin", changed(gas(capacity_credit=0.9), reserve_margin=0.2), 3, ""),
+    ("All demand is served", shed(3), 3, "hour 1"),
+    ("Unserved energy cap", shed(3, value_of_lost_load=9, unserved_cap=1), 2, ""),
+    ("Unserved energy cap", shed(3, value_of_lost_load=9, unserved_cap=8760, scale_to_year=True), 2, ""),
+    (
+        "Unserved energy within demand",
+        changed(trade(0, 0, 2, value_of_lost_load=9, clean_target=-1), {"unserved": 12}),
+        2,
+        "hour 1",
+    ),
+    ("Clean energy target", shed(10, value_of_lost_load=9, clean_target=0.3), 3, ""),
+    ("Hydro spill is off", changed(hydro([3], HydroMode.RUN_OF_RIVER), {"hydro_spill": 1}), 1, "hour 1"),
+    ("Hydro budget", changed(hydro([5, 2], allow_hydro_spill=True), {"hydro_spill": 1}), 1, "hours 1 to 2"),
+    (
+        "Imports only in a shortfall",
+        changed(trade(0, 2, 0, RULE, hydro=[13], allow_hydro_spill=True), {"hydro": 8, "hydro_spill": 5}),
+        2,
+        "hour 1",
+    ),
+    ("Storage cycle limit", changed(battery(max_cycles=4380 / 4), scale_to_year=True), 2, "Battery"),
 ]
 
 SOUND = [
@@ -146,6 +206,14 @@ SOUND = [
     trade(10, 2, 2, export_mode=RULE),
     trade(5, 10, 0, nuclear_activation=0, other_renewables=[3], other_renewables_activation=0),
     trade(5, 2, 0, RULE, other_renewables=[3]),
+    linked(5, 3, forward_limit=2, max_expansion=3),
+    linked(-5, reverse_limit=[5]),
+    renewable("pv", existing_capacity=20),
+    renewable("wind", existing_capacity=20),
+    changed(gas(existing_capacity=10, emission_rate=0.4, capacity_credit=1), carbon_cap=6, reserve_margin=0),
+    battery(min_power=4, existing_power=4, existing_energy=8, existing_charge_power=16, min_duration=9),
+    shed(3, value_of_lost_load=9, unserved_cap=3),
+    changed(hydro([5, 1], allow_hydro_spill=True), {"hydro_spill": 1}),
 ]
 
 
@@ -164,13 +232,23 @@ def test_a_sound_plan_passes(sound):
 
 def test_every_check_is_shown_to_fail():
     made = {finding.constraint for sound in SOUND for finding in check(*sound).findings}
-    assert made == {row[0] for row in BROKEN} | {"Every value is a number", "Total cost"}
+    assert made == {row[0] for row in BROKEN} | {
+        "Every value is a number",
+        "Total cost",
+        "Storage existing energy",
+    }
+
+
+def test_existing_energy_cannot_be_given_up():
+    # The duration limits count what is new, so they are broken too.
+    found = failures(check(*battery(existing_energy=9)))
+    assert found == [("Storage existing energy", 1, "Battery"), ("Storage min duration", 1, "Battery")]
 
 
 @pytest.fixture
 def everything():
     assets = {"pv": [site(profile=[0, 0])], "wind": [site(profile=[0, 0])], "storage": [store()]}
-    return make_case([0, 0], balancing=[unit()], **assets)
+    return replace(make_case([0, 0], balancing=[unit()], **assets), lines=(line(from_zone="", to_zone=""),))
 
 
 @pytest.mark.parametrize("field", FIELDS)
@@ -182,7 +260,7 @@ def test_a_value_that_is_no_number_fails(everything, field, value):
     assert result.worst.where.lower().startswith(field.replace("_", " "))
 
 
-@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize("field", [field for field in FIELDS if field != "flow"])
 def test_a_negative_value_fails(everything, field):
     rule, amount, where = failures(check(everything, make_plan(everything, **{field: -1})))[0]
     assert (rule, amount) == ("No value is negative", 1)
