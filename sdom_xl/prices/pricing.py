@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,19 +12,23 @@ from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.model import build_model, empty_model, read_plan
 from sdom_xl.model.ledger import Block
+from sdom_xl.report.rounding import tidy, tidy_series
 from sdom_xl.report.technologies import net_load
 from sdom_xl.solution import Array, Plan, Prices
 from sdom_xl.solver.bounds import Box
 from sdom_xl.solver.compile import Compiled, compile_model
 from sdom_xl.solver.linear import LinearSolver
-from sdom_xl.solver.program import Answer, Indices, Mask, Program
+from sdom_xl.solver.program import TOLERANCE, Answer, Indices, Mask, Program
 from sdom_xl.solver.switches import CLEARLY, IDLE, Switches
+from sdom_xl.solver.watch import log
 
 _GAP, _TIE_BREAK_GAP = 1e-8, 1e-10
-_SAME_COST = 1e-6
-_MOST_ROUNDS = 6
+_SAME_COST, _NEARLY_SAME_COST = 1e-6, 1e-5
+# A year gets six rounds of fixing, and a shorter study more.
+_FEWEST_ROUNDS, _HOURS_OF_ROUNDS = 6, 50_000
 # The share of demand by which a limit of nothing is eased
 _HAIR = 1e-5
+_CLEAN, _CARBON, _UNSERVED = "clean_energy_target", "carbon_cap", "unserved.cap_on_energy"
 
 
 class NoPrices(Exception):
@@ -41,26 +46,25 @@ class Priced:
     prices: Prices
 
 
+class Optimum(NamedTuple):
+    x: Array
+    duals: Array
+    answer: Answer
+
+
 def solve_for_prices(case: Case, plan: Plan, plan_cost: float, linear: LinearSolver) -> Priced:
     model = build_model(case, relaxed=True)
     compiled = compile_model(model, case.typical_demand)
     empty_model(model)
-    switches, program = compiled.switches, _without_big_m(compiled)
+    whole = _without_big_m(compiled)
 
-    answer = solved(program, linear)
-    fixed = np.zeros(switches.count, dtype=np.intp)
-    # If the plan costs no more than the program's own answer, whatever rule that breaks is a tie.
-    saving = plan_cost - program.objective(answer.x) * compiled.power_unit
-    if saving > _SAME_COST * abs(plan_cost) and _broken(switches, answer.x).any():
-        for _ in range(_MOST_ROUNDS):
-            # With the tie-break, only a rule that it pays to break is still broken.
-            answer = solved(program.but(cost=compiled.tie_breaking_cost()), linear, answer, _TIE_BREAK_GAP)
-            broken = _broken(switches, answer.x)
-            if not broken.any():
-                break
-            fixed[broken] = _directions(case, plan, model, compiled, answer.x)[broken]
-            program = program.but(upper=switches.close(program.upper, fixed))
-        answer = solved(program, linear, answer)
+    def directions(x: Array) -> Indices:
+        return _directions(case, plan, model, compiled, x)
+
+    for program in _forms(case, compiled, whole):
+        program, answer, fixed = _fixed_where_broken(program, compiled, plan_cost, directions, linear)
+        if whole.violation(answer.x) <= TOLERANCE:
+            break
 
     own_plan = read_plan(model, case, compiled.values(answer.x))
     fixed_hours = int(fixed.reshape(-1, case.hours).any(axis=0).sum())
@@ -69,10 +73,52 @@ def solve_for_prices(case: Case, plan: Plan, plan_cost: float, linear: LinearSol
     return Priced(compiled, program, answer.duals, own_plan, prices)
 
 
-class Optimum(NamedTuple):
-    x: Array
-    duals: Array
-    answer: Answer
+def _forms(case: Case, compiled: Compiled, whole: Program) -> list[Program]:
+    """With no clean supply, a target of 0 is met exactly, and any price for it would hold.
+
+    So it is left out, or else, if it holds exports back, eased by a hair.
+    """
+    if case.settings.clean_target:
+        return [whole]
+    return [_eased(case, compiled, whole, {_CLEAN: hairs}) for hairs in (np.inf, 1.0)]
+
+
+def _eased(case: Case, compiled: Compiled, program: Program, hairs: dict[str, float]) -> Program:
+    hair = _HAIR * case.typical_demand * case.hours / compiled.power_unit
+    row_upper = program.row_upper.copy()
+    for name, count in hairs.items():
+        rows = compiled.row_spans.get(name, slice(0))
+        row_upper[rows] += count * hair * compiled.row_scale[rows]
+    return program.but(row_upper=row_upper)
+
+
+def _fixed_where_broken(
+    program: Program,
+    compiled: Compiled,
+    plan_cost: float,
+    directions: Callable[[Array], Indices],
+    linear: LinearSolver,
+) -> tuple[Program, Optimum, Indices]:
+    """The program with those binaries fixed, its answer, and the direction of each switch or 0."""
+    switches, answer = compiled.switches, solved(program, linear)
+    fixed = np.zeros(switches.count, dtype=np.intp)
+
+    def undercuts_plan(share: float) -> bool:
+        return plan_cost - program.objective(answer.x) * compiled.power_unit > share * abs(plan_cost)
+
+    # If the plan costs no more than the program's own answer, whatever rule that breaks is a tie.
+    if not undercuts_plan(_SAME_COST) or not _broken(switches, answer.x).any():
+        return program, answer, fixed
+    for _ in range(max(_FEWEST_ROUNDS, _HOURS_OF_ROUNDS // program.hours)):
+        # With the tie-break, only a rule that it pays to break is still broken.
+        answer = solved(program.but(cost=compiled.tie_breaking_cost()), linear, answer, _TIE_BREAK_GAP)
+        broken = _broken(switches, answer.x)
+        log.info("The pricing program breaks %d binaries", broken.sum())
+        fixed[broken] = directions(answer.x)[broken]
+        program = program.but(upper=switches.close(program.upper, fixed))
+        if not broken.any() or not undercuts_plan(_NEARLY_SAME_COST):
+            break
+    return program, solved(program, linear, answer), fixed
 
 
 def solved(program: Program, linear: LinearSolver, near: Optimum | None = None, gap: float = _GAP) -> Optimum:
@@ -87,18 +133,15 @@ def _policy_duals(
     case: Case, compiled: Compiled, program: Program, optimum: Optimum, linear: LinearSolver
 ) -> Array:
     """A limit of nothing holds at any high enough price. Eased by a hair, it has the least of them."""
-    settings, hair = case.settings, _HAIR * case.typical_demand * case.hours / compiled.power_unit
-    easing = np.zeros(len(program.row_hour))
-    for name, allows_nothing, weight in (
-        ("clean_energy_target", settings.clean_target == 1, 1.0),
-        ("carbon_cap", settings.carbon_cap == 0, year_weight(case)),
-        ("unserved.cap_on_energy", settings.unserved_cap == 0, year_weight(case)),
-    ):
-        easing[compiled.row_spans.get(name, slice(0))] = allows_nothing * weight * hair
-    if not easing.any():
-        return optimum.duals
-    eased = solved(program.but(row_upper=program.row_upper + easing * compiled.row_scale), linear)
-    return np.where(easing > 0, eased.duals, optimum.duals)
+    settings = case.settings
+    limits = (
+        (_CLEAN, settings.clean_target == 1, 1.0),
+        (_CARBON, settings.carbon_cap == 0, year_weight(case)),
+        (_UNSERVED, settings.unserved_cap == 0, year_weight(case)),
+    )
+    eased = _eased(case, compiled, program, {name: hairs for name, nothing, hairs in limits if nothing})
+    is_eased = eased.row_upper > program.row_upper
+    return np.where(is_eased, solved(eased, linear).duals, optimum.duals) if is_eased.any() else optimum.duals
 
 
 def _row_price(compiled: Compiled, duals: Array, name: str) -> float:
@@ -149,13 +192,13 @@ def _prices(
     def hourly(name: str, zones: list[int]) -> Array:
         table = np.zeros((len(case.zones), case.hours))
         if zones:
-            table[zones] = in_dollars[compiled.row_spans[name]].reshape(-1, case.hours) / weight
-        return table
+            table[zones] = in_dollars[compiled.row_spans[name]].reshape(-1, case.hours)
+        return tidy_series(table) / weight
 
     def policy(name: str, is_on: bool) -> float | None:
-        return _row_price(compiled, duals, name) if is_on else None
+        return tidy(_row_price(compiled, duals, name), 10) if is_on else None
 
-    clean = _row_price(compiled, duals, "clean_energy_target") / weight
+    clean = tidy(_row_price(compiled, duals, _CLEAN)) / weight
     served = weight * float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
     capped = settings.unserved_cap is not None and settings.value_of_lost_load is not None
     return Prices(
@@ -163,8 +206,8 @@ def _prices(
         net_load=hourly("trade.net_load_sides", list(model.trade.ruled_zones)),
         clean_energy=clean,
         clean_target_point=clean * served / 100,
-        carbon_cap=policy("carbon_cap", settings.carbon_cap is not None),
+        carbon_cap=policy(_CARBON, settings.carbon_cap is not None),
         reserve=policy("reserve_margin", settings.reserve_margin is not None),
-        unserved_cap=policy("unserved.cap_on_energy", capped),
+        unserved_cap=policy(_UNSERVED, capped),
         fixed_hours=fixed_hours,
     )

@@ -103,6 +103,8 @@ def solve(
             f"{worst.tolerance:.3g} is allowed. This is a fault in sdom-xl or the solver; please report it."
         )
     bound = min(record.bound * compiled.power_unit, checked.total_cost)
+    if ending != "proved":
+        messages += _why_it_is_slow(case)
     solution = Solution(
         case=case,
         plan=plan,
@@ -125,6 +127,17 @@ def solve(
     with _garbage_collector_paused(), threadpool_limits(1):
         solution = with_prices(solution, watch, highs_only=method == "highs")
     return dataclasses.replace(solution, seconds=watch.seconds)
+
+
+def _why_it_is_slow(case: Case) -> list[Message]:
+    settings = case.settings
+    if not (settings.pv_production_credit or settings.wind_production_credit) or not case.storage:
+        return []
+    text = (
+        "With a production credit it pays to lose surplus energy in storage, which makes the last few "
+        "tenths of a percent slow to prove. An Optimality gap of 0.5% ends much sooner."
+    )
+    return [case.message("note", text, Address("settings", 0, "gap"))]
 
 
 @contextmanager

@@ -3,6 +3,7 @@ import threading
 import pytest
 
 from sdom_xl import AuditError, InfeasibleError, InputError, StoppedError, solve
+from sdom_xl.case.changes import apply_changes
 from sdom_xl.solver import run, watch
 from tests.builders import make_case, site, store, unit
 
@@ -40,6 +41,13 @@ def test_cancelling_keeps_the_best_plan():
     cancel = threading.Event()
     solution = solve(wasteful_case(), cancel=cancel, progress=once_there_is_a_plan(cancel.set))
     assert_unproved_plan(solution, "cancelled")
+
+
+def test_an_open_gap_under_a_production_credit_is_explained():
+    case, cancel = apply_changes(wasteful_case(), ["PV production credit=0.1"]), threading.Event()
+    stopped = solve(case, cancel=cancel, progress=once_there_is_a_plan(cancel.set))
+    assert "Optimality gap of 0.5%" in stopped.messages[-1].text
+    assert not any("Optimality gap" in message.text for message in solve(case).messages)
 
 
 def test_ctrl_c_keeps_the_best_plan():

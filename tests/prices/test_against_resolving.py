@@ -1,0 +1,132 @@
+"""Prices keep their promises: the plan's own accounts balance, and solving again bears them out."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from sdom_xl import InfeasibleError, solve
+from sdom_xl.case.changes import apply_changes
+from sdom_xl.case.example import example_case
+from sdom_xl.case.finance import capital_recovery_factor
+from sdom_xl.prices.earnings import earnings_finding
+from sdom_xl.sdom_csv import read_folder
+from tests.solver.random_cases import random_lever_case
+
+TABLES = ("pv", "wind", "balancing", "storage", "lines")
+COSTS = ("capex", "transmission_cost", "power_capex", "energy_capex", "fixed_om")
+
+
+@cache
+def random_solutions():
+    found = []
+    for seed in range(120):
+        case = random_lever_case(seed)
+        try:
+            found.append(solve(replace(case, settings=replace(case.settings, report_prices=True)), gap=0))
+        except InfeasibleError:
+            continue
+    return found
+
+
+def each_option(solution):
+    places = [(table, n) for table in TABLES for n in range(len(getattr(solution.case, table)))]
+    return zip(places, solution.prices.options, strict=True)
+
+
+def cost_with(case, table, n, change):
+    assets = list(getattr(case, table))
+    assets[n] = replace(assets[n], **change(assets[n]))
+    settings = replace(case.settings, report_prices=False)
+    return solve(replace(case, settings=settings, **{table: tuple(assets)})).total_cost
+
+
+def cheaper(share):
+    return lambda asset: {key: (1 - share) * getattr(asset, key) for key in COSTS if hasattr(asset, key)}
+
+
+def test_in_random_studies_what_the_plan_builds_earns_its_cost():
+    built = 0
+    for solution in random_solutions():
+        assert earnings_finding(solution.case, solution.plan, solution.prices).passed
+        for option in solution.prices.options:
+            if option.standing == "Built":
+                built += 1
+                assert option.value == pytest.approx(option.cost, rel=1e-3, abs=1e-3)
+    assert built > 100
+    assert sum(solution.prices.fixed_hours > 0 for solution in random_solutions()) > 10
+
+
+def test_a_smaller_fall_in_cost_builds_nothing_and_no_limit_is_worth_more_than_it_says():
+    falls = limits = exact = 0
+    for solution in [s for s in random_solutions() if not s.prices.fixed_hours]:
+        case, rounding = solution.case, 1e-6 * max(abs(solution.total_cost), 100)
+        for (table, n), option in each_option(solution):
+            asset = getattr(case, table)[n]
+            exists = getattr(asset, "existing_capacity", 0) or getattr(asset, "existing_power", 0)
+            if option.cost_fall and not exists:
+                falls += 1
+                cost = cost_with(case, table, n, cheaper(0.98 * option.cost_fall / option.cost))
+                assert cost >= solution.total_cost - rounding
+            elif option.standing == "At max":
+                key = next(k for k in ("max_capacity", "max_power", "max_expansion") if hasattr(asset, k))
+                saved = solution.total_cost - cost_with(
+                    case, table, n, lambda a, key=key: {key: getattr(a, key) + 0.1}
+                )
+                assert saved <= 0.1 * option.limit_value + rounding
+                limits += 1
+                exact += saved >= 0.099 * option.limit_value - rounding
+    assert falls > 30
+    # At a kink, one more MW is worth less than the last one was.
+    assert exact > 0.8 * limits > 30
+
+
+@pytest.mark.parametrize("table", ["pv", "balancing", "storage"])
+def test_in_the_example_a_somewhat_larger_fall_does_build_it(table):
+    case = apply_changes(
+        example_case().first_hours(336), ["Report prices=Yes", "Clean energy target=0", "Optimality gap=0"]
+    )
+    assets = getattr(case, table)
+    original = assets[-1 if table == "balancing" else 0]
+    twin = replace(original, id="Twin", **cheaper(-9)(original))
+    solution = solve(replace(case, **{table: (*assets, twin)}))
+    (option,) = (o for o in solution.prices.options if o.asset == "Twin")
+    share = option.cost_fall / option.cost
+    costs = [cost_with(solution.case, table, len(assets), cheaper(share + more)) for more in (-0.002, 0.002)]
+    assert costs[0] == pytest.approx(solution.total_cost, rel=1e-7)
+    assert costs[1] < solution.total_cost * (1 - 1e-6)
+
+
+def test_a_real_year_pays_for_what_it_builds(real_cases):
+    """Worked out here from the hourly results alone, as a planner would in a sheet."""
+    levers = [
+        "Report prices=Yes",
+        "Clean energy target=0",
+        "Balancing/*/Emission rate=0.4",
+        "Carbon cap=5000000",
+    ]
+    levers += ["Reserve margin=0.3", "Balancing/*/Capacity credit=0.9", "Storage/*/Capacity credit=0.5"]
+    levers += [f"{table}/*/Capacity credit=0.1" for table in ("PV", "Wind")]
+    levers += [f"{supply} capacity credit=0.5" for supply in ("Nuclear", "Hydro", "Other renewables")]
+    case = apply_changes(read_folder(real_cases / "california_gas"), levers)
+    solution = solve(case, gap=1e-5)
+    plan, prices, (gas,) = solution.plan, solution.prices, case.balancing
+    (price,), rate = prices.energy, case.settings.discount_rate
+    assert solution.method == "Banded interior point"
+    assert min(prices.carbon_cap, prices.reserve) > 1
+
+    margin = price - gas.fuel_cost - gas.variable_om - 0.4 * prices.carbon_cap
+    earned = margin @ plan.balancing_generation[0] / plan.balancing_capacity[0] + 0.9 * prices.reserve
+    assert earned == pytest.approx(
+        capital_recovery_factor(rate, gas.lifetime) * gas.capex + gas.fixed_om, rel=1e-3
+    )
+    built = [j for j, mw in enumerate(plan.discharge_capacity) if 1 < mw < case.storage[j].max_power]
+    assert built
+    for j in built:
+        store, recovery = case.storage[j], capital_recovery_factor(rate, case.storage[j].lifetime)
+        mw = store.cost_ratio * plan.charge_capacity[j] + (1 - store.cost_ratio) * plan.discharge_capacity[j]
+        cost = (
+            recovery * store.power_capex + store.fixed_om
+        ) * mw + recovery * store.energy_capex * plan.energy_capacity[j]
+        earned = (price - store.variable_om) @ plan.discharge[j] - price @ plan.charge[j]
+        assert earned + 0.5 * prices.reserve * plan.discharge_capacity[j] == pytest.approx(cost, rel=1e-3)

@@ -1,0 +1,210 @@
+"""Prices and values that can be worked out on paper."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sdom_xl import solve
+from sdom_xl.prices import pricing
+from sdom_xl.prices.earnings import earnings_finding
+from sdom_xl.solver import linear
+from tests.builders import make_case, site, store, unit
+from tests.model.on_paper import ANSWERS
+from tests.model.on_paper.answer import exports, imports
+
+
+@pytest.fixture(autouse=True, params=[linear.BANDED_FROM_HOURS, 1], ids=["highs", "banded"])
+def each_method(request, monkeypatch):
+    monkeypatch.setattr(linear, "BANDED_FROM_HOURS", request.param)
+
+
+def asking(case):
+    return replace(case, settings=replace(case.settings, report_prices=True, gap=0))
+
+
+def priced(case):
+    return solve(asking(ANSWERS[case].case if isinstance(case, str) else case)).prices
+
+
+def near(value):
+    return pytest.approx(value, rel=1e-4, abs=1e-3)
+
+
+def option(prices, name):
+    (found,) = (o for o in prices.options if o.asset == name)
+    return found.standing, near(found.cost), near(found.value)
+
+
+def test_prices_are_off_unless_asked_for():
+    assert solve(ANSWERS["lost load"].case).prices is None
+
+
+def test_the_peak_hour_pays_for_the_capacity():
+    dear = unit("Dear", capex=50, fuel_price=1)
+    prices = priced(make_case([10, 4], balancing=[unit(capex=6, fuel_price=2), dear]))
+    assert prices.energy[0] == near([8, 2])
+    assert option(prices, "Gas") == ("Built", 6, 6)
+    # It would earn 7 and 1.
+    assert option(prices, "Dear") == ("Not built", 50, 8)
+    assert [o.cost_fall for o in prices.options] == [None, near(42)]
+    assert (prices.clean_energy, prices.carbon_cap, prices.reserve, prices.unserved_cap) == (
+        0,
+        None,
+        None,
+        None,
+    )
+
+
+def test_a_target_of_0_has_a_price_only_if_it_holds_exports_back():
+    for export_price, expected in ((1, 0), (7, 4)):
+        prices = priced(make_case([10], balancing=[unit(fuel_price=3)], **exports([5], [export_price])))
+        # Gas costs 3, and could be sold at 7.
+        assert (prices.clean_energy, prices.energy[0, 0]) == near((expected, 3 + expected))
+
+
+def test_a_full_line_parts_the_prices():
+    prices = priced("max line expansion")
+    assert prices.energy.ravel() == near([1, 5])
+    assert option(prices, "Link") == ("At max", 1, 4)
+    assert prices.options[-1].limit_value == near(3)
+
+
+def test_a_line_with_room_gives_one_price():
+    prices = priced("a line that is not expanded")
+    assert prices.energy.ravel() == near([1, 1])
+    assert option(prices, "Link") == ("Not built", 1, 0)
+
+
+def test_limits_have_a_value_at_the_max_and_a_cost_at_the_min():
+    sites = [site("Good", capex=2, max_capacity=3), site("Forced", capex=9, min_capacity=1)]
+    prices = priced(make_case([10], pv=sites, balancing=[unit(fuel_price=5)]))
+    assert [(o.standing, o.limit_value) for o in prices.options] == [
+        ("At max", near(3)),
+        ("At min", near(-4)),
+        ("Built", None),
+    ]
+
+
+@pytest.mark.parametrize(("target", "standing"), [(0.6, "Built"), (1, "Ruled out")])
+def test_a_clean_mwh_costs_what_pv_costs_more_than_gas(target, standing):
+    # PV gives 2 MWh for 14. At 100%, any higher price would hold too, but it is 4 that easing saves.
+    case = make_case(
+        [10, 10], pv=[site(profile=[1, 1], capex=14)], balancing=[unit(fuel_price=3)], clean_target=target
+    )
+    prices = priced(case)
+    assert (prices.clean_energy, prices.clean_target_point) == near((4, 4 * 20 / 100))
+    assert prices.options[1].standing == standing
+
+
+def test_caps_and_the_reserve_margin_have_prices():
+    # A tonne less moves 2 MWh from coal at 2 to gas at 5. A MWh more is then 2 of gas less 1 of coal.
+    prices = priced("carbon cap")
+    assert (prices.carbon_cap, prices.energy[0, 0]) == near((6, 8))
+    # A firm MW is 1.25 MW at 3, and the unit has room in every hour.
+    prices = priced("reserve margin")
+    assert (prices.reserve, *prices.energy[0]) == near((3.75, 1, 1))
+    assert option(prices, "Gas") == ("Built", 3, 3)
+    # Serving the peak costs 6 + 1, and shedding it 5.
+    assert priced("unserved energy cap").unserved_cap == near(2)
+
+
+def test_caps_of_nothing_have_their_least_price():
+    units = [unit(fuel_price=3, emission_rate=0.5)]
+    case = make_case([10, 10], pv=[site(profile=[1, 1], capex=14)], balancing=units, carbon_cap=0)
+    assert priced(case).carbon_cap == near(8)
+    case = make_case([10, 10], pv=[site(profile=[1, 1], capex=14)], value_of_lost_load=5, unserved_cap=0)
+    assert priced(case).unserved_cap == near(2)
+
+
+def test_scaled_prices_are_per_mwh_and_values_per_year():
+    prices = priced("yearly caps are scaled")
+    assert (prices.energy[0, 0], prices.carbon_cap, prices.unserved_cap) == near((8, 6, 4))
+    prices = priced("scaled to a year")
+    assert prices.energy[0] == near([10_000 / 4380, 3])
+    assert option(prices, "Site") == ("Built", 10_000, 10_000)
+
+
+def test_a_production_credit_makes_the_price_negative_while_pv_is_curtailed():
+    # The first hour pays for the MW: 8 less the credit of 3.
+    assert priced("production credit for pv").energy[0] == near([5, -3])
+
+
+def arbitrage(**changes):
+    """Power costs 1 in two hours and 9 in the next two, so each MWh of storage earns 8."""
+    values = {"power_capex": 10, "energy_capex": 5, "min_duration": 1, "max_duration": 4} | changes
+    return make_case([100] * 4, storage=[store(**values)], **imports([999] * 4, [1, 1, 9, 9]))
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        # One hour earns 8 of 15, and two earn 16 of 20, which is the better share.
+        ({}, ("Not built", 20, 16)),
+        ({"min_duration": 3}, ("Not built", 25, 16)),
+        ({"power_capex": 2, "max_power": 5}, ("At max", 12, 16)),
+        ({"power_capex": 2, "max_power": 5, "coupled": False}, ("At max", 12, 16)),
+        ({"power_capex": 2, "max_power": 0}, ("At max", 12, 16)),
+        ({"min_power": 5}, ("At min", 20, 16)),
+        ({"min_power": 5, "max_power": 5}, ("At min", 20, 16)),
+        # What exists has MWh to spare, so a new MW needs only the one hour that it must be bought with.
+        ({"existing_power": 1, "existing_energy": 9, "power_capex": 20}, ("Not built", 25, 16)),
+        ({"existing_power": 1, "existing_energy": 9, "max_power": 1}, ("At max", 15, 16)),
+    ],
+    ids=str,
+)
+def test_storage_is_valued_at_its_best_duration(changes, expected):
+    assert option(priced(arbitrage(**changes)), "Battery") == expected
+
+
+def test_only_the_hours_that_the_relaxation_breaks_are_fixed():
+    assert priced(arbitrage(efficiency=0.8, power_capex=0, energy_capex=1, max_power=5)).fixed_hours == 0
+    # In the first hour the relaxation would charge and discharge at once, to earn the credit on what is
+    # lost. Held to one direction, a MWh more is PV at 1 less its credit of 9.
+    case = make_case(
+        [10, 10],
+        pv=[site(profile=[1, 0], capex=1)],
+        pv_production_credit=9,
+        storage=[store(efficiency=0.25, max_power=4, coupled=False, max_duration=0)],
+        **imports([20, 20], [9, 2]),
+    )
+    prices = priced(case)
+    assert prices.fixed_hours == 1
+    assert prices.energy[0] == near([-8, 2])
+
+
+def test_the_check_of_earnings_fails_on_wrong_prices():
+    for name in ("lost load", "line expansion", "decoupled storage", "production credit for pv"):
+        solution = solve(asking(ANSWERS[name].case))
+        assert solution.audit.findings[-1].constraint == "Built assets earn their cost"
+        for factor in (0.9, 1.1):
+            wrong = replace(solution.prices, energy=factor * solution.prices.energy)
+            assert not earnings_finding(solution.case, solution.plan, wrong).passed, name
+        assert earnings_finding(solution.case, solution.plan, solution.prices).passed
+
+
+def test_prices_that_fail_their_check_are_withheld_and_the_plan_is_kept(monkeypatch):
+    right = pricing._prices
+    monkeypatch.setattr(pricing, "_prices", lambda *given: replace(right(*given), energy=np.ones((1, 2))))
+    solution = solve(asking(ANSWERS["lost load"].case))
+    assert (solution.prices, solution.total_cost) == (None, near(62))
+    assert "The plan stands, but it has no prices: the solver" in solution.messages[-1].text
+
+
+def test_cancelling_during_pricing_keeps_the_plan():
+    cancel = threading.Event()
+
+    def progress(now):
+        if now.stage == "Working out prices":
+            cancel.set()
+
+    solution = solve(asking(ANSWERS["lost load"].case), progress=progress, cancel=cancel)
+    assert (solution.status, solution.prices) == ("optimal", None)
+    assert "the run was cancelled" in solution.messages[-1].text
+
+
+def test_another_solver_gets_the_same_prices(cbc):
+    assert solve(asking(ANSWERS["max line expansion"].case), solver="cbc").prices.energy.ravel() == near(
+        [1, 5]
+    )
