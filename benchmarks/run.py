@@ -23,7 +23,7 @@ SIX = (
     "nordeste_monthly",
     "nordeste_trade",
 )
-STUDIES = (*SIX, "microgrid_old_layout")
+STUDIES = (*SIX, "microgrid_old_layout", "two_zones")
 EXAMPLE = "example"
 CASES = (*STUDIES, EXAMPLE)
 GAP = 0.001
