@@ -75,6 +75,16 @@ def test_a_wide_band_is_solved_in_blocks(width):
     assert lower @ forward(band, np.asfortranarray(c)) == pytest.approx(c, abs=1e-12)
 
 
+@pytest.mark.parametrize("dust", [1e-300, 1e-16, 1e-13, 1e-11, 1e-10, 1e-9, 1e-7])
+def test_dust_in_a_profile_does_not_decide_a_capacity(dust):
+    pv = site(profile=[1, dust] * 20, capex=100, max_capacity=300)
+    program, box = relaxation(make_case([64] * 40, pv=[pv], balancing=[unit(fuel_price=10)]))
+    answer = banded.solve_lp(program, Watch())
+    # 64 MW of PV at 100, and gas at 10 for the 20 nights. The program counts in units of 64 MW.
+    assert program.objective(answer.x) == pytest.approx(300)
+    assert dual_bound(program, answer.duals, box)[0] == pytest.approx(300, rel=1e-5)
+
+
 def test_many_zones_stay_on_the_banded_method():
     random, names = np.random.RandomState(2), [f"Z{n}" for n in range(24)]
     case = make_zonal_case(
