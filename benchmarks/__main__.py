@@ -6,13 +6,20 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import batch, decade, machine, reference, relaxation, whole
+from benchmarks import batch, decade, levers, machine, reference, relaxation, whole
 from benchmarks.run import CASES, Run
 from sdom_xl.files import write_atomically
 from sdom_xl.terminal import tolerate_any_text
 
 # A part is a module with `measure(run)`, which yields rows of raw figures, and `report(rows)`.
-PARTS = {"relaxation": relaxation, "whole": whole, "decade": decade, "batch": batch, "reference": reference}
+PARTS = {
+    "relaxation": relaxation,
+    "whole": whole,
+    "levers": levers,
+    "decade": decade,
+    "batch": batch,
+    "reference": reference,
+}
 
 
 def _arguments() -> argparse.Namespace:
@@ -25,7 +32,7 @@ def _arguments() -> argparse.Namespace:
     add("--output", type=Path, default=Path("build", "benchmarks.json"), help="where the raw figures go")
     arguments = parser.parse_args()
     if (
-        set(arguments.only) - {"decade", "batch"}
+        set(arguments.only) - {"levers", "decade", "batch"}
         and not Path(os.environ.get("SDOM_CASES", ""), "expected.csv").is_file()
     ):
         parser.error("set SDOM_CASES to the folder that holds the studies and expected.csv")

@@ -15,24 +15,19 @@ MOST_TIME, MOST_MEMORY = 20, 10
 
 # Each year's weather is moved by whole days, so that it meets other demand but keeps its season.
 _SHIFT_DAYS = (0, 3, -4, 8, -9, 12, -13, 17, -18, 22)
-_YEARLY = ("capex", "transmission_cost", "power_capex", "energy_capex", "fixed_om", "max_cycles")
 
 
 def ten_years(case: Case) -> Case:
-    """A like problem. The model counts fixed costs and cycle limits once, so they grow tenfold."""
-
     def stretched(record: Any, shifts: tuple[int, ...] = (0,) * YEARS) -> Any:
         changes = {}
         for key, value in vars(record).items():
             if isinstance(value, np.ndarray):
                 changes[key] = np.concatenate([np.roll(value, 24 * days) for days in shifts])
-            elif key in _YEARLY and value is not None:
-                changes[key] = value * YEARS
         return replace(record, **changes)
 
     return replace(
         case,
-        settings=replace(case.settings, time_limit=case.settings.time_limit * YEARS),
+        settings=replace(case.settings, time_limit=case.settings.time_limit * YEARS, scale_to_year=True),
         zones=tuple(map(stretched, case.zones)),
         pv=tuple(stretched(site, _SHIFT_DAYS) for site in case.pv),
         wind=tuple(stretched(site, _SHIFT_DAYS) for site in case.wind),
