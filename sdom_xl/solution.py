@@ -80,8 +80,9 @@ class Audit:
         return max(self.findings, key=lambda f: (not f.passed, f.violation / f.tolerance))
 
 
-# What the plan does with an option. One that has only its existing capacity is "Not built".
-Standing = Literal["Built", "At max", "At min", "Not built", "Ruled out"]
+# What the plan does with an option. One with only its existing capacity is "Not built", or "No room"
+# if its max allows no more and more would not pay.
+Standing = Literal["Built", "At max", "At min", "Not built", "No room", "Ruled out"]
 
 
 @dataclass(frozen=True, kw_only=True)

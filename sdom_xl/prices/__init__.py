@@ -1,7 +1,7 @@
 """Prices and values: what one more unit of each thing costs the system, and what each option earns.
 
-`pricing` solves the linear program that gives the prices. `options` and `storage` value each option at
-those prices, and `earnings` checks them.
+`pricing` solves the linear program that gives the prices. `options`, `storage` and `remote` value each
+option, and `earnings` checks the prices.
 """
 
 from __future__ import annotations
@@ -9,10 +9,12 @@ from __future__ import annotations
 import dataclasses
 
 from sdom_xl.case.case import Address
+from sdom_xl.case.labels import quoted
 from sdom_xl.messages import Message
 from sdom_xl.prices.earnings import earnings_finding
 from sdom_xl.prices.options import line_values, site_values, unit_values
 from sdom_xl.prices.pricing import NoPrices, solve_for_prices
+from sdom_xl.prices.remote import idle_zones, revalued
 from sdom_xl.prices.storage import storage_values
 from sdom_xl.solution import Solution
 from sdom_xl.solver.linear import LinearSolver
@@ -39,14 +41,25 @@ def with_prices(solution: Solution, watch: Watch, *, highs_only: bool) -> Soluti
             *storage_values(case, plan, priced, linear),
             *line_values(case, plan, priced.prices),
         )
+        idle = idle_zones(case, plan)
+        options = revalued(case, idle, options, priced, linear)
     except (NoPrices, KeyboardInterrupt) as reason:
         watch.interrupted |= isinstance(reason, KeyboardInterrupt)
         log.info("No prices: %s", reason)
         text = f"The plan stands, but it has no prices: {_WHY_NOT[watch.stop]}"
-        warning: Message = case.message("warning", text, Address("settings", 0, "report_prices"))
+        warning = case.message("warning", text, Address("settings", 0, "report_prices"))
         return dataclasses.replace(solution, messages=(*solution.messages, warning))
     return dataclasses.replace(
         solution,
+        messages=(*solution.messages, *[_idle_note(idle)] * bool(idle)),
         prices=dataclasses.replace(priced.prices, options=options),
         audit=dataclasses.replace(solution.audit, findings=(*solution.audit.findings, finding)),
     )
+
+
+def _idle_note(zones: list[str]) -> Message:
+    text = (
+        f"The plan has no demand and no line in {quoted(zones)}, so the hourly prices there mean nothing. "
+        "The cost fall of a site there, or of a line to it, is what it would take alone to pay for both."
+    )
+    return Message("note", text)

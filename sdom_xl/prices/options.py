@@ -12,6 +12,9 @@ from sdom_xl.case.finance import capital_recovery_factor, levelised_credit, line
 from sdom_xl.case.inputs import BalancingUnit, Site
 from sdom_xl.solution import OptionValue, Plan, Prices, Standing
 
+# In $ a MW-year
+_DUST = 1e-3
+
 
 def standing(case: Case, built: float, existing: float, least: float, most: float, pays: bool) -> Standing:
     """Where the two limits meet, the one that binds depends on whether more would pay."""
@@ -20,7 +23,9 @@ def standing(case: Case, built: float, existing: float, least: float, most: floa
         return "At max"
     if built > least + near:
         return "Built"
-    return "At min" if least > existing else "Not built"
+    if least > existing:
+        return "At min"
+    return "Not built" if most > existing else "No room"
 
 
 def site_values(case: Case, plan: Plan, prices: Prices) -> Iterator[OptionValue]:
@@ -55,7 +60,7 @@ def line_values(case: Case, plan: Plan, prices: Prices) -> Iterator[OptionValue]
         start, end = (prices.energy[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
         value = year_weight(case) * float(abs(end - start).sum())
         cost = line_payment(case.settings, line) + line.fixed_om
-        state = standing(case, mw, 0.0, 0.0, line.max_expansion, value >= cost)
+        state = standing(case, mw, 0.0, 0.0, line.max_expansion, value > cost + _DUST)
         yield OptionValue(technology="Line", asset=line.id, zone="", standing=state, cost=cost, value=value)
 
 
@@ -73,7 +78,7 @@ def _valued(
     reserve = (asset.capacity_credit or 0.0) * (prices.reserve or 0.0)
     value = energy_value + reserve
     state = standing(
-        case, built, asset.existing_capacity, asset.least_capacity, asset.max_capacity, value > cost
+        case, built, asset.existing_capacity, asset.least_capacity, asset.max_capacity, value > cost + _DUST
     )
     if barred and state == "Not built" and not (asset.capacity_credit and prices.reserve is not None):
         state = "Ruled out"

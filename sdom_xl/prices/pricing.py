@@ -68,7 +68,12 @@ def solve_for_prices(case: Case, plan: Plan, plan_cost: float, linear: LinearSol
 
     own_plan = read_plan(model, case, compiled.values(answer.x))
     fixed_hours = int(fixed.reshape(-1, case.hours).any(axis=0).sum())
-    duals = _policy_duals(case, compiled, program, answer, linear)
+    # A hair's worth of trade in the wrong kind of hour is too small to be seen breaking a binary.
+    switches = compiled.switches
+    signs = directions(answer.x)
+    signs[switches.switch[switches.tie_break]] = 0
+    settled = program.but(upper=switches.close(program.upper, signs))
+    duals = _policy_duals(case, compiled, settled, answer, linear)
     prices = _prices(case, own_plan, model, compiled, duals, fixed_hours)
     return Priced(compiled, program, answer.duals, own_plan, prices)
 

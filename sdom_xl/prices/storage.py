@@ -21,6 +21,7 @@ _SIZES = ("charge_capacity", "discharge_capacity", "energy_capacity")
 _FLOWS = ("charge", "discharge", "state_of_charge")
 # What is added to an existing store, as a share of it, to see what the first MW would earn
 _FIRST_STEP = 1e-3
+_NOTHING_NEW = ("Not built", "No room")
 
 
 def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver) -> Iterator[OptionValue]:
@@ -29,11 +30,11 @@ def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver)
         sizes = np.array([getattr(plan, key)[j] for key in _SIZES])
         new = sizes - alone.existing
         state = _standing(case, store, sizes, pays=False)
-        if state == "Not built":
+        if state in _NOTHING_NEW:
             cost, value = alone.first_mw()
-            if value > cost and store.existing_power >= store.max_power:
+            if state == "No room" and value > cost:
                 state = "At max"
-        if state != "Not built":
+        if state not in _NOTHING_NEW:
             gains = alone.gains(beyond_max=store.least_power >= store.max_power)
             if store.coupled:
                 gains = np.array([0.0, gains.sum()])
@@ -52,9 +53,9 @@ def _standing(case: Case, store: StorageTechnology, sizes: Array, *, pays: bool)
     most, charge = store.max_power, store.existing_charge
     by_discharge = standing(case, sizes[_DISCHARGE], store.existing_power, store.least_power, most, pays)
     by_charge = standing(case, sizes[_CHARGE], charge, charge, most, pays)
-    if store.coupled or by_charge == "Not built":
+    if store.coupled or by_charge in _NOTHING_NEW:
         return by_discharge
-    return by_charge if by_charge == "At max" or by_discharge == "Not built" else by_discharge
+    return by_charge if by_charge == "At max" or by_discharge in _NOTHING_NEW else by_discharge
 
 
 class _Alone:

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from sdom_xl import solve
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.prices import pricing
 from sdom_xl.prices.earnings import earnings_finding
 from sdom_xl.solver import linear
-from tests.builders import make_case, site, store, unit
+from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.model.on_paper import ANSWERS
 from tests.model.on_paper.answer import exports, imports
 
@@ -96,6 +97,40 @@ def test_a_clean_mwh_costs_what_pv_costs_more_than_gas(target, standing):
     prices = priced(case)
     assert (prices.clean_energy, prices.clean_target_point) == near((4, 4 * 20 / 100))
     assert prices.options[1].standing == standing
+
+
+def test_a_full_target_costs_nothing_where_the_net_load_rule_bars_imports_anyway():
+    # Imports at 5 are on offer only in the hour in which PV has a surplus.
+    trade = imports([50, 0], [5, 5], TradeMode.NET_LOAD_RULE)
+    case = make_case(
+        [10, 10],
+        pv=[site(profile=[1, 0], capex=100)],
+        storage=[store(energy_capex=1)],
+        clean_target=1,
+        **trade,
+    )
+    assert priced(case).clean_energy == near(0)
+
+
+def test_what_cannot_grow_has_no_cost_fall():
+    old = unit("Old", capex=50, existing_capacity=4, max_capacity=4)
+    banned = store(max_power=0, power_capex=1)
+    prices = priced(make_case([10], balancing=[old, unit(fuel_price=5)], storage=[banned]))
+    assert option(prices, "Old") == ("No room", 50, 5)
+    assert [(o.standing, o.cost_fall) for o in prices.options if o.asset != "Gas"] == [("No room", None)] * 2
+
+
+def test_a_remote_site_and_its_line_must_each_make_up_the_whole_shortfall():
+    # Together they cost 170 and would save 100 of fuel.
+    case = make_zonal_case(
+        [zone("North", [0, 0]), zone("South", [100, 100])],
+        [line(max_expansion=500, capex=80, lifetime=1)],
+        wind=[site(profile=[1, 1], capex=90, zone="North")],
+        balancing=[unit(zone="South", fuel_price=50)],
+    )
+    solution = solve(asking(case))
+    assert [o.cost_fall for o in solution.prices.options if o.asset != "Gas"] == near([70, 70])
+    assert 'no demand and no line in "North"' in solution.messages[-1].text
 
 
 def test_caps_and_the_reserve_margin_have_prices():

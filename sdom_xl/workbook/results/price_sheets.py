@@ -66,6 +66,10 @@ def value_layout(case: Case, plan: Plan, prices: Prices) -> SheetLayout:
         f"Cost ({paid}) and value (earnings less running costs) are those of a new kW. The fall "
         "is the least that is needed before more is built, not a promise that it will be.",
     ]
+    if prices.fixed_hours:
+        notes.append(
+            "The figures hold while those binaries stay so. Where one can turn, a smaller fall may do."
+        )
     layout = one_table(VALUE, notes, options(case, plan, prices))
     return dataclasses.replace(layout, widths=[max(width, 17) for width in layout.widths])
 
