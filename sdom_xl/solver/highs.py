@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import threading
 import time
 from collections.abc import Callable
@@ -28,6 +29,14 @@ _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 # Options for every solve in this process
 _ALWAYS: dict[str, Any] = {}
+
+
+@atexit.register
+def _wait_for_highs() -> None:
+    """A HiGHS that is slow to stop would abort a script that ends before it does."""
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join()
 
 
 def use_one_thread() -> None:

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -48,6 +50,15 @@ def test_an_open_gap_under_a_production_credit_is_explained():
     stopped = solve(case, cancel=cancel, progress=once_there_is_a_plan(cancel.set))
     assert "Optimality gap of 0.5%" in stopped.messages[-1].text
     assert not any("Optimality gap" in message.text for message in solve(case).messages)
+
+
+def test_a_script_waits_for_a_solver_that_is_still_stopping():
+    script = """
+import threading, time
+from sdom_xl.solver.highs import THREAD_NAME
+threading.Thread(target=lambda: (time.sleep(1), print("stopped")), name=THREAD_NAME, daemon=True).start()
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "stopped"
 
 
 def test_ctrl_c_keeps_the_best_plan():
