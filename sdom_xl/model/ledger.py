@@ -120,5 +120,5 @@ class Ledger:
         self.firm_capacity: list[tuple[float, Variable]] = []
         self.costs: list[Expression] = []
         self.either_or: list[EitherOr] = []
-        # Flows of which a plan should use no more than it needs, where more would cost nothing
-        self.spared: list[Variable] = []
+        # Flows to use no more than is needed where more would cost nothing, each with how much that matters
+        self.spared: list[tuple[float, Sequence[Variable]]] = []

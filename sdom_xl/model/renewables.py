@@ -39,6 +39,9 @@ def add_renewables(
     for z in block.zones:
         generation = hourly(block.generation, z)
         ledger.supply[z].add(generation)
+        if settings.allow_hydro_spill:
+            # Water is spilt last, as if it still had to be taken, but no line is loaded to use it.
+            ledger.spared.append((0.5, generation))
         if credit:
             cost.append(weighted_sum((-credit, output) for output in generation))
         unused = HourlySum(case.hours)

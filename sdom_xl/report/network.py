@@ -16,7 +16,7 @@ from sdom_xl.report.rounding import tidy
 from sdom_xl.report.table import Row, Table, from_rows, hour_columns, switched_on
 from sdom_xl.report.technologies import UNSERVED, net_inflow, technologies_by_zone
 from sdom_xl.report.totals import total, unserved_hours
-from sdom_xl.solution import Array, Plan, Prices
+from sdom_xl.solution import Plan, Prices
 
 
 def zones(case: Case, plan: Plan, prices: Prices | None) -> Table:
@@ -64,9 +64,10 @@ def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
     costs = [cost.total for cost in asset_costs(case, plan) if cost.technology == "Line"]
     price = prices.energy if prices else np.zeros((len(case.zones), case.hours))
     rows: list[Row] = []
-    for line, added, flow, cost in zip(case.lines, plan.line_expansion, plan.flow, costs, strict=True):
+    for line, added, flow, cost, (full_forward, full_reverse) in zip(
+        case.lines, plan.line_expansion, plan.flow, costs, _congested(case, plan), strict=True
+    ):
         forward, reverse = line.limits(case.hours)
-        full_forward, full_reverse = _is_full(flow, forward + added), _is_full(-flow, reverse + added)
         spread = price[case.zone_number(line.to_zone)] - price[case.zone_number(line.from_zone)]
         rows.append(
             {
@@ -98,8 +99,32 @@ def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
     return from_rows(case, ["ID", "From zone", "To zone"], switched_on(figures), rows)
 
 
-def _is_full(flow: Array, limit: Array) -> np.ndarray:
-    return (limit > 0) & (flow >= (1 - 1e-5) * limit)
+def _congested(case: Case, plan: Plan) -> np.ndarray:
+    """By line, direction and hour: the line is full, and no other path has room.
+
+    How a flow splits between paths with room is the solver's whim, and may fill one of them.
+    """
+    if not case.lines:
+        return np.zeros((0, 2, case.hours), dtype=bool)
+    # Imported here because a study without lines can be reported without SciPy's start-up time.
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    limits = np.array([line.limits(case.hours) for line in case.lines]) + plan.line_expansion[:, None, None]
+    flows = np.stack([plan.flow, -plan.flow], axis=1)
+    has_room = flows < (1 - 1e-5) * limits
+    # A node for each zone in each hour
+    ends = np.array(
+        [[case.zone_number(line.from_zone), case.zone_number(line.to_zone)] for line in case.lines]
+    )
+    starts = ends[:, :, None] * case.hours + np.arange(case.hours)
+    nodes = len(case.zones) * case.hours
+    paths = sparse.csr_array(
+        (np.ones(has_room.sum()), (starts[has_room], starts[:, ::-1][has_room])), (nodes, nodes)
+    )
+    # A full line has room the other way, so its ends reach each other only by another path.
+    group = connected_components(paths, connection="strong")[1]
+    return (limits > 0) & ~has_room & (group[starts] != group[starts[:, ::-1]])
 
 
 def flows(case: Case, plan: Plan) -> Table:

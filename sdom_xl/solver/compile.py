@@ -38,8 +38,8 @@ class Compiled:
     # The rows of each Pyomo constraint, and what each row was multiplied by
     row_spans: dict[str, slice]
     row_scale: Array
-    # The columns of which a plan should use the least, where more would cost nothing
-    spared: Indices
+    # For each column, how much a plan should spare it where more would cost nothing
+    spared: Array
 
     def rounded(self, x: Array) -> Array:
         """`x` less the digits, in the model's units, that no solver gets right."""
@@ -48,9 +48,7 @@ class Compiled:
         return np.clip(digits, self.program.lower, self.program.upper) + 0.0
 
     def tie_breaking_cost(self) -> Array:
-        cost = self.program.cost.copy()
-        cost[self.spared] += _TIE_BREAK
-        return cost
+        return self.program.cost + _TIE_BREAK * self.spared
 
     def point(self, values: Array) -> Array:
         """The point for the values of all the model's variables, in their order."""
@@ -68,7 +66,10 @@ def compile_model(model: Any, typical_power: float) -> Compiled:
         columns = Columns(np.concatenate([_members(variable) for variable in variables]))
         program, row_spans = _program(model, variables, columns)
         switches = _switches(model.either_or, len(model.hours), columns.numbers)
-        spared = np.r_[switches.column[switches.tie_break], columns.numbers(model.spared)]
+        spared = np.zeros(len(program.cost))
+        spared[switches.column[switches.tie_break]] = 1.0
+        for weight, flows in model.spared:
+            spared[columns.numbers(flows)] = weight
 
     power_unit = 2.0 ** math.floor(math.log2(typical_power))
     program, column_unit, row_scale = _scaled(program, power_unit)

@@ -28,8 +28,10 @@ class Repair:
     def round(self, relaxation: Program, relaxed: Answer, *, alternating: bool = False) -> None:
         x, duals = relaxed.x, relaxed.duals
         assert x is not None and duals is not None
-        # A plan that is already proved is worth calming only if the solve can start from it.
-        if relaxed.restart is None and self._record.offer(x) and self._record.proved:
+        # A plan that is already proved is worth calming only if the solve can start from it, or if it may
+        # have idle flows or spill.
+        may_be_idle = np.count_nonzero(self._record.compiled.spared) > self._switches.tie_break.sum()
+        if relaxed.restart is None and not may_be_idle and self._record.offer(x) and self._record.proved:
             return
         leaning = self._directions(x, relaxation.reduced_costs(duals))
         directions = self._alternating(leaning, x) if alternating else leaning

@@ -165,10 +165,10 @@ class Presolve:
 
     def _force(self, rows: Mask, free: Mask, sign: float) -> None:
         """Rows that hold only with every column at one end, as a clean target of 100% does."""
-        entries = self._free_entries(rows, free)
+        row, column, size = self._free_entries(rows, free)
         # A capacity factor of 1e-16, as a formula leaves at sunset, must not decide a site's size.
-        matters = np.abs(entries[2]) * (self._upper - self._lower)[entries[1]] > 10 * _NO_ROOM
-        row, column, size = (part[matters] for part in entries)
+        matters = np.abs(size) * (self._upper - self._lower)[column] > 10 * _NO_ROOM
+        row, column, size = row[matters], column[matters], size[matters]
         self._fix(column, np.where(sign * size > 0, self._lower[column], self._upper[column]))
 
         def hand_back(duals: Array, reduced: Array) -> None:
