@@ -80,9 +80,12 @@ class Audit:
         return max(self.findings, key=lambda f: (not f.passed, f.violation / f.tolerance))
 
 
-# What the plan does with an option. One with only its existing capacity is "Not built", or "No room"
-# if its max allows no more and more would not pay.
-Standing = Literal["Built", "At max", "At min", "Not built", "No room", "Ruled out"]
+# What the plan does with an option. "Nothing new" is "Not built" for one with existing capacity. "No room":
+# its max allows no more, and more would not pay. "Close call": its value is at odds with what the plan does.
+Standing = Literal[
+    "Built", "At max", "At min", "Not built", "Nothing new", "No room", "Ruled out", "Close call"
+]
+UNBUILT: tuple[Standing, ...] = ("Not built", "Nothing new")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +114,7 @@ class OptionValue:
     @property
     def cost_fall(self) -> float | None:
         """The least by which `cost` must fall before the option is built."""
-        return max(self.cost - self.value, 0.0) if self.standing == "Not built" else None
+        return max(self.cost - self.value, 0.0) if self.standing in UNBUILT else None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -12,7 +12,7 @@ from sdom_xl.case.case import Address
 from sdom_xl.case.labels import quoted
 from sdom_xl.messages import Message
 from sdom_xl.prices.earnings import earnings_finding
-from sdom_xl.prices.options import line_values, site_values, unit_values
+from sdom_xl.prices.options import line_values, site_values, unit_values, with_close_call
 from sdom_xl.prices.pricing import NoPrices, solve_for_prices
 from sdom_xl.prices.remote import idle_zones, revalued
 from sdom_xl.prices.storage import storage_values
@@ -52,7 +52,7 @@ def with_prices(solution: Solution, watch: Watch, *, highs_only: bool) -> Soluti
     return dataclasses.replace(
         solution,
         messages=(*solution.messages, *[_idle_note(idle)] * bool(idle)),
-        prices=dataclasses.replace(priced.prices, options=options),
+        prices=dataclasses.replace(priced.prices, options=tuple(map(with_close_call, options))),
         audit=dataclasses.replace(solution.audit, findings=(*solution.audit.findings, finding)),
     )
 

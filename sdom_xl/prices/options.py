@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,10 +11,12 @@ from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capital_recovery_factor, levelised_credit, line_payment
 from sdom_xl.case.inputs import BalancingUnit, Site
-from sdom_xl.solution import OptionValue, Plan, Prices, Standing
+from sdom_xl.solution import UNBUILT, OptionValue, Plan, Prices, Standing
 
 # In $ a MW-year
 _DUST = 1e-3
+# The share of its cost by which an option's value may be off
+_CLOSE = 0.01
 
 
 def standing(case: Case, built: float, existing: float, least: float, most: float, pays: bool) -> Standing:
@@ -25,7 +28,17 @@ def standing(case: Case, built: float, existing: float, least: float, most: floa
         return "Built"
     if least > existing:
         return "At min"
-    return "Not built" if most > existing else "No room"
+    if most <= existing:
+        return "No room"
+    return "Nothing new" if existing else "Not built"
+
+
+def with_close_call(option: OptionValue) -> OptionValue:
+    """The plan and the pricing program may differ within the gap, on an option that hardly matters to it."""
+    margin, allowed = option.value - option.cost, _CLOSE * option.cost + 1.0
+    too_little = margin > allowed and option.standing in ("Built", "At min", *UNBUILT)
+    too_much = margin < -allowed and option.standing in ("Built", "At max")
+    return dataclasses.replace(option, standing="Close call") if too_little or too_much else option
 
 
 def site_values(case: Case, plan: Plan, prices: Prices) -> Iterator[OptionValue]:
@@ -80,7 +93,7 @@ def _valued(
     state = standing(
         case, built, asset.existing_capacity, asset.least_capacity, asset.max_capacity, value > cost + _DUST
     )
-    if barred and state == "Not built" and not (asset.capacity_credit and prices.reserve is not None):
+    if barred and state in UNBUILT and not (asset.capacity_credit and prices.reserve is not None):
         state = "Ruled out"
     return OptionValue(
         technology=technology, asset=asset.id, zone=asset.zone, standing=state, cost=cost, value=value

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from sdom_xl.case.case import Case
 from sdom_xl.prices.pricing import Priced, solved
-from sdom_xl.solution import OptionValue, Plan
+from sdom_xl.solution import UNBUILT, OptionValue, Plan
 from sdom_xl.solver.linear import LinearSolver
 
 # In units of typical demand
@@ -56,7 +56,7 @@ def revalued(
     chosen = [
         (option.technology != "Line", (option.cost_fall or 0.0) / option.cost, place, column)
         for place, (option, column) in enumerate(zip(options, columns, strict=True))
-        if column is not None and option.standing == "Not built" and option.cost
+        if column is not None and option.standing in UNBUILT and option.cost
         if (option.asset in lines if option.technology == "Line" else option.zone in idle)
     ]
     result = list(options)

@@ -11,7 +11,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import StorageTechnology
 from sdom_xl.prices.options import standing
 from sdom_xl.prices.pricing import Priced, solved
-from sdom_xl.solution import Array, OptionValue, Plan, Standing
+from sdom_xl.solution import UNBUILT, Array, OptionValue, Plan, Standing
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Program
 
@@ -21,7 +21,7 @@ _SIZES = ("charge_capacity", "discharge_capacity", "energy_capacity")
 _FLOWS = ("charge", "discharge", "state_of_charge")
 # What is added to an existing store, as a share of it, to see what the first MW would earn
 _FIRST_STEP = 1e-3
-_NOTHING_NEW = ("Not built", "No room")
+_NOTHING_NEW = (*UNBUILT, "No room")
 
 
 def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver) -> Iterator[OptionValue]:

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.checks import check_case
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.diagnosis.closest import shortcomings
 from sdom_xl.diagnosis.quick import impossibilities
 from sdom_xl.messages import (
@@ -130,14 +131,16 @@ def solve(
 
 
 def _why_it_is_slow(case: Case) -> list[Message]:
-    settings = case.settings
-    if not (settings.pv_production_credit or settings.wind_production_credit) or not case.storage:
-        return []
+    settings, causes = case.settings, []
+    if case.storage and (settings.pv_production_credit or settings.wind_production_credit):
+        causes.append("a production credit, which makes it pay to lose surplus energy in storage")
+    if case.lines and TradeMode.NET_LOAD_RULE in (settings.import_mode, settings.export_mode):
+        causes.append(f"the net-load rule in zones joined by lines ({TradeMode.CAPACITY_ONLY} is quick)")
     text = (
-        "With a production credit it pays to lose surplus energy in storage, which makes the last few "
-        "tenths of a percent slow to prove. An Optimality gap of 0.5% ends much sooner."
+        f"The last percent of the gap is slow to prove with {', or with '.join(causes)}. A good plan "
+        "comes long before that, so an Optimality gap of 1% ends much sooner."
     )
-    return [case.message("note", text, Address("settings", 0, "gap"))]
+    return [case.message("note", text, Address("settings", 0, "gap"))] if causes else []
 
 
 @contextmanager

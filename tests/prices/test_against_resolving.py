@@ -50,6 +50,7 @@ def test_in_random_studies_what_the_plan_builds_earns_its_cost():
     for solution in random_solutions():
         assert earnings_finding(solution.case, solution.plan, solution.prices).passed
         for option in solution.prices.options:
+            assert option.standing != "Close call"
             if option.standing == "Built":
                 built += 1
                 assert option.value == pytest.approx(option.cost, rel=1e-3, abs=1e-3)

@@ -8,9 +8,10 @@ import pytest
 
 from sdom_xl import solve
 from sdom_xl.case.settings import TradeMode
-from sdom_xl.prices import pricing
+from sdom_xl.prices import pricing, with_prices
 from sdom_xl.prices.earnings import earnings_finding
 from sdom_xl.solver import linear
+from sdom_xl.solver.watch import Watch
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.model.on_paper import ANSWERS
 from tests.model.on_paper.answer import exports, imports
@@ -120,6 +121,20 @@ def test_what_cannot_grow_has_no_cost_fall():
     assert [(o.standing, o.cost_fall) for o in prices.options if o.asset != "Gas"] == [("No room", None)] * 2
 
 
+def test_an_option_that_the_plan_builds_only_within_the_gap_is_a_close_call():
+    def study(**forced):
+        sites = [
+            site("Dear", capex=6, **forced),
+            site("Cheap", capex=4, max_capacity=5),
+            site("Dearer", capex=7),
+        ]
+        return asking(make_case([10], pv=sites, balancing=[unit(fuel_price=5)]))
+
+    nearly_best = replace(solve(study(min_capacity=0.01)), case=study())
+    options = with_prices(nearly_best, Watch(), highs_only=False).prices.options
+    assert [o.standing for o in options] == ["Close call", "At max", "Not built", "Built"]
+
+
 def test_a_remote_site_and_its_line_must_each_make_up_the_whole_shortfall():
     # Together they cost 170 and would save 100 of fuel.
     case = make_zonal_case(
@@ -184,7 +199,7 @@ def arbitrage(**changes):
         ({"min_power": 5}, ("At min", 20, 16)),
         ({"min_power": 5, "max_power": 5}, ("At min", 20, 16)),
         # What exists has MWh to spare, so a new MW needs only the one hour that it must be bought with.
-        ({"existing_power": 1, "existing_energy": 9, "power_capex": 20}, ("Not built", 25, 16)),
+        ({"existing_power": 1, "existing_energy": 9, "power_capex": 20}, ("Nothing new", 25, 16)),
         ({"existing_power": 1, "existing_energy": 9, "max_power": 1}, ("At max", 15, 16)),
     ],
     ids=str,

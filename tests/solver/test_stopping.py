@@ -1,13 +1,15 @@
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import pytest
 
 from sdom_xl import AuditError, InfeasibleError, InputError, StoppedError, solve
 from sdom_xl.case.changes import apply_changes
+from sdom_xl.case.settings import TradeMode
 from sdom_xl.solver import run, watch
-from tests.builders import make_case, site, store, unit
+from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
 
 def wasteful_case():
@@ -48,8 +50,21 @@ def test_cancelling_keeps_the_best_plan():
 def test_an_open_gap_under_a_production_credit_is_explained():
     case, cancel = apply_changes(wasteful_case(), ["PV production credit=0.1"]), threading.Event()
     stopped = solve(case, cancel=cancel, progress=once_there_is_a_plan(cancel.set))
-    assert "Optimality gap of 0.5%" in stopped.messages[-1].text
+    assert "slow to prove with a production credit" in stopped.messages[-1].text
     assert not any("Optimality gap" in message.text for message in solve(case).messages)
+
+
+def test_an_open_gap_under_the_net_load_rule_in_zones_is_explained():
+    case, cancel = wasteful_case(), threading.Event()
+    case = make_zonal_case(
+        [zone("North", [100] * 4, import_limit=[0] * 4, import_price=[1] * 4), zone("South", [0] * 4)],
+        [line()],
+        clean_target=0.6,
+        import_mode=TradeMode.NET_LOAD_RULE,
+        **{key: [replace(getattr(case, key)[0], zone="North")] for key in ("pv", "balancing", "storage")},
+    )
+    stopped = solve(case, cancel=cancel, progress=once_there_is_a_plan(cancel.set))
+    assert "slow to prove with the net-load rule in zones" in stopped.messages[-1].text
 
 
 def test_a_script_waits_for_a_solver_that_is_still_stopping():
