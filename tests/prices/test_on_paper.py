@@ -124,11 +124,11 @@ def test_what_cannot_grow_has_no_cost_fall():
 def test_an_option_that_the_plan_builds_only_within_the_gap_is_a_close_call():
     def study(**forced):
         sites = [
-            site("Dear", capex=6, **forced),
-            site("Cheap", capex=4, max_capacity=5),
-            site("Dearer", capex=7),
+            site("Dear", capex=6000, **forced),
+            site("Cheap", capex=4000, max_capacity=5),
+            site("Dearer", capex=7000),
         ]
-        return asking(make_case([10], pv=sites, balancing=[unit(fuel_price=5)]))
+        return asking(make_case([10], pv=sites, balancing=[unit(fuel_price=5000)]))
 
     nearly_best = replace(solve(study(min_capacity=0.01)), case=study())
     options = with_prices(nearly_best, Watch(), highs_only=False).prices.options
