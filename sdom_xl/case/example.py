@@ -26,12 +26,6 @@ _SETTINGS = Settings(
     hydro_mode=HydroMode.WEEKLY,
     import_mode=TradeMode.NET_LOAD_RULE,
     export_mode=TradeMode.NET_LOAD_RULE,
-    # Emission rates and capacity credits leave the plan alone until a carbon or reserve setting uses them.
-    import_emission_rate=0.4,
-    nuclear_credit=0.95,
-    other_renewables_credit=0.85,
-    hydro_credit=0.7,
-    import_credit=0.5,
 )
 
 # Capital and fixed costs are per MW and MWh, so 1100e3 reads as 1,100 $/kW.
@@ -46,8 +40,6 @@ _BALANCING = (
         fuel_price=4.5,
         variable_om=2.0,
         lifetime=30.0,
-        emission_rate=0.345,
-        capacity_credit=0.92,
     ),
     BalancingUnit(
         id="Gas turbine",
@@ -58,8 +50,6 @@ _BALANCING = (
         fuel_price=4.5,
         variable_om=6.0,
         lifetime=30.0,
-        emission_rate=0.52,
-        capacity_credit=0.9,
     ),
 )
 
@@ -78,7 +68,6 @@ _STORAGE = (
         variable_om=3.0,
         lifetime=15.0,
         max_cycles=5000.0,
-        capacity_credit=0.6,
     ),
     StorageTechnology(
         id="Pumped hydro",
@@ -93,7 +82,6 @@ _STORAGE = (
         fixed_om=18e3,
         variable_om=2.0,
         lifetime=60.0,
-        capacity_credit=0.9,
     ),
     StorageTechnology(
         id="Hydrogen",
@@ -108,7 +96,6 @@ _STORAGE = (
         fixed_om=35e3,
         variable_om=5.0,
         lifetime=25.0,
-        capacity_credit=0.9,
     ),
 )
 
@@ -134,7 +121,6 @@ def _pv_sites(weather: Weather) -> tuple[Site, ...]:
             capex=capex,
             transmission_cost=transmission_cost,
             fixed_om=18e3,
-            capacity_credit=0.1,
             profile=weather.pv_profile(sunniness=sunniness, tracking=tracking),
         )
         for name, max_capacity, capex, transmission_cost, sunniness, tracking in (
@@ -153,7 +139,6 @@ def _wind_sites(weather: Weather) -> tuple[Site, ...]:
             capex=capex,
             transmission_cost=transmission_cost,
             fixed_om=32e3,
-            capacity_credit=0.15,
             profile=weather.wind_profile(mean_speed=mean_speed, windiest_hour=windiest_hour),
         )
         for name, max_capacity, capex, transmission_cost, mean_speed, windiest_hour in (

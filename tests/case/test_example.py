@@ -1,5 +1,4 @@
 import hashlib
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -25,11 +24,11 @@ def test_it_is_a_valid_year_that_says_it_is_synthetic():
     assert list(check_case(CASE)) == []
 
 
-@pytest.mark.parametrize("lever", [{"carbon_price": 50.0}, {"carbon_cap": 1e5}, {"reserve_margin": 0.15}])
-def test_carbon_and_reserve_settings_need_no_other_input(lever):
-    assert list(check_case(replace(CASE, settings=replace(CASE.settings, **lever)))) == []
-    assert all(unit.emission_rate > 0 for unit in CASE.balancing)
-    assert all(each.capacity_credit for each in CASE.pv + CASE.wind + CASE.balancing + CASE.storage)
+def test_every_optional_input_is_at_its_default():
+    records = (CASE.settings, *CASE.pv, *CASE.wind, *CASE.balancing, *CASE.storage)
+    optional = [(record, field) for record in records for field in fields_of(type(record)) if field.extra]
+    assert optional
+    assert [field.label for record, field in optional if getattr(record, field.key) != field.default] == []
 
 
 def test_its_series_are_the_same_on_every_machine():
