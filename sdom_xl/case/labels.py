@@ -13,6 +13,9 @@ _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 _SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015]")
 _LABEL_AND_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 
+# Other names for an input, by their `label_key`, that spelling alone would lead to the wrong one
+_SYNONYMS = dict.fromkeys(("carbontax", "co2tax", "co2price", "carboncost"), "Carbon price")
+
 
 def tidy(text: str) -> str:
     """The text as it looks: no invisible characters, and one plain space between words."""
@@ -60,6 +63,8 @@ def find_field(label: str, fields: Iterable[Field]) -> Field | None:
 def closest(text: str, known: Iterable[str], likeness: float = 0.7) -> str | None:
     """The known label that `text` is probably meant to be."""
     by_key = {label_key(label): label for label in known}
+    if (meant := _SYNONYMS.get(label_key(text))) in by_key.values():
+        return meant
     matches = difflib.get_close_matches(label_key(text), by_key, n=1, cutoff=likeness)
     return by_key[matches[0]] if matches else None
 

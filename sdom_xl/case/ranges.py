@@ -64,7 +64,11 @@ def range_complaint(field: Field, value: float) -> str:
     if not math.isfinite(value):
         return f"is {value}, but must be a finite number."
     complaint = f"is {shown(field, value)}, but must {_allowed(field, value)}."
-    if field.unit == SHARE and value > 1 and in_range(field, value / 100):
+    if field.key == "reserve_margin" and 1 < value < 2:
+        complaint += f" The margin is what lies above the peak. Did you mean {100 * (value - 1):.6g}%?"
+    elif field.key == "reserve_margin" and 100 < value < 200:
+        complaint += f" The margin is what lies above the peak. Did you mean {value - 100:.6g}%?"
+    elif field.unit == SHARE and value > 1 and in_range(field, value / 100):
         complaint += f" Did you mean {shown(field, value)}%?"
     return complaint
 

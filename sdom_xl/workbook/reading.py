@@ -17,6 +17,7 @@ from sdom_xl.case.labels import (
     find_field,
     label_key,
     listing,
+    quoted,
     split_unit,
     subject,
     tagged,
@@ -26,6 +27,7 @@ from sdom_xl.case.labels import (
     zone_series,
 )
 from sdom_xl.case.values import EITHER_MARK, NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
+from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message, Severity
 from sdom_xl.workbook.grid import Grid, cell_name, column_letter
 
@@ -196,13 +198,14 @@ def match_headers(
         else:
             columns[declared.key] = Column(declared, place, _factor(block, place, declared, unit, reading))
     for place in unknown:
-        if meant := _meant(headers[place], fields, columns):
+        if meant := _limits_meant(headers[place], fields, columns) or _meant(headers[place], fields, columns):
+            names = quoted((tagged(tag, declared.header) for declared in meant), "or")
             text = (
-                f'there is no column "{as_text(block.headers[place])}". Did you mean '
-                f'"{tagged(tag, meant.header)}"? If not, give it a clearly different name.'
+                f'there is no column "{as_text(block.headers[place])}". Did you mean {names}? '
+                "If not, give it a clearly different name."
             )
             reading.say("error", text, grid, row, place)
-            columns[meant.key] = Column(meant, place, None)
+            columns.update({declared.key: Column(declared, place, None) for declared in meant})
         else:
             reading.messages.extend(unused_column(block, place))
     return columns
@@ -224,7 +227,14 @@ def two_units(declared: Field, one: str, other: str) -> str:
     return f'{declared.label} is given both in "{one}" and in "{other}". Keep only one unit.'
 
 
-def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> Field | None:
+def _limits_meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:
+    """The limits of a line that have no column, if the header is a limit without a direction."""
+    if label_key(split_unit(header)[0]) not in ("limit", "linelimit", "flowlimit"):
+        return []
+    return [declared for declared in LINE_LIMITS if declared in fields and declared.key not in taken]
+
+
+def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:
     """The field without a column that an unknown header misspells or begins with."""
     label = split_unit(header)[0]
     meant = closest(label, [declared.label for declared in fields])
@@ -237,7 +247,7 @@ def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> Fiel
         ]
         meant = max(begun, key=len, default="")
     declared = find_field(meant, fields)
-    return declared if declared and declared.key not in taken else None
+    return [declared] if declared and declared.key not in taken else []
 
 
 def unused_column(block: Block, place: int) -> Iterator[Message]:

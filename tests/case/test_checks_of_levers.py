@@ -134,3 +134,11 @@ def test_each_fault_or_doubt_is_one_message(severity, words, case):
 def test_a_short_study_is_pointed_to_scaling():
     (message,) = check_case(make_case([1, 1]))
     assert 'set "Scale to a year" to Yes' in message.text
+
+
+@pytest.mark.parametrize(("margin", "explained"), [(1.15, True), (115, True), (15, False)])
+def test_a_reserve_margin_that_includes_the_peak_is_told_so(margin, explained):
+    case = make_case([1], balancing=[unit(capacity_credit=1)], reserve_margin=margin)
+    (text,) = [message.text for message in check_case(case) if message.severity == "error"]
+    assert text.endswith("Did you mean 15%?")
+    assert ("above the peak" in text) == explained

@@ -225,3 +225,15 @@ def test_any_cells_give_a_sound_case_or_located_errors(edits):
         assert all(message.sheet in sheets for message in error.messages)
     else:
         assert [message for message in check_case(case) if message.severity == "error"] == []
+
+
+def test_a_limit_without_a_direction_is_offered_both(read):
+    (error,) = errors(read, {"Hourly!H1": "Link: Limit (MW)"})
+    assert 'Did you mean "Link: Forward limit (MW)" or "Link: Reverse limit (MW)"?' in error
+
+
+def test_a_carbon_tax_is_taken_for_the_carbon_price(read):
+    (on_sheet,) = errors(read, {"Settings!A19": "Carbon tax"})
+    (in_change,) = errors(read, {"Settings!A19": "Carbon price"}, changes=["Carbon tax=5"])
+    assert 'Did you mean "Carbon price"?' in on_sheet
+    assert 'Did you mean "Carbon price"?' in in_change
