@@ -50,8 +50,11 @@ def timing(case: Case, mw: Array) -> str:
     """How often, and the worst hour."""
     hours, worst = np.flatnonzero(mw > NEGLIGIBLE * case.typical_demand), int(mw.argmax())
     when = str(hour_starts(case)[worst].astype("datetime64[m]")).replace("T", " ")
+    often = f"over {counted(len(hours), 'hour')}"
+    if year_weight(case) != 1:
+        often = f"in {len(hours):,} of the study's {counted(case.hours, 'hour')}"
     return (
-        f"over {counted(len(hours), 'hour')}, starting in hour {hours[0] + 1:,}; "
+        f"{often}, starting in hour {hours[0] + 1:,}; "
         f"the most is {amount(mw[worst], 'MW')}, in hour {worst + 1:,} ({when})"
     )
 

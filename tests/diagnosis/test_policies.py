@@ -119,7 +119,8 @@ def test_an_unserved_energy_cap_that_is_too_tight_gives_one_that_can_be_met(scal
         balancing=[unit(max_capacity=70)], value_of_lost_load=1000, unserved_cap=5, scale_to_year=scaled
     )
     (message,) = errors(case)
-    assert f"leaves {least} unserved, over 1 hour, starting in hour 2" in message.text
+    often = "in 1 of the study's 2 hours" if scaled else "over 1 hour"
+    assert f"leaves {least} unserved, {often}, starting in hour 2" in message.text
     assert 'Max capacity of balancing "Gas"' in message.text
     assert has_plan(as_advised(case, message))
 

@@ -134,4 +134,4 @@ def test_storage_that_cannot_grow_is_held_back_by_its_existing_energy_not_by_max
 
 def test_a_shortage_is_given_for_the_year_too_when_the_hours_stand_for_one():
     case = make_case([100, 50], balancing=[unit(max_capacity=90)], scale_to_year=True)
-    assert "10 MWh (43,800 MWh a year) over 1 hour" in explanation(case)
+    assert "10 MWh (43,800 MWh a year) in 1 of the study's 2 hours" in explanation(case)
