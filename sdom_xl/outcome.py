@@ -10,6 +10,7 @@ from typing import Any, Literal
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.messages import AuditError, InfeasibleError, InputError, Message, SdomError, StoppedError
 from sdom_xl.report.headline import headline
+from sdom_xl.report.prices import reserve_per_kw
 from sdom_xl.report.rounding import tidy
 from sdom_xl.solution import Solution
 
@@ -42,6 +43,9 @@ class Outcome:
     mean_price: float | None = None
     demand_weighted_price: float | None = None
     clean_target_marginal_cost: float | None = None
+    carbon_cap_marginal_cost: float | None = None
+    reserve_margin_marginal_cost: float | None = None
+    unserved_cap_marginal_cost: float | None = None
     hours: int | None = None
     year_weight: float | None = None
     output: str | None = None
@@ -56,8 +60,7 @@ class Outcome:
 
 
 def solved(solution: Solution, output: Path | str) -> Outcome:
-    figures, case = headline(solution), solution.case
-    clean = solution.prices.clean_energy if solution.prices else None
+    figures, case, prices = headline(solution), solution.case, solution.prices
     return Outcome(
         status=solution.status,
         total_cost=solution.total_cost,
@@ -71,12 +74,19 @@ def solved(solution: Solution, output: Path | str) -> Outcome:
         unserved_energy=figures.unserved_energy,
         mean_price=figures.mean_price,
         demand_weighted_price=figures.demand_weighted_price,
-        clean_target_marginal_cost=None if clean is None else tidy(clean),
+        clean_target_marginal_cost=_tidy(prices.clean_energy) if prices else None,
+        carbon_cap_marginal_cost=_tidy(prices.carbon_cap) if prices else None,
+        reserve_margin_marginal_cost=_tidy(reserve_per_kw(prices)) if prices else None,
+        unserved_cap_marginal_cost=_tidy(prices.unserved_cap) if prices else None,
         hours=case.hours,
         year_weight=year_weight(case) if case.settings.scale_to_year else None,
         output=str(output),
         messages=solution.messages,
     )
+
+
+def _tidy(value: float | None) -> float | None:
+    return None if value is None else tidy(value)
 
 
 def failed(error: BaseException) -> Outcome:

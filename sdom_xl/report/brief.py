@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from sdom_xl.case.case import Case
 from sdom_xl.report import figures, levers, network
 from sdom_xl.report.headline import headline
+from sdom_xl.report.prices import reserve_per_kw
 from sdom_xl.report.rounding import dollars
 from sdom_xl.report.technologies import STORAGE, technologies
 from sdom_xl.report.totals import scaling_note
-from sdom_xl.solution import Plan, Solution
+from sdom_xl.solution import Plan, Prices, Solution
 
 _MOST_LISTED = 8
 
@@ -33,8 +34,8 @@ def brief(solution: Solution) -> _Lines:
     yield from _reliability(figures.reliability(case, plan))
     if top.demand_weighted_price is not None:
         yield "Price", f"{dollars(top.demand_weighted_price, 2)}/MWh, weighted by demand"
-    if solution.prices and solution.prices.clean_energy is not None:
-        yield "Clean target", f"{dollars(solution.prices.clean_energy, 2)}/MWh at the margin"
+    if solution.prices:
+        yield from _marginal_costs(solution.prices)
     if note := scaling_note(case):
         yield "Horizon", note
 
@@ -71,3 +72,14 @@ def _reliability(found: figures.Figures) -> _Lines:
         yield "Unserved", f"{unserved:,.1f} MWh in {found['Unserved hours']:,.1f} h"
     if (spill := found.get("Hydro spill (MWh)")) is not None:
         yield "Hydro spill", f"{spill:,.0f} MWh"
+
+
+def _marginal_costs(prices: Prices) -> _Lines:
+    for label, cost, unit in (
+        ("Clean target", prices.clean_energy, "MWh"),
+        ("Carbon cap", prices.carbon_cap, "t"),
+        ("Reserve margin", reserve_per_kw(prices), "kW-yr"),
+        ("Unserved cap", prices.unserved_cap, "MWh"),
+    ):
+        if cost is not None:
+            yield label, f"{dollars(cost, 2)}/{unit} at the margin"

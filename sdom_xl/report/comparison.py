@@ -28,6 +28,9 @@ _OPTIONAL = {
     MEAN_PRICE: "mean_price",
     WEIGHTED_PRICE: "demand_weighted_price",
     "Clean energy target: marginal cost ($/MWh)": "clean_target_marginal_cost",
+    "Carbon cap: marginal cost ($/t)": "carbon_cap_marginal_cost",
+    "Reserve margin: marginal cost ($/kW-yr)": "reserve_margin_marginal_cost",
+    "Unserved energy cap: marginal cost ($/MWh)": "unserved_cap_marginal_cost",
     YEAR_WEIGHT: "year_weight",
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.reserve import required_firm_capacity
+from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
 from sdom_xl.report import levers
 from sdom_xl.report.audit import firm_capacity
 from sdom_xl.report.costs import asset_costs, emissions
@@ -43,6 +43,9 @@ def reliability(case: Case, plan: Plan) -> Figures:
     if settings.reserve_margin is not None:
         firm, peak = firm_capacity(case, plan), float(case.total_demand.max())
         found["Firm capacity (MW)"] = tidy(firm)
+        other = given_firm_capacity(case)
+        found["Firm: sites, units, storage (MW)"] = tidy(firm - other)
+        found["Firm: other supply (MW)"] = tidy(other)
         found["Required firm capacity (MW)"] = tidy(required_firm_capacity(case))
         found["Reserve margin reached"] = ratio(firm - peak, peak)
     if levers.allows_unserved(case):

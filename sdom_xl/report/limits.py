@@ -61,9 +61,10 @@ def _storage_limits(case: Case, plan: Plan, j: int) -> Iterator[tuple[str, str]]
         yield "Min power", f"{store.min_power:,.1f} MW"
     new_power = tidy(power - store.existing_power)
     new_energy = (energy - store.existing_energy) * math.sqrt(store.efficiency)
+    part = " for the new part" if store.existing_power or store.existing_energy else ""
     for label, hours in (("Max", store.max_duration), ("Min", store.min_duration)):
         if store.min_duration < store.max_duration and _at(new_energy, hours * new_power):
-            yield f"{label} duration", f"{hours:g} h"
+            yield f"{label} duration", f"{hours:g} h{part}"
     discharged = year_weight(case) * plan.discharge[j].sum()
     if store.max_cycles and _at(discharged, store.max_cycles / store.lifetime * energy):
         yield "Lifetime cycles", f"{store.max_cycles:,.0f}"

@@ -70,9 +70,12 @@ def hourly_prices(case: Case, prices: Prices) -> Table:
     return hour_columns(case) | dict(zip(headers, tidy_series(prices.energy), strict=True))
 
 
+def reserve_per_kw(prices: Prices) -> float | None:
+    return None if prices.reserve is None else prices.reserve / _KW_IN_MW
+
+
 def marginal_costs(prices: Prices) -> Iterator[MarginalCost]:
     """Of each policy that the study has. One that does not bind costs 0."""
-    reserve = None if prices.reserve is None else prices.reserve / _KW_IN_MW
     for policy, value, unit, meaning in (
         ("Clean energy target", prices.clean_energy, "$/MWh", "One more MWh that is clean."),
         (
@@ -82,7 +85,7 @@ def marginal_costs(prices: Prices) -> Iterator[MarginalCost]:
             "A target one percentage point higher.",
         ),
         ("Carbon cap", prices.carbon_cap, "$/t", "One tonne less, on top of any carbon price."),
-        ("Reserve margin", reserve, "$/kW-yr", "One more firm kW."),
+        ("Reserve margin", reserve_per_kw(prices), "$/kW-yr", "One more firm kW."),
         (
             "Unserved energy cap",
             prices.unserved_cap,

@@ -7,6 +7,7 @@ import pytest
 
 from sdom_xl import outcome, result_tables, solve
 from sdom_xl.report.brief import brief
+from sdom_xl.report.comparison import comparison_columns, summarise
 from sdom_xl.report.limits import binding_limits
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.solutions import every_lever, make_solution, sunny_then_dark
@@ -106,6 +107,8 @@ def test_the_systems_figures():
             "Carbon cap (t)": 50_000,
             "Carbon cost ($)": 44 * W,
             "Firm capacity (MW)": 15 + 20 + 2 + 6 + 3,
+            "Firm: sites, units, storage (MW)": TABLES.capacities["Firm capacity (MW)"].sum(),
+            "Firm: other supply (MW)": 6 + 3,
             "Required firm capacity (MW)": 44,
             "Reserve margin reached": 0.15,
             "Unserved energy (MWh)": 2 * W,
@@ -173,7 +176,7 @@ def test_limits_name_their_zone_and_count_only_what_is_a_choice():
     assert binding_limits(SOLUTION.case, SOLUTION.plan) == [
         "PV at Max capacity: Mesa in North (50.0 MW)",
         "Storage at Min power: Battery in South (4.0 MW)",
-        "Storage at Min duration: Battery in South (0.333333 h)",
+        "Storage at Min duration: Battery in South (0.333333 h for the new part)",
         "Lines at Max expansion: Link (10.0 MW)",
     ]
 
@@ -195,6 +198,8 @@ def test_the_cycle_limit_is_a_years():
 def test_json_has_the_levers_or_null():
     expected = {"emissions": 11 * W, "unserved_energy": 2 * W, "mean_price": (49.5 + 2 * 54.5) / 3}
     expected |= {"demand_weighted_price": 49.6, "clean_target_marginal_cost": 12, "year_weight": W}
+    expected |= {"carbon_cap_marginal_cost": 0, "reserve_margin_marginal_cost": 30}
+    expected |= {"unserved_cap_marginal_cost": 0}
     on, off = (outcome.solved(solution, "").as_json() for solution in (SOLUTION, sunny_then_dark()))
     assert {key: on[key] for key in expected} == pytest.approx(expected)
     assert {off[key] for key in expected} == {None}
@@ -209,3 +214,21 @@ def test_the_terminal_has_a_line_for_each_lever_in_use():
     assert lines["Line Link"] == "10.0 MW added, congested for 4,380 h"
     assert lines["Firm capacity"] == "46.0 MW (44.0 MW required)"
     assert lines["Horizon"].endswith("multiplied by 4,380.")
+
+
+def test_each_policys_marginal_cost_is_in_the_terminal_and_the_comparison():
+    prices = dataclasses.replace(SOLUTION.prices, carbon_cap=7.0, unserved_cap=None)
+    solution = dataclasses.replace(SOLUTION, prices=prices)
+    assert {label: text for label, text in brief(solution) if text.endswith("at the margin")} == {
+        "Clean target": "$12.00/MWh at the margin",
+        "Carbon cap": "$7.00/t at the margin",
+        "Reserve margin": "$30.00/kW-yr at the margin",
+    }
+    runs = [summarise("", outcome.solved(each, ""), each) for each in (solution, sunny_then_dark())]
+    assert {
+        header: values for header, values in comparison_columns(runs).items() if "marginal" in header
+    } == {
+        "Clean energy target: marginal cost ($/MWh)": [12, None],
+        "Carbon cap: marginal cost ($/t)": [7, None],
+        "Reserve margin: marginal cost ($/kW-yr)": [30, None],
+    }

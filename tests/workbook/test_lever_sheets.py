@@ -13,7 +13,7 @@ from openpyxl.utils.escape import unescape
 
 from sdom_xl import result_tables, write_results
 from sdom_xl.case.settings import TradeMode
-from sdom_xl.workbook.results import USUAL_SHEETS, chart_data, table_sheets
+from sdom_xl.workbook.results import USUAL_SHEETS, chart_data, plots, table_sheets
 from sdom_xl.workbook.results.layout import UNUSED
 from sdom_xl.workbook.results.summary import FINISHED_CELL
 from tests.builders import make_case, site, store
@@ -152,7 +152,27 @@ def test_the_charts_hold_every_cost_and_all_demand():
     _, _, series = plotted(SOLUTION, chart_data.WEEK)
     stack = [series[name] for name in ("PV", "Hydro", "Battery", "Balancing", "Imports", "Unserved energy")]
     assert np.sum(stack, axis=0).tolist() == series["Demand"] == [40] * 24 + [35] * 24
-    assert plotted(SOLUTION, chart_data.MONTHS)[2]["Demand"] == [75 * 4.38]
+
+
+@pytest.mark.parametrize(
+    ("hours", "scaled", "remark", "january"),
+    [
+        (336, True, ", not scaled to a year", 336),
+        (8760, True, "", 744),
+        (8760 + 744, True, ", mean year", 2 * 744),
+        (2 * 8760, True, ", mean year", 2 * 744),
+        (2 * 8760, False, ", all years together", 4 * 744),
+    ],
+)
+def test_a_month_shows_what_it_holds(hours, scaled, remark, january):
+    demand = np.where(np.arange(hours) < 8760, 1.0, 3.0)
+    solution = make_solution(make_case(demand, scale_to_year=scaled))
+    plot = plots.energy_by_month(solution, {})
+    mwh = {"Energy (MWh)": 1, "Energy (GWh)": 1e3}[plot.value_axis]
+    assert (plot.remark, plot.labels[0]) == (remark, "Jan")
+    assert mwh * plot.series[plots.DEMAND][0] == pytest.approx(january)
+    if hours == 8760 + 744:
+        assert mwh * plot.series[plots.DEMAND][-1] == pytest.approx(744)
 
 
 def test_a_spike_is_cut_off_and_named_so_that_the_price_curve_stays_readable():
@@ -166,8 +186,9 @@ def test_a_spike_is_cut_off_and_named_so_that_the_price_curve_stays_readable():
 
 def test_prices_and_value_say_what_they_are_and_hold_the_tables():
     prices, value = filled(BOOK["Prices"]), filled(BOOK["Value"])
-    assert "fixed in 1 hour." in prices[1][0]
+    assert "as in the plan in 1 hour." in prices[1][0]
     assert ["North", 49.5, 43.44, 49.5, -1, 100] in prices
+    assert ["Whole system", pytest.approx(158.5 / 3), 49.6] in prices
     assert ["Reserve margin", 30, "$/kW-yr", "One more firm kW."] in prices
     assert [row[2:] for row in prices[-2:]] == [[-1, 9], [100, 100]]
     assert "not a promise" in value[2][0]
@@ -190,3 +211,16 @@ def test_zones_stand_side_by_side_when_a_sheet_has_too_few_rows(monkeypatch):
 def test_columns_that_do_not_fit_are_not_dropped_in_silence(monkeypatch):
     monkeypatch.setattr(table_sheets, "EXCEL_COLUMNS", 5)
     assert opened(SOLUTION)["Dispatch"]["A3"].value.startswith("Only 5 of 17 columns")
+
+
+def test_a_close_call_is_explained_only_where_there_is_one():
+    def notes(sheet):
+        return " ".join(row[0] for row in filled(sheet) if len(row) == 1)
+
+    first, *others = SOLUTION.prices.options
+    options = (dataclasses.replace(first, standing="Close call"), *others)
+    close = dataclasses.replace(SOLUTION, prices=dataclasses.replace(SOLUTION.prices, options=options))
+    assert "A smaller Optimality gap" in notes(opened(close)["Value"])
+    assert "Close call" not in notes(BOOK["Value"])
+    assert "a smaller fall may do" in notes(BOOK["Value"])
+    assert not re.search("binar|linear", notes(BOOK["Value"]) + notes(BOOK["Prices"]))

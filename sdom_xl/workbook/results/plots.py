@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, hour_starts, year_weight
+from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, hour_starts, is_leap_day, year_weight
 from sdom_xl.report.levers import USUAL_COSTS, cost_kinds, has_existing
 from sdom_xl.report.rounding import tidy, tidy_series
 from sdom_xl.report.technologies import Technology, net_load
@@ -46,6 +46,7 @@ _ENERGY = ("MWh", "GWh", "TWh")
 _MONEY = ("$", "$ thousand", "$ million", "$ billion")
 # Not strftime's names, which follow the machine's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_HOURS_IN_MONTH = 24 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 Used = Mapping[Slot, Technology]
 
@@ -112,16 +113,27 @@ def _cost_bars(solution: Solution, used: Used) -> dict[str, tuple[str, ...]]:
 
 
 def energy_by_month(solution: Solution, used: Used) -> Plot:
-    month = hour_starts(solution.case).astype("datetime64[M]").astype(int) % 12
+    starts = hour_starts(solution.case)
+    month = starts.astype("datetime64[M]").astype(int) % 12
     order = list(dict.fromkeys(month.tolist()))
     weight = year_weight(solution.case)
-    flows = {slot: weight * flow for slot, flow in _flows(solution, used).items()}
-    sums = {slot: np.array([flow[month == number].sum() for number in order]) for slot, flow in flows.items()}
+    repeats, years = np.ones(12), ""
+    if weight < 1:
+        # A study of a year and a half has some months twice and others once.
+        hours = np.bincount(month[~is_leap_day(starts)], minlength=12)
+        repeats, years = np.maximum(hours / _HOURS_IN_MONTH, 1), ", mean year"
+    elif weight > 1:
+        years = ", not scaled to a year"
+    elif solution.case.hours > HOURS_IN_LEAP_YEAR:
+        years = ", all years together"
+    sums = {
+        slot: (np.bincount(month, flow, minlength=12) / repeats)[order]
+        for slot, flow in _flows(solution, used).items()
+    }
     unit, scaled = _scaled(sums, _ENERGY)
     stored = ", storage net of charging" if any(slot in used for slot in STORAGE_SLOTS) else ""
-    years = ", all years together" if solution.case.hours > HOURS_IN_LEAP_YEAR else ""
     return Plot(
-        remark=stored + (years if weight == 1 else ", scaled to a year"),
+        remark=stored + years,
         label_axis="Month",
         value_axis=f"Energy ({unit})",
         labels=[_MONTHS[number] for number in order],

@@ -7,8 +7,8 @@ import dataclasses
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted
-from sdom_xl.report.levers import cost_kinds
-from sdom_xl.report.prices import hourly_prices, marginal_costs, options, zone_prices
+from sdom_xl.report.levers import cost_kinds, has_zones
+from sdom_xl.report.prices import hourly_prices, marginal_costs, options, system_prices, zone_prices
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Prices
 from sdom_xl.workbook.results.layout import (
@@ -17,6 +17,7 @@ from sdom_xl.workbook.results.layout import (
     VALUE,
     Block,
     SheetLayout,
+    Value,
     heading,
     line,
     section,
@@ -28,6 +29,11 @@ CHART_ROW = 3
 CHART_WIDTH, CHART_HEIGHT = 942, 360
 _WIDTHS = (22, *[18] * 6)
 _SPIKES = "Capacity is paid for in the tightest hours, so prices of thousands of dollars there are normal."
+_CLOSE_CALL = (
+    "Close call: the plan and the calculation behind the prices differ on this option, within the gap, so "
+    "its value does not match what the plan does with it. A smaller Optimality gap mends that."
+)
+_FIXED_CHOICES = "The figures hold while either-or choices stay. Where one can turn, a smaller fall may do."
 
 
 def prices_layout(case: Case, prices: Prices) -> SheetLayout:
@@ -42,7 +48,12 @@ def prices_layout(case: Case, prices: Prices) -> SheetLayout:
     row = add("Price of energy", CHART_ROW + 1)
     heights[row] = 33.0
     blocks += table_blocks(row, zone_prices(case, prices))
-    row += len(case.zones) + 2
+    row += len(case.zones) + 1
+    if has_zones(case):
+        whole: list[Value] = ["Whole system", *system_prices(case, prices), None, None, None]
+        blocks.append(Block(row, 0, [whole], ["total text", *["total cents"] * 5]))
+        row += 1
+    row += 1
     if costs := list(marginal_costs(prices)):
         row = add("Marginal cost of each policy", row)
         spare = [None] * (len(_WIDTHS) - 4)
@@ -66,19 +77,26 @@ def value_layout(case: Case, plan: Plan, prices: Prices) -> SheetLayout:
         f"Cost ({paid}) and value (earnings less running costs) are those of a new kW. The fall "
         "is the least that is needed before more is built, not a promise that it will be.",
     ]
+    table = options(case, plan, prices)
+    layout = one_table(VALUE, notes, table)
+    # The header keeps its row, so notes that only some studies have go below the table.
+    below = [_CLOSE_CALL] if any(option.standing == "Close call" for option in prices.options) else []
     if prices.fixed_hours:
-        notes.append(
-            "The figures hold while those binaries stay so. Where one can turn, a smaller fall may do."
-        )
-    layout = one_table(VALUE, notes, options(case, plan, prices))
-    return dataclasses.replace(layout, widths=[max(width, 17) for width in layout.widths])
+        below.append(_FIXED_CHOICES)
+    first = layout.blocks[-1].row + len(prices.options) + 1
+    return dataclasses.replace(
+        layout,
+        blocks=[*layout.blocks, *(line(row, note, "note") for row, note in enumerate(below, first))],
+        widths=[max(width, 17) for width in layout.widths],
+    )
 
 
 def _origin(prices: Prices) -> str:
-    fixed = "No binary (either-or choice) had to be fixed."
+    fixed = "No either-or choice had to be held fixed."
     if prices.fixed_hours:
-        fixed = f"A binary (either-or choice) was fixed in {counted(prices.fixed_hours, 'hour')}."
-    return f"From a linear program with capacities free, and valid only at the margin. {fixed}"
+        hours = counted(prices.fixed_hours, "hour")
+        fixed = f"Either-or choices, such as charge or discharge, stay as in the plan in {hours}."
+    return f"For small changes only, new capacity included. {fixed}"
 
 
 def _horizon(case: Case) -> str:

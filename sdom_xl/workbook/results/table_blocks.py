@@ -27,7 +27,7 @@ _KINDS: dict[str, Collection[str]] = {
     "Cost ($)": (*_BUILT, "Imports", "Exports", LINES, UNSERVED),
 }
 _STYLES_BY_ENDING = {
-    ("($/MWh)", "($/kW-yr)"): "cents",
+    ("($/MWh)", "($/kW-yr)", "($/t)"): "cents",
     ("(t/MWh)",): "fine",
     ("Capacity factor", " share", " reached"): "percent",
     ("state of charge (MWh)", "Unserved energy (MWh)"): "decimal",
