@@ -33,6 +33,8 @@ class Method(StrEnum):
 Book = Annotated[Path, Argument(metavar="BOOK", help="An .xlsx or .xlsm workbook.", show_default=False)]
 Force = Annotated[bool, Option("--force", help="Replace the output if it exists.")]
 Hours = Annotated[int | None, Option(metavar="N", help="Use only the first N hours.")]
+Gap = Annotated[float | None, Option(metavar="G", help="The gap to prove, as a fraction.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Keep the best plan after S seconds.")]
 Changes = Annotated[
     list[str] | None,
     Option(
@@ -106,10 +108,8 @@ def solve(
         Path | None, Option("--output", "-o", metavar="COPY", help="Leave BOOK as it is; write a copy.")
     ] = None,
     hours: Hours = None,
-    gap: Annotated[float | None, Option(metavar="G", help="The gap to prove, as a fraction.")] = None,
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Keep the best plan after S seconds.")
-    ] = None,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
     changes: Changes = None,
     method: Annotated[Method, Option(help="highs uses HiGHS alone.")] = Method.auto,
     solver: Annotated[str | None, Option(metavar="NAME", help="Use another solver, such as cbc.")] = None,
@@ -192,10 +192,17 @@ def batch(
     books: Annotated[list[Path], Argument(metavar="BOOK...", help="Workbooks, which are never changed.")],
     output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the results go.")],
     jobs: Annotated[
-        int | None, Option(metavar="N", min=1, help="Runs at a time; by default one per core.")
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            help="Runs at a time; by default one per core, and at most one per free GB of memory.",
+        ),
     ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     hours: Hours = None,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
     as_json: Annotated[bool, Option("--json", help="Print a JSON list with each run's outcome.")] = False,
 ) -> None:
     """Solve every scenario of every workbook, and compare them."""
@@ -212,6 +219,8 @@ def batch(
             workers=jobs,
             scheduler=scheduler,
             hours=hours,
+            gap=gap,
+            time_limit=time_limit,
             cancel=cancel,
             listener=display.ended,
             starting=display.starting,

@@ -14,6 +14,7 @@ from sdom_xl.batch.folder import Folder
 from sdom_xl.batch.job import Job, fingerprint, run_job
 from sdom_xl.batch.pool import run_locally
 from sdom_xl.case.case import Case
+from sdom_xl.case.changes import overridden
 from sdom_xl.messages import SdomError, StoppedError
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.scenarios import Scenario, read_study
@@ -29,10 +30,11 @@ class _Planned:
     base: Case | BaseException
     scenario: Scenario | None = None
 
-    def case(self) -> Case:
+    def case(self, gap: float | None, time_limit: float | None) -> Case:
         if isinstance(self.base, BaseException):
             raise self.base
-        return self.scenario.apply(self.base) if self.scenario else self.base
+        case = self.scenario.apply(self.base) if self.scenario else self.base
+        return overridden(case, gap=gap, time_limit=time_limit)
 
 
 def run_batch(
@@ -42,6 +44,8 @@ def run_batch(
     workers: int | None,
     scheduler: str | None,
     hours: int | None,
+    gap: float | None,
+    time_limit: float | None,
     cancel: threading.Event,
     listener: Listener,
     starting: Callable[[int], None],
@@ -65,7 +69,7 @@ def run_batch(
             if isinstance(run.base, BaseException):
                 folder.forget(stems[place])
                 folder.forget_scenarios(run.name, spared=stems)
-            mark = fingerprint(run.case())
+            mark = fingerprint(run.case(gap, time_limit))
             if earlier := folder.earlier(stems[place], names[place], mark):
                 results[place] = earlier
             else:
@@ -78,7 +82,7 @@ def run_batch(
 
     todo = list(fingerprints)
     starting(len(todo))
-    jobs = [_builder(names[place], planned[place]) for place in todo]
+    jobs = [_builder(names[place], planned[place], gap, time_limit) for place in todo]
     if scheduler and jobs:
         finished = run_on_cluster(run_job, jobs, scheduler, cancel)
     else:
@@ -99,8 +103,8 @@ def run_batch(
     return runs
 
 
-def _builder(name: str, run: _Planned) -> Callable[[], Job]:
-    return lambda: Job(name, run.case())
+def _builder(name: str, run: _Planned, gap: float | None, time_limit: float | None) -> Callable[[], Job]:
+    return lambda: Job(name, run.case(gap, time_limit))
 
 
 def _plan(books: Sequence[Path], hours: int | None, cancel: threading.Event) -> Iterator[_Planned]:

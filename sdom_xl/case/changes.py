@@ -153,6 +153,15 @@ def apply_changes(case: Case, changes: Iterable[str]) -> Case:
     return changed.case
 
 
+def overridden(case: Case, **settings: float | None) -> Case:
+    """With each setting that is not None replaced. Messages then name its option, such as `--gap`."""
+    given: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
+    origins = {Address("settings", 0, key): Location("--" + key.replace("_", "-")) for key in given}
+    return dataclasses.replace(
+        case, settings=dataclasses.replace(case.settings, **given), locations={**case.locations, **origins}
+    )
+
+
 def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] = ()) -> Changed:
     """`unread` are inputs that have no value to change, because their cells are at fault."""
     errors, refused = [], set()

@@ -157,3 +157,11 @@ def test_a_cluster_finishes_the_batch_although_a_worker_is_killed(tmp_path, batc
         openpyxl.load_workbook(run["output"], read_only=True)["Summary"]["B7"].value == "Optimal"
         for run in runs.values()
     )
+
+
+def test_gap_and_time_limit_override_each_run_and_count_as_a_change(tmp_path, batch):
+    book = study(tmp_path / "study.xlsx", time_limit=1e-9)
+    assert batch(book, "--time-limit", 60)[0] == 0
+    code, runs, _ = batch(book, "--time-limit", 60, "--gap", -1)
+    assert (code, runs["study"]["messages"][0]["sheet"]) == (2, "--gap")
+    assert batch(book)[1]["study"]["status"] == "stopped"
