@@ -91,7 +91,7 @@ class Site(_WithSeries):
     transmission_cost: float = declare("Transmission cost", PER_KW, help="Overnight cost of connecting it.")
     fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
     min_capacity: float = declare(
-        "Min capacity", MW, default=0.0, help="The least there must be, existing included."
+        "Min capacity", MW, default=0.0, extra=True, help="The least there must be, existing included."
     )
     zone: str = _zone()
     existing_capacity: float = _existing_capacity()

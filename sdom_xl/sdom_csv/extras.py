@@ -14,7 +14,7 @@ from sdom_xl.case.settings import Settings
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv import layout
 
-_WRITTEN = {"zone", *(entry.key for entry in layout.LINE), *layout.LINE_LIMITS}
+_WRITTEN = {"zone", "min_capacity", *(entry.key for entry in layout.LINE), *layout.LINE_LIMITS}
 # These never change the plan, or only together with an input that is refused.
 _HARMLESS = {
     *("report_prices", "emission_rate", "import_emission_rate", "unserved_cap", "production_credit_years"),

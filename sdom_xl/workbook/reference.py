@@ -53,21 +53,8 @@ gives their equations."""
 _ZONES = """\
 ## Zones and lines
 
-A zone is whatever has a demand column on `Hourly`. Give each zone a copy of the columns there, with its
-name and a colon before each header. Then fill in every asset's `Zone`. Case and extra spaces do not matter.
-
-| Where | Example | Meaning |
-| --- | --- | --- |
-| `Hourly` | `North: Demand (MW)`, `North: Hydro (MW)` | A series of North. Only demand is required. |
-| `Hourly` | `Link: Forward limit (MW)`, `Link: Reverse limit (MW)` | The line Link's limit in each hour. |
-| `PV profiles`, `Wind profiles` | `North: Ridge` | North's Ridge, if another zone has a Ridge too. |
-| `Scenarios`, `--set` | `Hourly/North: Demand` | One zone's series. Without a zone, every zone's. |
-| `Scenarios`, `--set` | `Storage/North: Li-ion/Power CAPEX` | One asset. Without a zone, that ID in all. |
-| `Scenarios`, `--set` | `Storage/North: */Max power` | Every row of one zone. |
-| `Scenarios`, `--set` | `Lines/Link/Forward limit` | A line's input. |
-
-Settings hold for all zones together. A zone without trade or hydro columns has no trade or hydro. On each
-sheet an ID may be used once in each zone. A workbook written for several zones has `Zone` beside `ID`.
+[Zones and lines](levers.md#zones-and-lines) says how to set them up, and [Scenarios](scenarios.md) how to
+change one zone's inputs. A workbook written for several zones has `Zone` beside `ID`.
 
 `Lines` has one row for each line. A study with one zone does not need the sheet."""
 

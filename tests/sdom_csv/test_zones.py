@@ -186,7 +186,8 @@ def test_no_input_beyond_sdom_is_dropped_in_silence():
         *((t.key, getattr(case, t.key)[0]) for t in TABLES[:4]),
     ]:
         for field in fields_of(type(record)):
-            if field.extra and field.key != "zone":
+            # A folder has columns for these two.
+            if field.extra and field.key not in ("zone", "min_capacity"):
                 changed = dataclasses.replace(record, **{field.key: 1.0})
                 other = dataclasses.replace(case, **{part: changed if part == "settings" else (changed,)})
                 if list(extras.refusals(other)):

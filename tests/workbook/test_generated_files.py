@@ -34,3 +34,9 @@ def test_the_template_is_up_to_date(tmp_path):
 def test_the_reference_page_is_up_to_date():
     remedy = "Run: python -m sdom_xl.workbook.reference"
     assert (ROOT / PAGE).read_text(encoding="utf-8") == reference_page(), remedy
+
+
+def test_a_sites_min_capacity_is_not_among_sdoms_own_inputs():
+    own, optional = reference_page().split("## Optional inputs")
+    assert "Min capacity" not in own[own.index("## PV") : own.index("## Balancing")]
+    assert "| Min capacity |" in optional

@@ -184,3 +184,7 @@ def test_other_suffixes_are_refused(tmp_path, name):
     with pytest.raises(InputError, match=r"\.xlsx or \.xlsm"):
         written(DAY, tmp_path, name)
     assert not list(tmp_path.iterdir())
+
+
+def test_start_names_the_sheets_that_only_some_studies_get(book):
+    assert beside(book["Start"], "When used").value.startswith("Zones, Flows, Prices and Value appear")

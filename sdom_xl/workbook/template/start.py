@@ -8,10 +8,11 @@ from xlsxwriter.worksheet import Worksheet
 from sdom_xl.case.case import Case
 from sdom_xl.case.example import EXAMPLE_NAME
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
+from sdom_xl.case.labels import listing
 from sdom_xl.workbook import controls, style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template import status
-from sdom_xl.workbook.template.guide import INPUT_GUIDE, RESULT_GUIDE
+from sdom_xl.workbook.template.guide import INPUT_GUIDE, OPTIONAL_RESULT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.sheet import QUIET_HEADER, ROW_HEIGHT, Formats, add_sheet, count_lines
 from sdom_xl.workbook.template.values import CellValue
 
@@ -54,6 +55,9 @@ def add_start_sheet(formats: Formats, case: Case, *, buttons: bool) -> None:
     page.section("Results")
     for name, holds in RESULT_GUIDE.items():
         page.link(name, holds)
+    page.line(
+        "When used", f"{listing(list(OPTIONAL_RESULT_GUIDE))} appear when a study uses them.", style.BODY
+    )
 
     page.section("Colours")
     page.line("Input", "Yours to change. Formulas are welcome.", style.INPUT)

@@ -78,7 +78,9 @@ def add_table_sheet(formats: Formats, table: Table, records: Sequence[object], z
         return field.extra or (table.extra and not field.required)
 
     # Among several zones an asset's zone is part of its name, so it stands beside the ID.
-    fields = sorted(fields_of(table.record), key=lambda field: (is_optional(field), field.kind != "text"))
+    fields = sorted(
+        fields_of(table.record), key=lambda f: (is_optional(f), is_optional(f) or f.kind != "text")
+    )
     columns = [_column(field, records, is_optional(field)) for field in fields]
     sheet = add_input_sheet(formats, table.sheet, columns)
     first_optional = [column.quiet for column in columns].index(True)
