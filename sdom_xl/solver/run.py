@@ -9,11 +9,12 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Literal
 
 from threadpoolctl import threadpool_limits
 
-from sdom_xl.case.case import Address, Case, Location
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.changes import overridden
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.diagnosis.closest import shortcomings
@@ -57,7 +58,7 @@ def solve(
     """
     if method not in ("auto", "highs"):
         raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
-    case = _overridden(case, gap=gap, time_limit=time_limit)
+    case = overridden(case, gap=gap, time_limit=time_limit)
     messages = raise_errors([*case.notes, *check_case(case)])
     if reasons := impossibilities(case):
         raise InfeasibleError([*reasons, *messages])
@@ -156,14 +157,6 @@ def _garbage_collector_paused() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
-
-
-def _overridden(case: Case, **settings: Any) -> Case:
-    given = {key: value for key, value in settings.items() if value is not None}
-    origins = {Address("settings", 0, key): Location("--" + key.replace("_", "-")) for key in given}
-    return dataclasses.replace(
-        case, settings=dataclasses.replace(case.settings, **given), locations={**case.locations, **origins}
-    )
 
 
 def _no_plan(infeasible: bool, watch: Watch, warnings: list[Message]) -> SdomError:

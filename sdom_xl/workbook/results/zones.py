@@ -19,7 +19,7 @@ _NOTE = (
 )
 _LINES_NOTE = (
     "A limit is its highest in any hour, before expansion. A line is congested while its flow is at that "
-    "hour's limit, expansion included."
+    "hour's limit, expansion included, and no other path has room."
 )
 _RENT_NOTE = " Congestion rent is flow times the difference in price."
 
