@@ -22,7 +22,7 @@ MOST_FILE_BYTES = 10**9
 MOST_UNPACKED_BYTES = 2 * 10**9
 
 _SPARE_ROWS = 1_000  # for titles, notes and totals
-_EXCEL_ROWS, _EXCEL_COLUMNS = 1 << 20, 1 << 14
+EXCEL_ROWS, EXCEL_COLUMNS = 1 << 20, 1 << 14
 # Up to this many cells, a sheet may be as empty as it likes.
 _SPARSE_CELLS = 2_000_000
 # Sheets shrink to between a fifth and a fiftieth when they are packed.
@@ -30,7 +30,7 @@ _MOST_SHRINKING, _SMALL_PART_BYTES = 200, 20 * 10**6
 # These parts are held in memory whole, at many times their size.
 _LOADED_PARTS = (".rels", "[content_types].xml", "workbook.xml", "styles.xml", "sharedstrings.xml")
 _MOST_LOADED_BYTES = 250 * 10**6
-_LONGEST_LINE = 64 * _EXCEL_COLUMNS
+_LONGEST_LINE = 64 * EXCEL_COLUMNS
 
 
 def study_errors(case: Case) -> Iterator[Message]:
@@ -117,14 +117,14 @@ def csv_excess(path: Path) -> str | None:
         while line := file.readline(_LONGEST_LINE):
             width = 1 + max(map(line.count, ",;\t"))
             lines, cells = lines + 1, cells + width
-            if len(line) == _LONGEST_LINE or width > _EXCEL_COLUMNS:
-                return f"row {lines:,} is too long: the limit is {_EXCEL_COLUMNS:,} columns. Check the file."
+            if len(line) == _LONGEST_LINE or width > EXCEL_COLUMNS:
+                return f"row {lines:,} is too long: the limit is {EXCEL_COLUMNS:,} columns. Check the file."
             # A spreadsheet saves its formatted but empty rows too.
             if line.strip(",;\t \n"):
                 rows, columns = lines, max(columns, width)
                 if excess := extent_excess(rows, columns, size):
                     return excess
-            elif lines > _EXCEL_ROWS or cells > MOST_CELLS:
+            elif lines > EXCEL_ROWS or cells > MOST_CELLS:
                 return f"its empty rows are past the limit at row {lines:,}. Delete them."
     return None
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.fields import SHARE, Field
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, TABLES
+from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.targets import Target, WrongTarget, find_target, find_zone
@@ -22,8 +22,6 @@ from sdom_xl.messages import InputError, Message, Severity, raise_errors
 
 _COMMAND_LINE = Location("--set")
 _MULTIPLIER = Field("Multiplier", "")
-# Whether a capacity factor may exceed 1 depends on a setting, so `check_case` judges that.
-_ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
 
 
 @dataclass(frozen=True)
@@ -123,7 +121,7 @@ def read_change(
     target: Target, multiply: bool, raw: object, origin: Location, mark: str | None = None
 ) -> Change:
     """The change to what a cell or text holds. `mark` is its decimal mark. Raises InputError."""
-    field = _ANY_CAPACITY_FACTOR if target.field == CAPACITY_FACTOR else target.field
+    field = ANY_CAPACITY_FACTOR if target.field == CAPACITY_FACTOR else target.field
     if multiply and field.kind not in ("number", "integer"):
         raise _refusal(f"{target.name} is not a number, so it cannot be multiplied. Set it.", origin)
     if field.kind != "text" and as_text(raw).casefold() == "blank":

@@ -107,6 +107,8 @@ class Site(_WithSeries):
 CAPACITY_FACTOR = Field(
     "Capacity factor", "Output in the hour per MW built, from 0 to 1.", maximum=1.0, key="profile"
 )
+# Whether a capacity factor may exceed 1 depends on a setting, so that has a check of its own.
+ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -129,3 +129,7 @@ def listing(items: Sequence[str], conjunction: str = "and", most: int = 8) -> st
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def also(others: int, noun: str = "hour") -> str:
+    return f" The same goes for {counted(others, f'more {noun}')}." if others else ""

@@ -12,7 +12,7 @@ from sdom_xl.case.calendar import HOURS_IN_YEAR, year_weight
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import SHARE, Field, field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Line, Zone
-from sdom_xl.case.labels import counted, subject, zone_series
+from sdom_xl.case.labels import also, subject, zone_series
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import full_id
@@ -85,7 +85,7 @@ def magnitude_warnings(case: Case) -> Iterator[Message]:
                 value, name = getattr(record, field.key), subject(field, full_id(case, record))
                 verb = "peaks at" if np.ndim(value) else "is"
                 text = f"{name} {verb} {_as_seen(field, np.max(value))}, {doubt}"
-                more = f" The same goes for {counted(len(doubts) - 1, 'more row')}." if doubts[1:] else ""
+                more = also(len(doubts) - 1, "row")
                 yield case.message("warning", text + more, Address(table.key, position, field.key))
     supply = _most_supply(case)
     for position, zone in enumerate(case.zones):

@@ -14,6 +14,7 @@ from sdom_xl.case.labels import (
     id_key,
     label_key,
     listing,
+    quoted,
     split_tag,
     split_unit,
     subject,
@@ -115,7 +116,7 @@ def _setting(label: str) -> Field:
     paths = [f"{HOURLY_SHEET}/{tagged(tag, f.label)}" for f in fields_of(Zone) if find_field(series, [f])]
     paths += [f"{t.sheet}/{EVERY}/{f.label}" for t in TABLES if (f := find_field(label, _columns(t)))]
     if paths:
-        remedy = "Did you mean " + listing([f'"{path}"' for path in paths], "or") + "?"
+        remedy = f"Did you mean {quoted(paths, 'or')}?"
     else:
         remedy = _remedy(label, [known.label for known in fields_of(Settings)], "settings")
     raise WrongTarget(f'there is no setting "{label}". {remedy}')

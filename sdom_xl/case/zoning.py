@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from sdom_xl.case.case import Case
@@ -34,3 +34,12 @@ def full_id(case: Case, record: Any) -> str:
     """An asset's ID, with its zone in a study of several. The settings have none."""
     name = getattr(record, "id", "")
     return tagged(getattr(record, "zone", ""), name) if name and case.zones[1:] else name
+
+
+def joined_zones(case: Case, lines: Collection[Line]) -> list[list[int]]:
+    """The zones' numbers, in groups that have none of these lines between them."""
+    group = list(range(len(case.zones)))
+    for line in lines:
+        first, second = (group[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
+        group = [first if g == second else g for g in group]
+    return [[z for z, g in enumerate(group) if g == label] for label in dict.fromkeys(group)]

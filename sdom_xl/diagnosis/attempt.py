@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Attempt:
     x: Array
     duals: Array
 
-    @property
+    @cached_property
     def plan(self) -> Plan:
         return read_plan(self.model, self.case, self.compiled.values(self.x))
 
@@ -156,8 +157,12 @@ class Attempt:
     def _by_hour(self, values: Array) -> Array:
         return values.reshape(-1, self.case.hours)
 
+    @cached_property
+    def _all_reduced_costs(self) -> Array:
+        return self.compiled.program.reduced_costs(self.duals)
+
     def _reduced_costs(self, variable: Variable) -> Array:
-        return self.compiled.program.reduced_costs(self.duals)[self.compiled.spans[variable.name]]
+        return self._all_reduced_costs[self.compiled.spans[variable.name]]
 
     def _gain(self, variable: Variable) -> Array:
         return np.maximum(-self._reduced_costs(variable), 0.0)

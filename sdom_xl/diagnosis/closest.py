@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Line
+from sdom_xl.case.zoning import joined_zones
 from sdom_xl.diagnosis import policies, wording
 from sdom_xl.diagnosis.attempt import Attempt, attempt
-from sdom_xl.diagnosis.network import joined_zones
 from sdom_xl.diagnosis.policies import Policy
 from sdom_xl.diagnosis.wording import NEGLIGIBLE
 from sdom_xl.messages import Message

@@ -42,12 +42,3 @@ def ways_across(case: Case, names: Collection[str]) -> tuple[list[Way], list[Way
         [Way(line, line.to_zone in names) for line in border],
         [Way(line, line.from_zone in names) for line in border],
     )
-
-
-def joined_zones(case: Case, lines: Collection[Line]) -> list[list[int]]:
-    """The zones' numbers, in groups that have none of these lines between them."""
-    group = list(range(len(case.zones)))
-    for line in lines:
-        first, second = (group[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
-        group = [first if g == second else g for g in group]
-    return [[z for z, g in enumerate(group) if g == label] for label in dict.fromkeys(group)]

@@ -16,6 +16,7 @@ from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, rounded_up
 from sdom_xl.messages import Message
 from sdom_xl.report.costs import emissions
 from sdom_xl.report.headline import clean_share
+from sdom_xl.report.totals import not_clean
 from sdom_xl.solution import Plan
 
 Policy = Literal["clean_target", "carbon_cap", "unserved_cap"]
@@ -113,7 +114,7 @@ def _message(case: Case, policy: Policy, found: Attempt, verdict: str, which_pla
 def _clean(case: Case, plan: Plan) -> tuple[str, str]:
     settings = case.settings
     share = wording.percent_down(_figure(case, "clean_target", plan))
-    mwh = year_weight(case) * (plan.balancing_generation.sum() + plan.imports.sum() + plan.unserved.sum())
+    mwh = year_weight(case) * not_clean(plan)
     energy = amount(mwh, _yearly(case, "MWh"))
     sources = ["balancing units"] * bool(case.balancing) + ["imports"] * (
         settings.import_mode != TradeMode.OFF

@@ -11,8 +11,9 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
 from sdom_xl.case.settings import TradeMode
+from sdom_xl.case.zoning import joined_zones
 from sdom_xl.diagnosis import wording
-from sdom_xl.diagnosis.network import joined_zones, ways_across
+from sdom_xl.diagnosis.network import ways_across
 from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, limit_of
 from sdom_xl.messages import Message
 

@@ -10,8 +10,9 @@ import numpy as np
 from sdom_xl.case.calendar import budget_periods, hour_starts, year_weight
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.inputs import BalancingUnit, Site, StorageTechnology
-from sdom_xl.case.labels import counted, listing, tagged
+from sdom_xl.case.labels import counted, listing, quoted
 from sdom_xl.case.settings import TradeMode
+from sdom_xl.case.zoning import full_id
 from sdom_xl.messages import Message
 from sdom_xl.solution import Array
 
@@ -135,5 +136,5 @@ def _switched_off(case: Case, zones: Sequence[int]) -> str:
 
 def limit_of(case: Case, label: str, noun: str, assets: Sequence[Asset]) -> list[str]:
     """One entry for all the assets of a kind, or none."""
-    names = [f'"{tagged(asset.zone, asset.id) if len(case.zones) > 1 else asset.id}"' for asset in assets]
-    return [f"{label} of {noun} {listing(names, most=4)}"] if assets else []
+    names = quoted((full_id(case, asset) for asset in assets), most=4)
+    return [f"{label} of {noun} {names}"] if assets else []

@@ -32,7 +32,7 @@ def add_balancing(block: Block, case: Case, ledger: Ledger) -> None:
     cost = []
     for k, unit in enumerate(units):
         generation = hourly(block.generation, k)
-        ledger.supply[ledger.zone_number[unit.zone]].add(generation)
+        ledger.supply[case.zone_number(unit.zone)].add(generation)
         ledger.not_clean += generation
         if unit.emission_rate:
             ledger.emissions += [(unit.emission_rate, output) for output in generation]

@@ -109,7 +109,6 @@ class Ledger:
         self.relaxed = relaxed
         # How many times each hour counts in a year
         self.weight = year_weight(case)
-        self.zone_number = {zone.name: z for z, zone in enumerate(case.zones)}
         # Supply less charging and exports, by zone
         self.supply = [HourlySum(case.hours) for _ in case.zones]
         # Demand less the clean supply on offer, by zone

@@ -36,7 +36,7 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
         return b.reverse[n, h] - b.expansion[n] <= reverse_limit[n][h]
 
     for n, line in enumerate(lines):
-        start, end = (ledger.supply[ledger.zone_number[name]] for name in (line.from_zone, line.to_zone))
+        start, end = (ledger.supply[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
         for variable, sign in ((block.forward, 1.0), (block.reverse, -1.0)):
             flows = hourly(variable, n)
             end.add(flows, sign)

@@ -26,7 +26,7 @@ def add_renewables(
 ) -> None:
     hours, settings = block.model().hours, case.settings
     block.sites = pyo.Set(initialize=range(len(sites)))
-    block.zones = pyo.Set(initialize=sorted({ledger.zone_number[site.zone] for site in sites}))
+    block.zones = pyo.Set(initialize=sorted({case.zone_number(site.zone) for site in sites}))
 
     # In MW: the fraction built times the site's maximum.
     block.capacity = pyo.Var(
@@ -47,7 +47,7 @@ def add_renewables(
         unused = HourlySum(case.hours)
         unused.add(generation, -1.0)
         for p, site in enumerate(sites):
-            if ledger.zone_number[site.zone] == z:
+            if case.zone_number(site.zone) == z:
                 unused.add_profile(block.capacity[p], site.profile)
                 ledger.net_load[z].add_profile(block.capacity[p], -site.profile)
         curtailment[z] = unused.variable_parts()

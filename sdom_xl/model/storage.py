@@ -45,7 +45,7 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
     cost = []
     for j, store in enumerate(stores):
         charge, discharge = hourly(block.charge, j), hourly(block.discharge, j)
-        supply = ledger.supply[ledger.zone_number[store.zone]]
+        supply = ledger.supply[case.zone_number(store.zone)]
         supply.add(discharge)
         supply.add(charge, -1.0)
         ledger.storage_loading += [(1.0, flow) for flow in charge] + [(-1.0, flow) for flow in discharge]

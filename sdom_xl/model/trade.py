@@ -62,7 +62,7 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
 
 def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
     zones, hours = block.ruled_zones, block.model().hours
-    variable_part = [terms.variable_parts() for terms in ledger.net_load]
+    variable_part = {z: ledger.net_load[z].variable_parts() for z in zones}
     # Each hour's big-M is the furthest that its net load can go.
     lowest, highest = zip(*(terms.extremes() for terms in ledger.net_load), strict=True)
     block.is_short = pyo.Var(zones, hours, within=pyo.Binary)
@@ -99,7 +99,7 @@ def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
 def _add_relaxed_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
     """The rule as an either-or: a shortfall and imports, or a surplus and exports."""
     zones, hours = block.ruled_zones, block.model().hours
-    variable_part = [terms.variable_parts() for terms in ledger.net_load]
+    variable_part = {z: ledger.net_load[z].variable_parts() for z in zones}
     extremes = [terms.extremes() for terms in ledger.net_load]
     most_surplus = [by_hour(np.maximum(-lowest, 0), case.hours) for lowest, _ in extremes]
     most_shortfall = [by_hour(np.maximum(highest, 0), case.hours) for _, highest in extremes]

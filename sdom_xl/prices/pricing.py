@@ -14,6 +14,7 @@ from sdom_xl.model import build_model, empty_model, read_plan
 from sdom_xl.model.ledger import Block
 from sdom_xl.report.rounding import tidy, tidy_series
 from sdom_xl.report.technologies import net_load
+from sdom_xl.report.totals import demand_and_losses
 from sdom_xl.solution import Array, Plan, Prices
 from sdom_xl.solver.bounds import Box
 from sdom_xl.solver.compile import Compiled, compile_model
@@ -24,8 +25,6 @@ from sdom_xl.solver.watch import log
 
 _GAP, _TIE_BREAK_GAP = 1e-8, 1e-10
 _SAME_COST, _NEARLY_SAME_COST = 1e-6, 1e-5
-# A year gets six rounds of fixing, and a shorter study more.
-_FEWEST_ROUNDS, _HOURS_OF_ROUNDS = 6, 50_000
 # The share of demand by which a limit of nothing is eased
 _HAIR = 1e-5
 _CLEAN, _CARBON, _UNSERVED = "clean_energy_target", "carbon_cap", "unserved.cap_on_energy"
@@ -114,7 +113,7 @@ def _fixed_where_broken(
     # If the plan costs no more than the program's own answer, whatever rule that breaks is a tie.
     if not undercuts_plan(_SAME_COST) or not _broken(switches, answer.x).any():
         return program, answer, fixed
-    for _ in range(max(_FEWEST_ROUNDS, _HOURS_OF_ROUNDS // program.hours)):
+    for _ in range(most_solves(program.hours)):
         # With the tie-break, only a rule that it pays to break is still broken.
         answer = solved(program.but(cost=compiled.tie_breaking_cost()), linear, answer, _TIE_BREAK_GAP)
         broken = _broken(switches, answer.x)
@@ -124,6 +123,11 @@ def _fixed_where_broken(
         if not broken.any() or not undercuts_plan(_NEARLY_SAME_COST):
             break
     return program, solved(program, linear, answer), fixed
+
+
+def most_solves(hours: int) -> int:
+    """For a step that repeats the whole program: a year gets six, and a shorter study more."""
+    return max(6, 50_000 // hours)
 
 
 def solved(program: Program, linear: LinearSolver, near: Optimum | None = None, gap: float = _GAP) -> Optimum:
@@ -204,7 +208,7 @@ def _prices(
         return tidy(_row_price(compiled, duals, name), 10) if is_on else None
 
     clean = tidy(_row_price(compiled, duals, _CLEAN)) / weight
-    served = weight * float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
+    served = weight * demand_and_losses(case, plan)
     capped = settings.unserved_cap is not None and settings.value_of_lost_load is not None
     return Prices(
         energy=hourly("energy_balance", list(model.zones)),

@@ -10,14 +10,12 @@ import dataclasses
 from collections.abc import Sequence
 
 from sdom_xl.case.case import Case
-from sdom_xl.prices.pricing import Priced, solved
+from sdom_xl.prices.pricing import Priced, most_solves, solved
 from sdom_xl.solution import UNBUILT, OptionValue, Plan
 from sdom_xl.solver.linear import LinearSolver
 
 # In units of typical demand
 _LITTLE = 1e-4
-# Each takes a solve: a year gets six, and a shorter study more.
-_FEWEST_TRIED, _HOURS_OF_TRIES = 6, 50_000
 
 
 def idle_zones(case: Case, plan: Plan) -> list[str]:
@@ -60,7 +58,7 @@ def revalued(
         if (option.asset in lines if option.technology == "Line" else option.zone in idle)
     ]
     result = list(options)
-    for *_, place, column in sorted(chosen)[: max(_FEWEST_TRIED, _HOURS_OF_TRIES // case.hours)]:
+    for *_, place, column in sorted(chosen)[: most_solves(case.hours)]:
         lower = program.lower.copy()
         lower[column] += min(_LITTLE, (program.upper[column] - lower[column]) / 2)
         forced = program.but(lower=lower)

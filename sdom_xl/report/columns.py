@@ -199,7 +199,7 @@ def dispatch(case: Case, plan: Plan, prices: Prices | None = None) -> Table:
     zones = [zone.name for zone in case.zones]
 
     def add(header: str, zone: str, values: np.ndarray) -> None:
-        series.setdefault(header, np.zeros((len(zones), case.hours)))[zones.index(zone)] = values
+        series.setdefault(header, np.zeros((len(zones), case.hours)))[case.zone_number(zone)] = values
 
     for k, unit in enumerate(case.balancing):
         add(f"{unit.id} output (MW)", unit.zone, plan.balancing_generation[k])

@@ -9,7 +9,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY, carbon, reliability
 from sdom_xl.report.prices import system_prices
 from sdom_xl.report.rounding import ratio, tidy
-from sdom_xl.report.totals import total
+from sdom_xl.report.totals import demand_and_losses, not_clean, total
 from sdom_xl.solution import Ending, Plan, Solution
 
 _STATUS: dict[Ending, str] = {
@@ -69,9 +69,8 @@ def headline(solution: Solution) -> Headline:
 
 def clean_share(case: Case, plan: Plan) -> float | None:
     """The share of demand and storage losses that is met, and not by balancing units or imports."""
-    needed = float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
-    not_clean = float(plan.balancing_generation.sum() + plan.imports.sum() + plan.unserved.sum())
-    return ratio(needed - not_clean, needed) if tidy(needed) else None
+    needed = demand_and_losses(case, plan)
+    return ratio(needed - not_clean(plan), needed) if tidy(needed) else None
 
 
 def _gap_text(gap: float | None) -> str:

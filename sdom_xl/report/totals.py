@@ -8,12 +8,22 @@ from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted
 from sdom_xl.report.rounding import tidy
-from sdom_xl.solution import Array
+from sdom_xl.solution import Array, Plan
 
 
 def total(case: Case, hourly: np.ndarray) -> float:
     """MWh from MW, or hours from a truth value for each."""
     return tidy(year_weight(case) * hourly.sum())
+
+
+def demand_and_losses(case: Case, plan: Plan) -> float:
+    """The MWh that the clean target is a share of, not scaled to a year."""
+    return float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
+
+
+def not_clean(plan: Plan) -> float:
+    """The MWh that count against the clean target, not scaled to a year."""
+    return float(plan.balancing_generation.sum() + plan.imports.sum() + plan.unserved.sum())
 
 
 def unserved_hours(case: Case, unserved: Array) -> float:

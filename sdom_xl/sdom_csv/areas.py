@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from sdom_xl.case.labels import id_key, label_key, listing, tidy
+from sdom_xl.case.labels import id_key, label_key, quoted, tidy
 from sdom_xl.case.values import as_text
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, header_row
@@ -45,7 +45,7 @@ class Areas:
         return None
 
     def _unknown(self, name: str) -> str:
-        choices = listing([f'"{known}"' for known in self.names if known], "or")
+        choices = quoted(filter(None, self.names), "or")
         add = f'a column "{layout.with_tag(_LOAD.header, name)}"'
         remedy = f"Use {choices}, or add {add} to" if choices else f"Put {add} in"
         return f'the zone "{name}" has no load. {remedy} the {_LOAD.stem} file.'

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import Table
-from sdom_xl.case.labels import counted, find_field, split_unit
+from sdom_xl.case.labels import also, find_field, split_unit
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.values import as_text, is_blank, is_number
 from sdom_xl.workbook.asides import is_total
@@ -59,7 +59,7 @@ def _numbers_the_columns(cells: Sequence[object]) -> bool:
 
 def _report(what: str, grid: Grid, header_row: int, rows: list[int], place: int, reading: Reading) -> None:
     if rows:
-        more = f" The same goes for {counted(len(rows) - 1, 'more row')}." if rows[1:] else ""
+        more = also(len(rows) - 1, "row")
         text = (
             f"this row looks like {what}, but is above the header in row {header_row + 1}, where nothing "
             f"is read.{more} Move it below the header, or delete it."

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sdom_xl.case.inputs import HOUR_HEADER, Table
-from sdom_xl.case.labels import closest, counted, id_key, listing, tag_readings, tagged
+from sdom_xl.case.labels import closest, counted, id_key, listing, quoted, tag_readings, tagged
 from sdom_xl.case.values import NoValue, as_text
 from sdom_xl.messages import Message
 from sdom_xl.workbook.grid import cell_name, column_letter
@@ -115,7 +115,7 @@ class ProfileHeaders:
             elif not block.is_empty(place):
                 named.append(place)
         if named:
-            names = listing([f'"{spare[place]}"' for place in named], "or")
+            names = quoted((spare[place] for place in named), "or")
             text = f"no {self.table.noun} is called {names}, so {counted(len(named), 'column')} went unused."
             yield Message("note", text, block.grid.name, cell_name(block.header_row, named[0]))
 

@@ -16,7 +16,6 @@ from sdom_xl.case.labels import (
     closest,
     find_field,
     label_key,
-    listing,
     quoted,
     split_unit,
     subject,
@@ -165,7 +164,7 @@ def find_labelled_block(grid: Grid, labels: Collection[str]) -> Block | None:
 
 
 def no_header(grid: Grid, headers: Sequence[str]) -> Message:
-    names = listing([f'"{header}"' for header in headers], most=20)
+    names = quoted(headers, most=20)
     return Message("error", f"no header row was found. Head the columns {names}.", grid.name)
 
 

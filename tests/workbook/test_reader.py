@@ -9,7 +9,7 @@ from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
 from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import InputError
 from sdom_xl.workbook.grid import ErrorCell, Grid, UncachedFormula
-from sdom_xl.workbook.reader import parse_case, read_case
+from sdom_xl.workbook.reader import parse_case
 from tests.builders import make_case, site, store, unit
 from tests.workbooks import build_workbook
 
@@ -32,18 +32,6 @@ CASE = make_case(
 @pytest.fixture
 def book():
     return build_workbook(CASE)
-
-
-@pytest.fixture
-def read(book, tmp_path):
-    def save_and_read(edits=None, **options):
-        for place, value in (edits or {}).items():
-            sheet, cell = place.split("!")
-            book[sheet][cell] = value
-        book.save(tmp_path / "study.xlsx")
-        return read_case(tmp_path / "study.xlsx", **options)
-
-    return save_and_read
 
 
 def errors(read, *edits, **options):

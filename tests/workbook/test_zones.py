@@ -41,18 +41,6 @@ def book():
     return build_workbook(CASE)
 
 
-@pytest.fixture
-def read(book, tmp_path):
-    def save_and_read(edits=None, **options):
-        for place, value in (edits or {}).items():
-            sheet, cell = place.split("!")
-            book[sheet][cell] = value
-        book.save(tmp_path / "study.xlsx")
-        return read_case(tmp_path / "study.xlsx", **options)
-
-    return save_and_read
-
-
 def test_round_trip(read):
     case = read()
     assert (case, case.notes) == (CASE, ())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -10,17 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.checks.review import Review, also
+from sdom_xl.case.checks.review import Review
 from sdom_xl.case.fields import Field, field_of, fields_of
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
-from sdom_xl.case.labels import counted, listing, quoted, subject, tagged, zone_series
+from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
+from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
 from sdom_xl.case.ranges import in_range, range_complaint, shown
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, full_id
 from sdom_xl.messages import Message
 
 _ALLOW_HIGH = field_of(Settings, "allow_high_capacity_factors")
-_ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
 
 
 class _Mode(NamedTuple):
@@ -68,7 +66,7 @@ def _every_series(case: Case) -> Iterator[_Series]:
         for position, record in enumerate(getattr(case, table.key)):
             name = full_id(case, record)
             if table.profile_sheet:
-                address, field = Address(table.key, position, "profile"), _ANY_CAPACITY_FACTOR
+                address, field = Address(table.key, position, "profile"), ANY_CAPACITY_FACTOR
                 yield _Series(address, field, record.profile, subject(field, name), f'{table.noun} "{name}"')
             for field in LINE_LIMITS:
                 if isinstance(values := getattr(record, field.key, None), np.ndarray):

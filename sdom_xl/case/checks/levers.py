@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.checks.review import Review, also, setting
+from sdom_xl.case.checks.review import Review, setting
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import TABLES, Line, Site, StorageTechnology
-from sdom_xl.case.labels import listing, quoted, subject
+from sdom_xl.case.labels import also, listing, quoted, subject
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.reserve import given_capacities
 from sdom_xl.case.settings import Settings, TradeMode

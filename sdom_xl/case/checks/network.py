@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.checks.review import Review, also
+from sdom_xl.case.checks.review import Review
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import HOURLY_SHEET, TABLES, Table
-from sdom_xl.case.labels import id_key, quoted, subject, tidy
-from sdom_xl.case.zoning import ZONE_KEYS, unknown_zone
+from sdom_xl.case.labels import also, id_key, quoted, subject, tidy
+from sdom_xl.case.zoning import ZONE_KEYS, joined_zones, unknown_zone
 from sdom_xl.messages import Message
 
 
@@ -73,16 +73,10 @@ def _references(review: Review, table: Table, field: Field) -> Iterator[Message]
 
 def island_warnings(case: Case) -> Iterator[Message]:
     """For a case without errors. A line counts even at 0 MW, which is how a scenario cuts a zone off."""
-    island = {zone.name: zone.name for zone in case.zones}
-    for line in case.lines:
-        kept, joined = island[line.from_zone], island[line.to_zone]
-        island = {name: kept if label == joined else label for name, label in island.items()}
-    islands = defaultdict(list)
-    for name, label in island.items():
-        islands[label].append(name)
+    islands = [[case.zones[z].name for z in group] for group in joined_zones(case, case.lines)]
     if len(islands) == 1:
         return
-    if alone := [names[0] for names in islands.values() if len(names) == 1]:
+    if alone := [names[0] for names in islands if len(names) == 1]:
         text = (
             f"no line reaches {quoted(alone, 'or')}, so {'each' if alone[1:] else 'it'} must meet its demand "
             "on its own. If power can flow there, add a row on Lines."
@@ -92,7 +86,7 @@ def island_warnings(case: Case) -> Iterator[Message]:
             if len(case.zones) > 2 and demand.any() and np.allclose(2 * demand, case.total_demand, rtol=1e-3):
                 text += f' If "{name}" is only the sum of the other zones, delete its columns.'
         yield case.message("warning", text, Address("zones", case.zone_number(alone[0]), "demand"))
-    first, *others = [names for names in islands.values() if names[1:]] or [[]]
+    first, *others = [names for names in islands if names[1:]] or [[]]
     for names in others:
         text = (
             f"no line joins {quoted(names, 'or')} to {quoted(first, 'or')}. Add one if power can flow there."

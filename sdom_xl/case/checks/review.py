@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.labels import counted
 from sdom_xl.messages import Message
 
 
@@ -26,7 +25,3 @@ class Review:
 
 def setting(key: str) -> Address:
     return Address("settings", 0, key)
-
-
-def also(others: int, noun: str = "hour") -> str:
-    return f" The same goes for {counted(others, f'more {noun}')}." if others else ""

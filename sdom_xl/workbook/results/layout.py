@@ -30,7 +30,6 @@ UNUSED = {
     VALUE: "No results here. A solve fills this sheet if Report prices is Yes.",
 }
 TITLE_HEIGHT = 30.0
-EXCEL_ROWS, EXCEL_COLUMNS = 1 << 20, 1 << 14
 
 # A str is always text, whatever it looks like.
 Value = str | float | dt.datetime | None
