@@ -183,6 +183,14 @@ class Range(Part, base_classes.Range):
         rule.Color, rule.LineWidth = _colour(color), {"thin": 26, "medium": 62}[weight]
         self.writable().BottomBorder2 = rule
 
+    def _set_column_width(self, characters):
+        # A character is a digit of the default font, and each machine has its own stand-in for Calibri.
+        normal = self.document.StyleFamilies.getByName("CellStyles").getByName("Default")
+        font = load_uno().createUnoStruct("com.sun.star.awt.FontDescriptor")
+        font.Name, font.Height = normal.CharFontName, round(20 * normal.CharHeight)
+        twips = self.document.ReferenceDevice.getFont(font).getStringWidth("0")
+        self.writable().Columns.Width = round((characters + 5 / 7) * twips * 2540 / 1440)
+
     name = property(fset=_set_name)
     number_format = property(fset=_set_number_format)
     font = property(Font)
@@ -195,7 +203,7 @@ class Range(Part, base_classes.Range):
     vertical_alignment = _sets("VertJustify", {"top": 1, "center": 2, "bottom": 3}.get)
     # LibreOffice measures in hundredths of a millimetre.
     row_height = _sets("Height", lambda points: round(points * 2540 / 72), "Rows")
-    column_width = _sets("Width", lambda characters: round((7 * characters + 5) * 2540 / 96), "Columns")
+    column_width = property(fset=_set_column_width)
     row_hidden = _hides("Rows")
     column_hidden = _hides("Columns")
 
