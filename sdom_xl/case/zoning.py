@@ -25,9 +25,11 @@ def unknown_zone(text: str, names: Sequence[str]) -> str:
     """What to do about a name that is no zone's."""
     if not any(names):
         return f'To make it one, head its demand on Hourly "{tagged(text, DEMAND.header)}".'
+    add = f'add a column "{tagged(text, DEMAND.header)}" to Hourly.'
     if meant := suggestion(text, names):
-        return f'Did you mean "{meant}"?'
-    return f'Use {quoted(names, "or")}, or add a column "{tagged(text, DEMAND.header)}" to Hourly.'
+        # Different zones have like names too: East and West, Zone 1 and Zone 2.
+        return f'Did you mean "{meant}"? If it is a zone of its own, {add}'
+    return f"Use {quoted(names, 'or')}, or {add}"
 
 
 def full_id(case: Case, record: Any) -> str:

@@ -42,6 +42,9 @@ ERRORS = {
     "the name of zone 2 is 7, but must be text": zonal([NORTH, zone(7, YEAR)]),
     "zones, but the limit is": zonal([zone(str(n), [1]) for n in range(MOST_ZONES + 1)]),
     'is "north", but there is no such zone. Did you mean "North"?': zonal(balancing=[unit(zone="north")]),
+    'If it is a zone of its own, add a column "West: Demand (MW)"': zonal(
+        [zone("East", YEAR)], [], balancing=[unit(zone="West")]
+    ),
     'is blank. Enter "North".': zonal([NORTH], [], balancing=[unit()]),
     'Hourly names no zones. To make it one, head its demand on Hourly "North: D': single(
         balancing=[unit(zone="North")]
