@@ -8,6 +8,7 @@ import time
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from sdom_xl import terminal
+from sdom_xl.batch.folder import KEPT
 from sdom_xl.batch.pool import seconds_left
 from sdom_xl.report.comparison import RunSummary
 from sdom_xl.report.rounding import dollars
@@ -31,7 +32,7 @@ class Display(Progress):
 
     def ended(self, run: RunSummary, skipped: bool, waiting: int) -> None:
         result = run.outcome
-        detail = "\n    ".join(str(message) for message in result.messages if message.severity == "error")
+        detail = "\n    ".join(str(m) for m in result.messages if m.severity == "error" or m == KEPT)
         if result.total_cost is not None:
             detail = dollars(result.total_cost) + (", unchanged" if skipped else "")
         line = f"{run.name}: {result.status}, {detail}"

@@ -5,21 +5,23 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from sdom_xl.batch.csv_tables import as_csv, is_joined, joined, plain
 from sdom_xl.batch.job import Done
 from sdom_xl.files import write_atomically
-from sdom_xl.messages import InputError
+from sdom_xl.messages import InputError, Message
 from sdom_xl.report.comparison import RunSummary, comparison_columns
 from sdom_xl.workbook.results.comparison import comparison_workbook
 
 COMPARISON = "comparison.xlsx"
+KEPT = Message("warning", 'Its files in "runs" are from an earlier batch. They are kept, but not compared.')
 _ALWAYS_JOINED = ("capacities", "costs")
 _JOINED = (*_ALWAYS_JOINED, "figures", "zones", "zone_mix", "lines", "options")
 _HOURLY = ("dispatch", "flows")
+_SUFFIXES = (".xlsx", ".xlsm")
 
 
 class Folder:
@@ -52,26 +54,32 @@ class Folder:
             pass
         return None
 
+    def has_workbook(self, stem: str) -> bool:
+        return any((self._runs / f"{stem}{suffix}").is_file() for suffix in _SUFFIXES)
+
+    def stems_of(self, book: str, but: Collection[str]) -> list[str]:
+        """The stems of a workbook's earlier runs. `but` are names that belong to other workbooks."""
+        stems = []
+        for path in self._records.glob("*.json"):
+            try:
+                name = self._record(path.stem)["summary"]["name"]
+            except (OSError, ValueError, KeyError, TypeError):
+                continue
+            if f"{name}: ".startswith(f"{book}: ") and name not in but:
+                stems.append(path.stem)
+        return stems
+
     def forget(self, stem: str) -> None:
-        """Before a run, so that if it fails no older result is left looking like its own."""
         for path in (
             self._records / f"{stem}.json",
             *(self._hourly(stem, table) for table in _HOURLY),
-            *(self._runs / f"{stem}{s}" for s in (".xlsx", ".xlsm")),
+            *(self._runs / f"{stem}{suffix}" for suffix in _SUFFIXES),
         ):
             path.unlink(missing_ok=True)
 
-    def forget_scenarios(self, book: str, spared: Collection[str]) -> None:
-        """The earlier runs of a workbook that can no longer be read, but for the stems in `spared`."""
-        for path in list(self._records.glob("*.json")):
-            try:
-                is_its = self._record(path.stem)["summary"]["name"].startswith(f"{book}: ")
-            except (OSError, ValueError, KeyError, TypeError):
-                continue
-            if is_its and path.stem not in spared:
-                self.forget(path.stem)
-
     def keep(self, stem: str, suffix: str, fingerprint: str, done: Done) -> RunSummary:
+        # The earlier plan may have files that this one has not.
+        self.forget(stem)
         book = self._runs / f"{stem}{suffix}"
         write_atomically(book, done.workbook)
         hourly = [table for table in _HOURLY if done.tables[table]]
@@ -94,10 +102,9 @@ class Folder:
         write_atomically(self._records / f"{stem}.json", json.dumps(record).encode())
         return _written_to(done.summary, book)
 
-    def compare(self, runs: Sequence[RunSummary], stems: Sequence[str]) -> None:
-        records = {
-            run.name: self._record(stem) for run, stem in zip(runs, stems, strict=True) if run.outcome.output
-        }
+    def compare(self, runs: Sequence[RunSummary], stems: Mapping[str, str]) -> None:
+        """`stems` is by name. A run without a plan gives no figures, even if it has an earlier record."""
+        records = {run.name: self._record(stems[run.name]) for run in runs if run.outcome.output}
         for table in _JOINED:
             path = self.path / f"{table}.csv"
             tables = {name: record[table] for name, record in records.items() if record[table]}

@@ -19,15 +19,15 @@ def book_names(paths: Sequence[Path]) -> list[str]:
     )
 
 
-def file_stems(names: Iterable[str]) -> list[str]:
+def file_stems(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
     """Safe on every system. The prefix keeps a name such as CON from being a device on Windows."""
     plain = (re.sub(r"[^\w%=+,.() -]+", "_", unicodedata.normalize("NFC", name)) for name in names)
-    return distinct(f"run {name[:_LONGEST_STEM]}".rstrip(". ") for name in plain)
+    return distinct((f"run {name[:_LONGEST_STEM]}".rstrip(". ") for name in plain), reserved)
 
 
-def distinct(names: Iterable[str]) -> list[str]:
-    """Numbered where they repeat. Case is ignored, as Windows and macOS ignore it."""
-    taken: set[str] = set()
+def distinct(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
+    """Numbered where they repeat or are reserved. Case is ignored, as Windows and macOS ignore it."""
+    taken = {name.casefold() for name in reserved}
     result = []
     for name in names:
         candidate, number = name, 1

@@ -2,39 +2,23 @@
 
 from __future__ import annotations
 
+import dataclasses
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from sdom_xl import outcome
 from sdom_xl.batch import naming
 from sdom_xl.batch.cluster import run_on_cluster
-from sdom_xl.batch.folder import Folder
+from sdom_xl.batch.folder import KEPT, Folder
 from sdom_xl.batch.job import Job, fingerprint, run_job
+from sdom_xl.batch.plan import Options, Planned, Unread, plan_runs
 from sdom_xl.batch.pool import run_locally
-from sdom_xl.case.case import Case
-from sdom_xl.case.changes import overridden
-from sdom_xl.messages import SdomError, StoppedError
+from sdom_xl.messages import InfeasibleError, SdomError, StoppedError
 from sdom_xl.report.comparison import RunSummary, summarise
-from sdom_xl.scenarios import Scenario, read_study
 
 # Told of each run as it ends: the run, whether it was skipped, and how many are still to be solved.
 Listener = Callable[[RunSummary, bool, int], None]
-
-
-@dataclass(frozen=True)
-class _Planned:
-    name: str
-    suffix: str
-    base: Case | BaseException
-    scenario: Scenario | None = None
-
-    def case(self, gap: float | None, time_limit: float | None) -> Case:
-        if isinstance(self.base, BaseException):
-            raise self.base
-        case = self.scenario.apply(self.base) if self.scenario else self.base
-        return overridden(case, gap=gap, time_limit=time_limit)
 
 
 def run_batch(
@@ -52,28 +36,35 @@ def run_batch(
 ) -> list[RunSummary]:
     """Every run, in the order of workbooks and scenarios. `starting` is told how many need solving."""
     books = list({book.resolve(): book for book in books}.values())
+    planned = plan_runs(books, Options(hours, gap, time_limit), cancel)
     folder = Folder(output, books)
-    planned = list(_plan(books, hours, cancel))
     names = naming.distinct(run.name for run in planned)
-    stems = naming.file_stems(names)
+    readable = {place: run for place, run in enumerate(planned) if isinstance(run, Planned)}
+    unread = {place: run for place, run in enumerate(planned) if isinstance(run, Unread)}
+    # The files of a workbook that cannot be read wait for it to be mended, so no other run may take them.
+    listed = [names[place] for place in readable]
+    held = {place: folder.stems_of(run.name, but=listed) for place, run in unread.items()}
+    reserved = [stem for its in held.values() for stem in its]
+    stems = dict(zip(readable, naming.file_stems(listed, reserved), strict=True))
     results: dict[int, RunSummary] = {}
     fingerprints: dict[int, str] = {}
 
     def failure(place: int, error: BaseException) -> RunSummary:
         if isinstance(error, OSError):
             error = SdomError(f"Cannot replace {error.filename}: {error.strerror}. Close it, and run again.")
-        return summarise(names[place], outcome.failed(error), None)
+        failed = outcome.failed(error)
+        if any(map(folder.has_workbook, held[place] if place in held else [stems[place]])):
+            failed = dataclasses.replace(failed, messages=(*failed.messages, KEPT))
+        return summarise(names[place], failed, None)
 
     for place, run in enumerate(planned):
         try:
-            if isinstance(run.base, BaseException):
-                folder.forget(stems[place])
-                folder.forget_scenarios(run.name, spared=stems)
-            mark = fingerprint(run.case(gap, time_limit))
+            if isinstance(run, Unread):
+                raise run.error
+            mark = fingerprint(run.case())
             if earlier := folder.earlier(stems[place], names[place], mark):
                 results[place] = earlier
             else:
-                folder.forget(stems[place])
                 fingerprints[place] = mark
         except Exception as error:
             results[place] = failure(place, error)
@@ -82,7 +73,7 @@ def run_batch(
 
     todo = list(fingerprints)
     starting(len(todo))
-    jobs = [_builder(names[place], planned[place], gap, time_limit) for place in todo]
+    jobs = [_builder(names[place], readable[place]) for place in todo]
     if scheduler and jobs:
         finished = run_on_cluster(run_job, jobs, scheduler, cancel)
     else:
@@ -90,34 +81,21 @@ def run_batch(
     for turn, done in finished:
         place = todo[turn]
         try:
+            # Only an answer displaces an earlier plan: a new plan, or that there is none.
+            if isinstance(done, InfeasibleError):
+                folder.forget(stems[place])
             if isinstance(done, BaseException):
                 raise done
-            results[place] = folder.keep(stems[place], planned[place].suffix, fingerprints[place], done)
+            results[place] = folder.keep(stems[place], readable[place].suffix, fingerprints[place], done)
         except Exception as error:
             results[place] = failure(place, error)
         listener(results[place], False, len(planned) - len(results))
 
     cancelled = StoppedError("The batch was cancelled before this run ended. Run it again to go on.")
     runs = [results.get(place) or failure(place, cancelled) for place in range(len(planned))]
-    folder.compare(runs, stems)
+    folder.compare(runs, {names[place]: stem for place, stem in stems.items()})
     return runs
 
 
-def _builder(name: str, run: _Planned, gap: float | None, time_limit: float | None) -> Callable[[], Job]:
-    return lambda: Job(name, run.case(gap, time_limit))
-
-
-def _plan(books: Sequence[Path], hours: int | None, cancel: threading.Event) -> Iterator[_Planned]:
-    for book, name in zip(books, naming.book_names(books), strict=True):
-        if cancel.is_set():
-            raise KeyboardInterrupt
-        suffix = book.suffix.lower()
-        try:
-            study = read_study(book, hours=hours)
-        except Exception as error:
-            yield _Planned(name, suffix, error)
-            continue
-        if not study.scenarios:
-            yield _Planned(name, suffix, study.case)
-        for scenario in study.scenarios:
-            yield _Planned(f"{name}: {scenario.name}", suffix, study.case, scenario)
+def _builder(name: str, run: Planned) -> Callable[[], Job]:
+    return lambda: Job(name, run.case())

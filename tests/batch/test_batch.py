@@ -1,4 +1,3 @@
-import json
 import re
 import subprocess
 import sys
@@ -10,7 +9,6 @@ import pandas as pd
 import psutil
 import pytest
 
-from sdom_xl import cli
 from sdom_xl.batch import naming
 from sdom_xl.batch.pool import run_locally
 from sdom_xl.case.example import example_case
@@ -26,16 +24,6 @@ def study(path, price=10, **values):
         [100, 100], pv=[site("=1+1", [1, 0], capex=50)], balancing=[unit(fuel_price=price)], **values
     )
     return write_workbook(path, case)
-
-
-@pytest.fixture
-def batch(tmp_path, capfd):
-    def run(*arguments):
-        code = cli.run(["batch", *map(str, arguments), "-o", str(tmp_path / "out"), "--json"])
-        printed, progress = capfd.readouterr()
-        return code, {result["name"]: result for result in json.loads(printed)}, progress
-
-    return run
 
 
 def test_bad_runs_do_not_stop_the_rest_and_a_second_batch_solves_only_what_changed(tmp_path, batch):
@@ -162,6 +150,5 @@ def test_a_cluster_finishes_the_batch_although_a_worker_is_killed(tmp_path, batc
 def test_gap_and_time_limit_override_each_run_and_count_as_a_change(tmp_path, batch):
     book = study(tmp_path / "study.xlsx", time_limit=1e-9)
     assert batch(book, "--time-limit", 60)[0] == 0
-    code, runs, _ = batch(book, "--time-limit", 60, "--gap", -1)
-    assert (code, runs["study"]["messages"][0]["sheet"]) == (2, "--gap")
+    assert "unchanged" not in batch(book, "--time-limit", 60, "--gap", 0.01)[2]
     assert batch(book)[1]["study"]["status"] == "stopped"

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from sdom_xl import cli, outcome
+from sdom_xl import outcome
 from sdom_xl.batch.folder import Folder
 from sdom_xl.batch.job import Done
 from sdom_xl.report.catalogue import plain_tables
@@ -17,7 +17,7 @@ def kept(path, solutions):
     for stem, (name, solution) in zip(stems, solutions.items(), strict=True):
         done = Done(summarise(name, outcome.solved(solution, ""), solution), b"", plain_tables(solution))
         runs.append(folder.keep(stem, ".xlsx", "mark", done))
-    folder.compare(runs, stems)
+    folder.compare(runs, dict(zip(solutions, stems, strict=True)))
     return folder
 
 
@@ -48,10 +48,3 @@ def test_tables_of_levers_come_and_go_with_their_runs(tmp_path):
     (tmp_path / "lines.csv").write_text("The planner's own")
     kept(tmp_path, {"a": SOLUTIONS["plain"]})
     assert files() == {*usual, "lines"}
-
-
-def test_a_workbook_that_turns_invalid_loses_the_runs_of_its_scenarios(tmp_path):
-    kept(tmp_path / "out", dict.fromkeys(("study: High", "study 2: High"), SOLUTIONS["full"]))
-    (tmp_path / "study.xlsx").write_text("not a workbook")
-    assert cli.run(["batch", str(tmp_path / "study.xlsx"), "-o", str(tmp_path / "out")]) == 2
-    assert {path.name[:17] for path in (tmp_path / "out/runs").iterdir()} == {"run study 2_ High"}

@@ -1,0 +1,86 @@
+"""The runs that a batch is asked for. Nothing here touches the output folder."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sdom_xl.batch import naming
+from sdom_xl.case.case import Case
+from sdom_xl.case.changes import overridden
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.labels import counted
+from sdom_xl.case.ranges import value_complaint
+from sdom_xl.case.settings import Settings
+from sdom_xl.messages import InputError, Message, raise_errors
+from sdom_xl.scenarios import Scenario, read_study
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the command line imposes on every run."""
+
+    hours: int | None
+    gap: float | None
+    time_limit: float | None
+
+
+@dataclass(frozen=True)
+class Planned:
+    name: str
+    suffix: str
+    base: Case
+    scenario: Scenario
+    options: Options
+
+    def case(self) -> Case:
+        case = self.scenario.apply(self.base)
+        return overridden(case, gap=self.options.gap, time_limit=self.options.time_limit)
+
+
+@dataclass(frozen=True)
+class Unread:
+    """Stands for all the runs of a workbook that cannot be read."""
+
+    name: str
+    error: Exception
+
+
+def plan_runs(books: Sequence[Path], options: Options, cancel: threading.Event) -> list[Planned | Unread]:
+    """Raises InputError if an option is at fault, since that is no failure of any one run."""
+    raise_errors(_option_errors(options))
+    runs: list[Planned | Unread] = []
+    for book, name in zip(books, naming.book_names(books), strict=True):
+        if cancel.is_set():
+            raise KeyboardInterrupt
+        try:
+            study = read_study(book)
+        except Exception as error:
+            runs.append(Unread(name, error))
+            continue
+        base = _shortened(study.case, options.hours, book)
+        scenarios = {f"{name}: {scenario.name}": scenario for scenario in study.scenarios}
+        for run, scenario in (scenarios or {name: Scenario("")}).items():
+            runs.append(Planned(run, book.suffix.lower(), base, scenario, options))
+    return runs
+
+
+def _option_errors(options: Options) -> Iterator[Message]:
+    if options.hours is not None and options.hours < 1:
+        yield Message("error", f"The number of hours is {options.hours:,}, but must be 1 or more.", "--hours")
+    for key, flag in (("gap", "--gap"), ("time_limit", "--time-limit")):
+        field, value = field_of(Settings, key), getattr(options, key)
+        if value is not None and (complaint := value_complaint(field, value)):
+            yield Message("error", f"{field.label} {complaint}", flag)
+
+
+def _shortened(case: Case, hours: int | None, book: Path) -> Case:
+    if hours is not None and hours > case.hours:
+        text = (
+            f"The first {hours:,} hours were asked for, but {book} has {counted(case.hours, 'hour')}. "
+            "Ask for no more than that, or leave that workbook out."
+        )
+        raise InputError([Message("error", text, "--hours")])
+    return case if hours is None else case.first_hours(hours)

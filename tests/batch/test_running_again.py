@@ -1,0 +1,90 @@
+"""What a second batch keeps, reuses and compares."""
+
+import pandas as pd
+import pytest
+
+from sdom_xl.batch.folder import KEPT
+from tests.builders import make_case, unit
+from tests.workbooks import build_workbook
+
+DEAR = ("Dear", "Balancing/Gas/Fuel price", "Set to", 30)
+SMALL = ("Small", "Balancing/Gas/Max capacity", "Set to", 200)
+
+
+def study(path, *rows, price=10, hours=2):
+    book = build_workbook(make_case([100] * hours, balancing=[unit(fuel_price=price, min_capacity=50.0)]))
+    sheet = book.create_sheet("Scenarios")
+    for row in (("Scenario", "Input", "Change", "Value"), *rows):
+        sheet.append(row)
+    book.save(path)
+    return path
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def compared(folder):
+    """The runs that have figures in the comparison, and those in a joined file."""
+    comparison, costs = (pd.read_csv(folder / f"{name}.csv") for name in ("comparison", "costs"))
+    return set(comparison.dropna(subset="Total cost ($)")["Run"]), set(costs["Run"])
+
+
+def test_a_wrong_option_is_refused_before_the_folder_is_touched(tmp_path, batch):
+    books = study(tmp_path / "long.xlsx", hours=3), study(tmp_path / "short.xlsx")
+    assert batch(*books, "--hours", 3)[0] == 2
+    assert not (tmp_path / "out").exists()
+    assert batch(*books, "--jobs", 1)[0] == 0
+    before = files(tmp_path / "out")
+    for flag, value in [("--gap", 5), ("--gap", "nan"), ("--time-limit", 0), ("--hours", 0), ("--hours", 3)]:
+        code, runs, _ = batch(*books, flag, value)
+        assert (code, list(runs), runs["batch"]["messages"][0]["sheet"]) == (2, ["batch"], flag)
+        assert files(tmp_path / "out") == before
+    assert "short.xlsx has 2 hours" in runs["batch"]["messages"][0]["text"]
+    code, runs, _ = batch(*books, "--gap", 0.5, "--scheduler", "no-such-protocol://127.0.0.1:1")
+    assert (code, list(runs), files(tmp_path / "out")) == (2, ["batch"], before)
+
+
+@pytest.mark.parametrize("rows", [(), (DEAR, SMALL)])
+def test_a_workbook_that_cannot_be_read_keeps_its_runs_out_of_the_comparison(tmp_path, batch, rows):
+    book, out = study(tmp_path / "study.xlsx", *rows), tmp_path / "out"
+    first = batch(book, "--jobs", 1)[1]
+    before = files(out / "runs")
+    study(book, *rows, ("New", "Carbon prise", "Set to", 5))
+    for wrong in (book, tmp_path / "elsewhere/study.xlsx"):
+        code, runs, progress = batch(wrong)
+        assert (code, list(runs), runs["study"]["output"]) == (2, ["study"], None)
+        assert KEPT.text in progress
+        assert files(out / "runs") == before
+        assert compared(out) == (set(), set())
+    code, runs, progress = batch(study(book, *rows))
+    assert (code, runs, progress.count("unchanged")) == (0, first, len(first))
+    assert compared(out) == (set(first), set(first))
+
+
+def test_only_an_answer_displaces_an_earlier_plan(tmp_path, batch):
+    book, out = study(tmp_path / "study.xlsx", DEAR, SMALL), tmp_path / "out"
+    batch(book, "--jobs", 1)
+    before = files(out / "runs")
+
+    small = batch(study(book, DEAR, (*SMALL[:3], 20)))[1]["study: Small"]
+    assert (small["status"], small["output"], small["messages"][-1]["text"]) == ("invalid", None, KEPT.text)
+    assert compared(out) == ({"study: Dear"}, {"study: Dear"})
+    assert batch(study(book, DEAR, SMALL), "--time-limit", 1e-9, "--jobs", 1)[0] == 4
+    assert compared(out) == (set(), set())
+    assert files(out / "runs") == before
+    assert batch(book)[2].count("unchanged") == 2
+
+    code, _, progress = batch(study(book, DEAR, (*SMALL[:3], 60)))
+    assert (code, KEPT.text in progress) == (3, False)
+    assert {path.name[:15] for path in files(out / "runs")} == {"run study_ Dear"}
+
+
+def test_no_run_takes_the_files_of_a_workbook_that_cannot_be_read(tmp_path, batch):
+    # File names are cut short, so these two differ only by a number.
+    one, other = (study(tmp_path / f"{'x' * 70}{price}.xlsx", DEAR, price=price) for price in (1, 2))
+    batch(one, other, "--jobs", 1)
+    before = files(tmp_path / "out/runs")
+    one.write_text("not a workbook")
+    assert batch(one, other)[2].count("unchanged") == 1
+    assert files(tmp_path / "out/runs") == before
