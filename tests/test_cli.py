@@ -57,6 +57,7 @@ def test_a_copy_leaves_the_book_alone_and_options_reach_the_model(book, command,
     [
         (["--set", "Clean energy target=1"], 3, "infeasible"),
         (["--set", "Clean energy targt=1"], 2, "invalid"),
+        (["--set", "Carbon cap="], 2, "invalid"),
         (["--hours", "3"], 2, "invalid"),
         (["--gap", "nan"], 2, "invalid"),
         (["--no-such-flag"], 2, "invalid"),

@@ -16,7 +16,7 @@ from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHE
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.targets import Target, WrongTarget, find_target, find_zone
-from sdom_xl.case.values import Unreadable, as_text, read_value
+from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value
 from sdom_xl.case.zoning import ZONE_KEYS, full_id
 from sdom_xl.messages import InputError, Message, Severity, raise_errors
 
@@ -124,7 +124,12 @@ def read_change(
     field = ANY_CAPACITY_FACTOR if target.field == CAPACITY_FACTOR else target.field
     if multiply and field.kind not in ("number", "integer"):
         raise _refusal(f"{target.name} is not a number, so it cannot be multiplied. Set it.", origin)
-    if field.kind != "text" and as_text(raw).casefold() == "blank":
+    # An unset shell variable gives an empty value, which must not clear an input unnoticed.
+    if is_blank(raw) and not (multiply or field.required):
+        text = f'{target.name} is given no value. Enter one, or the word "blank" to clear the input.'
+        raise _refusal(text, origin)
+    # A zone may itself be called Blank.
+    if field.key not in ZONE_KEYS and as_text(raw).casefold() == "blank":
         raw = None
     field, factor = (_MULTIPLIER, 1.0) if multiply else (field, target.factor)
     try:

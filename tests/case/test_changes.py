@@ -102,3 +102,15 @@ def test_a_wrong_target_or_value_is_explained(change, words):
     with pytest.raises(InputError) as raised:
         apply_changes(CASE, [change])
     assert words in str(raised.value)
+
+
+@pytest.mark.parametrize("empty", ["", "  "])
+@pytest.mark.parametrize(
+    "path", ["Carbon cap", "Carbon price", "Study name", "Hourly/Nuclear", "Storage/*/Lifetime cycles"]
+)
+def test_an_input_is_cleared_by_the_word_blank_and_not_by_an_empty_value(path, empty):
+    given = apply_changes(CASE, [f"{path}=7"])
+    with pytest.raises(InputError, match=r'--set: .* the word "blank"'):
+        apply_changes(given, [f"{path}={empty}"])
+    cleared = make_case([10, 20], CASE.pv, storage=[store("Li-ion", efficiency=0.8), store("Hydrogen")])
+    assert apply_changes(given, [f"{path}=blank"]) == (cleared if path.startswith("Storage") else CASE)
