@@ -39,7 +39,10 @@ _Sizes = dict[str, list[float | None]]
 
 @dataclass(frozen=True)
 class Built:
-    """How much of a technology a plan has. `name` is the ID of storage or a line, and otherwise `kind`."""
+    """How much of a technology a plan has. `name` is the ID of storage or a line, and otherwise `kind`.
+
+    A line has the MW of its expansion, and is `fixed` if it may have none.
+    """
 
     kind: str
     name: str
@@ -47,11 +50,12 @@ class Built:
     mwh: float
     existing_mw: float = 0.0
     existing_mwh: float = 0.0
+    fixed: bool = False
 
 
 @dataclass(frozen=True)
 class RunSummary:
-    """`built` has each technology that the run could build, and is empty if it found no plan."""
+    """`built` has each technology and line of the run, and is empty if it found no plan."""
 
     name: str
     outcome: Outcome
@@ -84,8 +88,7 @@ def _built(solution: Solution) -> Iterator[Built]:
         if t.kind in _BUILT_KINDS:
             yield Built(t.kind, t.name, t.capacity, t.energy_capacity, t.existing_capacity, t.existing_energy)
     for line, mw in zip(solution.case.lines, solution.plan.line_expansion.tolist(), strict=True):
-        if line.max_expansion:
-            yield Built(LINES, line.id, tidy(mw), 0.0)
+        yield Built(LINES, line.id, tidy(mw), 0.0, fixed=not line.max_expansion)
 
 
 def capacity_header(kind: str, name: str, unit: str = "MW") -> str:
@@ -114,6 +117,9 @@ def comparison_columns(runs: Sequence[RunSummary]) -> dict[str, list[Any]]:
     }
     optional = {header: [getattr(outcome, key) for outcome in outcomes] for header, key in _OPTIONAL.items()}
     used = {header: values for header, values in optional.items() if set(values) - {None}}
+    if UNSERVED_ENERGY in used:
+        # A plan that may leave no demand unserved leaves none.
+        used[UNSERVED_ENERGY] = [None if o.exit_code else o.unserved_energy or 0.0 for o in outcomes]
     totals, details = _capacity_columns(runs)
     return {**columns, **totals, **used, **details, REASON: [run.reason for run in runs]}
 
@@ -138,5 +144,5 @@ def _capacity_columns(runs: Sequence[RunSummary]) -> tuple[_Sizes, _Sizes]:
                     parts[f"Existing {header}"] = old = column(kind, name, existing)
                     pairs = zip(totals[header], old, strict=True)
                     parts[f"New {header}"] = [None if a is None else tidy(a - (b or 0.0)) for a, b in pairs]
-    lines = [built.name for built in every if built.kind == LINES]
+    lines = [built.name for built in every if built.kind == LINES and not built.fixed]
     return totals, {f"Line expansion: {name} (MW)": column(LINES, name, "mw") for name in lines} | parts

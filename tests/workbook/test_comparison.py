@@ -12,7 +12,7 @@ from sdom_xl.report.comparison import Built, RunSummary, comparison_columns, sum
 from sdom_xl.workbook.results.comparison import CHARTED_RUNS, comparison_workbook
 from sdom_xl.workbook.results.layout import NO_COMPARISON
 from sdom_xl.workbook.template import write_workbook
-from tests.builders import make_case, unit
+from tests.builders import line, make_case, make_zonal_case, unit, zone
 from tests.solutions import every_lever, sunny_then_dark
 
 CASE = make_case([100] * 4, balancing=[unit(fuel_price=10)])
@@ -71,7 +71,7 @@ def test_a_lever_gets_columns_only_if_some_run_uses_it():
     ]
     assert {header: values[:2] for header, values in both.items() if header not in usual} == {
         "Emissions (t)": [None, 11 * 4380],
-        "Unserved energy (MWh)": [None, 2 * 4380],
+        "Unserved energy (MWh)": [0, 2 * 4380],
         "Mean price ($/MWh)": [None, pytest.approx((49.5 + 2 * 54.5) / 3)],
         "Demand-weighted price ($/MWh)": [None, 49.6],
         "Clean energy target: marginal cost ($/MWh)": [None, 12],
@@ -91,3 +91,18 @@ def test_a_lever_gets_columns_only_if_some_run_uses_it():
     }
     # The charts of saved workbooks read the columns up to P.
     assert [c.value for c in sheet_of([full])[5][:16]] == [c.value for c in sheet_of([plain])[5][:16]]
+
+
+def test_a_plan_that_may_not_expand_a_line_or_shed_load_has_zeros():
+    def run(most, **settings):
+        link = line(forward_limit=60.0, max_expansion=most, capex=1.0, lifetime=1.0)
+        units = [unit(zone="North"), unit("Peaker", zone="South", fuel_price=10)]
+        zones = [zone("North", [0]), zone("South", [100])]
+        solution = solve(make_zonal_case(zones, [link], balancing=units, **settings))
+        return summarise("", outcome.solved(solution, ""), solution)
+
+    fixed, free = run(0.0), run(25.0, value_of_lost_load=5.0)
+    columns = comparison_columns([fixed, free, FAILED])
+    assert columns["Line expansion: Link (MW)"] == [0, 25, None]
+    assert columns["Unserved energy (MWh)"] == [0, 15, None]
+    assert not {"Line expansion: Link (MW)", "Unserved energy (MWh)"} & set(comparison_columns([fixed]))
