@@ -166,6 +166,9 @@ def header_row(grid: Grid) -> int:
 def _delimiter(text: str) -> str:
     """The separator on the most lines, and then the earliest: names and decimals may hold the others."""
     lines = [re.sub(r'"[^"]*"', "", line) for line in itertools.islice(io.StringIO(text, newline=None), 20)]
+    # The areas file may have one column, and then any separator that shows is part of a name.
+    if any(line.strip().casefold() == layout.ZONE_COLUMN for line in lines):
+        return ","
     return max(",;\t", key=lambda mark: (sum(mark in line for line in lines), -(text + ",;\t").find(mark)))
 
 

@@ -207,3 +207,11 @@ def test_what_cannot_change_the_plan_is_left_out_with_a_warning(tmp_path):
     assert warning.severity == "warning"
     assert "no place for Scale to a year or Emission rate" in warning.text
     assert read_folder(tmp_path).balancing == (unit(),)
+
+
+@pytest.mark.parametrize("names", [("North", "a;b"), ("a;b;c", "d;e"), ("A, B", "c;d")])
+def test_a_separator_in_a_zones_name_comes_back(tmp_path, names):
+    case = two_zones(names)
+    write_folder(case, tmp_path / "out")
+    read = read_folder(tmp_path / "out")
+    assert (read.zones, read.lines) == (case.zones, case.lines)
