@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
-from sdom_xl.case.fields import SHARE, Field
-from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES
+from sdom_xl.case.fields import SHARE, Field, fields_of
+from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Zone
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.targets import Target, WrongTarget, find_target, find_zone
@@ -58,11 +58,8 @@ class Change:
             record = records[address.position]
             value = self._result(getattr(record, key), full_id(case, record), case)
             records[address.position] = dataclasses.replace(record, **{key: value})
-            locations[address] = self.origin
-            # A min above its max is reported at the min, but here it is this change that is to be mended.
-            for least, most in AT_MOST.items():
-                if key == most and _exceeds(getattr(record, least), value):
-                    locations[address._replace(key=least)] = self.origin
+            for blamed in (key, *_upset(record, key, value)):
+                locations[address._replace(key=blamed)] = self.origin
         part: dict[str, Any] = {target.part: records[0] if target.part == "settings" else tuple(records)}
         return dataclasses.replace(case, locations=locations, notes=(*case.notes, note), **part)
 
@@ -79,10 +76,10 @@ class Change:
         # As in Excel, 15 digits: 80% times 1.25 must not come out above 100%.
         product = float(f"{before * self.value:.15g}")
         try:
-            return _checked(field, read_value(field, product, 1.0))
+            return _checked(field, read_value(field, product, 1.0), typed=False)
         except Unreadable as error:
             text = f"multiplied by {self.value:.12g}, {subject(field, owner)} {error}"
-            raise _refusal(text, self.origin) from None
+            raise _refusal(f"{text} Use another multiplier, or set the value.", self.origin) from None
 
     def _zone(self, case: Case) -> str:
         names = [zone.name for zone in case.zones]
@@ -208,10 +205,20 @@ def _split(case: Case, change: str) -> tuple[Target, bool, str]:
     return split_at(signs[-1])
 
 
-def _checked(field: Field, value: Any) -> Any:
-    if complaint := value_complaint(field, value):
+def _checked(field: Field, value: Any, *, typed: bool = True) -> Any:
+    if complaint := value_complaint(field, value, typed=typed):
         raise Unreadable(complaint)
     return value
+
+
+def _upset(record: Any, key: str, value: Any) -> list[str]:
+    """The other inputs at which a fault would be reported, although this change is the one to mend."""
+    keys = [low for low, high in AT_MOST.items() if key == high and _exceeds(getattr(record, low), value)]
+    if isinstance(record, Zone) and getattr(record, key) is None and value is not None:
+        # A new series may need those that go with it, which share its first word: import_limit, import_price.
+        fellows = (field.key for field in fields_of(Zone) if field.key.split("_")[0] == key.split("_")[0])
+        keys += [fellow for fellow in fellows if getattr(record, fellow) is None]
+    return keys
 
 
 def _exceeds(low: Any, high: Any) -> bool:

@@ -44,7 +44,8 @@ def in_range(field: Field, values: Any) -> Any:
     return inside
 
 
-def value_complaint(field: Field, value: Any) -> str | None:
+def value_complaint(field: Field, value: Any, *, typed: bool = True) -> str | None:
+    """A value that was worked out, and not `typed`, gets no guess at what was meant."""
     if value is None and not field.required and field.default is None:
         return None
     if value is None or (field.required and isinstance(value, str) and not tidy(value)):
@@ -56,14 +57,16 @@ def value_complaint(field: Field, value: Any) -> str | None:
     if not isinstance(value, expected):
         return f"is {value!r}, but must be {noun}."
     if field.kind in ("number", "integer") and not in_range(field, float(value)):
-        return range_complaint(field, float(value))
+        return range_complaint(field, float(value), typed=typed)
     return None
 
 
-def range_complaint(field: Field, value: float) -> str:
+def range_complaint(field: Field, value: float, *, typed: bool = True) -> str:
     if not math.isfinite(value):
         return f"is {value}, but must be a finite number."
     complaint = f"is {shown(field, value)}, but must {_allowed(field, value)}."
+    if not typed:
+        return complaint
     if field.key == "reserve_margin" and 1 < value < 2:
         complaint += f" The margin is what lies above the peak. Did you mean {100 * (value - 1):.6g}%?"
     elif field.key == "reserve_margin" and 100 < value < 200:

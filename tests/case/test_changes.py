@@ -114,3 +114,12 @@ def test_an_input_is_cleared_by_the_word_blank_and_not_by_an_empty_value(path, e
         apply_changes(given, [f"{path}={empty}"])
     cleared = make_case([10, 20], CASE.pv, storage=[store("Li-ion", efficiency=0.8), store("Hydrogen")])
     assert apply_changes(given, [f"{path}=blank"]) == (cleared if path.startswith("Storage") else CASE)
+
+
+@pytest.mark.parametrize("path", ["Storage/Li-ion/Round-trip efficiency", "Reserve margin"])
+def test_a_product_out_of_range_is_not_taken_for_a_typing_slip(path):
+    with pytest.raises(InputError) as raised:
+        apply_changes(CASE, [f"{path}=0.8", f"{path}*=1.5"])
+    assert str(raised.value).endswith(
+        "is 1.2, but must lie between 0 and 1. Use another multiplier, or set the value."
+    )

@@ -5,12 +5,13 @@ import pytest
 
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.example import example_case
+from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.messages import InputError
 from sdom_xl.scenarios import read_study
 from sdom_xl.workbook.read_file import read_grids
 from sdom_xl.workbook.reader import is_input_sheet, parse_case, read_case
 from sdom_xl.workbook.template import write_workbook
-from tests.builders import make_case, store, unit
+from tests.builders import make_case, make_zonal_case, store, unit, zone
 from tests.workbooks import build_workbook
 
 CASE = make_case([10, 20], balancing=[unit(fuel_price=4.0, min_capacity=5.0)], storage=[store()])
@@ -19,8 +20,8 @@ HEADER = ("Scenario", "Input", "Change", "Value")
 
 @pytest.fixture
 def book(tmp_path):
-    def write(*rows, header=HEADER, sheet="Scenarios", cells=()):
-        workbook = build_workbook(CASE)
+    def write(*rows, header=HEADER, sheet="Scenarios", cells=(), case=CASE):
+        workbook = build_workbook(case)
         scenarios = workbook.create_sheet(sheet)
         for row in (header, *rows):
             scenarios.append(row)
@@ -101,6 +102,25 @@ def test_a_min_above_its_max_points_at_the_scenario(book, column, value):
     study = read_study(book(["A", f"Balancing/Gas/{column}", None, value]))
     found = check_case(study.scenarios[0].apply(study.case))
     assert [(m.sheet, m.cell) for m in found if m.severity == "error"] == [("Scenarios", "D2")]
+
+
+@pytest.mark.parametrize(
+    ("given", "needed"),
+    [("Import limit", "Import price"), ("Export price", "Export limit"), ("Hydro", "Hydro max")],
+)
+def test_a_new_series_that_lacks_its_fellow_points_at_the_scenario(book, given, needed):
+    keys = ("import_limit", "import_price", "export_limit", "export_price", "hydro", "hydro_max")
+    zones = [zone("West", [1], **{key: [1] for key in keys}), zone("East", [1])]
+    modes = dict.fromkeys(("import_mode", "export_mode"), TradeMode.CAPACITY_ONLY)
+    case = make_zonal_case(zones, hydro_mode=HydroMode.CUSTOM, hydro_budget_hours=1, **modes)
+    rows = [["A", f"Hourly/East: {given}", None, 5], [None, "Hourly/East: Nuclear", None, 1]]
+    rows += [["B", f"Hourly/East: {label}", None, 5] for label in (given, needed)]
+    study = read_study(book(*rows, case=case))
+    half, whole = (
+        [m for m in check_case(scenario.apply(study.case)) if m.severity == "error"]
+        for scenario in study.scenarios
+    )
+    assert ([(m.sheet, m.cell, needed in m.text) for m in half], whole) == ([("Scenarios", "D2", True)], [])
 
 
 def test_a_multiplier_is_not_taken_for_a_value_when_its_column_is_misnamed(book):
