@@ -50,8 +50,8 @@ def run_job(job: Job) -> Done:
     return Done(summarise(job.name, outcome.solved(solution, ""), solution), workbook, tables)
 
 
-def fingerprint(case: Case) -> str:
-    """Changes with any input or setting, and with the version that would solve it."""
+def fingerprint(*parts: Case | str) -> str:
+    """Changes with any input, setting or text, and with the version that would solve the cases."""
     digest = hashlib.sha256(__version__.encode())
 
     def add(value: object) -> None:
@@ -68,5 +68,5 @@ def fingerprint(case: Case) -> str:
         else:
             digest.update(ascii(value).encode())
 
-    add(case)
+    add(parts)
     return digest.hexdigest()

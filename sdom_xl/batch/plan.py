@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sdom_xl.batch import naming
+from sdom_xl.batch.job import fingerprint
 from sdom_xl.case.case import Case
 from sdom_xl.case.changes import overridden
 from sdom_xl.case.fields import field_of
@@ -32,12 +33,19 @@ class Planned:
     name: str
     suffix: str
     base: Case
+    base_fingerprint: str
     scenario: Scenario
     options: Options
 
     def case(self) -> Case:
         case = self.scenario.apply(self.base)
         return overridden(case, gap=self.options.gap, time_limit=self.options.time_limit)
+
+    def fingerprint(self) -> str:
+        """The run's workbook also shows the base case, and a note on each change to it."""
+        case = self.case()
+        notes = (note.text for note in case.notes[len(self.base.notes) :])
+        return fingerprint(case, self.base_fingerprint, *notes)
 
 
 @dataclass(frozen=True)
@@ -61,9 +69,10 @@ def plan_runs(books: Sequence[Path], options: Options, cancel: threading.Event) 
             runs.append(Unread(name, error))
             continue
         base = _shortened(study.case, options.hours, book)
+        mark = fingerprint(base)
         scenarios = {f"{name}: {scenario.name}": scenario for scenario in study.scenarios}
         for run, scenario in (scenarios or {name: Scenario("")}).items():
-            runs.append(Planned(run, book.suffix.lower(), base, scenario, options))
+            runs.append(Planned(run, book.suffix.lower(), base, mark, scenario, options))
     return runs
 
 

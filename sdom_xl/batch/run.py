@@ -11,7 +11,7 @@ from sdom_xl import outcome
 from sdom_xl.batch import naming
 from sdom_xl.batch.cluster import run_on_cluster
 from sdom_xl.batch.folder import KEPT, Folder
-from sdom_xl.batch.job import Job, fingerprint, run_job
+from sdom_xl.batch.job import Job, run_job
 from sdom_xl.batch.plan import Options, Planned, Unread, plan_runs
 from sdom_xl.batch.pool import run_locally
 from sdom_xl.messages import InfeasibleError, SdomError, StoppedError
@@ -61,7 +61,7 @@ def run_batch(
         try:
             if isinstance(run, Unread):
                 raise run.error
-            mark = fingerprint(run.case())
+            mark = run.fingerprint()
             if earlier := folder.earlier(stems[place], names[place], mark):
                 results[place] = earlier
             else:

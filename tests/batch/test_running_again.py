@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from sdom_xl import read_case
 from sdom_xl.batch.folder import KEPT
 from tests.builders import make_case, unit
 from tests.workbooks import build_workbook
@@ -88,3 +89,17 @@ def test_no_run_takes_the_files_of_a_workbook_that_cannot_be_read(tmp_path, batc
     one.write_text("not a workbook")
     assert batch(one, other)[2].count("unchanged") == 1
     assert files(tmp_path / "out/runs") == before
+
+
+def test_a_reused_run_never_tells_of_another_base_or_other_changes(tmp_path, batch):
+    def notes(*rows, price):
+        run = batch(study(tmp_path / "study.xlsx", *rows, price=price), "--jobs", 1)[1]["study: Dear"]
+        base = read_case(run["output"]).balancing[0].fuel_price
+        return base, [message["text"] for message in run["messages"] if message["sheet"] == "Scenarios"]
+
+    told = 'fuel price of "Gas" was changed from {} $/MMBtu to {} $/MMBtu.'.format
+    assert notes(DEAR, price=10) == (10, [told(10, 30)])
+    assert notes(DEAR, price=20) == (20, [told(20, 30)])
+    assert notes((*DEAR[:3], 5), DEAR, price=20) == (20, [told(20, 5), told(5, 30)])
+    progress = batch(study(tmp_path / "study.xlsx", SMALL, (*DEAR[:3], 5), DEAR, price=20))[2]
+    assert "study: Dear: optimal, $6,000, unchanged" in progress
