@@ -121,7 +121,7 @@ class OptionValue:
 class Prices:
     """What one more unit of each thing costs the system. A policy that the study lacks has None."""
 
-    # Zones by hours, in $/MWh
+    # Zones by hours, in $/MWh; NaN in a zone that has no demand and reaches none
     energy: Array
     # Zones by hours: what the net-load rule adds for a MWh more of net load, in $/MWh
     net_load: Array

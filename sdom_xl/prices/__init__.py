@@ -7,6 +7,7 @@ option, and `earnings` checks the prices.
 from __future__ import annotations
 
 import dataclasses
+import math
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.labels import quoted
@@ -49,17 +50,22 @@ def with_prices(solution: Solution, watch: Watch, *, highs_only: bool) -> Soluti
         text = f"The plan stands, but it has no prices: {_WHY_NOT[watch.stop]}"
         warning = case.message("warning", text, Address("settings", 0, "report_prices"))
         return dataclasses.replace(solution, messages=(*solution.messages, warning))
+    energy = priced.prices.energy.copy()
+    energy[[case.zone_number(name) for name in idle]] = math.nan
     return dataclasses.replace(
         solution,
         messages=(*solution.messages, *[_idle_note(idle)] * bool(idle)),
-        prices=dataclasses.replace(priced.prices, options=tuple(map(with_close_call, options))),
+        prices=dataclasses.replace(
+            priced.prices, energy=energy, options=tuple(map(with_close_call, options))
+        ),
         audit=dataclasses.replace(solution.audit, findings=(*solution.audit.findings, finding)),
     )
 
 
 def _idle_note(zones: list[str]) -> Message:
     text = (
-        f"The plan has no demand and no line in {quoted(zones)}, so the hourly prices there mean nothing. "
-        "The cost fall of a site there, or of a line to it, is what it would take alone to pay for both."
+        f"The plan has no demand in {quoted(zones)}, and no line from there to demand elsewhere, so the "
+        "prices there are left blank. The cost fall of a site there, or of a line to it, is what it would "
+        "take alone to pay for both."
     )
     return Message("note", text)

@@ -14,7 +14,7 @@ from sdom_xl.case.inputs import BalancingUnit, Site
 from sdom_xl.solution import UNBUILT, OptionValue, Plan, Prices, Standing
 
 # In $ a MW-year
-_DUST = 1e-3
+DUST = 1e-3
 # The share of its cost by which an option's value may be off
 _CLOSE = 0.01
 
@@ -73,7 +73,7 @@ def line_values(case: Case, plan: Plan, prices: Prices) -> Iterator[OptionValue]
         start, end = (prices.energy[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
         value = year_weight(case) * float(abs(end - start).sum())
         cost = line_payment(case.settings, line) + line.fixed_om
-        state = standing(case, mw, 0.0, 0.0, line.max_expansion, value > cost + _DUST)
+        state = standing(case, mw, 0.0, 0.0, line.max_expansion, value > cost + DUST)
         yield OptionValue(technology="Line", asset=line.id, zone="", standing=state, cost=cost, value=value)
 
 
@@ -91,7 +91,7 @@ def _valued(
     reserve = (asset.capacity_credit or 0.0) * (prices.reserve or 0.0)
     value = energy_value + reserve
     state = standing(
-        case, built, asset.existing_capacity, asset.least_capacity, asset.max_capacity, value > cost + _DUST
+        case, built, asset.existing_capacity, asset.least_capacity, asset.max_capacity, value > cost + DUST
     )
     if barred and state in UNBUILT and not (asset.capacity_credit and prices.reserve is not None):
         state = "Ruled out"

@@ -62,7 +62,7 @@ def zone_mix(case: Case, plan: Plan) -> Table:
 
 def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
     costs = [cost.total for cost in asset_costs(case, plan) if cost.technology == "Line"]
-    price = prices.energy if prices else np.zeros((len(case.zones), case.hours))
+    price = np.nan_to_num(prices.energy) if prices else np.zeros((len(case.zones), case.hours))
     rows: list[Row] = []
     for line, added, flow, cost, (full_forward, full_reverse) in zip(
         case.lines, plan.line_expansion, plan.flow, costs, _congested(case, plan), strict=True

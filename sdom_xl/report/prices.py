@@ -44,8 +44,10 @@ class MarginalCost(NamedTuple):
 def system_prices(case: Case, prices: Prices) -> tuple[float, float | None]:
     """The zones' mean prices weighted by their demand, and the price of the average MWh of demand."""
     demand = np.array([zone.demand for zone in case.zones])
-    mean = _weighted(prices.energy.mean(axis=1), demand.sum(axis=1))
-    return tidy(prices.energy.mean()) if mean is None else mean, _weighted(prices.energy, demand)
+    # A zone without prices has no demand, and so no weight.
+    energy = np.nan_to_num(prices.energy)
+    mean = _weighted(energy.mean(axis=1), demand.sum(axis=1))
+    return tidy(energy.mean()) if mean is None else mean, _weighted(energy, demand)
 
 
 def _weighted(price: Array, demand: Array) -> float | None:

@@ -137,15 +137,63 @@ def test_an_option_that_the_plan_builds_only_within_the_gap_is_a_close_call():
 
 def test_a_remote_site_and_its_line_must_each_make_up_the_whole_shortfall():
     # Together they cost 170 and would save 100 of fuel.
-    case = make_zonal_case(
-        [zone("North", [0, 0]), zone("South", [100, 100])],
-        [line(max_expansion=500, capex=80, lifetime=1)],
-        wind=[site(profile=[1, 1], capex=90, zone="North")],
-        balancing=[unit(zone="South", fuel_price=50)],
-    )
-    solution = solve(asking(case))
+    solution = solve(asking(remote()))
     assert [o.cost_fall for o in solution.prices.options if o.asset != "Gas"] == near([70, 70])
-    assert 'no demand and no line in "North"' in solution.messages[-1].text
+    assert 'no demand in "North", and no line' in solution.messages[-1].text
+    assert np.isnan(solution.prices.energy[0]).all()
+    assert solution.prices.energy[1] == near([50, 50])
+
+
+def remote(link=(), wind=(), **inputs):
+    """A MW of wind and line together would save 100 of fuel."""
+    return make_zonal_case(
+        [zone("North", [0, 0]), zone("South", [100, 100])],
+        [line(**{"max_expansion": 500, "capex": 80, "lifetime": 1, **dict(link)})],
+        wind=[site(**{"profile": [1, 1], "capex": 90, "zone": "North", **dict(wind)})],
+        balancing=[unit(zone="South", fuel_price=50)],
+        **inputs,
+    )
+
+
+@pytest.mark.parametrize(
+    ("link", "wind", "name", "expected"),
+    [
+        ({"max_expansion": 0}, {}, "Link", ("No room", 80, 10)),
+        ({"max_expansion": 0, "capex": 4}, {}, "Link", ("At max", 4, 10)),
+        ({"max_expansion": 0, "capex": 4}, {"capex": 900}, "Link", ("No room", 4, 0)),
+        ({"max_expansion": 0}, {"max_capacity": 0}, "Link", ("No room", 80, 0)),
+        ({"max_expansion": 0}, {"existing_capacity": 5}, "Link", ("At max", 80, 100)),
+        ({}, {"max_capacity": 0}, "Site", ("No room", 90, 20)),
+        ({}, {"max_capacity": 0, "capex": 15}, "Site", ("At max", 15, 20)),
+        ({"max_expansion": 0}, {"max_capacity": 0, "capex": 1}, "Site", ("No room", 1, 0)),
+        ({"max_expansion": 0}, {"min_capacity": 5, "max_capacity": 5}, "Site", ("At min", 90, 0)),
+    ],
+    ids=str,
+)
+def test_a_remote_limit_is_worth_what_is_left_once_the_other_half_is_paid(link, wind, name, expected):
+    assert option(priced(remote(link, wind)), name) == expected
+
+
+@pytest.mark.parametrize("coupled", [True, False])
+def test_remote_storage_without_room_earns_nothing_from_prices_that_do_not_exist(coupled):
+    battery = store(zone="North", max_power=0, power_capex=1, energy_capex=1, min_duration=1, coupled=coupled)
+    case = remote({"max_expansion": 0}, {"profile": [1, 0]}, storage=[battery])
+    standing, _, value = option(priced(case), "Battery")
+    assert (standing, value) == ("No room", 0)
+
+
+def test_zones_that_reach_only_each_other_have_no_prices_either():
+    case = remote()
+    case = replace(
+        case,
+        zones=(*case.zones, zone("Cape", [0, 0])),
+        lines=(*case.lines, replace(line(to_zone="Cape", forward_limit=9, reverse_limit=9), id="Spur")),
+        wind=(replace(case.wind[0], zone="Cape"),),
+    )
+    prices = priced(case)
+    assert np.isnan(prices.energy[:, 0]).tolist() == [True, False, True]
+    assert option(prices, "Link") == ("Not built", 80, 10)
+    assert option(prices, "Site") == ("Not built", 90, 20)
 
 
 def test_caps_and_the_reserve_margin_have_prices():

@@ -17,11 +17,14 @@ def price_duration(solution: Solution, used: Used) -> Plot:
     if solution.prices is None:
         return Plot()
     case = solution.case
-    largest = sorted(range(len(case.zones)), key=lambda z: -case.zones[z].demand.sum())
+    priced = np.flatnonzero(~np.isnan(solution.prices.energy[:, 0])).tolist()
+    if not priced:
+        return Plot()
+    largest = sorted(priced, key=lambda z: -case.zones[z].demand.sum())
     shown = dict(zip(ZONE_SLOTS, sorted(largest[: len(ZONE_SLOTS)]), strict=False))
     prices = solution.prices.energy[list(shown.values())]
     cut = _cut_off(prices)
-    remark = f" of the {len(shown)} largest zones" if len(shown) < len(case.zones) else ""
+    remark = f" of the {len(shown)} largest zones" if len(shown) < len(priced) else ""
     if prices.max() > cut:
         remark += f", cut off at {dollars(cut)} (the highest is {dollars(prices.max())})"
     if prices.min() < -cut:
