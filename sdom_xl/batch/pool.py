@@ -103,6 +103,10 @@ def _serve(pipe: Any) -> None:
 
     # Ctrl-C reaches every process of a terminal, and is the parent's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Pyomo makes a lock on loading. Under "spawn" it has a name, and is said to leak if a worker is killed.
+    # A worker starts no processes, so nothing else depends on the method.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
     startup.share_the_machine()
     while True:
         try:

@@ -101,6 +101,16 @@ def test_cancelling_ends_the_workers():
     ]
 
 
+def test_cancelling_prints_no_warning():
+    script = (
+        "import threading, time; from sdom_xl.batch.pool import run_locally; cancel = threading.Event()\n"
+        "for place, _ in run_locally(time.sleep, [lambda: 0, lambda: 600], 1, cancel):\n"
+        "    print(place); threading.Timer(0.5, cancel.set).start()"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("0\n", "")
+
+
 def test_a_cluster_finishes_the_batch_although_a_worker_is_killed(tmp_path, batch):
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
     template.write_workbook(example_case().first_hours(400), tmp_path / "example.xlsx")
