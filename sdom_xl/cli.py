@@ -310,4 +310,5 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     startup.collect_garbage_rarely()
     terminal.tolerate_any_text()
+    terminal.tolerate_closed_pipes()
     terminal.leave(run(sys.argv[1:]))

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -131,6 +132,20 @@ def test_nothing_is_overwritten_without_force(book, command, tmp_path, verb):
     assert "--force" in errors
     assert command(verb, *arguments, "--force")[0] == 0
     assert target.read_bytes() != b"mine"
+
+
+@pytest.mark.parametrize(("closed", "unbuffered"), [("stdout", ""), ("stdout", "1"), ("stderr", "")])
+def test_a_reader_that_leaves_early_is_no_fault(book, tmp_path, closed, unbuffered):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run(
+        [sys.executable, "-m", "sdom_xl", "batch", book, "-o", tmp_path / "out"],
+        env={**os.environ, "PYTHONUNBUFFERED": unbuffered},
+        **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, closed: writing},
+    )
+    os.close(writing)
+    assert (done.returncode, len((done.stdout or done.stderr).splitlines())) == (0, 1)
+    assert "optimal" in (tmp_path / "out/comparison.csv").read_text("utf-8-sig")
 
 
 def test_the_first_ctrl_c_cancels_and_the_second_aborts():
