@@ -169,7 +169,7 @@ def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] 
         changes = [f"{label}={value}" for label, value in changes.items()]
     for change in [changes] if isinstance(changes, str) else changes:
         try:
-            target, multiply, text = _split(case, change)
+            target, multiply, text = _split(case, str(change))
         except WrongTarget as error:
             errors.append(_message("error", str(error), _COMMAND_LINE))
             continue

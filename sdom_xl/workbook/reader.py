@@ -6,6 +6,7 @@ import dataclasses
 import functools
 import os
 from collections.abc import Iterable, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -100,7 +101,11 @@ def draft_case(
     case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, reading.first_stamps)))
     findings = [*reading.messages, *change_errors, *check_case(case, reading.unread | refused)]
     errors = [message for message in findings if message.severity == "error"]
-    if hours is not None and case.hours:
+    if isinstance(hours, bool) or not isinstance(hours, Integral | None):
+        errors.append(
+            Message("error", f"The number of hours is {hours!r}, but must be an integer, such as 24.")
+        )
+    elif hours is not None and case.hours:
         try:
             case = case.first_hours(hours)
         except InputError as error:

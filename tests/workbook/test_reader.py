@@ -1,5 +1,6 @@
 import datetime as dt
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -132,6 +133,18 @@ def test_all_errors_come_at_once(read):
     assert places[0] == "--set"
     assert "first 9 hours" in found[1]
     assert places[2:] == ["Settings!B5", "PV!B2", "Storage!F3", "Hourly!B2", "Hourly!B3"]
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"hours": 2.0}, {"hours": "2"}, {"hours": True}, {"changes": [("Discount rate", 0.05)]}]
+)
+def test_an_argument_of_the_wrong_type_is_an_input_error(read, wrong):
+    with pytest.raises(InputError, match=r'must be an integer|has no "="'):
+        read({}, **wrong)
+
+
+def test_hours_may_be_a_numpy_integer(read):
+    assert read({}, hours=np.int64(2)).hours == 2
 
 
 def test_changes_come_before_the_checks_and_hours_after(read):
