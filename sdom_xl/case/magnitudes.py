@@ -10,7 +10,7 @@ import numpy as np
 
 from sdom_xl.case.calendar import HOURS_IN_YEAR, year_weight
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.fields import SHARE, Field, field_of, fields_of
+from sdom_xl.case.fields import SHARE, YEARS, Field, field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Line, Zone
 from sdom_xl.case.labels import also, subject, zone_series
 from sdom_xl.case.ranges import shown
@@ -47,6 +47,7 @@ _USUAL_OF_LINES = {"capex": _Usual(2, 50_000, "$/MW"), "fixed_om": _Usual(0, 2_0
 _LEAST_SHARE = {"efficiency": 0.05, "discount_rate": 0.005, "clean_target": 0.01}
 _LEAST_SHARE |= {"reserve_margin": 0.01, "investment_credit": 0.01}
 _WIDEST_GAP = 0.2
+_FIRST_DATE, _LAST_DATE = 1950, 2200
 _LARGEST_ASSET_MW = 200_000
 _LARGEST_DEMAND_MW = 2_000_000
 _LOWEST_PEAK_PRICE = 1.0
@@ -143,6 +144,8 @@ def _doubt(field: Field, value: Any, bounds: dict[str, _Usual], peak: float, who
         return f"far below the usual. {meant}"
     if field.key == "gap" and value > _WIDEST_GAP:
         return f"so a plan far dearer than the best may be accepted. Did you mean {value:.6g}%?"
+    if field.unit == YEARS and _FIRST_DATE <= value <= _LAST_DATE:
+        return "which looks like a calendar year. Enter the number of years that it lasts."
     if usual := bounds.get(field.key):
         if value / field.unit.factor > usual.most:
             return f"far above the usual. Is it in {usual.likely_unit}? Then divide it by 1,000."

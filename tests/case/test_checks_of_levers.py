@@ -92,6 +92,15 @@ WARNINGS = {
     "Carbon price and Carbon cap have no effect": single(carbon_price=50, carbon_cap=0),
     '"Coal" burns fuel but has no emission rate': single(balancing=[GAS, unit("Coal")], carbon_cap=1e5),
     "imports escape the Carbon price": single(balancing=[GAS], carbon_price=50, **IMPORTS),
+    "2,035 years, which looks like a calendar year": single(production_credit_years=2035),
+    "2,050 years, which looks like a calendar year": single(balancing=[unit(lifetime=2050)]),
+    '"battery" is spelt "Battery" in another zone': zonal(
+        storage=[store(zone="North"), store("battery", zone="South")]
+    ),
+    '"GAS" is spelt "Gas" in another zone': zonal(balancing=[unit(zone="North"), unit("GAS", zone="South")]),
+    'use the name "Hydro" for another technology': zonal(
+        storage=[store("Hydro", zone="North"), store("Hydro", zone="South")]
+    ),
     "Unserved energy cap has no effect": single(unserved_cap=10),
     "Value of lost load has no effect": single(value_of_lost_load=9000, clean_target=1),
     "both its investment credit and the Wind production credit": single(

@@ -9,6 +9,7 @@ from sdom_xl.case.checks.cells import check_cells
 from sdom_xl.case.checks.horizon import check_horizon
 from sdom_xl.case.checks.hourly import check_hourly
 from sdom_xl.case.checks.levers import lever_errors, lever_warnings
+from sdom_xl.case.checks.names import name_warnings
 from sdom_xl.case.checks.network import check_zones, island_warnings
 from sdom_xl.case.checks.review import Review
 from sdom_xl.case.inputs import HOURLY_SHEET
@@ -30,5 +31,6 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     checks = (check_zones, check_cells, check_hourly, lever_errors, check_horizon)
     messages = [message for check in checks for message in check(review)]
     if not review.faulty:
-        messages += [*island_warnings(case), *lever_warnings(case), *magnitude_warnings(case)]
+        doubts = (island_warnings, lever_warnings, magnitude_warnings, name_warnings)
+        messages += [message for doubt in doubts for message in doubt(case)]
     return messages

@@ -1,0 +1,39 @@
+"""Warns of IDs that the results, which add up by name, would split or confuse."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.labels import id_key
+from sdom_xl.messages import Message
+
+# A storage technology is listed under its ID, beside these.
+_OTHER_TECHNOLOGIES = (
+    *("PV", "Wind", "Hydro", "Nuclear", "Other renewables", "Balancing"),
+    *("Imports", "Exports", "Lines", "Unserved energy"),
+)
+
+
+def name_warnings(case: Case) -> Iterator[Message]:
+    """For a case without errors."""
+    for part in ("balancing", "storage"):
+        spellings: dict[str, list[str]] = {}
+        for position, asset in enumerate(getattr(case, part)):
+            known = spellings.setdefault(id_key(asset.id), [])
+            if asset.id in known:
+                continue
+            known.append(asset.id)
+            if known[1:]:
+                text = (
+                    f'"{asset.id}" is spelt "{known[0]}" in another zone, so the results list them apart. '
+                    "To have them added up, spell them alike."
+                )
+            elif part == "storage" and id_key(asset.id) in map(id_key, _OTHER_TECHNOLOGIES):
+                text = (
+                    f'the results use the name "{asset.id}" for another technology, so a lookup could find '
+                    f'the wrong row. Rename this one, to "{asset.id} storage" say.'
+                )
+            else:
+                continue
+            yield case.message("warning", text, Address(part, position, "id"))
