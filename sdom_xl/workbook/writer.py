@@ -39,7 +39,8 @@ def write_results(solution: Solution, workbook: str | Path, output: str | Path |
 
     Result sheets of an earlier run are replaced, and all else is kept. An .xlsx copy of an .xlsm has
     no macros or buttons. A file that is open, read-only or changed since `read_case` is left alone: the
-    results go to a new file beside it, and the "sdom_xl" logger warns of that.
+    results go to a new file beside it, and the "sdom_xl" logger warns of that. It also warns if `workbook`
+    is not the one that was solved.
     """
     saved = save_results(solution, *_paths(workbook, output))
     for warning in saved.warnings:
@@ -73,6 +74,9 @@ def save_results(solution: Solution, source: Path, target: Path, seen: bytes | N
     elif _version_on_disk(source) != version:
         text = f"{source} has changed since it was read. The copy has the inputs that were solved."
         warnings = (Message("warning", text),)
+    if original and version != _version(original.content):
+        text = f"The results are those of {original.path}, and may not match the inputs in {target}."
+        warnings += (Message("warning", text),)
     try:
         if seen is not None and _version_on_disk(target) != seen:
             raise SdomError(

@@ -135,6 +135,15 @@ def test_our_own_writes_are_no_change_but_the_planners_are(book, caplog):
     assert sdom_xl.read_case(book) == OTHER
 
 
+def test_results_written_into_another_study_draw_a_warning(book, caplog):
+    solution, twin = sdom_xl.solve(sdom_xl.read_case(book)), book.with_name("twin.xlsx")
+    twin.write_bytes(book.read_bytes())
+    sdom_xl.write_results(solution, twin)
+    assert not caplog.messages
+    sdom_xl.write_results(solution, write_workbook(book.with_name("other.xlsx"), OTHER))
+    assert "may not match the inputs" in caplog.text
+
+
 def test_force_does_not_replace_an_open_workbook(book, capfd):
     before = book.read_bytes()
     book.with_name("~$study.xlsx").touch()
