@@ -93,8 +93,9 @@ class OptionValue:
     """What one more MW of a site, unit, storage technology or line costs and earns, in $ a year.
 
     `cost` is CAPEX and fixed O&M, less the investment credit. `value` is what the MW earns at the prices of
-    energy and of every policy, less its operating costs. For storage, the MW is of discharge power, with
-    the charge power and MWh that go with it. A unit is "Ruled out" if no policy lets it run or count.
+    energy and of every policy, less its operating costs. For storage, the MW is of discharge power, or of
+    charge power if `per_charge_power`, with all that goes with it. A unit is "Ruled out" if no policy lets
+    it run or count.
     """
 
     technology: str
@@ -103,6 +104,7 @@ class OptionValue:
     standing: Standing
     cost: float
     value: float
+    per_charge_power: bool = False
 
     @property
     def limit_value(self) -> float | None:

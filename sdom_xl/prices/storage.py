@@ -29,7 +29,7 @@ def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver)
         alone = _Alone(store, j, priced, linear)
         sizes = np.array([getattr(plan, key)[j] for key in _SIZES])
         new = sizes - alone.existing
-        state = _standing(case, store, sizes, pays=False)
+        state, by_charge = _standing(case, store, sizes, pays=False), False
         if state in _NOTHING_NEW:
             cost, value = alone.first_mw()
             if state == "No room" and value > cost:
@@ -43,8 +43,15 @@ def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver)
             power = new[:_ENERGY].max() if state == "At max" else new[_DISCHARGE] or new[_CHARGE]
             cost = float(alone.unit_costs @ new / power) if power > 0 else alone.first_mw()[0]
             value = cost + float(gain)
+            by_charge = not store.coupled and bool(power > 1.000001 * new[_DISCHARGE])
         yield OptionValue(
-            technology="Storage", asset=store.id, zone=store.zone, standing=state, cost=cost, value=value
+            technology="Storage",
+            asset=store.id,
+            zone=store.zone,
+            standing=state,
+            cost=cost,
+            value=value,
+            per_charge_power=by_charge,
         )
 
 

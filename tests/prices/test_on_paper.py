@@ -256,6 +256,15 @@ def test_storage_is_valued_at_its_best_duration(changes, expected):
     assert option(priced(arbitrage(**changes)), "Battery") == expected
 
 
+def test_storage_at_its_max_of_charge_power_is_valued_per_mw_of_that():
+    # The 5 MWh of the one cheap hour come out over three dear ones: 5 + 5 / 3 + 25 buys 40.
+    battery = store(power_capex=2, energy_capex=5, min_duration=1, max_duration=4, max_power=5, coupled=False)
+    prices = priced(make_case([100] * 4, storage=[battery], **imports([999] * 4, [1, 9, 9, 9])))
+    assert option(prices, "Battery") == ("At max", (5 + 5 / 3 + 25) / 5, 8)
+    assert prices.options[-1].per_charge_power
+    assert not priced(arbitrage(power_capex=2, max_power=5, coupled=False)).options[-1].per_charge_power
+
+
 def test_only_the_hours_that_the_relaxation_breaks_are_fixed():
     assert priced(arbitrage(efficiency=0.8, power_capex=0, energy_capex=1, max_power=5)).fixed_hours == 0
     # In the first hour the relaxation would charge and discharge at once, to earn the credit on what is

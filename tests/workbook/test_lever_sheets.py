@@ -11,17 +11,19 @@ import openpyxl
 import pytest
 from openpyxl.utils.escape import unescape
 
-from sdom_xl import result_tables, write_results
+from sdom_xl import result_tables, solve, write_results
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.workbook.results import USUAL_SHEETS, chart_data, plots, table_sheets
 from sdom_xl.workbook.results.layout import UNUSED
+from sdom_xl.workbook.results.price_plot import price_duration
 from sdom_xl.workbook.results.summary import FINISHED_CELL
-from tests.builders import make_case, site, store
+from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.packages import package_faults
 from tests.planner_files import load, saved_by_openpyxl
 from tests.solutions import every_lever, make_solution, sunny_then_dark
 from tests.workbook.test_results import chart_parts, opened, plotted, written
 from tests.workbook.test_version_1 import SAVED
+from tests.workbooks import write_workbook
 
 SOLUTION = every_lever()
 BOOK = opened(SOLUTION)
@@ -224,3 +226,31 @@ def test_a_close_call_is_explained_only_where_there_is_one():
     assert "Close call" not in notes(BOOK["Value"])
     assert "a smaller fall may do" in notes(BOOK["Value"])
     assert not re.search("binar|linear", notes(BOOK["Value"]) + notes(BOOK["Prices"]))
+
+
+def test_storage_that_is_valued_by_its_charge_power_is_named():
+    battery = {"technology": "Storage", "asset": "Battery", "zone": "South", "per_charge_power": True}
+    options = (dataclasses.replace(SOLUTION.prices.options[0], **battery),)
+    by_charge = dataclasses.replace(SOLUTION, prices=dataclasses.replace(SOLUTION.prices, options=options))
+    assert 'per kW of charge power for "South: Battery"' in str(filled(opened(by_charge)["Value"]))
+    assert "charge power" not in str(filled(BOOK["Value"]))
+
+
+def test_a_zone_without_prices_is_blank_and_spoils_no_total(tmp_path):
+    case = make_zonal_case(
+        [zone("North", [0, 0]), zone("South", [100, 100])],
+        [line()],
+        balancing=[unit(zone="South", fuel_price=50)],
+        report_prices=True,
+    )
+    solution = solve(case)
+    book = load(write_results(solution, write_workbook(tmp_path / "far.xlsx", case)))
+    assert ["North"] in filled(book["Prices"])
+    assert ["Whole system", 50, 50] in filled(book["Prices"])
+    assert [row[5] for row in list(book["Dispatch"].values)[4:]] == [None, None, 50, 50]
+    assert result_tables(solution).lines["Congestion rent ($)"].tolist() == [0]
+    assert list(price_duration(solution, {}).names.values()) == ["South"]
+
+
+def test_zones_say_that_a_shortage_could_fall_elsewhere():
+    assert "goes unserved is arbitrary" in BOOK["Zones"]["A3"].value

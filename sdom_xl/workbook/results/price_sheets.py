@@ -6,7 +6,7 @@ import dataclasses
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
 from sdom_xl.case.case import Case
-from sdom_xl.case.labels import counted
+from sdom_xl.case.labels import counted, quoted, tagged
 from sdom_xl.report.levers import cost_kinds, has_zones
 from sdom_xl.report.prices import hourly_prices, marginal_costs, options, system_prices, zone_prices
 from sdom_xl.report.totals import scaling_note
@@ -83,6 +83,11 @@ def value_layout(case: Case, plan: Plan, prices: Prices) -> SheetLayout:
     below = [_CLOSE_CALL] if any(option.standing == "Close call" for option in prices.options) else []
     if prices.fixed_hours:
         below.append(_FIXED_CHOICES)
+    if by_charge := [tagged(o.zone, o.asset) for o in prices.options if o.per_charge_power]:
+        below.append(
+            f"Cost and value are per kW of charge power for {quoted(by_charge, most=3)}, where more of that "
+            "is added than of discharge power."
+        )
     first = layout.blocks[-1].row + len(prices.options) + 1
     return dataclasses.replace(
         layout,

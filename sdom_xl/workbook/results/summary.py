@@ -258,7 +258,7 @@ def _worst_violation(audit: Audit) -> str:
 
 
 def _amount(value: float, unit: str) -> str:
-    digits = f"{value:,.{DECIMALS}f}".rstrip("0").rstrip(".")
+    digits = f"{value:,.{2 if value >= 1 else DECIMALS}f}".rstrip("0").rstrip(".")
     return f"${digits}" if unit == "$" else f"{digits} {unit}".strip()
 
 

@@ -21,6 +21,7 @@ _LINES_NOTE = (
     "A limit is its highest in any hour, before expansion. A line is congested while its flow is at that "
     "hour's limit, expansion included, and no other path has room."
 )
+_UNSERVED_NOTE = "While a line has room, which of its zones goes unserved is arbitrary."
 _RENT_NOTE = " Congestion rent is flow times the difference in price."
 
 
@@ -44,7 +45,8 @@ def zones_layout(solution: Solution) -> SheetLayout:
 
     # Peaks and shortfalls need not fall in the same hours.
     summed = [h for h in zones if not h.endswith(("Peak demand (MW)", "hours", "($/MWh)"))]
-    blocks = [*heading(ZONES, _NOTE), line(2, scaling_note(case), "note")]
+    remark = f"{scaling_note(case)} {_UNSERVED_NOTE * bool(case.lines and plan.unserved.any())}".strip()
+    blocks = [*heading(ZONES, _NOTE), line(2, remark, "note")]
     blocks += table_blocks(_HEADER_ROW, zones, summed)
     heights = {0: TITLE_HEIGHT, _HEADER_ROW: _HEADER_HEIGHT}
     for title, note, table in below:
