@@ -5,7 +5,7 @@ from sdom_xl.case.changes import apply_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import TABLES, Line
-from sdom_xl.case.settings import Settings
+from sdom_xl.case.settings import Settings, TradeMode
 from sdom_xl.messages import InputError
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
@@ -126,3 +126,21 @@ def test_a_wrong_zone_or_line_is_explained(change, words):
     with pytest.raises(InputError) as raised:
         apply_changes(CASE, [change])
     assert words in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("change", "remedy"),
+    [
+        ("PV/*/Capacity factor*=3", "Use a smaller value or multiplier."),
+        ("Hourly/South: Import limit=5", 'Give "Hourly/South: Import price" a value too'),
+    ],
+)
+def test_a_fault_that_a_change_causes_in_a_series_has_a_remedy_for_the_change(change, remedy):
+    case = make_zonal_case(
+        [zone("North", [1, 1], import_limit=[1, 1], import_price=[9, 9]), zone("South", [1, 1])],
+        [line()],
+        pv=[site(profile=[0.5, 0.5], zone="North")],
+        import_mode=TradeMode.CAPACITY_ONLY,
+    )
+    (error,) = (m for m in check_case(apply_changes(case, [change])) if m.severity == "error")
+    assert (error.sheet, remedy in error.text) == ("--set", True)

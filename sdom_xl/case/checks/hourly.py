@@ -12,13 +12,15 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks.review import Review
 from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
-from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
+from sdom_xl.case.labels import also, counted, label_key, listing, quoted, subject, tagged, zone_series
 from sdom_xl.case.ranges import in_range, range_complaint, shown
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, full_id
 from sdom_xl.messages import Message
 
 _ALLOW_HIGH = field_of(Settings, "allow_high_capacity_factors")
+# Where a change can be written
+_CHANGES = (label_key("Scenarios"), label_key("--set"))
 
 
 class _Mode(NamedTuple):
@@ -97,6 +99,10 @@ def _values(review: Review, series: _Series) -> Iterator[Message]:
         )
 
 
+def _is_changed(case: Case, address: Address) -> bool:
+    return label_key(case.message("note", "", address).sheet or "") in _CHANGES
+
+
 def _high_capacity_factors(review: Review, table: Table) -> Iterator[Message]:
     case, high = review.case, []
     if not review.sound("settings", 0, _ALLOW_HIGH.key) or case.settings.allow_high_capacity_factors:
@@ -109,13 +115,15 @@ def _high_capacity_factors(review: Review, table: Table) -> Iterator[Message]:
     if high:
         site, address, above = high[0]
         others = quoted(full_id(case, other) for other, _, _ in high[1:])
+        remedy = "Are these percentages? Then divide them by 100."
+        if _is_changed(case, address):
+            remedy = "Use a smaller value or multiplier."
         text = (
             f"{subject(CAPACITY_FACTOR, full_id(case, site))} in hour {above[0] + 1:,} is "
             f"{shown(CAPACITY_FACTOR, site.profile[above[0]])}, but must lie between 0 and 1."
             + also(len(above) - 1)
             + (f" There are values above 1 for {others} too." if others else "")
-            + " Are these percentages? Then divide them by 100. "
-            f'If they are meant, set "{_ALLOW_HIGH.label}" to Yes.'
+            + f' {remedy} If they are meant, set "{_ALLOW_HIGH.label}" to Yes.'
         )
         yield case.message("error", text, address, above[0])
 
@@ -144,11 +152,17 @@ def _needed_series(review: Review, mode: _Mode) -> Iterator[Message]:
         otherwise = f"clear {given}" if givers[1:] else f"set {label} to {mode.off}"
         for key in mode.needed:
             if getattr(zone, key) is None and review.sound("zones", position, key):
+                address, field = Address("zones", position, key), field_of(Zone, key)
+                remedy = f"Fill in that column, or {otherwise}."
+                # A change that gives a zone a series is blamed for the fellow that it lacks.
+                if _is_changed(review.case, address):
+                    path = f"{HOURLY_SHEET}/{tagged(zone.name, field.label)}"
+                    remedy = f'Give "{path}" a value too, or take this change out.'
                 text = (
-                    f'"{tagged(zone.name, field_of(Zone, key).header)}" has no values, but is needed when '
-                    f"{label} is set to {chosen}. Fill in that column, or {otherwise}."
+                    f'"{tagged(zone.name, field.header)}" has no values, but is needed when '
+                    f"{label} is set to {chosen}. {remedy}"
                 )
-                yield review.error(text, Address("zones", position, key))
+                yield review.error(text, address)
 
 
 def _lengths(review: Review, every: list[_Series]) -> Iterator[Message]:
