@@ -12,7 +12,14 @@ import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.fields import SHARE, Field, fields_of
-from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Zone
+from sdom_xl.case.inputs import (
+    ANY_CAPACITY_FACTOR,
+    CAPACITY_FACTOR,
+    HOURLY_SHEET,
+    SCENARIOS_SHEET,
+    TABLES,
+    Zone,
+)
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.targets import Target, WrongTarget, find_target, find_zone
@@ -160,6 +167,12 @@ def overridden(case: Case, **settings: float | None) -> Case:
     return dataclasses.replace(
         case, settings=dataclasses.replace(case.settings, **given), locations={**case.locations, **origins}
     )
+
+
+def is_changed(case: Case, address: Address) -> bool:
+    """Whether a fault at this input is reported at a change, and not at the input's own cell."""
+    sheet = case.message("note", "", address).sheet or ""
+    return label_key(sheet) in map(label_key, (SCENARIOS_SHEET, _COMMAND_LINE.sheet))
 
 
 def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] = ()) -> Changed:

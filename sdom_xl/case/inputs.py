@@ -320,6 +320,7 @@ TABLES = (
 START_SHEET = "Start"
 SETTINGS_SHEET = "Settings"
 HOURLY_SHEET = "Hourly"
+SCENARIOS_SHEET = "Scenarios"
 HOUR_HEADER = "Hour"
 FORMAT_VERSION_LABEL = "Workbook format version"
 FORMAT_VERSION = 1

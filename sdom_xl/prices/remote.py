@@ -14,8 +14,9 @@ import numpy as np
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.zoning import joined_zones
-from sdom_xl.prices.options import DUST
+from sdom_xl.prices.options import DUST, standing
 from sdom_xl.prices.pricing import Priced, most_solves, solved
+from sdom_xl.prices.storage import SIZES
 from sdom_xl.solution import UNBUILT, Array, OptionValue, Plan, Standing
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import Indices, Program
@@ -24,7 +25,6 @@ from sdom_xl.solver.program import Indices, Program
 _LITTLE = 1e-4
 # So little of the cost is at stake that the usual gap would blur its prices.
 _GAP = 1e-10
-_STORAGE_SIZES = ("charge", "discharge", "energy")
 _AT_A_LIMIT = ("At max", "At min", "No room")
 
 
@@ -110,14 +110,14 @@ def _columns(case: Case, priced: Priced) -> Iterator[_Columns]:
     spans, none = priced.compiled.spans, np.zeros(0, dtype=np.intp)
 
     def if_unpaid(existing: float, least: float, most: float) -> Standing | None:
-        return None if least < most else "At min" if least > existing else "No room"
+        return None if least < most else standing(case, most, existing, least, most, pays=False)
 
     for key in ("pv", "wind", "balancing"):
         for size, asset in enumerate(getattr(case, key), spans[f"{key}.capacity"].start):
             state = if_unpaid(asset.existing_capacity, asset.least_capacity, asset.max_capacity)
             yield _Columns(size, none, none, state)
     for j, store in enumerate(case.storage):
-        design = np.array([spans[f"storage.{size}_capacity"].start + j for size in _STORAGE_SIZES])
+        design = np.array([spans[f"storage.{size}"].start + j for size in SIZES])
         state = if_unpaid(store.existing_power, store.least_power, store.max_power)
         yield _Columns(int(design[1]), design[:1], design, state)
     for n, line in enumerate(case.lines):

@@ -17,7 +17,7 @@ from sdom_xl.solver.program import WIDE, Program
 
 # The first columns of a technology's own program
 _CHARGE, _DISCHARGE, _ENERGY = range(3)
-_SIZES = ("charge_capacity", "discharge_capacity", "energy_capacity")
+SIZES = ("charge_capacity", "discharge_capacity", "energy_capacity")
 _FLOWS = ("charge", "discharge", "state_of_charge")
 # What is added to an existing store, as a share of it, to see what the first MW would earn
 _FIRST_STEP = 1e-3
@@ -27,7 +27,7 @@ _NOTHING_NEW = (*UNBUILT, "No room")
 def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver) -> Iterator[OptionValue]:
     for j, store in enumerate(case.storage):
         alone = _Alone(store, j, priced, linear)
-        sizes = np.array([getattr(plan, key)[j] for key in _SIZES])
+        sizes = np.array([getattr(plan, key)[j] for key in SIZES])
         new = sizes - alone.existing
         state, by_charge = _standing(case, store, sizes, pays=False), False
         if state in _NOTHING_NEW:
@@ -71,7 +71,7 @@ class _Alone:
     def __init__(self, store: StorageTechnology, j: int, priced: Priced, linear: LinearSolver) -> None:
         compiled, whole = priced.compiled, priced.program
         self._store, self._linear = store, linear
-        starts = [compiled.spans[f"storage.{name}"].start for name in (*_SIZES, *_FLOWS)]
+        starts = [compiled.spans[f"storage.{name}"].start for name in (*SIZES, *_FLOWS)]
         hours = j * whole.hours + np.arange(whole.hours)
         columns = np.concatenate([np.add(starts[:3], j), *(start + hours for start in starts[3:])])
         is_own = np.zeros(len(whole.row_hour), dtype=bool)

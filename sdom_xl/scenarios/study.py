@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import SCENARIOS_SHEET
 from sdom_xl.case.labels import closest
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
@@ -17,7 +18,6 @@ from sdom_xl.workbook.grid import Grid
 from sdom_xl.workbook.read_file import read_content, read_grids
 from sdom_xl.workbook.reader import Sheets, draft_case, is_input_sheet
 from sdom_xl.workbook.reading import Reading
-from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 
 
 def read_study(path: str | os.PathLike[str], *, hours: int | None = None) -> Study:

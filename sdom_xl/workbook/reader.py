@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from sdom_xl.case.case import Case
 from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
-from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
+from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, id_key, label_key
 from sdom_xl.case.zoning import ZONE_KEYS, zone_spellings
 from sdom_xl.files import Original
@@ -27,7 +27,6 @@ from sdom_xl.workbook.parse_tables import parse_table
 from sdom_xl.workbook.parse_zones import parse_zones
 from sdom_xl.workbook.read_file import read_content, read_grids
 from sdom_xl.workbook.reading import Reading
-from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 
 _CASE_SHEETS = (
     START_SHEET,

@@ -13,6 +13,7 @@ from sdom_xl.case.inputs import (
     FORMAT_VERSION,
     HOUR_HEADER,
     HOURLY_SHEET,
+    SCENARIOS_SHEET,
     SETTINGS_SHEET,
     START_SHEET,
     TABLES,
@@ -22,7 +23,7 @@ from sdom_xl.case.inputs import (
 from sdom_xl.case.labels import listing
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import LINE_LIMITS
-from sdom_xl.workbook.scenario_columns import COLUMNS, SCENARIOS_SHEET
+from sdom_xl.workbook.scenario_columns import COLUMNS
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, OPTIONAL_RESULT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.rules import allowed, spell
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from sdom_xl.case.fields import Field
 
-SCENARIOS_SHEET = "Scenarios"
 SET, MULTIPLY = "Set to", "Multiply by"
 SWEEP_SEPARATOR = ";"
 MOST_RUNS = 1000

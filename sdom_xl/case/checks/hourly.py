@@ -9,18 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdom_xl.case.case import Address, Case
+from sdom_xl.case.changes import is_changed
 from sdom_xl.case.checks.review import Review
 from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
-from sdom_xl.case.labels import also, counted, label_key, listing, quoted, subject, tagged, zone_series
+from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
 from sdom_xl.case.ranges import in_range, range_complaint, shown
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, full_id
 from sdom_xl.messages import Message
 
 _ALLOW_HIGH = field_of(Settings, "allow_high_capacity_factors")
-# Where a change can be written
-_CHANGES = (label_key("Scenarios"), label_key("--set"))
 
 
 class _Mode(NamedTuple):
@@ -99,10 +98,6 @@ def _values(review: Review, series: _Series) -> Iterator[Message]:
         )
 
 
-def _is_changed(case: Case, address: Address) -> bool:
-    return label_key(case.message("note", "", address).sheet or "") in _CHANGES
-
-
 def _high_capacity_factors(review: Review, table: Table) -> Iterator[Message]:
     case, high = review.case, []
     if not review.sound("settings", 0, _ALLOW_HIGH.key) or case.settings.allow_high_capacity_factors:
@@ -116,7 +111,7 @@ def _high_capacity_factors(review: Review, table: Table) -> Iterator[Message]:
         site, address, above = high[0]
         others = quoted(full_id(case, other) for other, _, _ in high[1:])
         remedy = "Are these percentages? Then divide them by 100."
-        if _is_changed(case, address):
+        if is_changed(case, address):
             remedy = "Use a smaller value or multiplier."
         text = (
             f"{subject(CAPACITY_FACTOR, full_id(case, site))} in hour {above[0] + 1:,} is "
@@ -155,7 +150,7 @@ def _needed_series(review: Review, mode: _Mode) -> Iterator[Message]:
                 address, field = Address("zones", position, key), field_of(Zone, key)
                 remedy = f"Fill in that column, or {otherwise}."
                 # A change that gives a zone a series is blamed for the fellow that it lacks.
-                if _is_changed(review.case, address):
+                if is_changed(review.case, address):
                     path = f"{HOURLY_SHEET}/{tagged(zone.name, field.label)}"
                     remedy = f'Give "{path}" a value too, or take this change out.'
                 text = (

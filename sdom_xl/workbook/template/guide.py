@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from sdom_xl.case.inputs import HOURLY_SHEET, SETTINGS_SHEET, TABLES, Table
+from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, TABLES, Table
 from sdom_xl.workbook.results.layout import (
     CAPACITIES,
     CHART_DATA,
@@ -18,7 +18,6 @@ from sdom_xl.workbook.results.layout import (
     VALUE,
     ZONES,
 )
-from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 
 
 class Guide(NamedTuple):

@@ -10,11 +10,10 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.case.inputs import HOURLY_SHEET, TABLES
+from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, TABLES
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.results.layout import SUMMARY
 from sdom_xl.workbook.results.summary import FINISHED_CELL, STATUS_CELL
-from sdom_xl.workbook.scenario_columns import SCENARIOS_SHEET
 from sdom_xl.workbook.template.guide import INPUT_GUIDE
 
 # What a program that does not calculate shows
