@@ -1,3 +1,4 @@
+import dataclasses
 import datetime as dt
 import html
 import io
@@ -10,6 +11,7 @@ import pytest
 import xlsxwriter
 
 from sdom_xl.messages import Message
+from sdom_xl.solution import Audit, Finding
 from sdom_xl.workbook.results import RESULT_MARKER, USUAL_SHEETS, add_result_sheets, chart_data
 from tests.builders import make_case, store, unit
 from tests.solutions import make_solution, sunny_then_dark
@@ -92,6 +94,14 @@ def test_the_worst_violation_is_shown_without_dust(excess, words):
     case = make_case([1], balancing=[unit()])
     summary = opened(make_solution(case, balancing_capacity=2, balancing_generation=1 + excess))["Summary"]
     assert {row[0]: row[1] for row in summary.values}["Worst audit violation"].startswith(words)
+
+
+@pytest.mark.parametrize(("dollars", "words"), [(4104.3, "$4,104.30"), (12, "$12.00"), (0.002, "$0.002")])
+def test_a_violation_in_dollars_keeps_its_cents(dollars, words):
+    audit = Audit((Finding("Total cost", dollars, 5000.5, "$"),), total_cost=1e9)
+    summary = opened(dataclasses.replace(gas_only([1]), audit=audit))["Summary"]
+    shown = {row[0]: row[1] for row in summary.values}["Worst audit violation"]
+    assert shown == f"{words} (Total cost), against a tolerance of $5,000.50"
 
 
 @pytest.mark.parametrize(("hours", "warned"), [(24, True), (8760, False)])

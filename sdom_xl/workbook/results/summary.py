@@ -258,6 +258,8 @@ def _worst_violation(audit: Audit) -> str:
 
 
 def _amount(value: float, unit: str) -> str:
+    if unit == "$" and value >= 1:
+        return f"${value:,.2f}"
     digits = f"{value:,.{2 if value >= 1 else DECIMALS}f}".rstrip("0").rstrip(".")
     return f"${digits}" if unit == "$" else f"{digits} {unit}".strip()
 
