@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks import batch, decade, levers, machine, reference, relaxation, whole
 from benchmarks.run import CASES, Run
 from sdom_xl.files import write_atomically
-from sdom_xl.terminal import tolerate_any_text
+from sdom_xl.process import tolerate_any_text
 
 # A part is a module with `measure(run)`, which yields rows of raw figures, and `report(rows)`.
 PARTS = {

@@ -10,7 +10,7 @@ from benchmarks.run import SIX, Row, Run, announce
 from sdom_xl.model import build_model
 from sdom_xl.solution import Array
 from sdom_xl.solver import banded, highs
-from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.from_pyomo.compile import compile_model
 from sdom_xl.solver.program import Program
 from sdom_xl.solver.watch import Watch
 

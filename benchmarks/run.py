@@ -9,7 +9,7 @@ from typing import Any
 
 from benchmarks.process import Process, wait
 from sdom_xl.case.case import Case
-from sdom_xl.case.example import example_case
+from sdom_xl.example.study import example_case
 from sdom_xl.sdom_csv import read_folder
 from sdom_xl.workbook.template import write_workbook
 

@@ -13,10 +13,10 @@ from sdom_xl.version import __version__
 
 if TYPE_CHECKING:
     from sdom_xl.report.tables import ResultTables, result_tables
-    from sdom_xl.solver.run import solve
     from sdom_xl.solver.watch import Progress
-    from sdom_xl.workbook.reader import read_case
-    from sdom_xl.workbook.writer import write_results
+    from sdom_xl.solving import solve
+    from sdom_xl.workbook.read.parser import read_case
+    from sdom_xl.workbook.results.to_file import write_results
 
 __all__ = [
     "AuditError",
@@ -40,10 +40,10 @@ __all__ = [
 _HOMES = {
     "Progress": "solver.watch",
     "ResultTables": "report.tables",
-    "read_case": "workbook.reader",
+    "read_case": "workbook.read.parser",
     "result_tables": "report.tables",
-    "solve": "solver.run",
-    "write_results": "workbook.writer",
+    "solve": "solving",
+    "write_results": "workbook.results.to_file",
 }
 
 if not TYPE_CHECKING:

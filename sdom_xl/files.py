@@ -33,6 +33,11 @@ class Original:
     content: bytes = field(repr=False)
 
 
+def user_folder() -> Path:
+    """This user's own folder. The launcher, which can import nothing of ours, names the same one."""
+    return Path.home() / ".sdom-xl"
+
+
 def same_file(one: Path, other: Path) -> bool:
     try:
         return one.samefile(other)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from sdom_xl.batch.pool import CRASHED
+from sdom_xl.batch.pool import CRASHED, prepare_worker
 from sdom_xl.messages import InputError, SdomError
 from sdom_xl.version import __version__
 
@@ -58,9 +58,7 @@ def run_on_cluster(
 
 
 def _on_worker(version: str, function: Callable[[_Job], _Result], job: _Job) -> _Result:
-    from sdom_xl import startup
-
     if version != __version__:
         raise SdomError(f"A worker has sdom-xl {__version__}, not {version}. Install the same on all.")
-    startup.share_the_machine()
+    prepare_worker()
     return function(job)

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from sdom_xl import outcome
 from sdom_xl.case.case import Case
+from sdom_xl.report import outcome
 from sdom_xl.report.catalogue import plain_tables
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.version import __version__
@@ -36,8 +36,8 @@ class Done:
 
 
 def run_job(job: Job) -> Done:
-    from sdom_xl.solver import solve
-    from sdom_xl.workbook.writer import write_results
+    from sdom_xl.solving import solve
+    from sdom_xl.workbook.results.to_file import write_results
 
     original = job.case.original
     assert original is not None

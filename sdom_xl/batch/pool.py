@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import psutil
 
 from sdom_xl.messages import SdomError
+from sdom_xl.process import collect_garbage_rarely
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
@@ -98,16 +99,22 @@ class _Worker:
         self.pipe.close()
 
 
-def _serve(pipe: Any) -> None:
-    from sdom_xl import startup
+def prepare_worker() -> None:
+    """For a process that is one of several workers: one thread for each solver."""
+    from sdom_xl.solver import highs
 
+    collect_garbage_rarely()
+    highs.use_one_thread()
+
+
+def _serve(pipe: Any) -> None:
     # Ctrl-C reaches every process of a terminal, and is the parent's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Pyomo makes a lock on loading. Under "spawn" it has a name, and is said to leak if a worker is killed.
     # A worker starts no processes, so nothing else depends on the method.
     if "fork" in multiprocessing.get_all_start_methods():
         multiprocessing.set_start_method("fork", force=True)
-    startup.share_the_machine()
+    prepare_worker()
     while True:
         try:
             function, job = pipe.recv()

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from sdom_xl import outcome
 from sdom_xl.batch import naming
 from sdom_xl.batch.cluster import run_on_cluster
 from sdom_xl.batch.folder import KEPT, Folder
@@ -15,6 +14,7 @@ from sdom_xl.batch.job import Job, run_job
 from sdom_xl.batch.plan import Options, Planned, Unread, plan_runs
 from sdom_xl.batch.pool import run_locally
 from sdom_xl.messages import InfeasibleError, SdomError, StoppedError
+from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 
 # Told of each run as it ends: the run, whether it was skipped, and how many are still to be solved.

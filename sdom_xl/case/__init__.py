@@ -1,1 +1,1 @@
-"""The inputs of a study: their declarations, the frozen Case, its checks and the example."""
+"""The inputs of a study: their declarations, the frozen Case, its checks and size limits."""

@@ -17,10 +17,10 @@ from sdom_xl.model import build_model, empty_model, read_plan
 from sdom_xl.model.ledger import Block, Variable
 from sdom_xl.model.slack import PENALTY, Aim
 from sdom_xl.solution import Array, Plan
-from sdom_xl.solver.compile import Compiled, compile_model
+from sdom_xl.solver.from_pyomo.compile import Compiled, compile_model
+from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Mask
-from sdom_xl.solver.record import Record
 from sdom_xl.solver.search import Search
 from sdom_xl.solver.watch import Watch
 
@@ -38,17 +38,17 @@ def attempt(
     compiled = compile_model(model, case.typical_demand)
     empty_model(model)
     # A watch of its own, since these plans are no news to the planner.
-    record = Record(compiled, 1e-4, Watch())
-    search = Search(record, linear, watch)
+    incumbent = Incumbent(compiled, 1e-4, Watch())
+    search = Search(incumbent, linear, watch)
     search.find_a_plan()
     duals = search.relaxed.duals
-    if branch and record.x is None and not search.finished:
+    if branch and incumbent.x is None and not search.finished:
         # Any plan gives true figures, and proving the best one can take very long.
-        record.wanted_gap = 0.5
+        incumbent.wanted_gap = 0.5
         search.run()
-    if record.x is None or duals is None:
+    if incumbent.x is None or duals is None:
         return None
-    return Attempt(case, model, compiled, record.x, duals)
+    return Attempt(case, model, compiled, incumbent.x, duals)
 
 
 @dataclass(frozen=True, eq=False)

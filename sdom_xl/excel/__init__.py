@@ -20,7 +20,7 @@ def solve(book: xlwings.Book | None = None) -> str:
     import xlwings
 
     from sdom_xl.excel import launcher
-    from sdom_xl.excel.live import LiveWorkbook
+    from sdom_xl.excel.live.book import LiveWorkbook
     from sdom_xl.excel.run import LiveRun, attach
 
     called = dict(argument.split("=", 1) for argument in sys.argv if "=" in argument)

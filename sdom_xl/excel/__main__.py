@@ -8,12 +8,11 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from sdom_xl import startup
 from sdom_xl.excel import launcher
 from sdom_xl.excel.run import LiveRun, attach, patiently
 from sdom_xl.excel.scenarios import ScenarioRun
 from sdom_xl.messages import SdomError
-from sdom_xl.terminal import leave, tolerate_any_text
+from sdom_xl.process import collect_garbage_rarely, leave, tolerate_any_text
 from sdom_xl.workbook import controls
 
 
@@ -48,7 +47,7 @@ def run(arguments: Sequence[str]) -> int:
 if __name__ == "__main__":
     tolerate_any_text()
     faulthandler.enable()
-    startup.collect_garbage_rarely()
+    collect_garbage_rarely()
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("sdom_xl").setLevel(logging.INFO)
     leave(run(sys.argv[1:]))

@@ -15,22 +15,23 @@ from typing import Any, TypeVar
 
 import filelock
 
-from sdom_xl import outcome
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.labels import counted
-from sdom_xl.excel import connect, launcher, rescue
-from sdom_xl.excel.live import ExcelBusy, LiveWorkbook, WorkbookClosed
+from sdom_xl.excel import launcher, rescue
+from sdom_xl.excel.live import connect
+from sdom_xl.excel.live.book import ExcelBusy, LiveWorkbook, WorkbookClosed
 from sdom_xl.messages import InputError, Message, SdomError, StoppedError, raise_errors
-from sdom_xl.outcome import Outcome
+from sdom_xl.report import outcome
 from sdom_xl.report.headline import headline
+from sdom_xl.report.outcome import Outcome
 from sdom_xl.report.rounding import dollars
 from sdom_xl.scenarios import parse_study
 from sdom_xl.solution import Solution
 from sdom_xl.solver.watch import Progress
+from sdom_xl.tabular.grid import Grid
 from sdom_xl.workbook import controls
-from sdom_xl.workbook.grid import Grid
-from sdom_xl.workbook.reader import parse_case
+from sdom_xl.workbook.read.parser import parse_case
 from sdom_xl.workbook.results.layout import MESSAGES, SUMMARY
 from sdom_xl.workbook.results.summary import finished_text
 
@@ -182,7 +183,7 @@ class LiveRun:
         def work() -> None:
             try:
                 # Slow to import, and Check has no need of it.
-                from sdom_xl.solver import solve
+                from sdom_xl.solving import solve
 
                 solution = solve(case, progress=note, cancel=self.cancel, **options)
                 solved.set_result((solution, rescue.save(solution, name)))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 
-from sdom_xl import outcome
 from sdom_xl.case.case import Case
+from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 
 
 def solve_one(job: tuple[str, Case]) -> RunSummary:
-    from sdom_xl.solver import solve
+    from sdom_xl.solving import solve
 
     name, case = job
     solution = solve(case)

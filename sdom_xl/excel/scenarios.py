@@ -10,7 +10,6 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from sdom_xl import outcome
 from sdom_xl.batch.pool import run_locally, seconds_left
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
@@ -19,6 +18,7 @@ from sdom_xl.excel import rescue, run
 from sdom_xl.excel.run import AlreadyRunning, LiveRun, of_run, patiently
 from sdom_xl.excel.scenario_job import solve_one
 from sdom_xl.messages import Message, SdomError, StoppedError, raise_errors
+from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.scenarios import parse_study
 from sdom_xl.workbook import controls

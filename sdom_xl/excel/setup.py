@@ -70,7 +70,7 @@ def _check() -> list[Message]:
     needs = [
         (
             "sdom-xl",
-            "import sdom_xl.cli, sdom_xl.excel.__main__",
+            "import sdom_xl.cli.commands, sdom_xl.excel.__main__",
             "In the sdom-xl folder, run: python -m pip install .",
         ),
         ("xlwings", "import xlwings", "Run: python -m pip install xlwings"),

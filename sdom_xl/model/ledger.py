@@ -89,18 +89,19 @@ class HourlySum:
 
 
 @dataclass(frozen=True)
-class EitherOr:
+class Disjunction:
     """What a binary says, for the relaxed model: in each hour, all of one side is zero.
 
     Each side is a list of hourly flows. Where a relaxed plan uses both, the sides' first flows, times
-    `weights`, say which way it leans. `tie_break` asks for the least use among plans of equal cost.
+    `weights`, say which way it leans. With `is_sign`, those two are the positive and negative part of one
+    quantity, so using both gains nothing by itself.
     `ratings` are the capacities that limit the two sides, where each has its own.
     """
 
     first: Sequence[Sequence[Variable]]
     second: Sequence[Sequence[Variable]]
     weights: tuple[float, float] = (1.0, 1.0)
-    tie_break: bool = False
+    is_sign: bool = False
     ratings: Sequence[Variable] = ()
 
 
@@ -118,6 +119,6 @@ class Ledger:
         self.emissions: list[tuple[float, Variable]] = []
         self.firm_capacity: list[tuple[float, Variable]] = []
         self.costs: list[Expression] = []
-        self.either_or: list[EitherOr] = []
+        self.disjunctions: list[Disjunction] = []
         # Flows to use no more than is needed where more would cost nothing, each with how much that matters
-        self.spared: list[tuple[float, Sequence[Variable]]] = []
+        self.tie_breaks: list[tuple[float, Sequence[Variable]]] = []

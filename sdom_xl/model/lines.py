@@ -41,7 +41,7 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
             flows = hourly(variable, n)
             end.add(flows, sign)
             start.add(flows, -sign)
-            ledger.spared.append((1.0, flows))
+            ledger.tie_breaks.append((1.0, flows))
     block.cost = pyo.Expression(
         expr=weighted_sum(
             (line_payment(case.settings, line) + line.fixed_om, block.expansion[n])

@@ -41,7 +41,7 @@ def add_renewables(
         ledger.supply[z].add(generation)
         if settings.allow_hydro_spill:
             # Water is spilt last, as if it still had to be taken, but no line is loaded to use it.
-            ledger.spared.append((0.5, generation))
+            ledger.tie_breaks.append((0.5, generation))
         if credit:
             cost.append(weighted_sum((-credit, output) for output in generation))
         unused = HourlySum(case.hours)

@@ -10,7 +10,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capital_recovery_factor
 from sdom_xl.model.ledger import (
     Block,
-    EitherOr,
+    Disjunction,
     Expression,
     Ledger,
     capacity_cost,
@@ -49,11 +49,12 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
         supply.add(discharge)
         supply.add(charge, -1.0)
         ledger.storage_loading += [(1.0, flow) for flow in charge] + [(-1.0, flow) for flow in discharge]
+        ledger.tie_breaks += [(1.0, charge), (1.0, discharge)]
         if ledger.relaxed:
             ratings = () if store.coupled else (block.charge_capacity[j], block.discharge_capacity[j])
             # These weights make an hour lean the way its state of charge moves.
-            ledger.either_or.append(
-                EitherOr([charge], [discharge], (store.efficiency, 1.0), tie_break=True, ratings=ratings)
+            ledger.disjunctions.append(
+                Disjunction([charge], [discharge], (store.efficiency, 1.0), ratings=ratings)
             )
 
         ledger.firm_capacity.append((store.capacity_credit or 0.0, block.discharge_capacity[j]))

@@ -23,7 +23,7 @@ from sdom_xl.model.unserved import add_unserved
 def build_model(case: Case, *, relaxed: bool = False, closest: Collection[Aim] = ()) -> Block:
     """The mixed-integer program, or with `relaxed` the linear program that is left without its binaries.
 
-    The relaxed model keeps what the binaries imply, and lists their rules in `model.either_or`.
+    The relaxed model keeps what the binaries imply, and lists their rules in `model.disjunctions`.
     With `closest`, the model has no cost, and seeks the least of what those aims measure.
     Hours count from 1 and are always a component's last index; zones and assets count from 0.
     """
@@ -56,13 +56,13 @@ def build_model(case: Case, *, relaxed: bool = False, closest: Collection[Aim] =
         if closest:
             ledger.costs = [penalty(model, ledger, closest)]
         model.total_cost = pyo.Objective(expr=total(ledger.costs))
-        model.either_or, model.spared = ledger.either_or, ledger.spared
+        model.disjunctions, model.tie_breaks = ledger.disjunctions, ledger.tie_breaks
     return model
 
 
 def empty_model(model: Block) -> None:
     """Free the rows and variables at once. The names and sets that `read_plan` needs are kept."""
-    model.either_or, model.spared = [], []
+    model.disjunctions, model.tie_breaks = [], []
     for part in list(model.component_objects((pyo.Objective, pyo.Constraint, pyo.Expression))):
         part.clear()
         part.parent_block().del_component(part)

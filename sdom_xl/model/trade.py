@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.settings import TradeMode
-from sdom_xl.model.ledger import Block, EitherOr, Expression, Ledger, by_hour, hourly, weighted_sum
+from sdom_xl.model.ledger import Block, Disjunction, Expression, Ledger, by_hour, hourly, weighted_sum
 
 # The net load, in MW, from which an hour counts as short.
 EPSILON = 1e-6
@@ -120,4 +120,4 @@ def _add_relaxed_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None
                 block.imports[z, h].setub(min(block.imports[z, h].ub, allowed))
         if z in block.ruled_exporters:
             long.append(hourly(block.exports, z))
-        ledger.either_or.append(EitherOr(short, long))
+        ledger.disjunctions.append(Disjunction(short, long, is_sign=True))

@@ -17,10 +17,10 @@ from sdom_xl.report.technologies import net_load
 from sdom_xl.report.totals import demand_and_losses
 from sdom_xl.solution import Array, Plan, Prices
 from sdom_xl.solver.bounds import Box
-from sdom_xl.solver.compile import Compiled, compile_model
+from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, ZERO_TOLERANCE, Disjunctions
+from sdom_xl.solver.from_pyomo.compile import Compiled, compile_model
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import TOLERANCE, Answer, Indices, Mask, Program
-from sdom_xl.solver.switches import CLEARLY, IDLE, Switches
 from sdom_xl.solver.watch import log
 
 _GAP, _TIE_BREAK_GAP = 1e-8, 1e-10
@@ -68,10 +68,10 @@ def solve_for_prices(case: Case, plan: Plan, plan_cost: float, linear: LinearSol
     own_plan = read_plan(model, case, compiled.values(answer.x))
     fixed_hours = int(fixed.reshape(-1, case.hours).any(axis=0).sum())
     # A hair's worth of trade in the wrong kind of hour is too small to be seen breaking a binary.
-    switches = compiled.switches
+    disjunctions = compiled.disjunctions
     signs = directions(answer.x)
-    signs[switches.switch[switches.tie_break]] = 0
-    settled = program.but(upper=switches.close(program.upper, signs))
+    signs[disjunctions.disjunction[~disjunctions.is_sign]] = 0
+    settled = program.but(upper=disjunctions.close(program.upper, signs))
     duals = _policy_duals(case, compiled, settled, answer, linear)
     prices = _prices(case, own_plan, model, compiled, duals, fixed_hours)
     return Priced(compiled, program, answer.duals, own_plan, prices)
@@ -103,23 +103,23 @@ def _fixed_where_broken(
     directions: Callable[[Array], Indices],
     linear: LinearSolver,
 ) -> tuple[Program, Optimum, Indices]:
-    """The program with those binaries fixed, its answer, and the direction of each switch or 0."""
-    switches, answer = compiled.switches, solved(program, linear)
-    fixed = np.zeros(switches.count, dtype=np.intp)
+    """The program with those binaries fixed, its answer, and the direction of each disjunction or 0."""
+    disjunctions, answer = compiled.disjunctions, solved(program, linear)
+    fixed = np.zeros(disjunctions.count, dtype=np.intp)
 
     def undercuts_plan(share: float) -> bool:
         return plan_cost - program.objective(answer.x) * compiled.power_unit > share * abs(plan_cost)
 
     # If the plan costs no more than the program's own answer, whatever rule that breaks is a tie.
-    if not undercuts_plan(_SAME_COST) or not _broken(switches, answer.x).any():
+    if not undercuts_plan(_SAME_COST) or not _broken(disjunctions, answer.x).any():
         return program, answer, fixed
     for _ in range(most_solves(program.hours)):
         # With the tie-break, only a rule that it pays to break is still broken.
         answer = solved(program.but(cost=compiled.tie_breaking_cost()), linear, answer, _TIE_BREAK_GAP)
-        broken = _broken(switches, answer.x)
+        broken = _broken(disjunctions, answer.x)
         log.info("The pricing program breaks %d binaries", broken.sum())
         fixed[broken] = directions(answer.x)[broken]
-        program = program.but(upper=switches.close(program.upper, fixed))
+        program = program.but(upper=disjunctions.close(program.upper, fixed))
         if not broken.any() or not undercuts_plan(_NEARLY_SAME_COST):
             break
     return program, solved(program, linear, answer), fixed
@@ -167,11 +167,13 @@ def _without_big_m(compiled: Compiled) -> Program:
     return compiled.program.but(upper=upper)
 
 
-def _broken(switches: Switches, x: Array) -> Mask:
+def _broken(disjunctions: Disjunctions, x: Array) -> Mask:
     """A shortfall and a surplus in the same hour only stand for their difference."""
-    netted, signs = x.copy(), ~switches.tie_break & (switches.weight > 0)
-    netted[switches.column[signs]] = (switches.side * switches.lean(x)[switches.switch])[signs].clip(0)
-    return switches.broken(netted, CLEARLY)
+    netted, signs = x.copy(), disjunctions.is_sign & (disjunctions.weight > 0)
+    netted[disjunctions.column[signs]] = (disjunctions.side * disjunctions.lean(x)[disjunctions.disjunction])[
+        signs
+    ].clip(0)
+    return disjunctions.broken(netted, INTERIOR_TOLERANCE)
 
 
 def _directions(case: Case, plan: Plan, model: Block, compiled: Compiled, x: Array) -> Indices:
@@ -188,8 +190,10 @@ def _directions(case: Case, plan: Plan, model: Block, compiled: Compiled, x: Arr
     ):
         if flows.size:
             values[compiled.spans[name]] = flows.ravel()
-    first, second = (compiled.switches.largest(compiled.point(values), side) for side in (1, -1))
-    leaning = np.where(np.maximum(first, second) > IDLE, first - second, compiled.switches.lean(x))
+    first, second = (compiled.disjunctions.largest(compiled.point(values), side) for side in (1, -1))
+    leaning = np.where(
+        np.maximum(first, second) > ZERO_TOLERANCE, first - second, compiled.disjunctions.lean(x)
+    )
     return np.where(leaning > 0, 1, -1)
 
 

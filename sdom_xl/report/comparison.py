@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sdom_xl.messages import Message
-from sdom_xl.outcome import Outcome
 from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
+from sdom_xl.report.outcome import Outcome
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE
 from sdom_xl.report.rounding import tidy
 from sdom_xl.report.technologies import LINES, STORAGE, technologies

@@ -11,8 +11,8 @@ from sdom_xl.case.values import as_text, decimal_mark, is_blank
 from sdom_xl.messages import InputError
 from sdom_xl.scenarios.scenario import Scenario
 from sdom_xl.scenarios.sweeps import Outline, Step, expand
-from sdom_xl.workbook.grid import Grid, column_letter, hidden_warnings
-from sdom_xl.workbook.reading import (
+from sdom_xl.tabular.grid import Grid, column_letter, hidden_warnings
+from sdom_xl.tabular.reading import (
     Column,
     Reading,
     find_labelled_block,

@@ -14,10 +14,10 @@ from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.scenarios.scenario import Scenario, Study
 from sdom_xl.scenarios.sheet import parse_scenarios
-from sdom_xl.workbook.grid import Grid
-from sdom_xl.workbook.read_file import read_content, read_grids
-from sdom_xl.workbook.reader import Sheets, draft_case, is_input_sheet
-from sdom_xl.workbook.reading import Reading
+from sdom_xl.tabular.grid import Grid
+from sdom_xl.tabular.reading import Reading
+from sdom_xl.workbook.read.from_file import read_content, read_grids
+from sdom_xl.workbook.read.parser import Sheets, draft_case, is_input_sheet
 
 
 def read_study(path: str | os.PathLike[str], *, hours: int | None = None) -> Study:

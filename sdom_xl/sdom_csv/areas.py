@@ -10,7 +10,7 @@ from sdom_xl.case.values import as_text
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, header_row
 from sdom_xl.sdom_csv.labelled import Labelled
-from sdom_xl.workbook.grid import Grid
+from sdom_xl.tabular.grid import Grid
 
 _TAGGED = re.compile(r"([^@]*)@([^@]*[^@\s][^@]*)@")
 _LOAD = layout.SERIES["demand"]

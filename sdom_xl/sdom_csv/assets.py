@@ -10,17 +10,17 @@ from sdom_xl.case.case import Address, Location
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import Table
 from sdom_xl.case.labels import id_key, label_key
+from sdom_xl.case.size_limits import refuse_long_table
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import Areas, split_tag
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.hourly import has_length
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
-from sdom_xl.size_limits import refuse_long_table
-from sdom_xl.workbook.above_header import report_assets_above
-from sdom_xl.workbook.asides import asset_asides
-from sdom_xl.workbook.grid import column_letter
-from sdom_xl.workbook.parse_hourly import NO_SERIES, parse_profiles, profiled_ids
-from sdom_xl.workbook.reading import Reading
+from sdom_xl.tabular.above_header import report_assets_above
+from sdom_xl.tabular.grid import column_letter
+from sdom_xl.tabular.hourly_rows import NO_SERIES, parse_profiles, profiled_ids
+from sdom_xl.tabular.non_data_rows import asset_asides
+from sdom_xl.tabular.reading import Reading
 
 Records = list[dict[str, Any]]
 

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from sdom_xl.case.labels import counted, label_key, listing, tidy
+from sdom_xl.case.size_limits import csv_excess
 from sdom_xl.case.values import decimal_mark
 from sdom_xl.messages import Message, Severity
 from sdom_xl.sdom_csv import layout
-from sdom_xl.size_limits import csv_excess
-from sdom_xl.workbook.grid import Grid
-from sdom_xl.workbook.reading import HEADER_SEARCH_ROWS, Reading
+from sdom_xl.tabular.grid import Grid
+from sdom_xl.tabular.reading import HEADER_SEARCH_ROWS, Reading
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
 _HOUR_KEYS = {label_key(layout.HOUR_HEADER), label_key(layout.PROFILE_HOUR_HEADER)}

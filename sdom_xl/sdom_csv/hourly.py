@@ -17,10 +17,10 @@ from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import Areas, split_tag
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled
-from sdom_xl.workbook.asides import take_units
-from sdom_xl.workbook.grid import Grid, column_letter
-from sdom_xl.workbook.parse_hourly import NO_SERIES, HourlySheet
-from sdom_xl.workbook.reading import Block, Column, Reading
+from sdom_xl.tabular.grid import Grid, column_letter
+from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlySheet
+from sdom_xl.tabular.non_data_rows import take_units
+from sdom_xl.tabular.reading import Block, Column, Reading
 
 # The series that count only in some modes: the setting, and its value that leaves them unused.
 _UNUSED_WHEN = {

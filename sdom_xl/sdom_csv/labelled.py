@@ -15,9 +15,9 @@ from sdom_xl.case.values import as_text, decimal_mark
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv.files import header_row
 from sdom_xl.sdom_csv.layout import KNOWN_NAMES, Entry
-from sdom_xl.workbook.asides import stated_units, units_above
-from sdom_xl.workbook.grid import Grid, cell_name
-from sdom_xl.workbook.reading import Column, Reading
+from sdom_xl.tabular.grid import Grid, cell_name
+from sdom_xl.tabular.non_data_rows import stated_units, units_above
+from sdom_xl.tabular.reading import Column, Reading
 
 
 class Labelled:

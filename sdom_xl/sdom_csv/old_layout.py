@@ -13,7 +13,7 @@ from sdom_xl.sdom_csv.areas import Areas
 from sdom_xl.sdom_csv.assets import Records, read_assets
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.settings import Scalars
-from sdom_xl.workbook.grid import Grid
+from sdom_xl.tabular.grid import Grid
 
 _SET_SUFFIXES = (".csv", ".txt")
 _MAX_CYCLES = layout.Entry("MaxCycles", "max_cycles")

@@ -19,8 +19,8 @@ from sdom_xl.sdom_csv.hourly import read_zones, series_grid
 from sdom_xl.sdom_csv.lines import read_lines
 from sdom_xl.sdom_csv.old_layout import is_old_layout, read_old_assets
 from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
-from sdom_xl.workbook.hour_labels import start_warnings
-from sdom_xl.workbook.reading import Reading
+from sdom_xl.tabular.hour_labels import start_warnings
+from sdom_xl.tabular.reading import Reading
 
 
 def read_folder(folder: str | Path) -> Case:

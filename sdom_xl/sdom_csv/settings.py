@@ -11,7 +11,7 @@ from sdom_xl.case.settings import Settings
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
-from sdom_xl.workbook.grid import column_letter
+from sdom_xl.tabular.grid import column_letter
 
 SETTINGS = Address("settings", 0, "")
 

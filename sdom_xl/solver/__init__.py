@@ -1,5 +1,1 @@
-"""From a Case to an audited Solution. Below `run.py`, the package knows matrices and hours only."""
-
-from sdom_xl.solver.run import solve
-
-__all__ = ["solve"]
+"""From a Pyomo model to a plan and a lower bound. It knows matrices and hours, not technologies."""

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from sdom_xl.solution import Array
+from sdom_xl.solver.disjunctions import ZERO_TOLERANCE, Disjunctions
 from sdom_xl.solver.program import TOLERANCE, WIDE, Program, entry_rows
-from sdom_xl.solver.switches import IDLE, Switches
 
 # Every derived bound is loosened by this much, so that rounding cannot cut off a plan.
 _MARGIN = 1e-9
@@ -58,8 +58,8 @@ def within_budget(box: Box, slopes: Array, budget: float) -> Box:
 class Propagator:
     """Passes bounds from column to column through the rows and the either-or rules."""
 
-    def __init__(self, program: Program, switches: Switches) -> None:
-        self._switches = switches
+    def __init__(self, program: Program, disjunctions: Disjunctions) -> None:
+        self._disjunctions = disjunctions
         at_most, at_least = np.isfinite(program.row_upper), np.isfinite(program.row_lower)
         rows = sparse.vstack([program.matrix[at_most], -program.matrix[at_least]], format="csr")
         self._limit = np.r_[program.row_upper[at_most], -program.row_lower[at_least]]
@@ -76,7 +76,7 @@ class Propagator:
 
         # While a column is in use, its opposites in the same row are zero and leave it no room.
         row, column, _ = self._caps
-        pairs = switches.opposites(len(program.cost))[column].tocoo()
+        pairs = disjunctions.opposites(len(program.cost))[column].tocoo()
         sizes = -self._negative[row[pairs.row], pairs.col] if pairs.nnz else pairs.data
         self._opposed = sparse.csr_array((sizes, (pairs.row, pairs.col)), pairs.shape)
         self._opposed.eliminate_zeros()
@@ -94,7 +94,7 @@ class Propagator:
             # fmin and fmax pass over the NaN that an infinite bound leaves.
             np.fmin.at(upper, column, caps * (1 + _MARGIN))
             np.fmax.at(lower, raised, floors - _MARGIN * (1 + np.abs(floors)))
-            in_use = [self._switches.largest(lower, side) > IDLE for side in (1, -1)]
-            upper = self._switches.close(upper, in_use[0].astype(np.intp) - in_use[1])
+            in_use = [self._disjunctions.largest(lower, side) > ZERO_TOLERANCE for side in (1, -1)]
+            upper = self._disjunctions.close(upper, in_use[0].astype(np.intp) - in_use[1])
             lower = np.minimum(lower, upper)
         return Box(lower, upper)

@@ -19,8 +19,8 @@ import pyomo.environ as pyo
 
 from sdom_xl.messages import InputError, SdomError
 from sdom_xl.solver import highs
-from sdom_xl.solver.compile import compile_model
-from sdom_xl.solver.record import Record
+from sdom_xl.solver.from_pyomo.compile import compile_model
+from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.watch import Watch
 
 # What each solver calls its relative gap and its time limit
@@ -50,7 +50,7 @@ def find_solver(name: str) -> Any:
     return solver
 
 
-def solve_externally(name: str, model: Any, typical_power: float, gap: float, watch: Watch) -> Record:
+def solve_externally(name: str, model: Any, typical_power: float, gap: float, watch: Watch) -> Incumbent:
     solver = find_solver(name)
     names = next((names for family, names in _OPTION_NAMES.items() if family in name), None)
     solver_gap = 0.9 * gap if names else _USUAL_GAP
@@ -75,21 +75,21 @@ def solve_externally(name: str, model: Any, typical_power: float, gap: float, wa
     for binary in (variable for variable in variables if variable.is_binary()):
         binary.fix(round(binary.value or 0))
     compiled = compile_model(model, typical_power)
-    record = Record(compiled, gap, watch)
-    record.infeasible = infeasible
+    incumbent = Incumbent(compiled, gap, watch)
+    incumbent.infeasible = infeasible
     if not found:
-        return record
+        return incumbent
     x = compiled.point(np.array([v.lb if v.value is None else v.value for v in variables], dtype=float))
-    if not record.offer(x):
+    if not incumbent.offer(x):
         # Some solvers write too few digits to pass the audit.
         refined = highs.solve_lp(compiled.program, watch)
         if refined.x is not None:
-            record.offer(refined.x)
+            incumbent.offer(refined.x)
     cost = compiled.program.objective(x) * compiled.power_unit
     optimal = ending == pyo.TerminationCondition.optimal
     bound = _bound(cost, results.problem.lower_bound, solver_gap if optimal else math.inf)
-    record.raise_bound(bound / compiled.power_unit)
-    return record
+    incumbent.raise_bound(bound / compiled.power_unit)
+    return incumbent
 
 
 def _bound(cost: float, reported: float | None, proved_gap: float) -> float:

@@ -1,4 +1,4 @@
-"""Tightens the relaxation of a switch whose two sides are rated apart, as decoupled storage's are.
+"""Tightens the relaxation of a disjunction whose two sides are rated apart, as decoupled storage's are.
 
 Flows a and b with ratings A and B that are never both in use obey a/A + b/B ≤ 1. That is not linear, but it
 is once a ratio ρ is chosen: where A ≤ ρB it implies a + ρb ≤ ρB, and where A ≥ ρB it implies a + ρb ≤ A.
@@ -12,40 +12,44 @@ import numpy as np
 from scipy import sparse
 
 from sdom_xl.solution import Array
+from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, Disjunctions
 from sdom_xl.solver.program import WIDE, Indices, Program
-from sdom_xl.solver.switches import CLEARLY, Switches
 
 AT_MOST, AT_LEAST = 1, -1
 # The ratio that the ratings of a chain are held to, by chain and by AT_MOST or AT_LEAST
 Ratios = Mapping[tuple[int, int], float]
 
 
-def split_by_ratio(held: Ratios, switches: Switches, x: Array, best: Array | None) -> list[Ratios]:
+def split_by_ratio(held: Ratios, disjunctions: Disjunctions, x: Array, best: Array | None) -> list[Ratios]:
     """Two ranges that hold every plan of `held` between them and both exclude `x`; none if there are no such.
 
     They meet at the ratio of the `best` plan if that will do, since each is exact at its ends.
     """
-    worst, choice = CLEARLY, None
-    for chain in switches.ratings:
-        ratio = _ratio(switches, chain, x)
-        if ratio and (excess := _excess(switches, chain, x, ratio)) > worst:
+    worst, choice = INTERIOR_TOLERANCE, None
+    for chain in disjunctions.ratings:
+        ratio = _ratio(disjunctions, chain, x)
+        if ratio and (excess := _excess(disjunctions, chain, x, ratio)) > worst:
             worst, choice = excess, (chain, ratio)
     if choice is None:
         return []
     chain, ratio = choice
-    meeting = None if best is None else _ratio(switches, chain, best)
+    meeting = None if best is None else _ratio(disjunctions, chain, best)
     least, most = held.get((chain, AT_LEAST), 0.0), held.get((chain, AT_MOST), np.inf)
-    if meeting and 1.03 * least < meeting < most / 1.03 and _excess(switches, chain, x, meeting) > worst / 4:
+    if (
+        meeting
+        and 1.03 * least < meeting < most / 1.03
+        and _excess(disjunctions, chain, x, meeting) > worst / 4
+    ):
         ratio = meeting
     return [{**held, (chain, side): ratio} for side in (AT_MOST, AT_LEAST)]
 
 
-def held_to(ratios: Ratios, program: Program, switches: Switches) -> Program:
-    hours, width = np.arange(switches.hours), len(program.cost)
+def held_to(ratios: Ratios, program: Program, disjunctions: Disjunctions) -> Program:
+    hours, width = np.arange(disjunctions.hours), len(program.cost)
     for (chain, side), ratio in ratios.items():
-        first, second = switches.ratings[chain]
+        first, second = disjunctions.ratings[chain]
         rating, size = (second, ratio) if side == AT_MOST else (first, 1.0)
-        columns = np.c_[*_flows(switches, chain), np.full(len(hours), rating)].ravel()
+        columns = np.c_[*_flows(disjunctions, chain), np.full(len(hours), rating)].ravel()
         shared = sparse.csr_array(
             (np.tile([1.0, ratio, -size], len(hours)), (hours.repeat(3), columns)), (len(hours), width)
         )
@@ -55,18 +59,18 @@ def held_to(ratios: Ratios, program: Program, switches: Switches) -> Program:
     return program
 
 
-def _flows(switches: Switches, chain: int) -> list[Indices]:
-    own = switches.switch // switches.hours == chain
-    return [switches.column[own & (switches.side == side)] for side in (1, -1)]
+def _flows(disjunctions: Disjunctions, chain: int) -> list[Indices]:
+    own = disjunctions.disjunction // disjunctions.hours == chain
+    return [disjunctions.column[own & (disjunctions.side == side)] for side in (1, -1)]
 
 
-def _ratio(switches: Switches, chain: int, x: Array) -> float | None:
-    first, second = x[switches.ratings[chain]].tolist()
-    return first / second if min(first, second) > CLEARLY and 1e-2 < first / second < 1e2 else None
+def _ratio(disjunctions: Disjunctions, chain: int, x: Array) -> float | None:
+    first, second = x[disjunctions.ratings[chain]].tolist()
+    return first / second if min(first, second) > INTERIOR_TOLERANCE and 1e-2 < first / second < 1e2 else None
 
 
-def _excess(switches: Switches, chain: int, x: Array, ratio: float) -> float:
+def _excess(disjunctions: Disjunctions, chain: int, x: Array, ratio: float) -> float:
     """By how much `x` breaks the rows of the range that it would fall in."""
-    (a, b), (first, second) = _flows(switches, chain), x[switches.ratings[chain]]
+    (a, b), (first, second) = _flows(disjunctions, chain), x[disjunctions.ratings[chain]]
     used = (x[a] + ratio * x[b]) / max(first, ratio * second)
     return float(np.maximum(used - 1.001, 0.0).sum() * min(first, second))

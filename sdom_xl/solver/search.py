@@ -6,12 +6,12 @@ import numpy as np
 
 from sdom_xl.solution import Array
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, within_budget
+from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE
+from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Answer, Mask, Program
 from sdom_xl.solver.ratings import Ratios, held_to, split_by_ratio
-from sdom_xl.solver.record import Record
 from sdom_xl.solver.repair import Repair
-from sdom_xl.solver.switches import CLEARLY
 from sdom_xl.solver.watch import Watch, log
 
 # The splits that may go by without closing a tenth of the gap. Over many hours, branching is no way out.
@@ -19,20 +19,20 @@ _IDLE_SPLITS, _IDLE_SPLITS_WHEN_LONG, _LONG_HOURS = 3, 8, 2000
 
 
 class Search:
-    def __init__(self, record: Record, linear: LinearSolver, watch: Watch) -> None:
-        self.program, self.switches = record.compiled.program, record.compiled.switches
-        self.record, self.linear, self.watch = record, linear, watch
-        self.propagator = Propagator(self.program, self.switches)
+    def __init__(self, incumbent: Incumbent, linear: LinearSolver, watch: Watch) -> None:
+        self.program, self.disjunctions = incumbent.compiled.program, incumbent.compiled.disjunctions
+        self.incumbent, self.linear, self.watch = incumbent, linear, watch
+        self.propagator = Propagator(self.program, self.disjunctions)
         # Holds every plan that costs less than `cutoff`; the others do not matter to the proof.
         self.box = self.propagator.tighten(Box(self.program.lower, self.program.upper), passes=4)
         self.cutoff = np.inf
-        self.repair = Repair(record, linear, self.box)
+        self.repair = Repair(incumbent, linear, self.box)
         # The latest relaxation that holds the whole box, and its answer
         self.relaxation, self.relaxed = self.program, Answer("failed")
 
     @property
     def finished(self) -> bool:
-        return self.record.proved or self.record.infeasible or self.watch.stop is not None
+        return self.incumbent.proved or self.incumbent.infeasible or self.watch.stop is not None
 
     def run(self) -> None:
         self.watch.begin("Solving the relaxation")
@@ -57,13 +57,13 @@ class Search:
     def _prove(self, bound: float) -> bool:
         """Take a bound on the plans in the box."""
         if bound == self.cutoff == np.inf:
-            self.record.infeasible = self.record.x is None
+            self.incumbent.infeasible = self.incumbent.x is None
         else:
-            self.record.raise_bound(min(bound, self.cutoff))
-        return self.record.proved
+            self.incumbent.raise_bound(min(bound, self.cutoff))
+        return self.incumbent.proved
 
     def _bounded(self, program: Program, near: Answer) -> tuple[float, Answer]:
-        answer = self.linear.solve(program, self.box, near, min(self.record.wanted_gap / 100, 1e-5))
+        answer = self.linear.solve(program, self.box, near, min(self.incumbent.wanted_gap / 100, 1e-5))
         if answer.status == "infeasible":
             return np.inf, answer
         return -np.inf if answer.duals is None else dual_bound(program, answer.duals, self.box)[0], answer
@@ -72,25 +72,30 @@ class Search:
         bound, answer = self._bounded(program, self.relaxed)
         self._prove(bound)
         if answer.x is not None:
-            log.info("No plan costs less than %.9g", self.record.bound * self.record.compiled.power_unit)
+            log.info(
+                "No plan costs less than %.9g", self.incumbent.bound * self.incumbent.compiled.power_unit
+            )
             self.relaxation, self.relaxed = program, answer
         return answer.x is not None
 
     def _broken_chains(self, x: Array | None) -> Mask:
         if x is None:
-            return np.ones(self.switches.chains, dtype=bool)
-        return self.switches.broken(x, CLEARLY).reshape(-1, self.switches.hours).sum(axis=1) > 0
+            return np.ones(self.disjunctions.chains, dtype=bool)
+        return (
+            self.disjunctions.broken(x, INTERIOR_TOLERANCE).reshape(-1, self.disjunctions.hours).sum(axis=1)
+            > 0
+        )
 
     def _undecided(self, chains: Mask) -> Mask:
-        return np.repeat(chains, self.switches.hours) & self.switches.undecided(self.box.upper)
+        return np.repeat(chains, self.disjunctions.hours) & self.disjunctions.undecided(self.box.upper)
 
     def _narrowed(self) -> Program:
         """The program, less the capacities that cannot beat the best plan and the sides that this closes."""
         program = self.program
-        if self.record.x is not None:
+        if self.incumbent.x is not None:
             # Plans that are cheaper by less than the gap asked for need not be ruled out.
-            worthwhile = 0.98 * self.record.wanted_gap * abs(self.record.cost)
-            self.cutoff = min(self.cutoff, self.record.cost - worthwhile)
+            worthwhile = 0.98 * self.incumbent.wanted_gap * abs(self.incumbent.cost)
+            self.cutoff = min(self.cutoff, self.incumbent.cost - worthwhile)
             for priced, duals in (
                 (program, np.zeros(len(program.row_hour))),
                 (self.relaxation, self.relaxed.duals),
@@ -109,21 +114,23 @@ class Search:
 
     def _settle_signs(self) -> None:
         """Narrower capacities settle more hours' signs, which raises the bound, which narrows them more."""
-        signs = np.ones(self.switches.chains, dtype=bool)
-        signs[self.switches.switch[self.switches.tie_break] // self.switches.hours] = False
+        signs = np.zeros(self.disjunctions.chains, dtype=bool)
+        signs[self.disjunctions.disjunction[self.disjunctions.is_sign] // self.disjunctions.hours] = True
         chains = signs & self._broken_chains(self.relaxed.x)
         while chains.any() and not self.finished:
-            before = self.record.bound
+            before = self.incumbent.bound
             narrowed = self._narrowed()
             if not self._relax(
-                narrowed.with_rows(*self.switches.cuts(self.box.upper, self._undecided(chains)))
+                narrowed.with_rows(*self.disjunctions.cuts(self.box.upper, self._undecided(chains)))
             ):
                 return
             self.repair.round(self.relaxation, self.relaxed)
-            if self.record.x is None or self.record.bound - before < 0.1 * (self.record.cost - before):
+            if self.incumbent.x is None or self.incumbent.bound - before < 0.1 * (
+                self.incumbent.cost - before
+            ):
                 return
             # A small miss is closed more cheaply from the plan's side.
-            if self.record.gap < 1.5 * self.record.wanted_gap:
+            if self.incumbent.gap < 1.5 * self.incumbent.wanted_gap:
                 self._turn()
 
     def _polish(self, relaxation: Program, relaxed: Answer) -> None:
@@ -137,49 +144,53 @@ class Search:
 
     def _split_ratings(self) -> None:
         """A small tree of relaxations, in which the one with the lowest bound is split next."""
-        record, whole = self.record, self.relaxation
-        leaves: list[tuple[float, Ratios, Answer]] = [(record.bound, {}, self.relaxed)]
-        bounds, polish_after = [record.bound], 0
+        incumbent, whole = self.incumbent, self.relaxation
+        leaves: list[tuple[float, Ratios, Answer]] = [(incumbent.bound, {}, self.relaxed)]
+        bounds, polish_after = [incumbent.bound], 0
         patience = _IDLE_SPLITS_WHEN_LONG if self.program.hours > _LONG_HOURS else _IDLE_SPLITS
         while not self.finished:
             floor, ratios, answer = leaves.pop(0)
-            halves = [] if answer.x is None else split_by_ratio(ratios, self.switches, answer.x, record.x)
+            halves = (
+                [] if answer.x is None else split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
+            )
             if not halves:
                 return
             for half in halves:
-                bound, solved = self._bounded(held_to(half, whole, self.switches), Answer("failed"))
+                bound, solved = self._bounded(held_to(half, whole, self.disjunctions), Answer("failed"))
                 leaves.append((max(bound, floor), half, solved))
             leaves.sort(key=lambda leaf: leaf[0])
             floor, ratios, answer = leaves[0]
             self._prove(floor)
-            bounds.append(record.bound)
-            log.info("No plan costs less than %.9g", record.bound * record.compiled.power_unit)
+            bounds.append(incumbent.bound)
+            log.info("No plan costs less than %.9g", incumbent.bound * incumbent.compiled.power_unit)
             if answer.x is not None and len(bounds) > polish_after:
-                before = record.cost
-                self._polish(held_to(ratios, whole, self.switches), answer)
-                if before - record.cost < 0.1 * (before - record.bound):
+                before = incumbent.cost
+                self._polish(held_to(ratios, whole, self.disjunctions), answer)
+                if before - incumbent.cost < 0.1 * (before - incumbent.bound):
                     polish_after = 2 * len(bounds)
             # A split that does not pay often makes a later one pay, but not for long.
             if len(bounds) > patience:
                 before = bounds[-patience - 1]
-                if record.bound - before <= 0.1 * (record.cost - before):
+                if incumbent.bound - before <= 0.1 * (incumbent.cost - before):
                     return
 
     def _branch(self) -> None:
         """Give binaries to the chains that the relaxation breaks, and to more if the answer breaks those."""
-        switches, record, columns = self.switches, self.record, len(self.program.cost)
-        chains = np.zeros(switches.chains, dtype=bool)
+        disjunctions, incumbent, columns = self.disjunctions, self.incumbent, len(self.program.cost)
+        chains = np.zeros(disjunctions.chains, dtype=bool)
         x = self.relaxed.x
         while not self.finished:
             more = self._broken_chains(x) & ~chains
             chains |= more if more.any() else True
             narrowed, chosen = self._narrowed(), self._undecided(chains)
             answer = self.linear.branch(
-                switches.with_binaries(narrowed, self.box.upper, chosen),
+                disjunctions.with_binaries(narrowed, self.box.upper, chosen),
                 int(chosen.sum()),
-                None if record.x is None else np.r_[record.x, (switches.largest(record.x, 1) > 0)[chosen]],
-                gap=0.9 * record.wanted_gap,
-                found=lambda point: record.offer(point[:columns]),
+                None
+                if incumbent.x is None
+                else np.r_[incumbent.x, (disjunctions.largest(incumbent.x, 1) > 0)[chosen]],
+                gap=0.9 * incumbent.wanted_gap,
+                found=lambda point: incumbent.offer(point[:columns]),
                 bounded=self._prove,
             )
             if answer.status == "infeasible":

@@ -11,7 +11,7 @@ import pytest
 
 from sdom_xl.batch import naming
 from sdom_xl.batch.pool import run_locally
-from sdom_xl.case.example import example_case
+from sdom_xl.example.study import example_case
 from sdom_xl.workbook import template
 from tests.batch.jobs import halve_or_die
 from tests.builders import make_case, site, unit

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from sdom_xl import outcome
 from sdom_xl.batch.folder import Folder
 from sdom_xl.batch.job import Done
+from sdom_xl.report import outcome
 from sdom_xl.report.catalogue import plain_tables
 from sdom_xl.report.comparison import summarise
 from tests.solutions import every_lever, sunny_then_dark

@@ -3,7 +3,7 @@ import pytest
 
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.settings import HydroMode, TradeMode
-from sdom_xl.size_limits import MOST_ZONES
+from sdom_xl.case.size_limits import MOST_ZONES
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
 YEAR = np.ones(8760)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from sdom_xl.case.checks import check_case
-from sdom_xl.case.example import example_case
 from sdom_xl.case.magnitudes import magnitude_warnings
+from sdom_xl.example.study import example_case
 from sdom_xl.sdom_csv import read_folder
 from tests.builders import make_case, site, store, unit
 

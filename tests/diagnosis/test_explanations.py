@@ -10,7 +10,7 @@ from sdom_xl.report.limits import binding_limits
 from sdom_xl.workbook.results.summary import summary_layout
 from tests.builders import make_case, site, store, unit
 from tests.diagnosis.explain import explanation
-from tests.solver.random_cases import plain_milp_cost, random_case
+from tests.random_cases import plain_milp_cost, random_case
 from tests.workbooks import write_workbook
 
 

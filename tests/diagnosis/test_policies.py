@@ -8,7 +8,7 @@ from sdom_xl.case.case import Address, Location
 from sdom_xl.diagnosis.quick import impossibilities
 from tests.builders import make_case, site, store, unit
 from tests.diagnosis.explain import as_advised, errors, has_plan, with_settings
-from tests.solver.random_cases import plain_milp_cost, random_lever_case
+from tests.random_cases import plain_milp_cost, random_lever_case
 
 
 def day_and_night(days=1, **values):

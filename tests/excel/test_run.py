@@ -9,16 +9,16 @@ import openpyxl
 import pytest
 
 import sdom_xl.excel
-import sdom_xl.solver
+import sdom_xl.solving
 from sdom_xl import cli
 from sdom_xl.excel import __main__ as button
 from sdom_xl.excel import launcher, run
-from sdom_xl.excel.live import LiveWorkbook
+from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.template import status, write_workbook
 from tests.builders import make_case, site, store, unit
 
-real_solve = sdom_xl.solver.solve
+real_solve = sdom_xl.solving.solve
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def during_the_solve(monkeypatch, action, until):
                 go_on.set()
         return real_wait(futures, seconds)
 
-    monkeypatch.setattr(sdom_xl.solver, "solve", solve)
+    monkeypatch.setattr(sdom_xl.solving, "solve", solve)
     monkeypatch.setattr(run, "wait", wait)
     return statuses
 
@@ -179,7 +179,7 @@ def test_progress_is_shown_and_cancel_keeps_the_best_plan(book, monkeypatch):
 
 def test_cancel_does_not_wait_for_a_model_that_is_still_being_built(book, monkeypatch):
     stuck = threading.Event()
-    monkeypatch.setattr(sdom_xl.solver, "solve", lambda *_, **__: stuck.wait(60))
+    monkeypatch.setattr(sdom_xl.solving, "solve", lambda *_, **__: stuck.wait(60))
     LiveWorkbook(book).put(controls.REQUEST, controls.CANCEL)
     click(book)
     stuck.set()
@@ -209,7 +209,7 @@ def test_a_crashed_run_is_reported_and_leaves_no_lock(book):
 
 
 def test_a_fault_of_our_own_names_the_log(book, monkeypatch):
-    monkeypatch.setattr(sdom_xl.solver, "solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(sdom_xl.solving, "solve", lambda *_, **__: 1 / 0)
     click(book)
     assert "ZeroDivisionError" in shown(book, "Start!B4")
     assert str(launcher.log_path()) in shown(book, "Start!B4")

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from sdom_xl.excel import run, scenarios
-from sdom_xl.excel.live import LiveWorkbook
+from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.workbook import controls
 from tests.excel.test_run import book, click, path, shown, told, type_in  # noqa: F401
 

@@ -3,7 +3,7 @@ from functools import cache
 
 import pytest
 
-from sdom_xl.workbook.reader import read_case
+from sdom_xl.workbook.read.parser import read_case
 from tests.model.on_paper import ANSWERS
 from tests.workbooks import write_workbook
 

@@ -5,7 +5,7 @@ import pytest
 
 from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import InfeasibleError
-from sdom_xl.solver import solve
+from sdom_xl.solving import solve
 from tests.builders import make_case, site, store, unit
 from tests.model.on_paper import ANSWERS
 from tests.model.on_paper.answer import imports

@@ -7,11 +7,11 @@ import pytest
 
 from sdom_xl import InfeasibleError, solve
 from sdom_xl.case.changes import apply_changes
-from sdom_xl.case.example import example_case
 from sdom_xl.case.finance import capital_recovery_factor
+from sdom_xl.example.study import example_case
 from sdom_xl.prices.earnings import earnings_finding
 from sdom_xl.sdom_csv import read_folder
-from tests.solver.random_cases import random_lever_case
+from tests.random_cases import random_lever_case
 
 TABLES = ("pv", "wind", "balancing", "storage", "lines")
 COSTS = ("capex", "transmission_cost", "power_capex", "energy_capex", "fixed_om")

@@ -17,7 +17,7 @@ import sdom_xl
 import sdom_xl.excel
 from sdom_xl import cli
 
-EVERY_OPTIONAL_INPUT = Path(__file__).parents[1] / "workbook" / "saved" / "version_1_levers.xlsx"
+EVERY_OPTIONAL_INPUT = Path(__file__).parent / "saved" / "version_1_levers.xlsx"
 
 
 def interface():

@@ -5,13 +5,14 @@ import dataclasses
 import numpy as np
 import pytest
 
-from sdom_xl import outcome, result_tables, solve
+from sdom_xl import result_tables, solve
+from sdom_xl.report import outcome
 from sdom_xl.report.brief import brief
 from sdom_xl.report.comparison import comparison_columns, summarise
 from sdom_xl.report.limits import binding_limits
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
+from tests.random_cases import random_lever_case
 from tests.solutions import every_lever, make_solution, sunny_then_dark
-from tests.solver.random_cases import random_lever_case
 
 W = 4380
 SOLUTION = every_lever()

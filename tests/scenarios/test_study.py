@@ -4,12 +4,12 @@ import openpyxl
 import pytest
 
 from sdom_xl.case.checks import check_case
-from sdom_xl.case.example import example_case
 from sdom_xl.case.settings import HydroMode, TradeMode
+from sdom_xl.example.study import example_case
 from sdom_xl.messages import InputError
 from sdom_xl.scenarios import read_study
-from sdom_xl.workbook.read_file import read_grids
-from sdom_xl.workbook.reader import is_input_sheet, parse_case, read_case
+from sdom_xl.workbook.read.from_file import read_grids
+from sdom_xl.workbook.read.parser import is_input_sheet, parse_case, read_case
 from sdom_xl.workbook.template import write_workbook
 from tests.builders import make_case, make_zonal_case, store, unit, zone
 from tests.workbooks import build_workbook

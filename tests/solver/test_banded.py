@@ -8,7 +8,7 @@ import pytest
 
 from sdom_xl import InfeasibleError, solve
 from sdom_xl.case.changes import apply_changes
-from sdom_xl.case.example import example_case
+from sdom_xl.example.study import example_case
 from sdom_xl.model import build_model
 from sdom_xl.solver import banded, highs
 from sdom_xl.solver.banded.form import Form
@@ -16,14 +16,14 @@ from sdom_xl.solver.banded.forward import WIDE_BAND, forward
 from sdom_xl.solver.banded.newton import Newton
 from sdom_xl.solver.banded.presolve import Presolve
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, proves_infeasible
-from sdom_xl.solver.compile import compile_model
-from sdom_xl.solver.switches import Switches
+from sdom_xl.solver.disjunctions import Disjunctions
+from sdom_xl.solver.from_pyomo.compile import compile_model
 from sdom_xl.solver.watch import Watch
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
-from tests.solver.random_cases import random_case, random_lever_case
+from tests.random_cases import random_case, random_lever_case
 
 NONE = np.empty(0, dtype=np.intp)
-NO_SWITCHES = Switches(0, 1, NONE, NONE, NONE, np.empty(0), NONE > 0)
+NO_SWITCHES = Disjunctions(0, 1, NONE, NONE, NONE, np.empty(0), NONE > 0)
 
 
 def relaxation(case):

@@ -6,7 +6,7 @@ import pytest
 from sdom_xl import solve
 from sdom_xl.model import build_model
 from sdom_xl.solver import highs, search
-from sdom_xl.solver.compile import compile_model
+from sdom_xl.solver.from_pyomo.compile import compile_model
 from sdom_xl.solver.ratings import AT_LEAST, AT_MOST, held_to, split_by_ratio
 from sdom_xl.solver.watch import Watch
 from tests.builders import make_case, site, store, unit
@@ -31,14 +31,14 @@ def credited(hours):
 def test_both_halves_exclude_the_point_and_one_holds_the_optimum(best_ratio):
     case = credited(24)
     compiled = compile_model(build_model(case, relaxed=True), case.typical_demand)
-    program, switches = compiled.program, compiled.switches
+    program, disjunctions = compiled.program, compiled.disjunctions
     x, best = highs.solve_lp(program, Watch()).x, None
     if best_ratio:
         best = x.copy()
-        best[switches.ratings[0]] = best_ratio, 1
-    halves = split_by_ratio({}, switches, x, best)
+        best[disjunctions.ratings[0]] = best_ratio, 1
+    halves = split_by_ratio({}, disjunctions, x, best)
     assert [list(half) for half in halves] == [[(0, AT_MOST)], [(0, AT_LEAST)]]
-    programs = [held_to(half, program, switches) for half in halves]
+    programs = [held_to(half, program, disjunctions) for half in halves]
     assert min(half.violation(x) for half in programs) > 1e-3
     bound = min(half.objective(highs.solve_lp(half, Watch()).x) for half in programs)
     assert program.objective(x) < bound <= solve(case, gap=0).total_cost / compiled.power_unit + 1e-6

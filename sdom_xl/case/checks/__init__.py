@@ -14,8 +14,8 @@ from sdom_xl.case.checks.network import check_zones, island_warnings
 from sdom_xl.case.checks.review import Review
 from sdom_xl.case.inputs import HOURLY_SHEET
 from sdom_xl.case.magnitudes import magnitude_warnings
+from sdom_xl.case.size_limits import study_errors
 from sdom_xl.messages import Message
-from sdom_xl.size_limits import study_errors
 
 
 def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:

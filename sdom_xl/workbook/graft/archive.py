@@ -13,7 +13,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from sdom_xl.size_limits import package_excess
+from sdom_xl.case.size_limits import package_excess
 
 _ENCRYPTED = 0x1
 _LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and the extra field

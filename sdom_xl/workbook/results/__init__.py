@@ -31,7 +31,7 @@ from sdom_xl.workbook.results.layout import (
     unused_layout,
 )
 from sdom_xl.workbook.results.summary import chart_places, summary_layout
-from sdom_xl.workbook.results.writer import write_layout
+from sdom_xl.workbook.results.to_xlsxwriter import write_layout
 from sdom_xl.workbook.results.zones import zones_layout
 
 RESULT_SHEETS = (SUMMARY, CAPACITIES, COSTS, ZONES, DISPATCH, FLOWS, PRICES, VALUE, MESSAGES, CHART_DATA)

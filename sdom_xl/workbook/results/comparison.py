@@ -30,7 +30,7 @@ from sdom_xl.workbook.results.layout import (
 )
 from sdom_xl.workbook.results.slots import BUILT_SLOTS, STORAGE_SLOTS, Slot
 from sdom_xl.workbook.results.table_blocks import number_style
-from sdom_xl.workbook.results.writer import write_layout
+from sdom_xl.workbook.results.to_xlsxwriter import write_layout
 from sdom_xl.workbook.style import TEAL
 
 CHARTED_RUNS = 25

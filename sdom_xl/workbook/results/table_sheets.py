@@ -11,11 +11,11 @@ import numpy as np
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import tagged
 from sdom_xl.case.reserve import given_firm_capacity
+from sdom_xl.case.size_limits import EXCEL_COLUMNS, EXCEL_ROWS
 from sdom_xl.messages import Message
 from sdom_xl.report import columns, figures, levers, network
 from sdom_xl.report.table import Table
 from sdom_xl.report.totals import scaling_note
-from sdom_xl.size_limits import EXCEL_COLUMNS, EXCEL_ROWS
 from sdom_xl.solution import Plan, Solution
 from sdom_xl.workbook.results.layout import (
     CAPACITIES,

@@ -13,9 +13,9 @@ from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, HOURLY_SHEET, Seri
 from sdom_xl.case.labels import tagged
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import LINE_LIMITS
+from sdom_xl.tabular.profile_headers import ProfileHeaders
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import Bulk, Run, write_cell
-from sdom_xl.workbook.profile_headers import ProfileHeaders
 from sdom_xl.workbook.template.rules import allowed, validation
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,

@@ -5,9 +5,9 @@ from __future__ import annotations
 import dataclasses
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.example import EXAMPLE_NAME
 from sdom_xl.case.inputs import SCENARIOS_SHEET
 from sdom_xl.case.labels import tagged
+from sdom_xl.example.study import EXAMPLE_NAME
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.scenario_columns import CHANGE, COLUMNS, INPUT, MOST_RUNS, MULTIPLY, SET
 from sdom_xl.workbook.template.sheet import FIRST_ROW, ROW_HEIGHT, Column, Formats, add_input_sheet, validate

@@ -6,9 +6,9 @@ from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.example import EXAMPLE_NAME
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
 from sdom_xl.case.labels import listing
+from sdom_xl.example.study import EXAMPLE_NAME
 from sdom_xl.workbook import controls, style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template import status

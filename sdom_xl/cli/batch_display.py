@@ -1,0 +1,45 @@
+"""A batch's progress on the terminal."""
+
+from __future__ import annotations
+
+import datetime as dt
+import time
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from sdom_xl.batch.folder import KEPT
+from sdom_xl.batch.pool import seconds_left
+from sdom_xl.cli import terminal
+from sdom_xl.report.comparison import RunSummary
+from sdom_xl.report.rounding import dollars
+
+
+class Display(Progress):
+    """A line for each run that ends, above a bar where there is a terminal to draw it on."""
+
+    def __init__(self) -> None:
+        screen = terminal.console()
+        columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
+        super().__init__(
+            *columns, console=screen, transient=True, redirect_stdout=False, disable=not screen.is_terminal
+        )
+        self._bar = self.add_task("Reading the workbooks", total=None)
+        self._to_solve, self._solving_since = 0, 0.0
+
+    def starting(self, count: int) -> None:
+        self._to_solve, self._solving_since = count, time.monotonic()
+        self.update(self._bar, total=count, description="Solving")
+
+    def ended(self, run: RunSummary, skipped: bool, waiting: int) -> None:
+        result = run.outcome
+        detail = "\n    ".join(str(m) for m in result.messages if m.severity == "error" or m == KEPT)
+        if result.total_cost is not None:
+            detail = dollars(result.total_cost) + (", unchanged" if skipped else "")
+        line = f"{run.name}: {result.status}, {detail}"
+        if self._to_solve:
+            done = self._to_solve - waiting
+            left = seconds_left(done, self._to_solve, time.monotonic() - self._solving_since) or 0.0
+            remaining = f"about {dt.timedelta(seconds=round(left))} left"
+            self.update(self._bar, completed=done, description=remaining)
+            line = f"[{done}/{self._to_solve}, {remaining}] {line}" if self.disable else line
+        self.console.print(line)

@@ -1,0 +1,316 @@
+"""The `sdom-xl` command. Each command imports what it needs, so that the others start quickly."""
+
+import dataclasses
+import glob
+import json
+import logging
+import sys
+import traceback
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
+
+import typer
+from typer import Argument, Option
+
+from sdom_xl import process
+from sdom_xl.cli import terminal
+from sdom_xl.files import refuse_overwrite, write_atomically
+from sdom_xl.messages import InputError, Message, SdomError, raise_errors
+from sdom_xl.report import outcome
+from sdom_xl.report.outcome import Outcome
+from sdom_xl.solution import Solution
+from sdom_xl.version import __version__
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+class Method(StrEnum):
+    auto = "auto"
+    highs = "highs"
+
+
+Book = Annotated[Path, Argument(metavar="BOOK", help="An .xlsx or .xlsm workbook.", show_default=False)]
+Force = Annotated[bool, Option("--force", help="Replace the output if it exists.")]
+Hours = Annotated[int | None, Option(metavar="N", help="Use only the first N hours.")]
+Gap = Annotated[float | None, Option(metavar="G", help="The gap to prove, as a fraction.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Keep the best plan after S seconds.")]
+Changes = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="INPUT=VALUE",
+        help='Change an input: "Discount rate=5%", or multiply: "PV/*/CAPEX*=0.8".',
+    ),
+]
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context, version: Annotated[bool, Option("--version", help="Show the version.")] = False
+) -> None:
+    """Find the cheapest mix of PV, wind, balancing units and storage for the study in a workbook."""
+    if version:
+        print(f"sdom-xl {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+@app.command()
+def new(book: Book, force: Force = False) -> None:
+    """Write the template, with its example study."""
+    from sdom_xl.example.study import example_case
+    from sdom_xl.workbook.template import write_workbook
+
+    refuse_overwrite(book, force)
+    write_workbook(example_case(), book)
+    print(f"Wrote {book}")
+
+
+@app.command("import")
+def import_folder(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="A study in the reference SDOM's CSV layout.")],
+    book: Annotated[Path, Option("--output", "-o", metavar="BOOK", help="The workbook to write.")],
+    force: Force = False,
+) -> None:
+    """Turn a CSV folder of the reference SDOM into a workbook."""
+    from sdom_xl.sdom_csv import read_folder
+    from sdom_xl.workbook.template import write_workbook
+
+    refuse_overwrite(book, force)
+    case = read_folder(folder)
+    write_workbook(case, book)
+    terminal.show_messages(case.notes)
+    print(f"Wrote {book}")
+
+
+@app.command()
+def check(book: Book) -> None:
+    """Report what is wrong or doubtful in a workbook's inputs."""
+    from sdom_xl.case.checks import check_case
+    from sdom_xl.case.labels import counted, listing
+    from sdom_xl.scenarios import read_study
+
+    case = read_study(book).case
+    terminal.show_messages(raise_errors([*case.notes, *check_case(case)]))
+    print(f"{book} has no input errors.")
+    if any(names := [zone.name for zone in case.zones]):
+        print(
+            f"It has {counted(len(names), 'zone')} ({listing(names)}) and {counted(len(case.lines), 'line')}."
+        )
+
+
+@app.command()
+def solve(
+    book: Book,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="COPY", help="Leave BOOK as it is; write a copy.")
+    ] = None,
+    hours: Hours = None,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
+    changes: Changes = None,
+    method: Annotated[Method, Option(help="highs uses HiGHS alone.")] = Method.auto,
+    solver: Annotated[str | None, Option(metavar="NAME", help="Use another solver, such as cbc.")] = None,
+    live: Annotated[
+        bool, Option("--live", help="Solve BOOK as it stands in Excel, where it is open.")
+    ] = False,
+    as_json: Annotated[bool, Option("--json", help="Print the outcome as one JSON object.")] = False,
+    verbose: Annotated[bool, Option("--verbose", help="Print the solver's log, and any traceback.")] = False,
+) -> None:
+    """Solve a workbook's study and write the result sheets into it."""
+    if verbose:
+        logging.getLogger("sdom_xl").addHandler(logging.StreamHandler())
+        logging.getLogger("sdom_xl").setLevel(logging.INFO)
+    if live and output:
+        raise InputError("--live writes into the open workbook, so it cannot be used with -o.")
+    options = {"gap": gap, "time_limit": time_limit, "method": method.value, "solver": solver}
+    with terminal.progress_display(hidden=verbose) as show:
+        if live:
+            result, solution = _solve_live(book, hours, changes or (), options, show)
+        else:
+            result, solution = _solve_file(book, output, hours, changes or (), options, show)
+    _report(result, as_json)
+    if solution and not as_json:
+        terminal.show_solution(solution, result.output or "")
+    raise typer.Exit(result.exit_code)
+
+
+def _solve_file(
+    book: Path, output: Path | None, hours: int | None, changes: Sequence[str], options: Any, show: Any
+) -> tuple[Outcome, Solution]:
+    from sdom_xl.workbook.read.parser import read_case
+    from sdom_xl.workbook.results.to_file import check_output
+
+    # Most of the reading is done outside the interpreter, which can load the solver meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        reading = pool.submit(read_case, book, hours=hours, changes=changes)
+        from sdom_xl import solving
+    case = reading.result()
+    seen = check_output(book, output)
+    with terminal.cancel_on_ctrl_c() as cancel:
+        solution = solving.solve(case, progress=show, cancel=cancel, **options)
+        path, warnings = _save(solution, book, output or book, seen)
+    result = outcome.solved(solution, path)
+    return dataclasses.replace(result, messages=(*result.messages, *warnings)), solution
+
+
+def _save(solution: Solution, book: Path, target: Path, seen: bytes) -> tuple[Path, Sequence[Message]]:
+    """If the results cannot be put into the workbook or a copy, they get a file of their own."""
+    from sdom_xl.workbook.results.to_file import save_results
+
+    try:
+        return save_results(solution, book, target, seen)
+    except Exception as error:
+        from sdom_xl.excel import rescue
+
+        held = rescue.save(solution, target.name)
+        if held is None:
+            raise
+        path = rescue.move_beside(held, target.parent)
+        cause = outcome.failed(error).messages[0]
+        return path, [Message("warning", f"{cause} The result sheets alone are in {path}.")]
+
+
+def _solve_live(
+    book: Path, hours: int | None, changes: Sequence[str], options: Any, show: Any
+) -> tuple[Outcome, Solution | None]:
+    from sdom_xl.excel.run import LiveRun, attach
+
+    live = attach(book.name)
+    if live.folder and book.exists() and not live.folder.samefile(book.parent):
+        raise InputError(f"The {book.name} that is open in Excel is the one in {live.folder}. Name that one.")
+    with terminal.cancel_on_ctrl_c() as cancel:
+        # The outcome's messages are printed anyway, so nothing more needs telling.
+        live_run = LiveRun(live, tell=lambda text: None, cancel=cancel, show=show)
+        return live_run.solve(hours=hours, changes=changes, **options), live_run.solution
+
+
+@app.command()
+def batch(
+    books: Annotated[list[Path], Argument(metavar="BOOK...", help="Workbooks, which are never changed.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the results go.")],
+    jobs: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            help="Runs at a time; by default one per core, and at most one per free GB of memory.",
+        ),
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    hours: Hours = None,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
+    as_json: Annotated[bool, Option("--json", help="Print a JSON list with each run's outcome.")] = False,
+) -> None:
+    """Solve every scenario of every workbook, and compare them."""
+    from sdom_xl.batch.folder import COMPARISON
+    from sdom_xl.batch.run import run_batch
+    from sdom_xl.cli.batch_display import Display
+
+    if jobs and scheduler:
+        raise InputError("A cluster runs as many at a time as it has workers, so leave --jobs out.")
+    with terminal.cancel_on_ctrl_c() as cancel, Display() as display:
+        runs = run_batch(
+            [book for pattern in books for book in _matching(pattern)],
+            output,
+            workers=jobs,
+            scheduler=scheduler,
+            hours=hours,
+            gap=gap,
+            time_limit=time_limit,
+            cancel=cancel,
+            listener=display.ended,
+            starting=display.starting,
+        )
+    failures = [run.outcome.exit_code for run in runs if run.outcome.exit_code]
+    if as_json:
+        print(json.dumps([{"name": run.name, **run.outcome.as_json()} for run in runs]))
+    else:
+        print(f"{len(runs) - len(failures)} of {len(runs)} runs have a plan. See {output / COMPARISON}")
+    raise typer.Exit(failures[0] if failures else 0)
+
+
+def _matching(pattern: Path) -> list[Path]:
+    """Windows' shells leave wildcards to the program. Excel's ~$ lock files match them too."""
+    found = [pattern] if pattern.exists() else sorted(map(Path, glob.glob(str(pattern)))) or [pattern]
+    return [path for path in found if not path.name.startswith("~$")]
+
+
+@app.command()
+def setup() -> None:
+    """Connect Excel's buttons to this Python, and check the installation."""
+    from sdom_xl.excel.setup import set_up
+
+    messages = set_up()
+    terminal.show_messages(messages)
+    raise typer.Exit(int(any(message.severity == "error" for message in messages)))
+
+
+@app.command()
+def export(
+    book: Book,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="PATH", help="An .lp or .mps file, or a folder.")
+    ],
+    hours: Hours = None,
+    changes: Changes = None,
+    force: Force = False,
+) -> None:
+    """Write an .lp or .mps model, or a reference SDOM CSV folder."""
+    from sdom_xl.model.export import SUFFIXES, model_file
+    from sdom_xl.sdom_csv import write_folder
+    from sdom_xl.workbook.read.parser import read_case
+
+    if output.suffix.lower() in (".xlsx", ".xlsm", ".csv"):
+        raise InputError(f"Cannot export to {output}: give an .lp file, an .mps file or a folder.")
+    if not output.is_dir() or any(output.iterdir()):
+        refuse_overwrite(output, force)
+    case = read_case(book, hours=hours, changes=changes or ())
+    messages = list(case.notes)
+    if output.suffix.lower() in SUFFIXES:
+        write_atomically(output, model_file(case, output.suffix.lower()))
+    else:
+        messages += write_folder(case, output)
+    terminal.show_messages(messages)
+    print(f"Wrote {output}")
+
+
+def _report(result: Outcome, as_json: bool) -> None:
+    terminal.show_messages(result.messages)
+    if as_json:
+        print(json.dumps(result.as_json()))
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit code."""
+    command = typer.main.get_command(app)
+    try:
+        with command.make_context("sdom-xl", list(arguments)) as context:
+            command.invoke(context)
+    except typer.Exit as ended:
+        return ended.exit_code
+    except typer.TyperException as misuse:
+        failure = outcome.failed(InputError(f'{misuse.format_message()} See "sdom-xl --help".'))
+    except (Exception, KeyboardInterrupt) as error:
+        if "--verbose" in arguments and not isinstance(error, SdomError):
+            traceback.print_exc()
+        failure = outcome.failed(error)
+    else:
+        return 0
+    is_batch = arguments[0] == "batch"
+    _report(failure, "--json" in arguments and not is_batch)
+    if "--json" in arguments and is_batch:
+        print(json.dumps([{"name": "batch", **failure.as_json()}]))
+    return failure.exit_code
+
+
+def main() -> NoReturn:
+    process.collect_garbage_rarely()
+    process.tolerate_any_text()
+    process.tolerate_closed_pipes()
+    process.leave(run(sys.argv[1:]))

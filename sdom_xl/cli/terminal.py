@@ -1,0 +1,88 @@
+"""What the command line shows, and how it listens for Ctrl-C."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import Progress as Bar
+from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from sdom_xl.messages import Message
+from sdom_xl.report.brief import brief
+from sdom_xl.report.headline import headline
+from sdom_xl.solution import Solution
+
+if TYPE_CHECKING:
+    from sdom_xl.solver.watch import Progress
+
+_COLOURS = {"error": "bold red", "warning": "yellow", "note": "dim"}
+
+
+def console() -> Console:
+    # Without markup or emoji, so that an ID such as "[red]" is shown as it was typed.
+    return Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def show_messages(messages: Iterable[Message]) -> None:
+    screen = console()
+    for message in messages:
+        screen.print(Text.assemble((f"{message.severity}: ", _COLOURS[message.severity]), str(message)))
+
+
+def show_solution(solution: Solution, written: Path | str) -> None:
+    lines = [*brief(solution), ("Audit", "passed"), ("Results", str(written))]
+    width = max(len(label) for label, _ in lines)
+    print(headline(solution).verdict, *(f"  {label:<{width}}  {text}" for label, text in lines), sep="\n")
+
+
+@contextmanager
+def progress_display(hidden: bool = False) -> Iterator[Callable[[Progress], None]]:
+    """A status line that redraws itself on a terminal, and a line per stage anywhere else."""
+    screen = console()
+    if hidden:
+        yield lambda progress: None
+        return
+    if screen.is_terminal:
+        columns = (SpinnerColumn("line"), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+        with Bar(
+            *columns, console=screen, transient=True, refresh_per_second=4, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task("Starting")
+            yield lambda progress: bar.update(task, description=str(progress))
+        return
+    stage = ""
+
+    def print_new_stage(progress: Progress) -> None:
+        nonlocal stage
+        if progress.stage != stage:
+            stage = progress.stage
+            screen.print(f"{progress.seconds:6.1f} s  {progress}")
+
+    yield print_new_stage
+
+
+@contextmanager
+def cancel_on_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, so that the best plan is still written. A second one aborts."""
+    cancel = threading.Event()
+
+    def handle(*_: Any) -> None:
+        if cancel.is_set():
+            raise KeyboardInterrupt
+        cancel.set()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield cancel
+        return
+    previous = signal.signal(signal.SIGINT, handle)
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,1 @@
+"""The synthetic study that a new workbook holds."""

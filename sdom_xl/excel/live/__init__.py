@@ -1,0 +1,1 @@
+"""The cells of an open workbook, through xlwings."""

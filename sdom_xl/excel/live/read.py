@@ -1,0 +1,112 @@
+"""Fetches the cells of an open sheet as a grid."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Iterator
+
+import xlwings as xw
+
+from sdom_xl.case.values import is_blank
+from sdom_xl.excel.live.platform import native
+from sdom_xl.tabular.grid import Grid, Merged, cell_name
+
+# Larger transfers time out, above all on macOS.
+CHUNK_CELLS = 100_000
+_STRIP_COLUMNS = 32
+# Excel is asked about each row and column in turn, so a year of hours would take too long.
+_MOST_ROWS_ASKED, _MOST_COLUMNS_ASKED = 1_000, 100
+_MOST_AREAS_ASKED = 500
+
+
+def cells_at(sheet: xw.Sheet, rows: range, columns: range) -> xw.Range:
+    """Counting from 0. An address costs one call to Excel, where coordinates cost three."""
+    return sheet.range(f"{cell_name(rows[0], columns[0])}:{cell_name(rows[-1], columns[-1])}")
+
+
+def used_size(sheet: xw.Sheet) -> tuple[int, int]:
+    """The rows and columns from A1 to the last cell that has a value or a format."""
+    last = sheet.used_range.last_cell
+    return last.row, last.column
+
+
+def read_grid(sheet: xw.Sheet) -> Grid:
+    height, width = used_size(sheet)
+    grid: list[list[object]] = []
+    for rows, columns in _chunks(sheet, range(height), range(width)):
+        values = native.values(cells_at(sheet, rows, columns))
+        for row, start in zip(rows, range(0, len(values), len(columns)), strict=True):
+            piece = values[start : start + len(columns)]
+            while piece and piece[-1] is None:
+                piece.pop()
+            if piece:
+                grid.extend([] for _ in range(row + 1 - len(grid)))
+                grid[row] += [None] * (columns.start - len(grid[row])) + piece
+    return _with_layout(sheet, grid) if grid else Grid(sheet.name, grid)
+
+
+def _with_layout(sheet: xw.Sheet, cells: list[list[object]]) -> Grid:
+    """Adds what is hidden or merged, as far as that takes few calls to Excel."""
+    grid = Grid(sheet.name, cells)
+    rows, columns = range(len(cells)), range(max(map(len, cells)))
+    hidden_rows = _hidden(rows, _MOST_ROWS_ASKED, lambda some: cells_at(sheet, some, range(1)).rows.hidden)
+    hidden_columns = _hidden(
+        columns, _MOST_COLUMNS_ASKED, lambda some: cells_at(sheet, range(1), some).columns.hidden
+    )
+    return dataclasses.replace(
+        grid,
+        hidden_rows=[row for row in hidden_rows if cells[row]],
+        hidden_columns=[c for c in hidden_columns if not all(is_blank(grid.cell(row, c)) for row in rows)],
+        merged=[m for m in _merged(sheet, rows, columns) if not is_blank(grid.cell(m.rows[0], m.columns[0]))],
+    )
+
+
+def _hidden(span: range, most: int, ask: Callable[[range], bool | None]) -> list[int]:
+    """`ask` gives None for a mix of hidden and shown."""
+    if len(span) > most or ask(span) is False:
+        return []
+    return [place for place in span if ask(range(place, place + 1)) is True]
+
+
+def _merged(sheet: xw.Sheet, rows: range, columns: range) -> list[Merged]:
+    """Halves each area that has merged cells, from the top, until one cell is left."""
+    found: list[Merged] = []
+    areas, asked = [(rows, columns)], 0
+    while areas and asked < _MOST_AREAS_ASKED:
+        rows, columns = areas.pop()
+        if any(_within(rows, m.rows) and _within(columns, m.columns) for m in found):
+            continue
+        cells, asked = cells_at(sheet, rows, columns), asked + 1
+        if cells.merge_cells is False:
+            continue
+        if len(rows) > 1:
+            areas += [(half, columns) for half in reversed(_halves(rows))]
+        elif len(columns) > 1:
+            areas += [(rows, half) for half in reversed(_halves(columns))]
+        else:
+            area = cells.merge_area
+            top, left, (height, width) = area.row - 1, area.column - 1, area.shape
+            found.append(Merged(range(top, top + height), range(left, left + width)))
+    return found
+
+
+def _chunks(sheet: xw.Sheet, rows: range, columns: range) -> Iterator[tuple[range, range]]:
+    """From left to right, passing over empty parts: formatting can make a used range a million rows long."""
+    if len(rows) * len(columns) <= CHUNK_CELLS:
+        yield rows, columns
+        return
+    if len(columns) > _STRIP_COLUMNS:
+        halves = [(rows, half) for half in _halves(columns)]
+    else:
+        halves = [(half, columns) for half in _halves(rows)]
+    for half in halves:
+        if not native.is_empty(cells_at(sheet, *half)):
+            yield from _chunks(sheet, *half)
+
+
+def _within(span: range, outer: range) -> bool:
+    return span[0] in outer and span[-1] in outer
+
+
+def _halves(span: range) -> tuple[range, range]:
+    return span[: len(span) // 2], span[len(span) // 2 :]

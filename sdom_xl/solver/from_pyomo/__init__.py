@@ -1,0 +1,1 @@
+"""Turns a Pyomo model into matrices."""

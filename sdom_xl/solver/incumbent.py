@@ -1,0 +1,92 @@
+"""The best plan and the best lower bound so far. Nothing enters either without being checked."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sdom_xl.solution import Array, relative_gap
+from sdom_xl.solver.from_pyomo.compile import Compiled
+from sdom_xl.solver.program import TOLERANCE, WIDE, Program
+from sdom_xl.solver.watch import Watch
+
+# A gap below this is rounding, and counts as none.
+SMALLEST_GAP = 1e-7
+
+
+class Incumbent:
+    """Costs are in the program's units."""
+
+    def __init__(self, compiled: Compiled, gap: float, watch: Watch) -> None:
+        self.compiled = compiled
+        self._watch = watch
+        self.wanted_gap = max(gap, SMALLEST_GAP)
+        self.x: Array | None = None
+        self.cost = np.inf
+        self.infeasible = False
+        self._bound = -np.inf
+
+    @property
+    def bound(self) -> float:
+        return min(self._bound, self.cost)
+
+    @property
+    def gap(self) -> float:
+        unit = self.compiled.power_unit
+        return np.inf if self.x is None else relative_gap(self.cost * unit, self.bound * unit)
+
+    @property
+    def proved(self) -> bool:
+        # The margin covers the audit's adding up the same costs in another order.
+        return self.gap <= self.wanted_gap - 1e-12
+
+    def offer(self, point: Array, *, preferred: bool = False) -> bool:
+        """Keep the point if it is a plan and the cheapest yet; a `preferred` one wins a tie too."""
+        x = self._cleaned(point)
+        if x is None:
+            return False
+        cost = self.compiled.program.objective(x)
+        if cost < self.cost + (preferred and SMALLEST_GAP / 4 * abs(cost)):
+            self.x, self.cost = x, cost
+            self._report()
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self._bound:
+            self._bound = bound
+            self._report()
+
+    def _cleaned(self, point: Array) -> Array | None:
+        """The point with one side of every disjunction at zero and near-bound values snapped, if feasible."""
+        program, disjunctions = self.compiled.program, self.compiled.disjunctions
+        x = disjunctions.close(
+            point, np.where(disjunctions.largest(point, 1) > disjunctions.largest(point, -1), 1, -1)
+        )
+        x = _without_idle_capacity(program, x)
+        for dust in (1e-6, 1e-7, 1e-8, 1e-10):
+            swept = np.where(x - program.lower < dust, program.lower, x)
+            swept = self.compiled.rounded(np.where(program.upper - swept < dust, program.upper, swept))
+            drift = abs(program.objective(swept) - program.objective(x))
+            harmless = dust < 1e-8 or drift <= SMALLEST_GAP / 4 * abs(program.objective(x))
+            if harmless and program.violation(swept) <= TOLERANCE and not disjunctions.broken(swept).any():
+                return swept
+        return None
+
+    def _report(self) -> None:
+        if self.x is not None:
+            gap = self.gap if np.isfinite(self.gap) else None
+            self._watch.improved(self.cost * self.compiled.power_unit, gap)
+
+
+def _without_idle_capacity(program: Program, point: Array) -> Array:
+    """Lower each capacity that costs nothing to what the plan uses; a solver may leave it anywhere."""
+    x = point.copy()
+    free = np.flatnonzero((program.column_hour == WIDE) & (program.cost == 0) & (x > program.lower))
+    entries, activity = program.matrix[:, free].tocsc(), program.matrix @ x
+    for place, column in enumerate(free):
+        span = slice(*entries.indptr[place : place + 2])
+        rows, sizes = entries.indices[span], entries.data[span]
+        limits = np.where(sizes > 0, program.row_lower[rows], program.row_upper[rows])
+        spare = max(((activity[rows] - limits) / sizes).min(initial=x[column] - program.lower[column]), 0.0)
+        x[column] -= spare
+        activity[rows] -= spare * sizes
+    return x

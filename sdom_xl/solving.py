@@ -1,0 +1,175 @@
+"""One solve from end to end: check, build, search, audit, and price if asked."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime as dt
+import gc
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+from threadpoolctl import threadpool_limits
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.changes import overridden
+from sdom_xl.case.checks import check_case
+from sdom_xl.case.settings import TradeMode
+from sdom_xl.diagnosis.closest import shortcomings
+from sdom_xl.diagnosis.quick import impossibilities
+from sdom_xl.messages import (
+    AuditError,
+    InfeasibleError,
+    InputError,
+    Message,
+    SdomError,
+    StoppedError,
+    raise_errors,
+)
+from sdom_xl.model import build_model, empty_model, read_plan
+from sdom_xl.prices import with_prices
+from sdom_xl.report.audit import audit
+from sdom_xl.solution import Ending, Solution
+from sdom_xl.solver.from_pyomo.compile import compile_model
+from sdom_xl.solver.incumbent import Incumbent
+from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.search import Search
+from sdom_xl.solver.watch import Progress, Watch
+
+Method = Literal["auto", "highs"]
+
+
+def solve(
+    case: Case,
+    *,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    method: Method = "auto",
+    solver: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Solution:
+    """Find the cheapest plan, and audit it.
+
+    `gap` (a fraction) and `time_limit` (seconds) override the case's settings. `solver` names another
+    solver for Pyomo to call. At the time limit, on Ctrl-C or once `cancel` is set, the best plan so far
+    is returned; if there is none yet, StoppedError is raised.
+    """
+    if method not in ("auto", "highs"):
+        raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
+    case = overridden(case, gap=gap, time_limit=time_limit)
+    messages = raise_errors([*case.notes, *check_case(case)])
+    if reasons := impossibilities(case):
+        raise InfeasibleError([*reasons, *messages])
+    watch = Watch(case.settings.time_limit, cancel, progress)
+
+    linear = LinearSolver(watch, highs_only=method == "highs")
+    incumbent: Incumbent | None = None
+    try:
+        watch.begin("Building the model")
+        if solver is None:
+            with _garbage_collector_paused():
+                model = build_model(case, relaxed=True)
+                incumbent = Incumbent(compile_model(model, case.typical_demand), case.settings.gap, watch)
+                empty_model(model)
+            with threadpool_limits(1):
+                Search(incumbent, linear, watch).run()
+        else:
+            # Imported here because it loads all of Pyomo's solver plug-ins.
+            from sdom_xl.solver.external import solve_externally
+
+            model = build_model(case)
+            incumbent = solve_externally(solver, model, case.typical_demand, case.settings.gap, watch)
+        if incumbent.infeasible:
+            watch.begin("No plan exists; finding out why")
+            with threadpool_limits(1):
+                reasons = shortcomings(case, linear, watch)
+    except KeyboardInterrupt:
+        watch.interrupted = True
+    if reasons:
+        raise InfeasibleError([*reasons, *messages])
+    if incumbent is None or incumbent.x is None:
+        raise _no_plan(incumbent is not None and incumbent.infeasible, watch, messages)
+
+    compiled = incumbent.compiled
+    ending: Ending = "proved" if incumbent.proved else watch.stop or "unproved"
+    watch.begin("Auditing the plan")
+    plan = read_plan(model, case, compiled.values(incumbent.x))
+    checked = audit(case, plan, incumbent.cost * compiled.power_unit)
+    if not checked.passed:
+        worst = checked.worst
+        raise AuditError(
+            f"The plan failed its audit and was not kept: {worst.constraint} is off by "
+            f"{worst.violation:.6g} {worst.unit} ({worst.where or 'whole study'}), where "
+            f"{worst.tolerance:.3g} is allowed. This is a fault in sdom-xl or the solver; please report it."
+        )
+    bound = min(incumbent.bound * compiled.power_unit, checked.total_cost)
+    if ending != "proved":
+        messages += _why_it_is_slow(case)
+    solution = Solution(
+        case=case,
+        plan=plan,
+        audit=checked,
+        lower_bound=bound if math.isfinite(bound) else None,
+        ending=ending,
+        method=solver or linear.name,
+        seconds=watch.seconds,
+        finished=dt.datetime.now().replace(microsecond=0),
+        messages=tuple(messages),
+    )
+    if not case.settings.report_prices:
+        return solution
+    del incumbent, compiled
+    watch.begin("Working out prices")
+    watch.renew()
+    with _garbage_collector_paused(), threadpool_limits(1):
+        solution = with_prices(solution, watch, highs_only=method == "highs")
+    return dataclasses.replace(solution, seconds=watch.seconds)
+
+
+def _why_it_is_slow(case: Case) -> list[Message]:
+    settings, causes = case.settings, []
+    if case.storage and (settings.pv_production_credit or settings.wind_production_credit):
+        causes.append("a production credit, which makes it pay to lose surplus energy in storage")
+    if case.lines and TradeMode.NET_LOAD_RULE in (settings.import_mode, settings.export_mode):
+        causes.append(f"the net-load rule in zones joined by lines ({TradeMode.CAPACITY_ONLY} is quick)")
+    text = (
+        f"The last percent of the gap is slow to prove with {', or with '.join(causes)}. A good plan "
+        "comes long before that, so an Optimality gap of 1% ends much sooner."
+    )
+    return [case.message("note", text, Address("settings", 0, "gap"))] if causes else []
+
+
+@contextmanager
+def _garbage_collector_paused() -> Iterator[None]:
+    """It would sift the model's million objects again and again, and find nothing.
+
+    Not Pyomo's PauseGC: importing that here would load Pyomo before `model/light_import.py` does.
+    """
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _no_plan(infeasible: bool, watch: Watch, warnings: list[Message]) -> SdomError:
+    kind: type[SdomError] = StoppedError
+    if infeasible:
+        kind = InfeasibleError
+        text = (
+            "No plan can meet demand in every hour within these limits. Lower the clean energy target, "
+            "raise the maximum capacities, or check that must-run output has somewhere to go."
+        )
+    elif watch.stop == "cancelled":
+        text = "The solve was cancelled before it had found a plan."
+    elif watch.stop:
+        text = "The time limit came before any plan was found. Raise Time limit on Settings, or --time-limit."
+    else:
+        kind = SdomError
+        text = "The solver ran into numerical trouble and found no plan. Look for inputs in the wrong unit."
+    return kind([Message("error", text), *warnings])

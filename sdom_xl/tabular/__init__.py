@@ -1,0 +1,1 @@
+"""Grids of cells to values, for workbooks and CSV files alike."""

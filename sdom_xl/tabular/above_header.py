@@ -1,0 +1,67 @@
+"""Finds data above a header row, where a sort or a paste can leave it and only titles are expected."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from sdom_xl.case.fields import fields_of
+from sdom_xl.case.inputs import Table
+from sdom_xl.case.labels import also, find_field, split_unit
+from sdom_xl.case.settings import Settings
+from sdom_xl.case.values import as_text, is_blank, is_number
+from sdom_xl.tabular.grid import Grid
+from sdom_xl.tabular.hour_labels import timelines
+from sdom_xl.tabular.non_data_rows import is_total
+from sdom_xl.tabular.reading import Block, Reading
+
+
+def report_assets_above(table: Table, grid: Grid, header_row: int, id_place: int, reading: Reading) -> None:
+    names = sum(field.required and field.kind == "text" for field in fields_of(table.record))
+    rows = [row for row in range(header_row) if _is_asset(grid.rows[row], grid.cell(row, id_place), names)]
+    _report(f"a {table.noun}", grid, header_row, rows, id_place, reading)
+
+
+def report_hours_above(block: Block, hour_place: int, places: Sequence[int], reading: Reading) -> None:
+    grid = block.grid
+    rows = [
+        row
+        for row in range(block.header_row)
+        if any(is_number(grid.cell(row, place)) for place in places)
+        and not math.isnan(timelines([grid.cell(row, hour_place)])[0][0])
+        and not _numbers_the_columns(grid.rows[row])
+    ]
+    _report("an hour", grid, block.header_row, rows, hour_place, reading)
+
+
+def report_settings_above(block: Block, label_place: int, value_place: int, reading: Reading) -> None:
+    grid = block.grid
+    for row in range(block.header_row):
+        field = find_field(split_unit(as_text(grid.cell(row, label_place)))[0], fields_of(Settings))
+        if field and not is_blank(grid.cell(row, value_place)):
+            _report(f'the setting "{field.label}"', grid, block.header_row, [row], label_place, reading)
+
+
+def _is_asset(cells: Sequence[object], name: object, names: int) -> bool:
+    """`names` is how many cells of text a row of the table needs."""
+    numbers = sum(map(is_number, cells))
+    words = sum(not is_blank(cell) for cell in cells) - numbers
+    if is_total(as_text(name)) or _numbers_the_columns(cells) or (is_blank(name) and not words):
+        return False
+    # A title such as "Year, 2030, Version, 3" has a word for each number.
+    return numbers > 2 or (numbers == 2 and words == names)
+
+
+def _numbers_the_columns(cells: Sequence[object]) -> bool:
+    texts = [as_text(cell) for cell in cells if not is_blank(cell)]
+    return texts == [str(number + 1) for number in range(len(texts))]
+
+
+def _report(what: str, grid: Grid, header_row: int, rows: list[int], place: int, reading: Reading) -> None:
+    if rows:
+        more = also(len(rows) - 1, "row")
+        text = (
+            f"this row looks like {what}, but is above the header in row {header_row + 1}, where nothing "
+            f"is read.{more} Move it below the header, or delete it."
+        )
+        reading.say("error", text, grid, rows[0], place)

@@ -1,0 +1,207 @@
+"""Parses the rows of a sheet that has one per hour, and the sheets of profiles."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sdom_xl.case.case import Address
+from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table
+from sdom_xl.case.labels import counted, id_key, listing, subject, tag_readings, zone_series
+from sdom_xl.case.values import EITHER_MARK, as_text, decimal_mark, is_blank, is_number, read_series
+from sdom_xl.tabular.above_header import report_hours_above
+from sdom_xl.tabular.grid import Grid, cell_name
+from sdom_xl.tabular.hour_labels import as_stamp, breaks, is_time_of_day, timelines
+from sdom_xl.tabular.non_data_rows import (
+    HOURS_BEYOND_CHANCE,
+    ends_in_sums,
+    leave_out_of_hours,
+    names_statistic,
+    take_units,
+)
+from sdom_xl.tabular.profile_headers import ProfileHeaders
+from sdom_xl.tabular.reading import (
+    HEADER_SEARCH_ROWS,
+    Block,
+    Column,
+    FirstStamp,
+    Reading,
+    find_block,
+    no_header,
+)
+
+NO_SERIES: Series = np.empty(0)
+_UNCHECKED = "could not be checked. They are read as they stand. Number the hours from 1."
+
+
+def parse_profiles(
+    table: Table, ids: Sequence[str], grid: Grid | None, reading: Reading, zones: Sequence[str] = ()
+) -> list[Series]:
+    """A profile for each site. An ID is empty, or `grid` is None, if its fault has been reported.
+
+    `zones` has the zone of each site, if there are zones.
+    """
+    headers = ProfileHeaders(table, ids, zones or [""] * len(ids))
+    block = find_block(grid, headers.score) if grid else None
+    if grid and block is None and any(ids):
+        reading.messages.append(no_header(grid, headers.wanted()))
+    addresses = [Address(table.key, position, CAPACITY_FACTOR.key) for position in range(len(ids))]
+    found = {}
+    if block:
+        take_units(block, reading)
+        hour, places = headers.places(block, reading)
+        block.keep_rows_with_values_in([place for place in (hour, *places.values()) if place is not None])
+        columns = {site: Column(CAPACITY_FACTOR, place, 1.0) for site, place in places.items()}
+        sheet = HourlySheet(block, hour, list(columns.values()), reading)
+        for site in sorted(columns):
+            found[addresses[site]] = sheet.series(addresses[site], columns[site], headers.header(site))
+        sheet.report_short_columns()
+    reading.unread.update(address for address in addresses if address not in found)
+    return [found.get(address, NO_SERIES) for address in addresses]
+
+
+def profiled_ids(grid: Grid | None) -> set[str]:
+    """The `id_key` of each header on a profile sheet that has numbers under it, with and without its zone."""
+    if grid is None:
+        return set()
+    hour = id_key(HOUR_HEADER)
+    top = [[id_key(as_text(cell)) for cell in row] for row in grid.rows[:HEADER_SEARCH_ROWS]]
+    headers = [row for row, keys in enumerate(top) if hour in keys][:1] or range(len(top))
+    return {
+        name
+        for row in headers
+        for place, key in enumerate(top[row])
+        if key not in ("", hour)
+        and any(is_number(grid.cell(below, place)) for below in range(row + 1, row + HEADER_SEARCH_ROWS))
+        for name in (key, *(site for _, site in tag_readings(key)))
+    }
+
+
+class HourlySheet:
+    def __init__(
+        self, block: Block, hour_place: int | None, columns: Sequence[Column], reading: Reading
+    ) -> None:
+        leave_out_of_hours(block, hour_place, columns, reading)
+        self.block, self.columns, self.reading = block, columns, reading
+        self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
+        self.report_merged()
+        if hour_place is not None:
+            report_hours_above(block, hour_place, [column.place for column in columns], reading)
+            if not block.is_empty(hour_place):
+                self.check_hours(hour_place)
+
+    @cached_property
+    def doubt(self) -> str | None:
+        """A decimal comma in one column puts the text 1.234 in doubt in the others."""
+        marks = (decimal_mark(self.block.cells(column.place)) for column in self.columns)
+        return EITHER_MARK if "," in marks else self.reading.doubt
+
+    def say(self, text: str, hour: int, place: int) -> None:
+        self.reading.say("error", text, self.block.grid, self.block.rows[hour], place)
+
+    def report_merged(self) -> None:
+        """The first merged range that would pass for missing hours or for a series that is not given."""
+        grid = self.block.grid
+        rows = set(self.block.rows) if grid.merged else ()
+        for merged in (merged for merged in grid.merged if merged.rows[0] in rows):
+            for row in merged.rows[:2]:
+                for field, place, *_ in self.columns:
+                    if merged.hides(row, place) and is_blank(grid.cell(row, place)):
+                        self.reading.say("error", f"{field.label} {merged.complaint}", grid, row, place)
+                        return
+
+    def warn(self, text: str, hour: int, place: int) -> None:
+        self.reading.say("warning", text, self.block.grid, self.block.rows[hour], place)
+
+    def series(self, address: Address, column: Column, owner: str = "") -> Series:
+        self.reading.locations[address] = self.block.location(column.place)
+        if column.factor is None:
+            self.reading.unread.add(address)
+            return NO_SERIES
+        cells = self.block.cells(column.place)
+        otherwise = self.doubt if str in set(map(type, cells)) else None
+        values, complaints = read_series(column.field, cells, column.factor, otherwise)
+        unread = np.flatnonzero(np.isnan(values)).tolist()
+        if not unread:
+            return values
+        self.reading.unread.add(address)
+        name = (zone_series if address.part == "zones" else subject)(column.field, owner)
+        blanks = [hour for hour in unread if hour not in complaints]
+        if complaints:
+            hour, more = min(complaints), len(complaints) - 1
+            rest = f" {counted(more, 'more cell')} in this column cannot be read either." if more else ""
+            self.say(f"{name} in hour {hour + 1:,} {complaints[hour]}{rest}", hour, column.place)
+        if blanks and blanks[0] + len(blanks) == len(values):
+            self.short_columns[blanks[0]].append((name, column.place))
+        elif blanks:
+            rest = f" and in {counted(len(blanks) - 1, 'more hour')}" if len(blanks) > 1 else ""
+            text = (
+                f"{name} is blank in hour {blanks[0] + 1:,}{rest}. Enter a number for every hour, 0 if none."
+            )
+            self.say(text, blanks[0], column.place)
+        return values
+
+    def report_short_columns(self) -> None:
+        """Columns that end in the same row have one cause, so they share one message."""
+        for length, columns in self.short_columns.items():
+            names = listing([name for name, _ in columns], most=3)
+            text = (
+                f"{names} {'has' if len(columns) == 1 else 'have'} {counted(length, 'value')}, but this "
+                f"sheet has {counted(len(self.block.rows), 'hour')}. Fill the blanks or delete spare rows."
+            )
+            self.say(text, length, columns[0][1])
+
+    def check_hours(self, place: int) -> None:
+        """Rows are read in their order, so Hour only serves to show one that is out of place."""
+        cells = self.block.cells(place)
+        if list(cells) == list(range(1, len(cells) + 1)):
+            self.warn_of_sums(place, in_step=True)
+            return
+        strays = [hour for hour, cell in enumerate(cells) if is_blank(cell) or names_statistic(cell)]
+        if strays:
+            what = "blank" if is_blank(cells[strays[0]]) else f'"{as_text(cells[strays[0]])}"'
+            text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
+            self.say(text, strays[0], place)
+            return
+        readings = timelines(cells)
+        times = readings[0]
+        self.warn_of_sums(place, in_step=len(times) < 2 or abs(times[-1] - times[-2] - 1) < 1.5)
+        if stamps := frozenset(filter(None, (as_stamp(each[0]) for each in readings))):
+            first = FirstStamp(
+                self.block.grid.name, cell_name(self.block.rows[0], place), as_text(cells[0]), stamps
+            )
+            self.reading.first_stamps.append(first)
+        shuffled = any(np.allclose(np.diff(np.sort(each)), 1, atol=0.01) for each in readings)
+        undated = is_time_of_day(cells[0]) and bool(times.max() <= 24)
+        # Times of day start again at midnight.
+        gaps = breaks(np.unwrap(times, period=24) if undated else times)
+        if gaps.size:
+            hour = gaps[0] + 1
+            text = f"Hour goes from {as_text(cells[hour - 1])} to {as_text(cells[hour])}"
+            if shuffled:
+                self.say(f"{text}: the rows are out of order. Sort them by Hour.", hour, place)
+            else:
+                text += (
+                    ". Rows are read in their order, one hour each. Check that none is missing or repeated."
+                )
+                self.warn(text, hour, place)
+        elif np.isnan(times).any():
+            hour = int(np.isnan(times).argmax())
+            text = (
+                f'Hour is "{as_text(cells[hour])}", which is no hour number or time, so the order of the rows'
+            )
+            self.warn(f"{text} {_UNCHECKED}", hour, place)
+        elif undated and len(times) > 24:
+            self.warn(f"Hour has times but no dates, so the order of the days {_UNCHECKED}", 0, place)
+
+    def warn_of_sums(self, place: int, *, in_step: bool) -> None:
+        """A last row whose label follows on from the others takes more evidence."""
+        hours = len(self.block.rows)
+        if hours > (HOURS_BEYOND_CHANCE if in_step else 2) and ends_in_sums(self.block, self.columns):
+            text = (
+                "this row equals the sum of the others, but is read as an hour. If it is a total, delete it."
+            )
+            self.warn(text, hours - 1, place)

@@ -1,0 +1,266 @@
+"""Tells the rows of a table that are not data: units, remarks and totals. A row in doubt stays data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sdom_xl.case.fields import Field, field_of, fields_of
+from sdom_xl.case.inputs import TABLES, Series, Table, Zone
+from sdom_xl.case.labels import label_key, unit_factor
+from sdom_xl.case.values import NoValue, as_text, is_blank, is_numeral, read_series
+from sdom_xl.messages import Severity
+from sdom_xl.tabular.grid import Grid
+from sdom_xl.tabular.reading import Block, Column, Reading, header_key
+
+_MEASURED = {
+    field.unit: field
+    for record in (Zone, *(table.record for table in TABLES))
+    for field in fields_of(record)
+    if field.unit.name
+}.values()
+_REMARK = re.compile(
+    r"(notes?|sources?|comments?|remarks?|nb)( \d+)? ?:|[*#]+ |\*+[a-z]|(\S+ ){4,}\S+\.$", re.I
+)
+_TOTAL = r"(grand |sub[ -]?)?totals?|sum"
+_AVERAGE = r"average|avg|mean"
+_STATISTIC = re.compile(rf"\b({_TOTAL}|{_AVERAGE}|min(imum)?|max(imum)?|peak)\b", re.I)
+_PART_OF_A_UNIT = re.compile(
+    r"[$€£¥₹¢%]|\b([kmgt]?w[hep]?|[kmgt]j|[km]va|m*btu|therms?|mcf|usd|eur|gbp|cad|aud|cents?|months|weeks)\b",
+    re.I,
+)
+# Wide enough for a sum that was saved as it was shown, rounded.
+_ROUNDING = 1e-3
+# In fewer rows than this, an hour could equal the sum of the others by chance.
+HOURS_BEYOND_CHANCE = 24
+
+
+class Aside(NamedTuple):
+    """What to say about one row of an asset table, and whether to leave it out."""
+
+    place: int
+    left_out: bool
+    text: str
+
+    @property
+    def severity(self) -> Severity:
+        return "note" if self.left_out else "warning"
+
+
+def _words(cells: Sequence[object]) -> dict[int, str]:
+    """The text in each place, or nothing if there is a number among the cells."""
+    if not all(is_blank(cell) or (isinstance(cell, str) and not is_numeral(cell)) for cell in cells):
+        return {}
+    texts = (as_text(cell).strip("()[] ") for cell in cells)
+    return {place: text for place, text in enumerate(texts) if label_key(text)}
+
+
+def _is_known_unit(text: str) -> bool:
+    return any(unit_factor(field, text) is not None for field in _MEASURED)
+
+
+def stated_units(cells: Sequence[object]) -> dict[int, str]:
+    """The unit in each place, if the cells are a line of units: all words, and one of them a known unit."""
+    words = _words(cells)
+    return words if any(map(_is_known_unit, words.values())) else {}
+
+
+def units_above(grid: Grid, header_row: int) -> tuple[dict[int, str], int]:
+    """What looks like a unit, known or not, in the last row over a header, and that row.
+
+    Titles and help stand there too, so other words are passed over.
+    """
+    row = max((row for row in range(header_row) if not all(map(is_blank, grid.rows[row]))), default=None)
+    if row is None:
+        return {}, header_row
+    return {
+        place: text
+        for place, text in _words(grid.rows[row]).items()
+        if _is_known_unit(text)
+        or (len(re.sub(" ?/ ?|(?<=[$€£]) per ", "/", text).split()) <= 2 and _PART_OF_A_UNIT.search(text))
+    }, row
+
+
+def take_units(block: Block, reading: Reading, name_labels: Collection[str] = ()) -> None:
+    """Gives the block the units in the row under its header or, failing that, the row over it.
+
+    Under `name_labels` nothing is a unit: a line may have no number in its row, and lead to a zone called MW.
+    """
+    grid, names = block.grid, set(map(label_key, name_labels))
+    units = stated_units(grid.rows[block.rows[0]]) if block.rows else {}
+    if any(_is_known_unit(units[p]) and header_key(as_text(block.headers[p])) not in names for p in units):
+        block.units, block.units_row = units, block.rows[0]
+        reading.say("note", "this row is read as units, not as data.", grid, block.units_row, min(units))
+        block.leave_out([block.units_row])
+    else:
+        block.units, block.units_row = units_above(grid, block.header_row)
+
+
+def is_total(name: str) -> bool:
+    return bool(re.fullmatch(rf"({_TOTAL}) ?(\(.*\))?:?", name, re.I))
+
+
+def _is_remark(cells: Sequence[object]) -> bool:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    return len(filled) == 1 and isinstance(filled[0], str) and bool(_REMARK.match(as_text(filled[0])))
+
+
+def names_statistic(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_STATISTIC.search(cell))
+
+
+def _numbers(field: Field, cells: Sequence[object]) -> Series:
+    return read_series(field, cells, 1.0)[0]
+
+
+def _equals(value: float, expected: float) -> bool:
+    return abs(value - expected) <= _ROUNDING * abs(expected)
+
+
+def asset_asides(
+    table: Table,
+    places: Sequence[int],
+    cells: Mapping[str, Sequence[object]],
+    has_profile: Callable[[str], bool],
+    line: str = "row",
+) -> Iterator[Aside]:
+    """The remarks and totals among a table's rows. `cells` has, by field key, a cell for each of `places`."""
+    if "id" not in cells:
+        return
+    rows = _AssetRows(table, cells)
+    for position, place in enumerate(places):
+        name = rows.names[position]
+        aside = position in rows.remarks or rows.sums_up(position)
+        if aside and not (rows.is_whole_average(position) or (name and has_profile(name))):
+            if position in rows.remarks:
+                yield Aside(place, True, f"this {line} is a remark, so it is left out.")
+            else:
+                text = f"this {line} sums up the others, so it is left out. If it is a {table.noun}, "
+                yield Aside(place, True, text + ("rename it." if name else "give it an ID."))
+        elif aside or rows.may_sum_up(position):
+            what = (
+                "an average of the others"
+                if re.search(_AVERAGE, name, re.I) and position in rows.labelled
+                else "a total"
+            )
+            yield Aside(
+                place, False, f'"{name}" is read as a {table.noun}. If this {line} is {what}, delete it.'
+            )
+
+
+class _AssetRows:
+    def __init__(self, table: Table, cells: Mapping[str, Sequence[object]]) -> None:
+        self.cells, self.fields = cells, [field_of(table.record, key) for key in cells]
+        self.names = [as_text(cell) for cell in cells["id"]]
+        self.remarks = {n for n, row in enumerate(zip(*cells.values(), strict=True)) if _is_remark(row)}
+        self.labelled = {
+            n for n, name in enumerate(self.names) if re.search(rf"\b({_TOTAL}|{_AVERAGE})\b", name, re.I)
+        }
+        self.assets = [
+            n
+            for n, name in enumerate(self.names)
+            if name and n not in self.labelled and n not in self.remarks
+        ]
+        self.size = next((f for f in self.fields if f.key in ("max_capacity", "max_power")), None)
+
+    def is_bare(self, position: int) -> bool:
+        """Whether the ID is just a word such as Total, and so unlike the name of a plant."""
+        return bool(re.fullmatch(rf"({_TOTAL}|{_AVERAGE}) ?(\(.*\))?:?", self.names[position], re.I))
+
+    def groups(self, position: int) -> list[list[int]]:
+        """The assets that a row could sum up: all of them, or those since the last subtotal."""
+        last = max((n for n in self.labelled if n < position), default=-1)
+        return [group for group in (self.assets, [n for n in self.assets if last < n < position]) if group]
+
+    def matches(self, field: Field, position: int, group: list[int]) -> bool:
+        values = _numbers(field, self.cells[field.key])
+        count = len(group) if re.search(_AVERAGE, self.names[position], re.I) else 1
+        return _equals(values[position], np.nansum(values[group]) / count)
+
+    def size_adds_up(self, position: int, fewest: int = 1) -> bool:
+        groups = [group for group in self.groups(position) if len(group) >= fewest]
+        return self.size is not None and any(self.matches(self.size, position, group) for group in groups)
+
+    def is_whole_average(self, position: int) -> bool:
+        """A middle class of sites or a middle fuel price is often called Average, and is one."""
+        return bool(re.search(rf"\b({_AVERAGE})\b", self.names[position], re.I)) and not any(
+            is_blank(self.cells[field.key][position]) for field in self.fields if field.required
+        )
+
+    def may_sum_up(self, position: int) -> bool:
+        if position in self.labelled:
+            return self.is_bare(position) or self.size_adds_up(position)
+        if len(self.assets) < 3 or position != self.assets[-1] or self.size is None:
+            return False
+        # Under any other name, it takes the last row, with sums for its MW and most of its other numbers.
+        others = self.assets[:-1]
+        given = [
+            f for f in self.fields if f.kind == "number" and _numbers(f, self.cells[f.key])[position] > 0
+        ]
+        summed = [field for field in given if self.matches(field, position, others)]
+        return self.size in summed and 2 * len(summed) > len(given)
+
+    def sums_up(self, position: int) -> bool:
+        name = self.names[position]
+        if position not in self.labelled and (name or len(self.assets) < 2):
+            return False
+        row = {field: self.cells[field.key][position] for field in self.fields}
+        lacking = [field for field, cell in row.items() if is_blank(cell) or isinstance(cell, NoValue)]
+        filled = [field for field in row if field.kind == "number" and field not in lacking]
+        all_add_up = any(
+            all(self.matches(f, position, group) for f in filled) for group in self.groups(position)
+        )
+        if not name:
+            return self.size in filled and all_add_up
+        incomplete = any(field.required for field in lacking)
+        if self.is_bare(position):
+            # Costs in a totals row are often weighted averages, so the MW alone may decide.
+            return all_add_up or self.size_adds_up(position, fewest=1 if incomplete else 2)
+        return self.size_adds_up(position) if incomplete else all_add_up and self.size_adds_up(position, 2)
+
+
+def leave_out_of_hours(block: Block, hour: int | None, columns: Sequence[Column], reading: Reading) -> None:
+    """Leaves out remarks and totals before the first hour and after the last. None is taken from between."""
+    grid = block.grid
+    labels = () if hour is None else block.cells(hour)
+    numbered = any(isinstance(cell, NoValue) or re.search(r"\d", as_text(cell)) for cell in labels)
+
+    def kind_of(row: int) -> str | None:
+        label = None if hour is None else grid.cell(row, hour)
+        values = [grid.cell(row, column.place) for column in columns]
+        only_words = isinstance(label, str) and not is_blank(label) and not re.search(r"\d", label)
+        if _is_remark([label, *values]) or (numbered and only_words and all(map(is_blank, values))):
+            return "is a remark"
+        return "sums up the hours" if numbered and names_statistic(label) else None
+
+    found: dict[int, str] = {}
+    for rows in (block.rows, block.rows[::-1]):
+        for row in rows:
+            if not (kind := kind_of(row)):
+                break
+            found[row] = kind
+    block.leave_out(found)
+    fewest = 2 if numbered else HOURS_BEYOND_CHANCE
+    unlabelled = len(block.rows) > fewest and (hour is None or is_blank(block.cells(hour)[-1]))
+    if unlabelled and ends_in_sums(block, columns):
+        found[block.rows[-1]] = "sums up the hours"
+        block.leave_out(found)
+    for row, kind in sorted(found.items()):
+        reading.say("note", f"this row {kind}, so it is left out.", grid, row, hour or 0)
+
+
+def ends_in_sums(block: Block, columns: Sequence[Column]) -> bool:
+    """Whether the last row has only sums and averages, and a sum greater than any one hour."""
+    summed = False
+    for column in columns:
+        if not is_blank(block.cells(column.place)[-1]):
+            values = _numbers(column.field, block.cells(column.place))
+            last, others = values[-1], values[:-1]
+            if _equals(last, others.sum()):
+                summed |= last > (1 + _ROUNDING) * others.max()
+            elif not _equals(last, others.mean()):
+                return False
+    return summed

@@ -1,0 +1,124 @@
+"""Tells which column of a profile sheet is which site's. A header is `ID` or `Zone: ID`."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sdom_xl.case.inputs import HOUR_HEADER, Table
+from sdom_xl.case.labels import closest, counted, id_key, listing, quoted, tag_readings, tagged
+from sdom_xl.case.values import NoValue, as_text
+from sdom_xl.messages import Message
+from sdom_xl.tabular.grid import cell_name, column_letter
+from sdom_xl.tabular.reading import Block, Reading, unused_column
+
+_HOUR = id_key(HOUR_HEADER)
+
+
+class Places(NamedTuple):
+    hour: int | None
+    # By the site's position in its table.
+    sites: dict[int, int]
+
+
+class ProfileHeaders:
+    """An empty ID is that of a site whose fault has been reported."""
+
+    def __init__(self, table: Table, ids: Sequence[str], zones: Sequence[str]) -> None:
+        self.table, self.ids, self.zones = table, ids, zones
+        self.by_name: dict[tuple[str, str], int] = {}
+        self.by_id: dict[str, list[int]] = defaultdict(list)
+        for position, (site, zone) in enumerate(zip(ids, zones, strict=True)):
+            if site and self.by_name.setdefault((id_key(zone), id_key(site)), position) == position:
+                self.by_id[id_key(site)].append(position)
+
+    def claimants(self, header: str) -> list[int]:
+        """Zones and IDs may hold colons, so a header can be read in several ways."""
+        names = [(id_key(zone), id_key(site)) for zone, site in tag_readings(header)]
+        return [*self.by_id.get(id_key(header), ()), *(self.by_name[n] for n in names if n in self.by_name)]
+
+    def score(self, texts: list[str]) -> int:
+        """With numeric IDs a row of data can look like a header, but only the header has Hour."""
+        keys = set(map(id_key, texts))
+        named = sum(bool(self.claimants(key)) for key in keys - {_HOUR})
+        return named + (len(self.ids) + 1) * (_HOUR in keys)
+
+    def is_shared(self, position: int) -> bool:
+        return len(self.by_id[id_key(self.ids[position])]) > 1
+
+    def header(self, position: int) -> str:
+        return self.full_header(position) if self.is_shared(position) else self.ids[position]
+
+    def full_header(self, position: int) -> str:
+        return tagged(self.zones[position], self.ids[position])
+
+    def wanted(self) -> list[str]:
+        return [HOUR_HEADER, *map(self.header, self.by_name.values())]
+
+    def places(self, block: Block, reading: Reading) -> Places:
+        headers = dict(enumerate(map(as_text, block.headers)))
+        hours = [place for place, header in headers.items() if id_key(header) == _HOUR]
+        claims = {place: self.claimants(header) for place, header in headers.items() if place not in hours}
+        spare = {place: headers[place] for place, sites in claims.items() if not sites}
+        faults = [(place, _repeated(headers[place], hours[0])) for place in hours[1:]]
+        found: dict[int, int] = {}
+        excused: set[int] = set()
+        # Plain headers go first, which may leave only one site for a header that has two readings.
+        for place in sorted(claims.keys() - spare.keys(), key=lambda place: (len(claims[place]), place)):
+            header, sites = headers[place], claims[place]
+            free = [site for site in sites if site not in found]
+            if not free:
+                faults.append((place, _repeated(header, found[sites[0]])))
+            elif len(free) == 1 and not (self.is_shared(free[0]) and free[0] in self.by_id[id_key(header)]):
+                found[free[0]] = place
+            else:
+                excused.update(free)
+                faults.append((place, self.ambiguous(header, sites)))
+        for place, text in faults:
+            reading.say("error", text, block.grid, block.header_row, place)
+        for site in self.by_name.values():
+            if site not in found and site not in excused:
+                self.report_missing(site, spare, block, reading)
+        if all(self.ids):
+            reading.messages.extend(self.unused(spare, block))
+        return Places(next(iter(hours), None), found)
+
+    def ambiguous(self, header: str, sites: Sequence[int]) -> str:
+        names = [f'"{self.full_header(site)}"' for site in sites]
+        text = f'"{header}" could be any of {counted(len(sites), self.table.noun)}. '
+        if len(set(names)) < len(names):
+            return f"{text}Give one of them another ID."
+        return f"{text}Give each a column of its own, headed {listing(names)}."
+
+    def report_missing(self, site: int, spare: dict[int, str], block: Block, reading: Reading) -> None:
+        name, noun = self.header(site), self.table.noun
+        if id_key(self.ids[site]) == _HOUR:
+            text = f'a {noun} cannot be called "{self.ids[site]}", which heads the hours. Rename it.'
+            reading.messages.append(Message("error", text, block.grid.name))
+            return
+        text = f'{noun} "{name}" has no column of capacity factors.'
+        others = list(filter(None, spare.values()))
+        if near := closest(name, others) or closest(self.full_header(site), others):
+            place = next(place for place, header in spare.items() if header == near)
+            text += f' Is "{spare.pop(place)}" meant? Make them match.'
+            reading.say("error", text, block.grid, block.header_row, place)
+        else:
+            how = f'"{name}"' if self.is_shared(site) else "with its ID"
+            reading.messages.append(Message("error", f"{text} Add one headed {how}.", block.grid.name))
+
+    def unused(self, spare: dict[int, str], block: Block) -> Iterator[Message]:
+        named = []
+        for place, header in spare.items():
+            if not header or isinstance(block.headers[place], NoValue):
+                yield from unused_column(block, place)
+            elif not block.is_empty(place):
+                named.append(place)
+        if named:
+            names = quoted((spare[place] for place in named), "or")
+            text = f"no {self.table.noun} is called {names}, so {counted(len(named), 'column')} went unused."
+            yield Message("note", text, block.grid.name, cell_name(block.header_row, named[0]))
+
+
+def _repeated(header: str, first: int) -> str:
+    return f'"{header}" already heads column {column_letter(first)}. Keep only one of them.'

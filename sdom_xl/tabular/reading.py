@@ -1,0 +1,270 @@
+"""What the sheet parsers share: the record of one reading, and the columns under a header row."""
+
+from __future__ import annotations
+
+import datetime as dt
+import itertools
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from sdom_xl.case.case import Address, Location
+from sdom_xl.case.fields import Field, fields_of
+from sdom_xl.case.inputs import Zone
+from sdom_xl.case.labels import (
+    closest,
+    find_field,
+    label_key,
+    quoted,
+    split_unit,
+    subject,
+    tagged,
+    unit_factor,
+    unit_factors,
+    unknown_unit,
+    zone_series,
+)
+from sdom_xl.case.values import EITHER_MARK, NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
+from sdom_xl.case.zoning import LINE_LIMITS
+from sdom_xl.messages import Message, Severity
+from sdom_xl.tabular.grid import Grid, cell_name, column_letter
+
+HEADER_SEARCH_ROWS = 100
+
+
+class FirstStamp(NamedTuple):
+    """The time stamp of a sheet's first hour, with each time that it could mean."""
+
+    sheet: str
+    cell: str
+    label: str
+    readings: frozenset[dt.datetime]
+
+
+@dataclass
+class Reading:
+    """What has been found so far. `unread` are the inputs whose fault is already among the messages."""
+
+    messages: list[Message] = field(default_factory=list)
+    locations: dict[Address, Location] = field(default_factory=dict)
+    unread: set[Address] = field(default_factory=set)
+    first_stamps: list[FirstStamp] = field(default_factory=list)
+    sheets: Sequence[Grid] = ()
+
+    @cached_property
+    def doubt(self) -> str | None:
+        """A decimal comma on any sheet puts the text 1.234 in doubt in every column that shows no mark."""
+        cells = (cell for grid in self.sheets for row in grid.rows for cell in row)
+        mark = decimal_mark(cell for cell in cells if isinstance(cell, str) and "," in cell)
+        return EITHER_MARK if mark in (",", EITHER_MARK) else None
+
+    def say(self, severity: Severity, text: str, grid: Grid, row: int, column: int) -> None:
+        self.messages.append(Message(severity, text, grid.name, cell_name(row, column)))
+
+    def factor(self, declared: Field, unit: str, grid: Grid, row: int, column: int) -> float | None:
+        """The factor of the unit named in a cell, or None after reporting that it is unknown."""
+        factor = unit_factor(declared, unit)
+        if factor is None:
+            self.say("error", unknown_unit(declared, unit), grid, row, column)
+        elif not unit and len(set(unit_factors(declared).values())) > 1:
+            text = f"{declared.label} has no unit, so it is read as {declared.unit.name}. Add the unit."
+            self.say("warning", text, grid, row, column)
+        return factor
+
+    def skip(self, address: Address, declared: Field) -> Any:
+        """A stand-in for an input whose fault has been reported."""
+        self.unread.add(address)
+        return "" if declared.kind == "text" else declared.default
+
+    def value(self, address: Address, grid: Grid, row: int, column: Column, owner: str = "") -> Any:
+        self.locations[address] = Location(grid.name, column_letter(column.place), (row + 1,))
+        if column.factor is not None:
+            raw = grid.cell(row, column.place)
+            mark = column.mark or (self.doubt if isinstance(raw, str) and "." in raw else None)
+            try:
+                for merged in grid.merged if is_blank(raw) else ():
+                    if merged.hides(row, column.place):
+                        raise Unreadable(merged.complaint)
+                return read_value(column.field, raw, column.factor, mark)
+            except Unreadable as error:
+                self.say("error", f"{subject(column.field, owner)} {error}", grid, row, column.place)
+        return self.skip(address, column.field)
+
+
+class Column(NamedTuple):
+    """A field's place on a sheet. `factor` is None if its header is at fault, and then it is not read."""
+
+    field: Field
+    place: int
+    factor: float | None
+    mark: str | None = None
+
+
+class Block:
+    """A header row and the rows below it. `rows` and `cells` leave out rows that are wholly blank."""
+
+    def __init__(self, grid: Grid, header_row: int) -> None:
+        self.grid = grid
+        self.header_row = header_row
+        self.rows: list[int] = []
+        # The units that a row beside the header states, by place.
+        self.units: dict[int, str] = {}
+        self.units_row = header_row
+        self._columns: list[tuple[object, ...]] = []
+        self._left_out: set[int] = set()
+        self.keep_rows_with_values_in(range(max(map(len, grid.rows))))
+        self.headers = [grid.cell(header_row, place) for place in range(max(map(len, grid.rows)))]
+
+    def keep_rows_with_values_in(self, places: Collection[int]) -> None:
+        """Leave out, too, the rows that have nothing but remarks beside the table."""
+        grid = self.grid
+        rows = [
+            row
+            for row in range(self.header_row + 1, len(grid.rows))
+            if row not in self._left_out and not all(is_blank(grid.cell(row, place)) for place in places)
+        ]
+        self._keep(rows)
+
+    def leave_out(self, rows: Collection[int]) -> None:
+        self._left_out.update(rows)
+        self._keep([row for row in self.rows if row not in self._left_out])
+
+    def _keep(self, rows: list[int]) -> None:
+        if rows != self.rows:
+            self.rows = rows
+            self._columns = list(itertools.zip_longest(*(self.grid.rows[row] for row in rows)))
+
+    def cells(self, place: int) -> Sequence[object]:
+        return self._columns[place] if place < len(self._columns) else (None,) * len(self.rows)
+
+    def is_empty(self, place: int) -> bool:
+        return all(map(is_blank, self.cells(place)))
+
+    def location(self, place: int) -> Location:
+        rows = self.rows or [self.header_row + 1]
+        gapless = rows[-1] - rows[0] + 1 == len(rows)
+        numbers = range(rows[0] + 1, rows[-1] + 2) if gapless else tuple(row + 1 for row in rows)
+        return Location(self.grid.name, column_letter(place), numbers)
+
+
+def header_key(header: str) -> str:
+    return label_key(split_unit(header)[0])
+
+
+def find_block(grid: Grid, score: Callable[[list[str]], int]) -> Block | None:
+    """The block under the first of the rows that score best as a header."""
+    scores = [score([as_text(cell) for cell in row]) for row in grid.rows[:HEADER_SEARCH_ROWS]]
+    return Block(grid, scores.index(max(scores))) if any(scores) else None
+
+
+def find_labelled_block(grid: Grid, labels: Collection[str]) -> Block | None:
+    keys = {label_key(label) for label in labels}
+    return find_block(grid, lambda texts: len(keys.intersection(map(header_key, texts))))
+
+
+def no_header(grid: Grid, headers: Sequence[str]) -> Message:
+    names = quoted(headers, most=20)
+    return Message("error", f"no header row was found. Head the columns {names}.", grid.name)
+
+
+def match_columns(block: Block, fields: Sequence[Field], reading: Reading) -> dict[str, Column]:
+    """The column of each field that has one, by key. Reports unknown and repeated headers."""
+    columns = match_headers(block, dict(enumerate(map(as_text, block.headers))), fields, reading)
+    block.keep_rows_with_values_in([column.place for column in columns.values()])
+    return columns
+
+
+def match_headers(
+    block: Block, headers: Mapping[int, str], fields: Sequence[Field], reading: Reading, tag: str = ""
+) -> dict[str, Column]:
+    """As `match_columns`, for the places in `headers`, whose texts come without their `tag`."""
+    grid, row = block.grid, block.header_row
+    columns: dict[str, Column] = {}
+    unknown = []
+    for place, header in headers.items():
+        label, unit = split_unit(header)
+        declared = find_field(label, fields)
+        if declared is None:
+            unknown.append(place)
+        elif first := columns.get(declared.key):
+            text = f"{zone_series(declared, tag)} already heads column {column_letter(first.place)}."
+            text += " Keep only one of them"
+            if not tag and declared in fields_of(Zone):
+                text += f', or give each its own zone, as in "{tagged("South", declared.header)}"'
+            reading.say("error", f"{text}.", grid, row, place)
+            columns[declared.key] = first._replace(factor=None)
+        else:
+            columns[declared.key] = Column(declared, place, _factor(block, place, declared, unit, reading))
+    for place in unknown:
+        if meant := _limits_meant(headers[place], fields, columns) or _meant(headers[place], fields, columns):
+            names = quoted((tagged(tag, declared.header) for declared in meant), "or")
+            text = (
+                f'there is no column "{as_text(block.headers[place])}". Did you mean {names}? '
+                "If not, give it a clearly different name."
+            )
+            reading.say("error", text, grid, row, place)
+            columns.update({declared.key: Column(declared, place, None) for declared in meant})
+        else:
+            reading.messages.extend(unused_column(block, place))
+    return columns
+
+
+def _factor(block: Block, place: int, declared: Field, unit: str, reading: Reading) -> float | None:
+    """A column's unit may stand in its header, in a row of units, or alike in both."""
+    stated = block.units.get(place) if declared.unit.name else None
+    if not stated:
+        return reading.factor(declared, unit, block.grid, block.header_row, place)
+    factor = reading.factor(declared, stated, block.grid, block.units_row, place)
+    if factor is not None and unit and unit_factor(declared, unit) != factor:
+        reading.say("error", two_units(declared, unit, stated), block.grid, block.units_row, place)
+        return None
+    return factor
+
+
+def two_units(declared: Field, one: str, other: str) -> str:
+    return f'{declared.label} is given both in "{one}" and in "{other}". Keep only one unit.'
+
+
+def _limits_meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:
+    """The limits of a line that have no column, if the header is a limit without a direction."""
+    if label_key(split_unit(header)[0]) not in ("limit", "linelimit", "flowlimit"):
+        return []
+    return [declared for declared in LINE_LIMITS if declared in fields and declared.key not in taken]
+
+
+def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:
+    """The field without a column that an unknown header misspells or begins with."""
+    label = split_unit(header)[0]
+    meant = closest(label, [declared.label for declared in fields])
+    # Most workbooks lack the extra columns, and a planner's own Capacity factor is no Capacity credit.
+    if any(f.extra and f.label == meant for f in fields) and not closest(label, [meant or ""], likeness=0.8):
+        meant = None
+    if meant is None:
+        begun = [
+            f.label for f in fields if len(f.label) > 2 and label_key(label).startswith(label_key(f.label))
+        ]
+        meant = max(begun, key=len, default="")
+    declared = find_field(meant, fields)
+    return [declared] if declared and declared.key not in taken else []
+
+
+def unused_column(block: Block, place: int) -> Iterator[Message]:
+    """Says that a column with something in it is not read."""
+    if block.is_empty(place):
+        return
+    header, where = block.headers[place], (block.grid.name, cell_name(block.header_row, place))
+    if isinstance(header, NoValue):
+        yield Message("error", f"this header {header.complaint}", *where)
+    elif is_blank(header):
+        yield Message(
+            "warning", "this column has no header, so it is ignored. Head it if it is an input.", *where
+        )
+    else:
+        text = f'the column "{as_text(header)}" is ignored. If it is an input, correct its header.'
+        yield Message("warning", text, *where)
+
+
+def missing_column(block: Block, declared: Field) -> Message:
+    text = f'there is no column "{declared.header}". Add it to the header in row {block.header_row + 1}.'
+    return Message("error", text, block.grid.name)

@@ -1,0 +1,1 @@
+"""A workbook to a Case: `from_file` fetches its cells, and `parser` reads them sheet by sheet."""

@@ -1,0 +1,231 @@
+"""Fetches the cells of a workbook file as grids."""
+
+from __future__ import annotations
+
+import bisect
+import io
+import os
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+
+from sdom_xl.case.size_limits import file_excess, is_loaded_whole, package_excess
+from sdom_xl.case.values import NoValue, is_blank
+from sdom_xl.messages import InputError, Message
+from sdom_xl.tabular.grid import ErrorCell, Grid, Merged, UncachedFormula, cell_name
+from sdom_xl.workbook.read.prescan import column_number, survey_sheet, unpacked
+
+_OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    ExpatError,
+    EOFError,
+    KeyError,
+    ValueError,
+    RuntimeError,
+)
+# XlsxWriter, and pandas through it, saves 0 as each formula's result. This marks its files until Excel saves.
+_NEVER_CALCULATED = "{*}calcPr[@calcId='124519'][@fullCalcOnLoad='1']"
+_STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d+)""")
+_SAVE_AS = "Open it in Excel and save it as .xlsx"
+
+
+def read_grids(
+    path: str | os.PathLike[str], wanted: Callable[[str], bool], content: bytes | None = None
+) -> list[Grid]:
+    """A grid for every sheet. Only the sheets whose name is `wanted` have their cells fetched."""
+    path = Path(path)
+    content = read_content(path) if content is None else content
+    if kind := _other_kind(content):
+        raise InputError(f'"{path}" {kind}')
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as package:
+            _check_package(path, package)
+            parts, zero_is_placeholder = _contents(package)
+            with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+                return [
+                    _grid(name, book, package, part, zero_is_placeholder) if wanted(name) else Grid(name)
+                    for name, part in parts.items()
+                ]
+    except _DAMAGE as error:
+        raise InputError(
+            f'"{path}" is damaged, cut short or not a workbook ({error}). {_SAVE_AS}, or use another copy.'
+        ) from error
+
+
+def read_content(path: Path) -> bytes:
+    """The whole file at once, so that it is not held open and cannot change between two passes."""
+    if path.is_dir():
+        raise InputError(f'"{path}" is a folder, not a workbook. For CSV files, run "sdom-xl import" first.')
+    try:
+        if excess := file_excess(path):
+            raise InputError(f'"{path}" cannot be read: {excess}')
+        return path.read_bytes()
+    except FileNotFoundError as error:
+        raise InputError(f'There is no file "{path}". Check its name and folder.') from error
+    except OSError as error:
+        raise InputError(
+            f'"{path}" cannot be read: {error.strerror}. Check its permissions, and close it elsewhere.'
+        ) from error
+
+
+def _other_kind(content: bytes) -> str | None:
+    """What a file is, if it is no whole zip package. Its content decides, since names get changed."""
+    if content.startswith(_OLD_OR_ENCRYPTED):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            return f"is encrypted. {_SAVE_AS}, without a password or a sensitivity label that encrypts."
+        if "Workbook".encode("utf-16-le") in content:
+            return f"is an old .xls workbook, which cannot be read. {_SAVE_AS}."
+        return f"is an old .xls workbook or has a password. {_SAVE_AS}, without a password."
+    if not content.startswith(b"PK"):
+        empty = "" if content else "empty, so it is "
+        return f'is {empty}not an Excel workbook. Give an .xlsx or .xlsm file; "sdom-xl new" makes one.'
+    if b"PK\x05\x06" not in content[-(1 << 17) :]:
+        return (
+            "is cut short, as by a download or a copy that did not finish. Fetch it again, or use a backup."
+        )
+    return None
+
+
+def _check_package(path: Path, package: zipfile.ZipFile) -> None:
+    names = package.namelist()
+    for sign, kind in (("xl/workbook.bin", "a binary .xlsb workbook"), ("mimetype", "an OpenDocument file")):
+        if sign in names:
+            raise InputError(f'"{path}" is {kind}, which cannot be read. {_SAVE_AS}.')
+    if excess := package_excess(package.infolist()):
+        raise InputError(f'"{path}" cannot be read: {excess}')
+    for name in filter(is_loaded_whole, names):
+        # Unpacked to its end, which shows whether its stated size is true.
+        for chunk in unpacked(package, name):
+            # calamine sets memory aside for as many texts as are announced.
+            count = _STRING_COUNT.search(chunk, 0, 4096)
+            if count and int(count[1]) > max(package.getinfo(name).file_size, 10**6):
+                raise ValueError(f"{name} announces more texts than it holds")
+
+
+def _parse(package: zipfile.ZipFile, part: str) -> ElementTree.Element:
+    return ElementTree.fromstring(b"".join(unpacked(package, part)))
+
+
+def _relationships(package: zipfile.ZipFile, part: str) -> Iterator[tuple[str, str, str]]:
+    """The ID, type and target of each link from a part of the package."""
+    folder, name = posixpath.split(part)
+    for link in _parse(package, posixpath.join(folder, "_rels", f"{name}.rels")):
+        target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
+        yield link.attrib["Id"], link.attrib["Type"].rpartition("/")[2], target
+
+
+def _contents(package: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
+    """Each worksheet's part by name, and whether a formula's result of 0 only stands in for one."""
+    workbook = {kind: target for _, kind, target in _relationships(package, "")}["officeDocument"]
+    targets = {key: target for key, kind, target in _relationships(package, workbook) if kind == "worksheet"}
+    root = _parse(package, workbook)
+    parts = {
+        sheet.attrib["name"]: targets[value]
+        for sheet in root.iterfind("{*}sheets/{*}sheet")
+        for attribute, value in sheet.attrib.items()
+        if attribute.endswith("}id") and value in targets
+    }
+    return parts, root.find(_NEVER_CALCULATED) is not None
+
+
+def _grid(
+    name: str, book: CalamineWorkbook, package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
+) -> Grid:
+    survey = survey_sheet(package, part, name, zero_is_placeholder)
+    sheet = book.get_sheet_by_name(name)
+    rows = _values(sheet)
+    if rows is None:
+        text = "this cell is formatted as a time, but its number is too large for one. Format it as a number."
+        raise InputError([Message("error", text, name, _overflowing_cell(sheet, survey.rows, package, part))])
+    # calamine reads errors and formulas without a result as blanks, so those are looked up in the XML.
+    if survey.may_lack_values:
+        for row, column, cell in _lacking_values(package, part, zero_is_placeholder):
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([None] * (column + 1 - len(rows[row])))
+            rows[row][column] = cell
+    hidden = [
+        place for place in range(survey.columns) if any(place + 1 in span for span in survey.hidden_columns)
+    ]
+    merged = [
+        Merged(range(top, bottom + 1), range(left, right + 1))
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
+        if top <= bottom and left <= right and not is_blank(Grid(name, rows).cell(top, left))
+    ]
+    return Grid(
+        name,
+        rows,
+        hidden_rows=sorted(row - 1 for row in survey.hidden_rows),
+        hidden_columns=[
+            place for place in hidden if not all(is_blank(row[place]) for row in rows if place < len(row))
+        ],
+        merged=merged,
+    )
+
+
+def _values(sheet: CalamineSheet, rows: int | None = None) -> list[list] | None:
+    """The first `rows` rows, or None if a number among them is too large for its time format."""
+    try:
+        return sheet.to_python(skip_empty_area=False, nrows=rows)
+    except BaseException as error:
+        # A large negative time makes calamine panic, with an exception that cannot be imported.
+        if isinstance(error, OverflowError) or type(error).__name__ == "PanicException":
+            return None
+        raise
+
+
+def _overflowing_cell(sheet: CalamineSheet, rows: int, package: zipfile.ZipFile, part: str) -> str | None:
+    """calamine does not say which cell it is: this is the largest formatted one in the first row to fail."""
+    first = bisect.bisect_left(range(rows), True, key=lambda row: _values(sheet, row + 1) is None)
+    sizes = [
+        (abs(float(cell.findtext(f"{namespace}v") or 0)), cell_name(row, column))
+        for row, column, cell, namespace in _cells(package, part)
+        if row == first and cell.get("t", "n") == "n" and cell.get("s", "0") != "0"
+    ]
+    return max(sizes)[1] if sizes else None
+
+
+def _lacking_values(
+    package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
+) -> Iterator[tuple[int, int, NoValue]]:
+    for row, column, cell, namespace in _cells(package, part):
+        if found := _no_value(cell, namespace, zero_is_placeholder):
+            yield row, column, found
+
+
+def _cells(package: zipfile.ZipFile, part: str) -> Iterator[tuple[int, int, ElementTree.Element, str]]:
+    """Each cell's row and column from 0, its element and that element's namespace."""
+    row = 0
+    with package.open(part) as stream:
+        for _, element in ElementTree.iterparse(stream):
+            if not element.tag.endswith("main}row"):
+                continue
+            # A row or cell that does not state its place follows the one before.
+            row, column = int(element.get("r", row + 1)), 0
+            namespace = element.tag.removesuffix("row")
+            for cell in element.iterfind(f"{namespace}c"):
+                column = column_number(cell.attrib["r"]) if "r" in cell.attrib else column + 1
+                yield row - 1, column - 1, cell, namespace
+            element.clear()
+
+
+def _no_value(cell: ElementTree.Element, namespace: str, zero_is_placeholder: bool) -> NoValue | None:
+    kind, result = cell.get("t"), cell.findtext(f"{namespace}v")
+    if kind == "e":
+        return ErrorCell(result or "#VALUE!")
+    if zero_is_placeholder and kind in (None, "n") and result == "0":
+        result = None
+    if cell.find(f"{namespace}f") is None or (result and result.strip()):
+        return None
+    gave_text = (kind == "str" and result is not None) or cell.find(f"{namespace}is") is not None
+    return None if gave_text else UncachedFormula()

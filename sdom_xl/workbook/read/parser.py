@@ -1,0 +1,194 @@
+"""Cells to Case, with every error reported at once."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import os
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.changes import try_changes
+from sdom_xl.case.checks import check_case
+from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
+from sdom_xl.case.labels import closest, id_key, label_key
+from sdom_xl.case.size_limits import refuse_long_table
+from sdom_xl.case.zoning import ZONE_KEYS, zone_spellings
+from sdom_xl.files import Original
+from sdom_xl.messages import InputError, Message, raise_errors
+from sdom_xl.tabular.grid import Grid, hidden_warnings
+from sdom_xl.tabular.hour_labels import start_warnings
+from sdom_xl.tabular.hourly_rows import parse_profiles, profiled_ids
+from sdom_xl.tabular.reading import Reading
+from sdom_xl.workbook.read.asset_sheets import parse_table
+from sdom_xl.workbook.read.from_file import read_content, read_grids
+from sdom_xl.workbook.read.hourly_sheet import parse_zones
+from sdom_xl.workbook.read.settings_sheet import check_format_version, parse_settings
+
+_CASE_SHEETS = (
+    START_SHEET,
+    SETTINGS_SHEET,
+    HOURLY_SHEET,
+    *(name for table in TABLES for name in (table.sheet, table.profile_sheet) if name),
+)
+
+
+def read_case(path: str | os.PathLike[str], *, hours: int | None = None, changes: Iterable[str] = ()) -> Case:
+    """The study in a workbook file, over its first `hours` hours and with `changes` such as "Imports=Off".
+
+    Raises InputError with all the errors that were found.
+    """
+    content = read_content(Path(path))
+    case = parse_case(
+        read_grids(path, _is_case_sheet, content), Path(path).name, hours=hours, changes=changes
+    )
+    return dataclasses.replace(case, original=Original(Path(path).absolute(), content))
+
+
+def is_input_sheet(name: str) -> bool:
+    return _is_case_sheet(name) or label_key(name) == label_key(SCENARIOS_SHEET)
+
+
+def _is_case_sheet(name: str) -> bool:
+    return label_key(name) in map(label_key, _CASE_SHEETS)
+
+
+def parse_case(
+    grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
+) -> Case:
+    """As `read_case`, from a grid for each sheet. Of a sheet that is no input, only the name is used."""
+    draft = draft_case(grids, source, hours=hours, changes=changes)
+    # The remarks go along, because an ignored column or sheet is often the cause of an error.
+    raise_errors([*draft.errors, *draft.remarks])
+    return draft.case
+
+
+class Draft(NamedTuple):
+    """A case as far as it could be read. With any `errors`, it holds stand-ins and cannot be solved."""
+
+    case: Case
+    errors: list[Message]
+    remarks: tuple[Message, ...]
+
+
+def draft_case(
+    grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
+) -> Draft:
+    # Nothing on Scenarios may bear on the base case, not even a decimal comma or a hidden row.
+    grids = [grid if _is_case_sheet(grid.name) else Grid(grid.name) for grid in grids]
+    reading = Reading(sheets=grids)
+    sheets = Sheets(grids, reading)
+    if start := sheets.find(START_SHEET):
+        check_format_version(start, reading)
+    settings = parse_settings(sheets.needed(SETTINGS_SHEET), reading)
+    rows = {table.key: _parse_rows(table, sheets, reading) for table in TABLES}
+    zones = parse_zones(sheets.needed(HOURLY_SHEET), rows["lines"], reading)
+    names = [zone.name for zone in zones]
+    assets: dict[str, Any] = {t.key: _records(t, rows[t.key], names, sheets, reading) for t in TABLES}
+    reading.messages.extend(m for grid in grids if grid is not start for m in hidden_warnings(grid))
+    notes = tuple(message for message in reading.messages if message.severity != "error")
+    case = Case(
+        settings=settings, zones=zones, source=source, locations=reading.locations, notes=notes, **assets
+    )
+
+    # A site's profile is found through its zone, so a change cannot stand in for a Zone cell at fault.
+    misplaced = {address._replace(key="zone") for address in reading.unread if address.key == "profile"}
+    case, change_errors, refused = try_changes(case, changes, reading.unread | misplaced)
+    case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, reading.first_stamps)))
+    findings = [*reading.messages, *change_errors, *check_case(case, reading.unread | refused)]
+    errors = [message for message in findings if message.severity == "error"]
+    if isinstance(hours, bool) or not isinstance(hours, Integral | None):
+        errors.append(
+            Message("error", f"The number of hours is {hours!r}, but must be an integer, such as 24.")
+        )
+    elif hours is not None and case.hours:
+        try:
+            case = case.first_hours(hours)
+        except InputError as error:
+            errors.extend(error.messages)
+    return Draft(case, sheets.in_reading_order(errors), notes)
+
+
+def _parse_rows(table: Table, sheets: Sheets, reading: Reading) -> list[dict[str, Any]]:
+    named = (grid for grid in sheets.grids if label_key(grid.name) == label_key(table.profile_sheet or ""))
+    profiled = functools.cache(lambda: profiled_ids(next(named, None) if table.profile_sheet else None))
+    grid = sheets.find(table.sheet)
+    if grid is None and not table.extra and not sheets.report_misspelt(table.sheet):
+        text = f'The workbook has no sheet "{table.sheet}", '
+        if profiled():
+            text += (
+                f'but "{table.profile_sheet}" has capacity factors. Name the sheet of sites "{table.sheet}", '
+                f'or delete "{table.profile_sheet}" too.'
+            )
+            reading.messages.append(Message("error", text))
+        else:
+            reading.messages.append(Message("note", f"{text}so the study has no {table.noun}."))
+    if grid:
+        refuse_long_table(table, sum(map(any, grid.rows)), grid.name)
+    return parse_table(table, grid, reading, lambda name: id_key(name) in profiled()) if grid else []
+
+
+def _records(
+    table: Table, rows: list[dict[str, Any]], zones: Sequence[str], sheets: Sheets, reading: Reading
+) -> tuple[Any, ...]:
+    """The rows with their zones spelt as on Hourly, and their profiles. The checks report unknown zones."""
+    spellings = zone_spellings(zones)
+    for values in rows:
+        for key in values.keys() & ZONE_KEYS:
+            values[key] = spellings.get(id_key(values[key]), values[key])
+    if rows and table.profile_sheet:
+        ids = [values["id"] if values["zone"] in zones else "" for values in rows]
+        grid = sheets.needed(table.profile_sheet)
+        profiles = parse_profiles(table, ids, grid, reading, [values["zone"] for values in rows])
+        rows = [{**values, "profile": profile} for values, profile in zip(rows, profiles, strict=True)]
+    if table.extra and len(zones) > 1 and not sheets.has(table.sheet):
+        sheets.report_misspelt(table.sheet)
+    return tuple(table.record(**values) for values in rows)
+
+
+@dataclasses.dataclass
+class Sheets:
+    grids: Sequence[Grid]
+    reading: Reading
+
+    def has(self, name: str) -> bool:
+        return any(label_key(grid.name) == label_key(name) for grid in self.grids)
+
+    def find(self, name: str) -> Grid | None:
+        found = [grid for grid in self.grids if label_key(grid.name) == label_key(name)]
+        for other in found[1:]:
+            text = f'this sheet and "{found[0].name}" could both be {name}. Rename the one that is not.'
+            self.reading.messages.append(Message("error", text, other.name))
+        return found[0] if found else None
+
+    def needed(self, name: str) -> Grid | None:
+        grid = self.find(name)
+        if grid is None and not self.report_misspelt(name):
+            text = (
+                f'The workbook has no sheet "{name}". Add it; "sdom-xl new" makes a workbook to copy it from.'
+            )
+            self.reading.messages.append(Message("error", text))
+        return grid
+
+    def report_misspelt(self, name: str) -> bool:
+        near = closest(
+            name, [grid.name for grid in self.grids if not is_input_sheet(grid.name)], likeness=0.75
+        )
+        if near:
+            text = f'there is no sheet "{name}". Did you mean this one? Rename it to "{name}", or else to '
+            self.reading.messages.append(Message("error", f"{text}something clearly different.", near))
+        return near is not None
+
+    def in_reading_order(self, messages: Iterable[Message]) -> list[Message]:
+        """Sheet by sheet and row by row, as a planner would work through them."""
+        order = {grid.name: position for position, grid in enumerate(self.grids)}
+
+        def place(message: Message) -> tuple[int, int, int, str]:
+            cell = message.cell or "0"
+            letters = cell.rstrip("0123456789")
+            return order.get(message.sheet or "", -1), int(cell[len(letters) :]), len(letters), letters
+
+        return sorted(messages, key=place)

@@ -1,0 +1,167 @@
+"""Parses the Settings sheet, and the format version on Start."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from sdom_xl.case.case import Address
+from sdom_xl.case.fields import Field, fields_of
+from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
+from sdom_xl.case.labels import closest, find_field, label_key, split_unit, suggestion, unit_factor
+from sdom_xl.case.settings import Settings
+from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_blank, is_number, read_value
+from sdom_xl.messages import InputError, Message
+from sdom_xl.tabular.above_header import report_settings_above
+from sdom_xl.tabular.grid import Grid, cell_name
+from sdom_xl.tabular.reading import (
+    Block,
+    Column,
+    Reading,
+    find_labelled_block,
+    match_columns,
+    missing_column,
+    no_header,
+    two_units,
+)
+
+_LABEL = Field("Setting", "", kind="text", key="label")
+_VALUE = Field("Value", "", kind="text", key="value")
+_UNIT = Field("Unit", "", kind="text", key="unit", required=False)
+_COLUMNS = (_LABEL, _VALUE, _UNIT, Field("Help", "", kind="text", key="help", required=False))
+_VERSION = Field(FORMAT_VERSION_LABEL, "", kind="integer")
+# What a Unit cell may say of a setting that has no unit.
+_HINT = re.compile(
+    r".* or .*|\D+[/|]\D+|0 ?[/-] ?1|\W*(text|name|date|choice|list|flag|switch|none|yy.*)?\W*", re.I
+)
+
+
+def check_format_version(start: Grid, reading: Reading) -> None:
+    """A newer workbook is refused at once, since any other complaint about it might be wrong."""
+    for row, cells in enumerate(start.rows):
+        for column, cell in enumerate(cells):
+            if label_key(as_text(cell)).rstrip(":") != label_key(FORMAT_VERSION_LABEL):
+                continue
+            try:
+                version = read_value(_VERSION, start.cell(row, column + 1), 1.0)
+            except Unreadable as error:
+                text = f"{FORMAT_VERSION_LABEL} {error} This release writes version {FORMAT_VERSION}."
+                reading.say("error", text, start, row, column + 1)
+                return
+            if version > FORMAT_VERSION:
+                text = (
+                    f"this workbook has format version {version}, but this sdom-xl reads only up to version "
+                    f"{FORMAT_VERSION}. Upgrade sdom-xl."
+                )
+                raise InputError([Message("error", text, start.name, cell_name(row, column + 1))])
+
+
+def parse_settings(grid: Grid | None, reading: Reading) -> Settings:
+    """`grid` is None if the sheet's absence has been reported."""
+    rows = _SettingRows.find(grid, reading) if grid else None
+    values = rows.values() if rows else {}
+    for field in fields_of(Settings):
+        if field.key not in values and (field.required or not rows):
+            values[field.key] = reading.skip(_address(field), field)
+            if rows:
+                text = f'there is no row "{field.label}". Add it, with its value.'
+                reading.messages.append(Message("error", text, rows.grid.name))
+    return Settings(**values)
+
+
+def _address(field: Field) -> Address:
+    return Address("settings", 0, field.key)
+
+
+class _SettingRows:
+    def __init__(self, block: Block, columns: dict[str, Column], reading: Reading) -> None:
+        self.grid, self.rows, self.reading = block.grid, block.rows, reading
+        self.label_place, self.value_place = columns[_LABEL.key].place, columns[_VALUE.key].place
+        self.unit_place = columns[_UNIT.key].place if _UNIT.key in columns else None
+        self.mark = decimal_mark(block.cells(self.value_place))
+        report_settings_above(block, self.label_place, self.value_place, reading)
+
+    @classmethod
+    def find(cls, grid: Grid, reading: Reading) -> _SettingRows | None:
+        labels = [column.label for column in _COLUMNS]
+        block = find_labelled_block(grid, labels)
+        if block is None:
+            reading.messages.append(no_header(grid, labels))
+            return None
+        columns = match_columns(block, _COLUMNS, reading)
+        missing = [missing_column(block, f) for f in _COLUMNS if f.required and f.key not in columns]
+        reading.messages.extend(missing)
+        return None if missing else cls(block, columns, reading)
+
+    def values(self) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        first_rows: dict[str, int] = {}
+        unknown = []
+        for row in self.rows:
+            label, unit = split_unit(as_text(self.grid.cell(row, self.label_place)))
+            field = find_field(label, fields_of(Settings))
+            if field is None:
+                unknown.append((row, label))
+            elif first_rows.setdefault(field.key, row) != row:
+                text = f"{field.label} is already set in row {first_rows[field.key] + 1}. Keep only one."
+                self.reading.say("error", text, self.grid, row, self.label_place)
+            elif self.report_value_as_unit(field, row):
+                values[field.key] = self.reading.skip(_address(field), field)
+            else:
+                column = Column(field, self.value_place, self.factor(field, row, unit), self.mark)
+                values[field.key] = self.reading.value(_address(field), self.grid, row, column)
+        for row, label in unknown:
+            meant = self.report_unknown(row, label)
+            if meant and meant.key not in values:
+                values[meant.key] = self.reading.skip(_address(meant), meant)
+        return values
+
+    def report_value_as_unit(self, field: Field, row: int) -> bool:
+        """Reports a value typed one cell off, which would leave the setting at its default."""
+        if self.unit_place is None or not is_blank(self.grid.cell(row, self.value_place)):
+            return False
+        cell = self.grid.cell(row, self.unit_place)
+        misplaced = is_number(cell) if field.unit.name else not _HINT.fullmatch(as_text(cell))
+        if misplaced:
+            text = (
+                f'{field.label} has no value, but "{as_text(cell)}" is in its Unit column. '
+                f"Move that to {cell_name(row, self.value_place)}, or clear it."
+            )
+            self.reading.say("error", text, self.grid, row, self.unit_place)
+        return misplaced
+
+    def factor(self, field: Field, row: int, label_unit: str) -> float | None:
+        """A unit may stand in the Unit column or, as in a header, after the label."""
+        # Beside a setting that has no unit, the Unit cell can only be a hint such as "0 or 1".
+        place = self.unit_place if field.unit.name else None
+        unit = "" if place is None else as_text(self.grid.cell(row, place))
+        if place is None or not unit:
+            unused = not label_unit and is_blank(self.grid.cell(row, self.value_place))
+            return 1.0 if unused else self.reading.factor(field, label_unit, self.grid, row, self.label_place)
+        factor = self.reading.factor(field, unit, self.grid, row, place)
+        if factor is not None and label_unit and unit_factor(field, label_unit) != factor:
+            self.reading.say("error", two_units(field, label_unit, unit), self.grid, row, place)
+            return None
+        return factor
+
+    def report_unknown(self, row: int, label: str) -> Field | None:
+        """Reports a row that is no setting, unless it is a title or remark. Returns the setting meant."""
+        fields = fields_of(Settings)
+        labels = [field.label for field in fields]
+        cell = self.grid.cell(row, self.label_place)
+        meant = None
+        if is_blank(self.grid.cell(row, self.value_place)):
+            is_section = label_key(label) in {label_key(field.section) for field in fields}
+            meant = None if is_section else closest(label, labels, likeness=0.85)
+            if meant is None:
+                return None
+        if isinstance(cell, NoValue):
+            text = f"this label {cell.complaint}"
+        elif not label:
+            text = "this row has a value but no label. Name the setting, or clear the value."
+        elif meant := meant or suggestion(label, labels):
+            text = f'there is no setting "{label}". Did you mean "{meant}"?'
+        else:
+            text = f'there is no setting "{label}". Correct the label, or move the row to another sheet.'
+        self.reading.say("error", text, self.grid, row, self.label_place)
+        return find_field(meant, fields) if meant else None

@@ -1,0 +1,178 @@
+"""Writing a solution into a workbook file."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import logging
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import xlsxwriter
+
+from sdom_xl.files import same_file, user_folder, write_atomically, write_new
+from sdom_xl.messages import InputError, Message, SdomError
+from sdom_xl.solution import Solution
+from sdom_xl.workbook import graft
+from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, add_result_sheets
+from sdom_xl.workbook.results.bulk import BlockBulk
+from sdom_xl.workbook.results.layout import UNUSED
+from sdom_xl.workbook.results.sheet_names import choose_sheet_names
+
+log = logging.getLogger("sdom_xl")
+
+# For the digest of each workbook that this process wrote in place, that of the planner's version of it.
+_planners_version: dict[bytes, bytes] = {}
+
+
+class Saved(NamedTuple):
+    path: Path
+    warnings: tuple[Message, ...] = ()
+
+
+def write_results(solution: Solution, workbook: str | Path, output: str | Path | None = None) -> Path:
+    """Write the result sheets into `workbook`, or into a copy of it at `output`; return the path written.
+
+    Result sheets of an earlier run are replaced, and all else is kept. An .xlsx copy of an .xlsm has
+    no macros or buttons. A file that is open, read-only or changed since `read_case` is left alone: the
+    results go to a new file beside it, and the "sdom_xl" logger warns of that. It also warns if `workbook`
+    is not the one that was solved.
+    """
+    saved = save_results(solution, *_paths(workbook, output))
+    for warning in saved.warnings:
+        log.warning("%s", warning)
+    return saved.path
+
+
+def check_output(workbook: str | Path, output: str | Path | None = None) -> bytes:
+    """Raise now, before a long solve, what would stop `write_results`. Returns the target's version."""
+    source, target = _paths(workbook, output)
+    folder = os.path.dirname(os.path.realpath(target))
+    with _explained(source):
+        _prepare(_content(source), source, target)
+    if not os.access(folder, os.W_OK):
+        raise InputError(
+            f"Cannot write {target}: the folder {folder} is read-only. Use -o to choose another."
+        )
+    return _version_on_disk(target)
+
+
+def save_results(solution: Solution, source: Path, target: Path, seen: bytes | None = None) -> Saved:
+    """Into `target`, or else the nearest place that takes them. `seen` is from `check_output`."""
+    original = solution.case.original
+    # The results belong with the inputs that they came from, whatever has become of the file.
+    inputs = original.content if original and same_file(original.path, source) else _content(source)
+    content = _with_results(solution, inputs, source, target)
+    version, in_place = _version(inputs), same_file(source, target)
+    warnings: tuple[Message, ...] = ()
+    if in_place:
+        seen = version
+    elif _version_on_disk(source) != version:
+        text = f"{source} has changed since it was read. The copy has the inputs that were solved."
+        warnings = (Message("warning", text),)
+    if original and version != _version(original.content):
+        text = f"The results are those of {original.path}, and may not match the inputs in {target}."
+        warnings += (Message("warning", text),)
+    try:
+        if seen is not None and _version_on_disk(target) != seen:
+            raise SdomError(
+                f"{target} was changed, moved or locked during the solve, so it is left as it is."
+            )
+        write_atomically(target, content)
+    except SdomError as error:
+        path = _write_elsewhere(target, content, error)
+        return Saved(path, (*warnings, Message("warning", f"{error} The results are in {path} instead.")))
+    if in_place:
+        _planners_version[hashlib.sha256(content).digest()] = version
+    return Saved(target, warnings)
+
+
+def _with_results(solution: Solution, inputs: bytes, source: Path, target: Path) -> bytes:
+    with _explained(source):
+        book, names = _prepare(inputs, source, target)
+        content, bulk = io.BytesIO(), BlockBulk()
+        with xlsxwriter.Workbook(content, {"in_memory": True, "date_1904": book.uses_1904_dates}) as donor:
+            add_result_sheets(
+                donor, solution, names, input_sheets=[sheet.name for sheet in book.sheets], bulk=bulk
+            )
+        results = graft.Book(content.getvalue())
+        graft.graft_sheets(book, results)
+        for name in UNUSED:
+            if (new := results.find(names[name])) and (sheet := book.find(new.name)):
+                book.set_hidden(sheet, new.hidden)
+        bulk.finish(book)
+        return book.to_bytes()
+
+
+def _write_elsewhere(target: Path, content: bytes, cause: SdomError) -> Path:
+    name, private = f"{target.stem[:80]} results{target.suffix}", 0o600
+    with suppress(OSError, SdomError):
+        # No more people may read the copy than may read the workbook.
+        mode = target.stat().st_mode & 0o666 | private if target.is_file() else 0o666
+        return write_new(target.with_name(name), content, mode)
+    with suppress(OSError, RuntimeError, SdomError):
+        folder = user_folder() / "results"
+        folder.mkdir(parents=True, exist_ok=True)
+        return write_new(folder / name, content, private)
+    with suppress(OSError, SdomError):
+        return write_new(Path(tempfile.gettempdir(), name), content, private)
+    raise SdomError(f"{cause} No other folder could take the results either.") from cause
+
+
+def _version(content: bytes) -> bytes:
+    """The same for two files that differ only by results that this process wrote."""
+    digest = hashlib.sha256(content).digest()
+    return _planners_version.get(digest, digest)
+
+
+def _version_on_disk(path: Path) -> bytes:
+    try:
+        return _version(path.read_bytes())
+    except OSError:
+        return b""
+
+
+def _paths(workbook: str | Path, output: str | Path | None) -> tuple[Path, Path]:
+    target = Path(workbook if output is None else output)
+    if target.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise InputError(f"Cannot write results to {target}: the name must end in .xlsx or .xlsm.")
+    folder = os.path.dirname(os.path.realpath(target))
+    if output is not None and not os.path.isdir(folder):
+        raise InputError(f"Cannot write {target}: there is no folder {folder}. Create it, or choose another.")
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise InputError(f"Cannot write {target}: it is a folder or a device. Give the name of a file.")
+    return Path(workbook), target
+
+
+def _content(source: Path) -> bytes:
+    try:
+        return source.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror}. Check the name and folder.") from error
+
+
+def _prepare(content: bytes, source: Path, target: Path) -> tuple[graft.Book, dict[str, str]]:
+    """The workbook as a file of the target's kind, and the names that its result sheets get."""
+    book = graft.Book(content)
+    if target.suffix.lower() == ".xlsm":
+        graft.allow_macros(book)
+    elif source.suffix.lower() != ".xlsx":
+        graft.remove_macros(book)
+    marked = {sheet.name: book.defines(sheet, RESULT_MARKER) for sheet in book.sheets}
+    names = choose_sheet_names(RESULT_SHEETS, marked)
+    for name in names.values():
+        if sheet := book.find(name):
+            graft.check_replaceable(book, sheet)
+    return book, names
+
+
+@contextmanager
+def _explained(source: Path) -> Iterator[None]:
+    try:
+        yield
+    except graft.PackageError as error:
+        raise InputError(f"Cannot add results to {source}: {error}") from error

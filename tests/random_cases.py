@@ -1,0 +1,171 @@
+"""Seeded small studies that use every part of the model, and their answers as a plain MILP."""
+
+from dataclasses import replace
+
+import highspy
+import numpy as np
+
+from sdom_xl.case.settings import HydroMode, TradeMode
+from sdom_xl.model.export import model_file
+from tests.builders import line, make_case, site, store, unit
+
+
+def random_case(seed, *, hours=None, size=100.0, most_sites=2):
+    """About `size` MW. Zero costs, equal prices and fixed sizes are common, so that ties are too."""
+    random = np.random.RandomState(seed)
+    hours = hours or random.randint(1, 13)
+
+    def pick(*options):
+        return options[random.randint(len(options))]
+
+    def series(low, high, scale=size):
+        return random.uniform(low, high, hours).round(2) * scale
+
+    def cost(high):
+        return pick(0.0, 1.0, 1.0, 1.0) * round(random.uniform(0, high), 1) * hours
+
+    def sites(prefix):
+        return [
+            site(
+                f"{prefix}{n}",
+                series(-0.3, 1, 1.0).clip(0),
+                max_capacity=pick(0, 1, 3, 10) * size,
+                capex=cost(30),
+                fixed_om=cost(3),
+            )
+            for n in range(random.randint(most_sites + 1))
+        ]
+
+    def balancing(n):
+        most = pick(0.3, 1, 2) * size
+        least = pick(0, 0, most / 2, most)
+        return unit(
+            f"U{n}", min_capacity=least, max_capacity=most, capex=cost(20), fuel_price=pick(0, 30, 30, 80)
+        )
+
+    def storage(n):
+        shortest = pick(0, 1, 2)
+        return store(
+            f"S{n}",
+            max_power=pick(0, 0.5, 2, 20) * size,
+            power_capex=cost(8),
+            energy_capex=cost(2),
+            efficiency=pick(0.36, 0.64, 0.9, 1.0),
+            min_duration=shortest,
+            max_duration=shortest + pick(0, 2, 50),
+            coupled=pick(True, False),
+            cost_ratio=pick(0, 0.3, 0.5, 1),
+            variable_om=pick(0, 0, 2),
+            max_cycles=pick(None, None, hours / 8),
+        )
+
+    hydro = series(0, 0.3)
+    return make_case(
+        series(0.4, 1.2),
+        pv=sites("P"),
+        wind=sites("W"),
+        balancing=[balancing(n) for n in range(pick(0, 1, 1, 2, 2))],
+        storage=[storage(n) for n in range(pick(0, 1, 1, 2, 2))],
+        nuclear=series(0, pick(0, 0.2, 0.8)),
+        hydro=hydro,
+        hydro_min=hydro * pick(0, 0.5, 1),
+        hydro_max=hydro + pick(0, 0.5) * size,
+        hydro_mode=pick(HydroMode.RUN_OF_RIVER, HydroMode.CUSTOM),
+        hydro_budget_hours=pick(2, 5, 24),
+        import_mode=pick(*TradeMode),
+        import_limit=series(0, 1),
+        import_price=series(-5, 90, 1.0),
+        export_mode=pick(*TradeMode),
+        export_limit=series(0, 1),
+        export_price=series(-5, 60, 1.0),
+        clean_target=pick(0, 0.3, 0.6, 0.8, 0.95, 1),
+    )
+
+
+def random_lever_case(seed, *, hours=None, size=100.0):
+    """One to three such studies as zones, with lines and with each lever on in some."""
+    random = np.random.RandomState(seed + 10_000)
+    hours = hours or random.randint(1, 9)
+
+    def pick(*options):
+        return options[random.randint(len(options))]
+
+    def placed(asset, name):
+        asset = replace(asset, zone=name, capacity_credit=pick(0, 0.3, 1), investment_credit=pick(0, 0, 0.3))
+        if hasattr(asset, "max_power"):
+            power = pick(0, 0, 0.1, 1) * min(asset.max_power, size)
+            return replace(
+                asset,
+                existing_power=power,
+                existing_energy=pick(0.5, 4) * power,
+                existing_charge_power=None if asset.coupled else pick(None, power / 2),
+                min_power=pick(0, 0, 0.2) * min(asset.max_power, size),
+            )
+        asset = replace(asset, existing_capacity=pick(0, 0, 0.2, 1) * min(asset.max_capacity, size))
+        return replace(asset, emission_rate=pick(0, 0.4, 1)) if hasattr(asset, "fuel_price") else asset
+
+    def limit():
+        return pick(0.0, 0.2 * size, size, random.uniform(0, 1, hours).round(2) * size)
+
+    names = pick([""], ["A", "B"], ["A", "B"], ["A", "B", "C"])
+    parts = {name: random_case(3 * seed + n, hours=hours, size=size) for n, name in enumerate(names)}
+    first = parts[names[0]]
+    zones = [replace(part.zones[0], name=name) for name, part in parts.items()]
+    if len(zones) > 1 and pick(True, False):
+        zones[1] = replace(
+            zones[1], import_limit=None, import_price=None, export_limit=None, export_price=None
+        )
+    assets = {
+        key: tuple(placed(asset, name) for name, part in parts.items() for asset in getattr(part, key))
+        for key in ("pv", "wind", "balancing", "storage")
+    }
+    lines = [
+        line(
+            a + b,
+            a,
+            b,
+            limit(),
+            limit(),
+            max_expansion=pick(0, 0.1, 5) * size,
+            capex=pick(0, 3, 20) * hours,
+            lifetime=1,
+        )
+        for a, b in ("AB", "CB", "AC")[: pick(2, 3) if "C" in names else len(names) - 1]
+    ]
+    scaled = pick(False, False, False, True)
+    energy = size * (8760 if scaled else hours)
+    lost_load = pick(None, None, 70, 500)
+    settings = replace(
+        first.settings,
+        scale_to_year=scaled,
+        carbon_price=pick(0, 0, 40),
+        carbon_cap=pick(None, None, None, 0, 0.1 * energy, 0.3 * energy),
+        import_emission_rate=pick(0, 0.5),
+        reserve_margin=pick(None, None, None, 0, 0.3),
+        nuclear_credit=pick(0, 1),
+        hydro_credit=pick(0, 0.5),
+        import_credit=pick(0, 0.5),
+        value_of_lost_load=lost_load,
+        unserved_cap=lost_load and pick(None, None, 0, 0.05 * energy),
+        allow_hydro_spill=pick(True, False),
+        pv_production_credit=pick(0, 0, 15),
+        wind_production_credit=pick(0, 0, 25),
+    )
+    return replace(first, settings=settings, zones=tuple(zones), lines=tuple(lines), **assets)
+
+
+def plain_milp_cost(case, folder, suffix=".lp"):
+    """The optimum of the exported model, which shares no code with the search; None if infeasible."""
+    path = folder / f"model{suffix}"
+    path.write_bytes(model_file(case, suffix))
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.setOptionValue("mip_rel_gap", 1e-9)
+    highs.setOptionValue("mip_abs_gap", 1e-9)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue()
