@@ -170,9 +170,9 @@ def _without_big_m(compiled: Compiled) -> Program:
 def _broken(disjunctions: Disjunctions, x: Array) -> Mask:
     """A shortfall and a surplus in the same hour only stand for their difference."""
     netted, signs = x.copy(), disjunctions.is_sign & (disjunctions.weight > 0)
-    netted[disjunctions.column[signs]] = (disjunctions.side * disjunctions.lean(x)[disjunctions.disjunction])[
-        signs
-    ].clip(0)
+    netted[disjunctions.column[signs]] = (
+        disjunctions.side * disjunctions.net_flow(x)[disjunctions.disjunction]
+    )[signs].clip(0)
     return disjunctions.broken(netted, INTERIOR_TOLERANCE)
 
 
@@ -192,7 +192,7 @@ def _directions(case: Case, plan: Plan, model: Block, compiled: Compiled, x: Arr
             values[compiled.spans[name]] = flows.ravel()
     first, second = (compiled.disjunctions.largest(compiled.point(values), side) for side in (1, -1))
     leaning = np.where(
-        np.maximum(first, second) > ZERO_TOLERANCE, first - second, compiled.disjunctions.lean(x)
+        np.maximum(first, second) > ZERO_TOLERANCE, first - second, compiled.disjunctions.net_flow(x)
     )
     return np.where(leaning > 0, 1, -1)
 

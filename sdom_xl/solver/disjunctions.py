@@ -52,7 +52,7 @@ class Disjunctions:
     def undecided(self, upper: Array) -> Mask:
         return np.minimum(self.largest(upper, 1), self.largest(upper, -1)) > 0
 
-    def lean(self, x: Array) -> Array:
+    def net_flow(self, x: Array) -> Array:
         """Positive where `x` leans to side +1, negative where it leans to side -1."""
         return np.bincount(self.disjunction, self.side * self.weight * x[self.column], self.count).astype(
             float

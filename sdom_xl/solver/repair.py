@@ -69,13 +69,13 @@ class Repair:
         gain = np.where(self._box.upper > 0, -reduced_costs, -np.inf)
         pays = disjunctions.largest(gain, 1) > disjunctions.largest(gain, -1)
         undecided = np.where(np.maximum(*used) > ZERO_TOLERANCE, used[0] > used[1], pays)
-        lean = disjunctions.lean(x)
+        lean = disjunctions.net_flow(x)
         return np.where(np.where(np.abs(lean) > ZERO_TOLERANCE, lean > 0, undecided), 1, -1)
 
     def _alternating(self, directions: Indices, x: Array) -> Indices:
         """Where storage gains by using both sides at once, take turns so as to follow its state of charge."""
         disjunctions, turns = self._disjunctions, directions.copy()
-        lean = disjunctions.lean(x).reshape(-1, disjunctions.hours)
+        lean = disjunctions.net_flow(x).reshape(-1, disjunctions.hours)
         weighed = np.zeros(len(x))
         weighed[disjunctions.column] = disjunctions.weight * x[disjunctions.column] * ~disjunctions.is_sign
         rise, fall = (disjunctions.largest(weighed, side).reshape(lean.shape) for side in (1, -1))
