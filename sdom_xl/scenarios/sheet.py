@@ -12,10 +12,10 @@ from sdom_xl.messages import InputError
 from sdom_xl.scenarios.scenario import Scenario
 from sdom_xl.scenarios.sweeps import Outline, Step, expand
 from sdom_xl.tabular.grid import Grid, column_letter, hidden_warnings
-from sdom_xl.tabular.reading import (
+from sdom_xl.tabular.parsing import (
     Column,
-    Reading,
-    find_labelled_block,
+    ParseState,
+    find_labelled_range,
     match_columns,
     missing_column,
     no_header,
@@ -37,21 +37,21 @@ _MULTIPLIES = dict.fromkeys(("", label_key(SET), "set", "="), False)
 _MULTIPLIES |= dict.fromkeys((label_key(MULTIPLY), "multiply", "*=", "*", "x", "\u00d7"), True)
 
 
-def parse_scenarios(grid: Grid, case: Case, reading: Reading) -> tuple[Scenario, ...]:
+def parse_scenarios(grid: Grid, case: Case, state: ParseState) -> tuple[Scenario, ...]:
     """The sheet's runs, without the changes whose faults are added to `reading`."""
-    block = find_labelled_block(grid, [field.label for field in _NEEDED])
-    if block is None:
+    data = find_labelled_range(grid, [field.label for field in _NEEDED])
+    if data is None:
         if not all(is_blank(cell) for row in grid.rows for cell in row):
-            reading.messages.append(no_header(grid, [field.header for field in _NEEDED]))
+            state.messages.append(no_header(grid, [field.header for field in _NEEDED]))
         return ()
-    columns = match_columns(block, COLUMNS, reading)
-    missing = [missing_column(block, field) for field in _NEEDED if field.key not in columns]
-    reading.messages.extend([*missing, *hidden_warnings(grid)])
+    columns = match_columns(data, COLUMNS, state)
+    missing = [missing_column(data, field) for field in _NEEDED if field.key not in columns]
+    state.messages.extend([*missing, *hidden_warnings(grid)])
     if missing or any(column.factor is None for column in columns.values()):
         return ()
-    block.keep_rows_with_values_in([columns[field.key].place for field in _NEEDED])
-    sheet = _Sheet(grid, columns, case, reading)
-    outlines = sheet.outlines(block.rows)
+    data.keep_rows_with_values_in([columns[field.key].place for field in _NEEDED])
+    sheet = _Sheet(grid, columns, case, state)
+    outlines = sheet.outlines(data.rows)
     if (runs := sum(outline.runs for outline in outlines)) > MOST_RUNS:
         largest = max(outlines, key=lambda outline: outline.runs)
         text = (
@@ -64,11 +64,11 @@ def parse_scenarios(grid: Grid, case: Case, reading: Reading) -> tuple[Scenario,
 
 
 class _Sheet:
-    def __init__(self, grid: Grid, columns: dict[str, Column], case: Case, reading: Reading) -> None:
+    def __init__(self, grid: Grid, columns: dict[str, Column], case: Case, state: ParseState) -> None:
         self.grid = grid
         self.columns = columns
         self.case = case
-        self.reading = reading
+        self.state = state
 
     def outlines(self, rows: list[int]) -> list[Outline]:
         by_name: dict[str, Outline] = {}
@@ -92,13 +92,11 @@ class _Sheet:
         origin = Location(self.grid.name, column_letter(self.columns[VALUE.key].place), (row + 1,))
         steps = []
         for raw in values:
-            mark = decimal_mark(values) or (
-                self.reading.doubt if isinstance(raw, str) and "." in raw else None
-            )
+            mark = decimal_mark(values) or (self.state.doubt if isinstance(raw, str) and "." in raw else None)
             try:
                 steps.append(Step(as_text(raw), read_change(target, multiply, raw, origin, mark)))
             except InputError as error:
-                self.reading.messages.extend(error.messages)
+                self.state.messages.extend(error.messages)
         return steps
 
     def target(self, row: int) -> Target | None:
@@ -137,8 +135,8 @@ class _Sheet:
     def text(self, row: int, field: Field) -> str | None:
         """A cell's text, or None after reporting that it is an error or merged away."""
         address = Address("scenarios", row, field.key)
-        text: str = self.reading.value(address, self.grid, row, self.columns[field.key])
-        return None if address in self.reading.unread else text
+        text: str = self.state.value(address, self.grid, row, self.columns[field.key])
+        return None if address in self.state.unread else text
 
     def error(self, text: str, row: int, field: Field) -> None:
-        self.reading.say("error", text, self.grid, row, self.columns[field.key].place)
+        self.state.say("error", text, self.grid, row, self.columns[field.key].place)

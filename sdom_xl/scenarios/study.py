@@ -15,7 +15,7 @@ from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.scenarios.scenario import Scenario, Study
 from sdom_xl.scenarios.sheet import parse_scenarios
 from sdom_xl.tabular.grid import Grid
-from sdom_xl.tabular.reading import Reading
+from sdom_xl.tabular.parsing import ParseState
 from sdom_xl.workbook.read.from_file import read_content, read_grids
 from sdom_xl.workbook.read.parser import Sheets, draft_case, is_input_sheet
 
@@ -31,17 +31,17 @@ def read_study(path: str | os.PathLike[str], *, hours: int | None = None) -> Stu
 def parse_study(grids: Sequence[Grid], source: str, *, hours: int | None = None) -> Study:
     """As `read_study`, from a grid for each sheet."""
     case, base_errors, base_remarks = draft_case(grids, source, hours=hours)
-    reading = Reading(sheets=grids)
-    sheets = Sheets(grids, reading)
+    state = ParseState(sheets=grids)
+    sheets = Sheets(grids, state)
     scenarios: tuple[Scenario, ...] = ()
     if grid := sheets.find(SCENARIOS_SHEET):
-        scenarios = parse_scenarios(grid, case, reading)
+        scenarios = parse_scenarios(grid, case, state)
     elif near := closest(SCENARIOS_SHEET, [grid.name for grid in grids], likeness=0.8):
         text = f'this sheet is not read. If it holds scenarios to solve, rename it to "{SCENARIOS_SHEET}".'
-        reading.messages.append(Message("warning", text, near))
+        state.messages.append(Message("warning", text, near))
     if not base_errors:
-        reading.messages.extend(_trial_errors(case, scenarios))
-    found = list(dict.fromkeys(reading.messages))
+        state.messages.extend(_trial_errors(case, scenarios))
+    found = list(dict.fromkeys(state.messages))
     errors = [message for message in found if message.severity == "error"]
     remarks = [message for message in found if message.severity != "error"]
     raise_errors([*base_errors, *sheets.in_reading_order(errors), *base_remarks, *remarks])

@@ -41,7 +41,7 @@ class Areas:
             return 0
         if self.known:
             text = self._unknown(name) if name else f"no zone is given here. {remedy}"
-            self.folder.reading.say("error", text, grid, row, column)
+            self.folder.state.say("error", text, grid, row, column)
         return None
 
     def _unknown(self, name: str) -> str:
@@ -67,7 +67,7 @@ def read_areas(folder: Folder, load: Grid | None, *, networked: bool) -> Areas:
                 text = (
                     f'the zone "{zone}" is not in the {layout.AREAS_STEM} file. Add it, or correct this tag.'
                 )
-                folder.reading.say("error", text, load, header_row(load), place)
+                folder.state.say("error", text, load, header_row(load), place)
     return areas
 
 
@@ -75,7 +75,7 @@ def _listed(areas: Areas) -> set[str] | None:
     grid = areas.folder.grid(layout.AREAS_STEM, f'the column "{layout.ZONE_COLUMN}"', free_text=True)
     if grid is None:
         return None
-    file = Labelled(grid, areas.folder.reading, names_down=False)
+    file = Labelled(grid, areas.folder.state, names_down=False)
     if (column := file.find(layout.ZONE_COLUMN)) is None:
         return None
     for row in file.items:

@@ -19,8 +19,8 @@ from sdom_xl.sdom_csv.labelled import Labelled, read_entries
 from sdom_xl.tabular.above_header import report_assets_above
 from sdom_xl.tabular.grid import column_letter
 from sdom_xl.tabular.hourly_rows import NO_SERIES, parse_profiles, profiled_ids
-from sdom_xl.tabular.non_data_rows import asset_asides
-from sdom_xl.tabular.reading import Reading
+from sdom_xl.tabular.non_data_rows import non_asset_rows
+from sdom_xl.tabular.parsing import ParseState
 
 Records = list[dict[str, Any]]
 
@@ -29,30 +29,30 @@ _ID = layout.Entry("", "id")
 
 def read_assets(areas: Areas, table: Table, hours: int, may_lack: Collection[str] = ()) -> Records:
     """Each asset's values by attribute. Those of `may_lack` are left out if the file does not have them."""
-    described, folder, reading = layout.ASSETS[table.key], areas.folder, areas.folder.reading
+    described, folder, state = layout.ASSETS[table.key], areas.folder, areas.folder.state
     grid = folder.grid(described.stem, f"the data of each {table.noun}, if there is any")
     if grid is None:
         return []
-    file = Labelled(grid, reading, names_down=not described.id_header)
+    file = Labelled(grid, state, names_down=not described.id_header)
     id_line = file.find(described.id_header) if described.id_header else file.header
     if id_line is None:
         return []
     if described.id_header:
-        report_assets_above(table, grid, file.header, id_line, reading)
+        report_assets_above(table, grid, file.header, id_line, state)
     elif label_key(file.text(id_line, 0)) in (label_key(entry.name) for entry in described.entries):
         text = f"this row of data comes before the header. Put the row that names each {table.noun} first."
-        reading.say("error", text, grid, id_line, 0)
+        state.say("error", text, grid, id_line, 0)
         return []
     refuse_long_table(table, len(file.items), grid.name)
     entries = [entry for entry in described.entries if entry.key not in may_lack or file.has(entry.name)]
-    file.take_units()
+    file.read_units_row()
     profiled = functools.cache(lambda: _profiled_ids(folder, described.profile_stem))
     _leave_out_asides(file, table, id_line, entries, lambda name: id_key(name) in profiled())
     records = []
     for position, item in enumerate(file.items):
         address = Address(table.key, position, "id")
         name = file.value(address, table.record, _ID, id_line, item)
-        values = read_entries(file, reading, table.record, entries, address=address, item=item, owner=name)
+        values = read_entries(file, state, table.record, entries, address=address, item=item, owner=name)
         records.append({"id": name, **values})
     if records:
         _add_zones(areas, file, table, id_line, records)
@@ -66,7 +66,7 @@ def read_assets(areas: Areas, table: Table, hours: int, may_lack: Collection[str
 
 def _profiled_ids(folder: Folder, stem: str | None) -> set[str]:
     """A look ahead at the profiles. Their faults are reported when they are read."""
-    return profiled_ids(Folder(folder.path, Reading()).hourly_grid(stem, "") if stem else None)
+    return profiled_ids(Folder(folder.path, ParseState()).hourly_grid(stem, "") if stem else None)
 
 
 def _leave_out_asides(
@@ -80,20 +80,20 @@ def _leave_out_asides(
     cells = {
         key: [file.text(line, item) for item in file.items] for key, line in lines.items() if line is not None
     }
-    for aside in list(
-        asset_asides(table, file.items, cells, has_profile, "column" if file.names_down else "row")
+    for finding in list(
+        non_asset_rows(table, file.items, cells, has_profile, "column" if file.names_down else "row")
     ):
-        file.reading.say(aside.severity, aside.text, file.grid, *file.position(id_line, aside.place))
-        if aside.left_out:
-            file.items.remove(aside.place)
+        file.state.say(finding.severity, finding.text, file.grid, *file.position(id_line, finding.place))
+        if finding.left_out:
+            file.items.remove(finding.place)
 
 
 def _add_profiles(folder: Folder, table: Table, stem: str, records: Records, hours: int) -> None:
     grid = folder.hourly_grid(stem, f"a column of capacity factors for each {table.noun}")
-    profiles = parse_profiles(table, [record["id"] for record in records], grid, folder.reading)
+    profiles = parse_profiles(table, [record["id"] for record in records], grid, folder.state)
     if grid and not has_length(folder, grid.name, max(map(len, profiles)), hours):
         profiles = [NO_SERIES] * len(records)
-        folder.reading.unread.update(Address(table.key, place, "profile") for place in range(len(records)))
+        folder.state.unread.update(Address(table.key, place, "profile") for place in range(len(records)))
     for record, profile in zip(records, profiles, strict=True):
         record["profile"] = profile
 
@@ -116,10 +116,10 @@ def _add_zones(areas: Areas, file: Labelled, table: Table, id_line: int, records
         address, number = Address(table.key, position, "zone"), 0 if len(areas.names) == 1 else None
         if line is not None:
             row, column = file.position(line, item)
-            file.reading.locations[address] = Location(file.grid.name, column_letter(column), (row + 1,))
+            file.state.locations[address] = Location(file.grid.name, column_letter(column), (row + 1,))
             number = areas.number(zone, remedy, file.grid, row, column)
         if number is None:
-            file.reading.unread.add(address)
+            file.state.unread.add(address)
         record["zone"] = zone if number is None else areas.names[number]
     if table.profile_sheet:
         _report_shared_ids(file, table, id_line, records)
@@ -135,5 +135,5 @@ def _report_shared_ids(file: Labelled, table: Table, id_line: int, records: Reco
                 f'the ID "{record["id"]}" is already used in the zone "{first}". '
                 f"Give each {table.noun} an ID and a column of capacity factors of its own."
             )
-            file.reading.say("error", text, file.grid, item, id_line)
-            record["id"] = file.reading.skip(Address(table.key, position, "id"), field_of(table.record, "id"))
+            file.state.say("error", text, file.grid, item, id_line)
+            record["id"] = file.state.skip(Address(table.key, position, "id"), field_of(table.record, "id"))

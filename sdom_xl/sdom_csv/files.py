@@ -17,7 +17,7 @@ from sdom_xl.case.values import decimal_mark
 from sdom_xl.messages import Message, Severity
 from sdom_xl.sdom_csv import layout
 from sdom_xl.tabular.grid import Grid
-from sdom_xl.tabular.reading import HEADER_SEARCH_ROWS, Reading
+from sdom_xl.tabular.parsing import HEADER_SEARCH_ROWS, ParseState
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
 _HOUR_KEYS = {label_key(layout.HOUR_HEADER), label_key(layout.PROFILE_HOUR_HEADER)}
@@ -32,10 +32,10 @@ class Folder:
     """A folder being read. A method that returns None has already reported why."""
 
     path: Path
-    reading: Reading
+    state: ParseState
 
     def say(self, severity: Severity, text: str, file: str | None = None) -> None:
-        self.reading.messages.append(Message(severity, text, file))
+        self.state.messages.append(Message(severity, text, file))
 
     def has(self, stem: str) -> bool:
         return bool(layout.files_named(self.path, stem))
@@ -126,7 +126,7 @@ class Folder:
                         f'"{cell}" is ambiguous in this file: {cell} or {cell.replace(".", "")}? '
                         "Save the file without thousands separators, or with commas between its cells."
                     )
-                    self.reading.say("error", text, Grid(name), row, column)
+                    self.state.say("error", text, Grid(name), row, column)
                     return False
         return True
 
@@ -141,7 +141,7 @@ class Folder:
                 f"this row has more cells than the header{more}. "
                 "Look for a comma inside a number or a name, and remove it."
             )
-            self.reading.say("error", text, grid, long[0], width)
+            self.state.say("error", text, grid, long[0], width)
         return not long
 
 

@@ -18,9 +18,9 @@ from sdom_xl.sdom_csv.areas import Areas, split_tag
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled
 from sdom_xl.tabular.grid import Grid, column_letter
-from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlySheet
-from sdom_xl.tabular.non_data_rows import take_units
-from sdom_xl.tabular.reading import Block, Column, Reading
+from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlyRows
+from sdom_xl.tabular.non_data_rows import read_units_row
+from sdom_xl.tabular.parsing import Column, DataRange, ParseState
 
 # The series that count only in some modes: the setting, and its value that leaves them unused.
 _UNUSED_WHEN = {
@@ -72,14 +72,14 @@ def read_zones(areas: Areas, load: Grid | None, settings: Settings) -> tuple[Zon
 def read_columns(file: Labelled, hour: int | None, declared: Field, wanted: Sequence[Wanted]) -> list[Series]:
     if not wanted:
         return []
-    block, reading = Block(file.grid, file.header), file.reading
-    take_units(block, reading)
+    data, state = DataRange(file.grid, file.header), file.state
+    read_units_row(data, state)
     columns = []
     for _, place, _ in wanted:
-        unit = block.units.get(place)
-        factor = reading.factor(declared, unit, file.grid, block.units_row, place) if unit else 1.0
+        unit = data.units.get(place)
+        factor = state.factor(declared, unit, file.grid, data.units_row, place) if unit else 1.0
         columns.append(Column(declared, place, factor))
-    sheet = HourlySheet(block, hour, columns, reading)
+    sheet = HourlyRows(data, hour, columns, state)
     series = [
         sheet.series(each.address, column, each.owner) for each, column in zip(wanted, columns, strict=True)
     ]
@@ -90,7 +90,7 @@ def read_columns(file: Labelled, hour: int | None, declared: Field, wanted: Sequ
 def has_length(folder: Folder, file: str, length: int, hours: int) -> bool:
     """Whether a file is as long as demand. Either length is 0 if it is unknown."""
     if length and hours and length != hours:
-        demand = folder.reading.locations[Address("zones", 0, "demand")].sheet
+        demand = folder.state.locations[Address("zones", 0, "demand")].sheet
         text = (
             f"this file has {counted(length, 'hour')}, but {demand} has {hours:,}. "
             "Give every hourly file the same hours."
@@ -101,16 +101,16 @@ def has_length(folder: Folder, file: str, length: int, hours: int) -> bool:
 
 
 def _series(areas: Areas, key: str, grid: Grid | None, hours: int) -> _ByZone:
-    reading = areas.folder.reading
+    state = areas.folder.state
     if grid:
-        file = Labelled(grid, reading, names_down=False)
+        file = Labelled(grid, state, names_down=False)
         hour, places = file.find(HOUR_HEADER), _zone_places(areas, file, layout.SERIES[key].header)
         file.note_unused()
         wanted = [Wanted(Address("zones", n, key), place, areas.names[n]) for n, place in places.items()]
         series = read_columns(file, hour, field_of(Zone, key), wanted)
         if series and has_length(areas.folder, grid.name, max(map(len, series)), hours):
             return dict(zip(places, series, strict=True))
-    reading.unread.update(Address("zones", number, key) for number in range(len(areas.names)))
+    state.unread.update(Address("zones", number, key) for number in range(len(areas.names)))
     return dict.fromkeys(range(len(areas.names)), NO_SERIES)
 
 
@@ -134,7 +134,7 @@ def _zone_places(areas: Areas, file: Labelled, header: str) -> dict[int, int]:
         elif places.setdefault(number, place) != place:
             fault = f"column {column_letter(places[number])} already stands for this zone. {remedy}"
         if fault:
-            file.reading.say("error", fault, file.grid, file.header, place)
+            file.state.say("error", fault, file.grid, file.header, place)
             return {}
     return places
 
@@ -142,15 +142,15 @@ def _zone_places(areas: Areas, file: Labelled, header: str) -> dict[int, int]:
 def _unused_series(areas: Areas, key: str, hours: int, reason: str) -> _ByZone:
     """Kept for the planner to switch on, but a fault in a file that is not used stops nothing."""
     folder = areas.folder
-    trial = Folder(folder.path, Reading(locations=folder.reading.locations))
+    trial = Folder(folder.path, ParseState(locations=folder.state.locations))
     by_zone = _series(replace(areas, folder=trial), key, series_grid(trial, key), hours)
     name = layout.files_named(folder.path, layout.SERIES[key].stem)[0].name
-    faults = [message for message in trial.reading.messages if message.severity == "error"]
+    faults = [message for message in trial.state.messages if message.severity == "error"]
     if faults or not all(values.size for values in by_zone.values()):
         cause = f" {faults[0]}" if faults else " It has no hours."
         folder.say("warning", f"this file is left out. It is not needed, since {reason}.{cause}", name)
         return {}
-    folder.reading.messages.extend(trial.reading.messages)
+    folder.state.messages.extend(trial.state.messages)
     folder.say("note", f"this file is read, but has no effect while {reason}.", name)
     return by_zone
 
@@ -169,8 +169,8 @@ def _pooled(areas: Areas, found: dict[str, _ByZone]) -> Zone:
         parts = list(by_zone.values())
         if len(parts) == 1:
             series[key] = parts[0]
-        elif any(Address("zones", number, key) in folder.reading.unread for number in by_zone):
-            folder.reading.unread.add(Address("zones", 0, key))
+        elif any(Address("zones", number, key) in folder.state.unread for number in by_zone):
+            folder.state.unread.add(Address("zones", 0, key))
             series[key] = NO_SERIES
         elif parts and key in _LIMIT_OF_PRICE:
             series[key] = _average_price(by_zone, found.get(_LIMIT_OF_PRICE[key], {}))

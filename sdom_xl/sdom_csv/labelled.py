@@ -17,7 +17,7 @@ from sdom_xl.sdom_csv.files import header_row
 from sdom_xl.sdom_csv.layout import KNOWN_NAMES, Entry
 from sdom_xl.tabular.grid import Grid, cell_name
 from sdom_xl.tabular.non_data_rows import stated_units, units_above
-from sdom_xl.tabular.reading import Column, Reading
+from sdom_xl.tabular.parsing import Column, ParseState
 
 
 class Labelled:
@@ -26,8 +26,8 @@ class Labelled:
     The lines are the rows if `names_down` the first column, and otherwise the columns.
     """
 
-    def __init__(self, grid: Grid, reading: Reading, *, names_down: bool) -> None:
-        self.grid, self.reading, self.names_down = grid, reading, names_down
+    def __init__(self, grid: Grid, state: ParseState, *, names_down: bool) -> None:
+        self.grid, self.state, self.names_down = grid, state, names_down
         self.noun = "row" if names_down else "column"
         self.header = header_row(grid)
         self._name_place = 0 if names_down else self.header
@@ -50,14 +50,14 @@ class Labelled:
         places = range(self._name_place + 1, max(map(len, self._lines)))
         return [p for p in places if any(self.text(line, p) for line in range(len(self._lines)))]
 
-    def take_units(self) -> None:
+    def read_units_row(self) -> None:
         """From here on, values are in the units that a row or column of the file states, if one does."""
         for item in self.items if self.names_down else self.items[:1]:
             if units := stated_units([self.text(line, item) for line in range(len(self._lines))]):
                 self._units, self._units_item = units, item
                 self.items.remove(item)
                 text = f"this {'column' if self.names_down else 'row'} is read as units, not as data."
-                self.reading.say("note", text, self.grid, *self.position(min(units), item))
+                self.state.say("note", text, self.grid, *self.position(min(units), item))
                 return
         if not self.names_down:
             self._units, self._units_item = units_above(self.grid, self.header)
@@ -99,19 +99,19 @@ class Labelled:
             self._marks[line] = decimal_mark(self._lines[line]) or self._mark_of_file
         row, column = self.position(line, item)
         cell = Column(declared, column, self._factor(declared, entry, line), self._marks[line])
-        return self.reading.value(address, self.grid, row, cell, owner)
+        return self.state.value(address, self.grid, row, cell, owner)
 
     def note_unused(self) -> None:
         if names := [name for line, name in self._names.items() if line not in self._used]:
             text = f"the model does not use {listing(names, 'or', most=15)}."
-            self.reading.messages.append(Message("note", text, self.grid.name))
+            self.state.messages.append(Message("note", text, self.grid.name))
 
     def _factor(self, declared: Field, entry: Entry, line: int) -> float | None:
         if line not in self._units or not declared.unit.name:
             return entry.factor
         if line not in self._factors:
             place = self.position(line, self._units_item)
-            self._factors[line] = self.reading.factor(declared, self._units[line], self.grid, *place)
+            self._factors[line] = self.state.factor(declared, self._units[line], self.grid, *place)
         return self._factors[line]
 
     @cached_property
@@ -126,15 +126,15 @@ class Labelled:
             self._used.add(spare[near])
             self._error(f'{text} Is "{near}" meant? If so, rename it.', spare[near])
         elif not optional:
-            self.reading.messages.append(Message("error", f"{text} Add it.", self.grid.name))
+            self.state.messages.append(Message("error", f"{text} Add it.", self.grid.name))
 
     def _error(self, text: str, line: int) -> None:
-        self.reading.say("error", text, self.grid, *self.position(line, self._name_place))
+        self.state.say("error", text, self.grid, *self.position(line, self._name_place))
 
 
 def read_entries(
     file: Labelled | None,
-    reading: Reading,
+    state: ParseState,
     record: type,
     entries: Sequence[Entry],
     *,
@@ -150,5 +150,5 @@ def read_entries(
         if file and line is not None:
             values[entry.key] = file.value(here, record, entry, line, item, owner)
         elif not entry.optional:
-            values[entry.key] = reading.skip(here, field_of(record, entry.key))
+            values[entry.key] = state.skip(here, field_of(record, entry.key))
     return values

@@ -27,26 +27,26 @@ def read_lines(areas: Areas, hours: int) -> tuple[Line, ...]:
         limits = _read_limits(folder, key, [record["id"] for record in records], hours)
         for position, record in enumerate(records):
             if position not in limits:
-                folder.reading.unread.add(Address("lines", position, key))
+                folder.state.unread.add(Address("lines", position, key))
             record[key] = limits.get(position, 0.0)
     return tuple(Line(**record) for record in records)
 
 
 def _read_ends(areas: Areas) -> list[dict[str, Any]]:
-    reading = areas.folder.reading
+    state = areas.folder.state
     grid = areas.folder.grid(layout.LINES_STEM, "the name and the two zones of each line, if there is any")
     if grid is None:
         return []
-    file = Labelled(grid, reading, names_down=False)
+    file = Labelled(grid, state, names_down=False)
     records = []
     for position, row in enumerate(file.items):
         address = Address("lines", position, "")
-        record = read_entries(file, reading, Line, layout.LINE, address=address, item=row)
+        record = read_entries(file, state, Line, layout.LINE, address=address, item=row)
         for name, key, *_ in layout.LINE[1:]:
             if record[key] and (column := file.find(name)) is not None:
                 number = areas.number(record[key], "", grid, row, column)
                 if number is None:
-                    reading.unread.add(address._replace(key=key))
+                    state.unread.add(address._replace(key=key))
                 else:
                     record[key] = areas.names[number]
         records.append(record)
@@ -60,7 +60,7 @@ def _read_limits(folder: Folder, key: str, ids: list[str], hours: int) -> dict[i
     grid = folder.hourly_grid(layout.LINE_LIMITS[key], "a column of hourly limits for each line")
     if grid is None:
         return {}
-    file = Labelled(grid, folder.reading, names_down=False)
+    file = Labelled(grid, folder.state, names_down=False)
     hour = file.find(HOUR_HEADER)
     places = {position: file.find(name) for position, name in enumerate(ids) if name}
     file.note_unused()

@@ -48,7 +48,7 @@ def _gas_unit(scalars: Scalars, settings: Settings, zone: Zone) -> Records:
         return []
     values = scalars.read(BalancingUnit, layout.OLD_GAS_UNIT, Address("balancing", 0, ""), layout.OLD_GAS_ID)
     peak = 0.0
-    if not folder.reading.unread and zone.demand.size:
+    if not folder.state.unread and zone.demand.size:
         fixed = [
             getattr(settings, f"{key}_activation") * getattr(zone, key)
             for key in ("nuclear", "hydro", "other_renewables")
@@ -73,7 +73,7 @@ def _add_coupling(folder: Folder, records: Records) -> None:
     for key, row in members.items():
         if listed and key not in map(id_key, ids):
             text = f'"{listed.cell(row, 0)}" is not a storage technology. List only {listing(ids, "or")}.'
-            folder.reading.say("error", text, listed, row, 0)
+            folder.state.say("error", text, listed, row, 0)
 
 
 def _add_cycle_limit(scalars: Scalars, records: Records) -> None:

@@ -20,7 +20,7 @@ from sdom_xl.sdom_csv.lines import read_lines
 from sdom_xl.sdom_csv.old_layout import is_old_layout, read_old_assets
 from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
 from sdom_xl.tabular.hour_labels import start_warnings
-from sdom_xl.tabular.reading import Reading
+from sdom_xl.tabular.parsing import ParseState
 
 
 def read_folder(folder: str | Path) -> Case:
@@ -29,13 +29,13 @@ def read_folder(folder: str | Path) -> Case:
     Raises InputError with all the errors that were found.
     """
     source = _open(Path(folder))
-    reading = source.reading
-    case = _allow_high_capacity_factors(_read(source), reading)
-    reading.messages.extend(start_warnings(case, reading.first_stamps))
-    errors = [m for m in (*reading.messages, *check_case(case, reading.unread)) if m.severity == "error"]
+    state = source.state
+    case = _allow_high_capacity_factors(_read(source), state)
+    state.messages.extend(start_warnings(case, state.first_stamps))
+    errors = [m for m in (*state.messages, *check_case(case, state.unread)) if m.severity == "error"]
     if not errors:
-        case = _keep_hydro_budgets(case, reading)
-    notes = tuple(message for message in reading.messages if message.severity != "error")
+        case = _keep_hydro_budgets(case, state)
+    notes = tuple(message for message in state.messages if message.severity != "error")
     if errors:
         # Warnings go along, because what was left out is often the cause of an error.
         raise_errors([*errors, *(note for note in notes if note.severity == "warning")])
@@ -43,7 +43,7 @@ def read_folder(folder: str | Path) -> Case:
 
 
 def _open(path: Path) -> Folder:
-    folder = Folder(path, Reading())
+    folder = Folder(path, ParseState())
     try:
         if any(map(folder.has, layout.STEMS)):
             return folder
@@ -78,12 +78,12 @@ def _read(folder: Folder) -> Case:
         zones=zones,
         lines=read_lines(areas, hours),
         source=settings.study_name,
-        locations=folder.reading.locations,
+        locations=folder.state.locations,
         **assets,
     )
 
 
-def _allow_high_capacity_factors(case: Case, reading: Reading) -> Case:
+def _allow_high_capacity_factors(case: Case, state: ParseState) -> Case:
     """The reference takes any profile, and some of its own studies hold MW in them."""
     declared = field_of(Settings, "allow_high_capacity_factors")
     warnings: list[Message] = []
@@ -97,12 +97,12 @@ def _allow_high_capacity_factors(case: Case, reading: Reading) -> Case:
                 )
                 warnings.append(case.message("warning", text, Address(part, position, "profile"), hour))
                 break
-    reading.messages.extend(warnings)
+    state.messages.extend(warnings)
     settings = dataclasses.replace(case.settings, allow_high_capacity_factors=bool(warnings))
     return dataclasses.replace(case, settings=settings)
 
 
-def _keep_hydro_budgets(case: Case, reading: Reading) -> Case:
+def _keep_hydro_budgets(case: Case, state: ParseState) -> Case:
     """The reference's activation scales the bounds of a budget; ours would scale the budget too."""
     scale = case.settings.hydro_activation
     if case.settings.hydro_mode == HydroMode.RUN_OF_RIVER or scale == 1:
@@ -110,13 +110,13 @@ def _keep_hydro_budgets(case: Case, reading: Reading) -> Case:
     address = SETTINGS._replace(key="hydro_activation")
     if scale == 0:
         text = "AlphaLargHy is 0, which switches hydro off here, budgets included."
-        reading.messages.append(case.message("note", text, address))
+        state.messages.append(case.message("note", text, address))
         return case
     text = (
         "the reference SDOM applies AlphaLargHy to hydro's bounds but not to its budgets. To match, "
         f"Hydro min and Hydro max are multiplied by {scale:.15g} and Hydro activation is set to 1."
     )
-    reading.messages.append(case.message("warning", text, address))
+    state.messages.append(case.message("warning", text, address))
     zones = []
     for zone in case.zones:
         given = [key for key in ("hydro_min", "hydro_max") if getattr(zone, key) is not None]

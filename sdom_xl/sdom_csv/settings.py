@@ -25,14 +25,14 @@ class Scalars(NamedTuple):
     @classmethod
     def of(cls, folder: Folder) -> Scalars:
         grid = folder.grid(layout.SCALARS_STEM, "the discount rate, the clean target and the other scalars")
-        return cls(folder, Labelled(grid, folder.reading, names_down=True) if grid else None)
+        return cls(folder, Labelled(grid, folder.state, names_down=True) if grid else None)
 
     def read(
         self, record: type, entries: Sequence[layout.Entry], address: Address, owner: str = ""
     ) -> dict[str, Any]:
         column = _column_headed(self.file, "Value") if self.file else 1
-        reading = self.folder.reading
-        return read_entries(self.file, reading, record, entries, address=address, item=column, owner=owner)
+        state = self.folder.state
+        return read_entries(self.file, state, record, entries, address=address, item=column, owner=owner)
 
 
 def read_modes(folder: Folder) -> tuple[dict[str, Any], bool]:
@@ -41,7 +41,7 @@ def read_modes(folder: Folder) -> tuple[dict[str, Any], bool]:
     grid = folder.grid(layout.FORMULATIONS_STEM, "rows for Hydro, Imports and Exports", free_text=True)
     modes, networked = {}, False
     if grid:
-        file = Labelled(grid, folder.reading, names_down=True)
+        file = Labelled(grid, folder.state, names_down=True)
         column = _column_headed(file, "Formulation")
         if (row := file.find(layout.THERMAL, optional=True)) is not None:
             _formulation(file, row, column, [layout.THERMAL_MODE])
@@ -51,11 +51,11 @@ def read_modes(folder: Folder) -> tuple[dict[str, Any], bool]:
         for component, (key, names) in layout.MODES.items():
             if (row := file.find(component)) is not None:
                 location = Location(grid.name, column_letter(column), (row + 1,))
-                folder.reading.locations[SETTINGS._replace(key=key)] = location
+                folder.state.locations[SETTINGS._replace(key=key)] = location
                 if name := _formulation(file, row, column, list(names)):
                     modes[key] = names[name]
         file.note_unused()
-    folder.reading.unread.update(
+    folder.state.unread.update(
         SETTINGS._replace(key=key) for key, _ in layout.MODES.values() if key not in modes
     )
     return modes, networked
@@ -79,5 +79,5 @@ def _formulation(file: Labelled, row: int, column: int, names: list[str]) -> str
             return name
     meant = suggestion(given, names) if len(names) > 1 else None
     text = f'the {file.text(row, 0)} formulation is "{given}", but must be {listing(names, "or")}.'
-    file.reading.say("error", text + (f' Did you mean "{meant}"?' if meant else ""), file.grid, row, column)
+    file.state.say("error", text + (f' Did you mean "{meant}"?' if meant else ""), file.grid, row, column)
     return None

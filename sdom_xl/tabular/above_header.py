@@ -13,33 +13,33 @@ from sdom_xl.case.values import as_text, is_blank, is_number
 from sdom_xl.tabular.grid import Grid
 from sdom_xl.tabular.hour_labels import timelines
 from sdom_xl.tabular.non_data_rows import is_total
-from sdom_xl.tabular.reading import Block, Reading
+from sdom_xl.tabular.parsing import DataRange, ParseState
 
 
-def report_assets_above(table: Table, grid: Grid, header_row: int, id_place: int, reading: Reading) -> None:
+def report_assets_above(table: Table, grid: Grid, header_row: int, id_place: int, state: ParseState) -> None:
     names = sum(field.required and field.kind == "text" for field in fields_of(table.record))
     rows = [row for row in range(header_row) if _is_asset(grid.rows[row], grid.cell(row, id_place), names)]
-    _report(f"a {table.noun}", grid, header_row, rows, id_place, reading)
+    _report(f"a {table.noun}", grid, header_row, rows, id_place, state)
 
 
-def report_hours_above(block: Block, hour_place: int, places: Sequence[int], reading: Reading) -> None:
-    grid = block.grid
+def report_hours_above(data: DataRange, hour_place: int, places: Sequence[int], state: ParseState) -> None:
+    grid = data.grid
     rows = [
         row
-        for row in range(block.header_row)
+        for row in range(data.header_row)
         if any(is_number(grid.cell(row, place)) for place in places)
         and not math.isnan(timelines([grid.cell(row, hour_place)])[0][0])
         and not _numbers_the_columns(grid.rows[row])
     ]
-    _report("an hour", grid, block.header_row, rows, hour_place, reading)
+    _report("an hour", grid, data.header_row, rows, hour_place, state)
 
 
-def report_settings_above(block: Block, label_place: int, value_place: int, reading: Reading) -> None:
-    grid = block.grid
-    for row in range(block.header_row):
+def report_settings_above(data: DataRange, label_place: int, value_place: int, state: ParseState) -> None:
+    grid = data.grid
+    for row in range(data.header_row):
         field = find_field(split_unit(as_text(grid.cell(row, label_place)))[0], fields_of(Settings))
         if field and not is_blank(grid.cell(row, value_place)):
-            _report(f'the setting "{field.label}"', grid, block.header_row, [row], label_place, reading)
+            _report(f'the setting "{field.label}"', grid, data.header_row, [row], label_place, state)
 
 
 def _is_asset(cells: Sequence[object], name: object, names: int) -> bool:
@@ -57,11 +57,11 @@ def _numbers_the_columns(cells: Sequence[object]) -> bool:
     return texts == [str(number + 1) for number in range(len(texts))]
 
 
-def _report(what: str, grid: Grid, header_row: int, rows: list[int], place: int, reading: Reading) -> None:
+def _report(what: str, grid: Grid, header_row: int, rows: list[int], place: int, state: ParseState) -> None:
     if rows:
         more = also(len(rows) - 1, "row")
         text = (
             f"this row looks like {what}, but is above the header in row {header_row + 1}, where nothing "
             f"is read.{more} Move it below the header, or delete it."
         )
-        reading.say("error", text, grid, rows[0], place)
+        state.say("error", text, grid, rows[0], place)

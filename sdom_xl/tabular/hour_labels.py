@@ -14,7 +14,7 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.values import as_text
 from sdom_xl.messages import Message
-from sdom_xl.tabular.reading import FirstStamp
+from sdom_xl.tabular.parsing import FirstStamp
 
 _DAY_FORMATS = [
     *(

@@ -17,49 +17,49 @@ from sdom_xl.tabular.grid import Grid, cell_name
 from sdom_xl.tabular.hour_labels import as_stamp, breaks, is_time_of_day, timelines
 from sdom_xl.tabular.non_data_rows import (
     HOURS_BEYOND_CHANCE,
-    ends_in_sums,
+    ends_in_totals,
     leave_out_of_hours,
     names_statistic,
-    take_units,
+    read_units_row,
 )
-from sdom_xl.tabular.profile_headers import ProfileHeaders
-from sdom_xl.tabular.reading import (
+from sdom_xl.tabular.parsing import (
     HEADER_SEARCH_ROWS,
-    Block,
     Column,
+    DataRange,
     FirstStamp,
-    Reading,
-    find_block,
+    ParseState,
+    find_data_range,
     no_header,
 )
+from sdom_xl.tabular.profile_headers import ProfileHeaders
 
 NO_SERIES: Series = np.empty(0)
 _UNCHECKED = "could not be checked. They are read as they stand. Number the hours from 1."
 
 
 def parse_profiles(
-    table: Table, ids: Sequence[str], grid: Grid | None, reading: Reading, zones: Sequence[str] = ()
+    table: Table, ids: Sequence[str], grid: Grid | None, state: ParseState, zones: Sequence[str] = ()
 ) -> list[Series]:
     """A profile for each site. An ID is empty, or `grid` is None, if its fault has been reported.
 
     `zones` has the zone of each site, if there are zones.
     """
     headers = ProfileHeaders(table, ids, zones or [""] * len(ids))
-    block = find_block(grid, headers.score) if grid else None
-    if grid and block is None and any(ids):
-        reading.messages.append(no_header(grid, headers.wanted()))
+    data = find_data_range(grid, headers.score) if grid else None
+    if grid and data is None and any(ids):
+        state.messages.append(no_header(grid, headers.wanted()))
     addresses = [Address(table.key, position, CAPACITY_FACTOR.key) for position in range(len(ids))]
     found = {}
-    if block:
-        take_units(block, reading)
-        hour, places = headers.places(block, reading)
-        block.keep_rows_with_values_in([place for place in (hour, *places.values()) if place is not None])
+    if data:
+        read_units_row(data, state)
+        hour, places = headers.places(data, state)
+        data.keep_rows_with_values_in([place for place in (hour, *places.values()) if place is not None])
         columns = {site: Column(CAPACITY_FACTOR, place, 1.0) for site, place in places.items()}
-        sheet = HourlySheet(block, hour, list(columns.values()), reading)
+        sheet = HourlyRows(data, hour, list(columns.values()), state)
         for site in sorted(columns):
             found[addresses[site]] = sheet.series(addresses[site], columns[site], headers.header(site))
         sheet.report_short_columns()
-    reading.unread.update(address for address in addresses if address not in found)
+    state.unread.update(address for address in addresses if address not in found)
     return [found.get(address, NO_SERIES) for address in addresses]
 
 
@@ -80,54 +80,54 @@ def profiled_ids(grid: Grid | None) -> set[str]:
     }
 
 
-class HourlySheet:
+class HourlyRows:
     def __init__(
-        self, block: Block, hour_place: int | None, columns: Sequence[Column], reading: Reading
+        self, data: DataRange, hour_place: int | None, columns: Sequence[Column], state: ParseState
     ) -> None:
-        leave_out_of_hours(block, hour_place, columns, reading)
-        self.block, self.columns, self.reading = block, columns, reading
+        leave_out_of_hours(data, hour_place, columns, state)
+        self.data, self.columns, self.state = data, columns, state
         self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
         self.report_merged()
         if hour_place is not None:
-            report_hours_above(block, hour_place, [column.place for column in columns], reading)
-            if not block.is_empty(hour_place):
+            report_hours_above(data, hour_place, [column.place for column in columns], state)
+            if not data.is_empty(hour_place):
                 self.check_hours(hour_place)
 
     @cached_property
     def doubt(self) -> str | None:
         """A decimal comma in one column puts the text 1.234 in doubt in the others."""
-        marks = (decimal_mark(self.block.cells(column.place)) for column in self.columns)
-        return EITHER_MARK if "," in marks else self.reading.doubt
+        marks = (decimal_mark(self.data.cells(column.place)) for column in self.columns)
+        return EITHER_MARK if "," in marks else self.state.doubt
 
     def say(self, text: str, hour: int, place: int) -> None:
-        self.reading.say("error", text, self.block.grid, self.block.rows[hour], place)
+        self.state.say("error", text, self.data.grid, self.data.rows[hour], place)
 
     def report_merged(self) -> None:
         """The first merged range that would pass for missing hours or for a series that is not given."""
-        grid = self.block.grid
-        rows = set(self.block.rows) if grid.merged else ()
+        grid = self.data.grid
+        rows = set(self.data.rows) if grid.merged else ()
         for merged in (merged for merged in grid.merged if merged.rows[0] in rows):
             for row in merged.rows[:2]:
                 for field, place, *_ in self.columns:
                     if merged.hides(row, place) and is_blank(grid.cell(row, place)):
-                        self.reading.say("error", f"{field.label} {merged.complaint}", grid, row, place)
+                        self.state.say("error", f"{field.label} {merged.complaint}", grid, row, place)
                         return
 
     def warn(self, text: str, hour: int, place: int) -> None:
-        self.reading.say("warning", text, self.block.grid, self.block.rows[hour], place)
+        self.state.say("warning", text, self.data.grid, self.data.rows[hour], place)
 
     def series(self, address: Address, column: Column, owner: str = "") -> Series:
-        self.reading.locations[address] = self.block.location(column.place)
+        self.state.locations[address] = self.data.location(column.place)
         if column.factor is None:
-            self.reading.unread.add(address)
+            self.state.unread.add(address)
             return NO_SERIES
-        cells = self.block.cells(column.place)
+        cells = self.data.cells(column.place)
         otherwise = self.doubt if str in set(map(type, cells)) else None
         values, complaints = read_series(column.field, cells, column.factor, otherwise)
         unread = np.flatnonzero(np.isnan(values)).tolist()
         if not unread:
             return values
-        self.reading.unread.add(address)
+        self.state.unread.add(address)
         name = (zone_series if address.part == "zones" else subject)(column.field, owner)
         blanks = [hour for hour in unread if hour not in complaints]
         if complaints:
@@ -150,13 +150,13 @@ class HourlySheet:
             names = listing([name for name, _ in columns], most=3)
             text = (
                 f"{names} {'has' if len(columns) == 1 else 'have'} {counted(length, 'value')}, but this "
-                f"sheet has {counted(len(self.block.rows), 'hour')}. Fill the blanks or delete spare rows."
+                f"sheet has {counted(len(self.data.rows), 'hour')}. Fill the blanks or delete spare rows."
             )
             self.say(text, length, columns[0][1])
 
     def check_hours(self, place: int) -> None:
         """Rows are read in their order, so Hour only serves to show one that is out of place."""
-        cells = self.block.cells(place)
+        cells = self.data.cells(place)
         if list(cells) == list(range(1, len(cells) + 1)):
             self.warn_of_sums(place, in_step=True)
             return
@@ -171,9 +171,9 @@ class HourlySheet:
         self.warn_of_sums(place, in_step=len(times) < 2 or abs(times[-1] - times[-2] - 1) < 1.5)
         if stamps := frozenset(filter(None, (as_stamp(each[0]) for each in readings))):
             first = FirstStamp(
-                self.block.grid.name, cell_name(self.block.rows[0], place), as_text(cells[0]), stamps
+                self.data.grid.name, cell_name(self.data.rows[0], place), as_text(cells[0]), stamps
             )
-            self.reading.first_stamps.append(first)
+            self.state.first_stamps.append(first)
         shuffled = any(np.allclose(np.diff(np.sort(each)), 1, atol=0.01) for each in readings)
         undated = is_time_of_day(cells[0]) and bool(times.max() <= 24)
         # Times of day start again at midnight.
@@ -199,8 +199,8 @@ class HourlySheet:
 
     def warn_of_sums(self, place: int, *, in_step: bool) -> None:
         """A last row whose label follows on from the others takes more evidence."""
-        hours = len(self.block.rows)
-        if hours > (HOURS_BEYOND_CHANCE if in_step else 2) and ends_in_sums(self.block, self.columns):
+        hours = len(self.data.rows)
+        if hours > (HOURS_BEYOND_CHANCE if in_step else 2) and ends_in_totals(self.data, self.columns):
             text = (
                 "this row equals the sum of the others, but is read as an hour. If it is a total, delete it."
             )

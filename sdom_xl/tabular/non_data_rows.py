@@ -14,7 +14,7 @@ from sdom_xl.case.labels import label_key, unit_factor
 from sdom_xl.case.values import NoValue, as_text, is_blank, is_numeral, read_series
 from sdom_xl.messages import Severity
 from sdom_xl.tabular.grid import Grid
-from sdom_xl.tabular.reading import Block, Column, Reading, header_key
+from sdom_xl.tabular.parsing import Column, DataRange, ParseState, header_key
 
 _MEASURED = {
     field.unit: field
@@ -38,7 +38,7 @@ _ROUNDING = 1e-3
 HOURS_BEYOND_CHANCE = 24
 
 
-class Aside(NamedTuple):
+class RowFinding(NamedTuple):
     """What to say about one row of an asset table, and whether to leave it out."""
 
     place: int
@@ -84,19 +84,19 @@ def units_above(grid: Grid, header_row: int) -> tuple[dict[int, str], int]:
     }, row
 
 
-def take_units(block: Block, reading: Reading, name_labels: Collection[str] = ()) -> None:
+def read_units_row(data: DataRange, state: ParseState, name_labels: Collection[str] = ()) -> None:
     """Gives the block the units in the row under its header or, failing that, the row over it.
 
     Under `name_labels` nothing is a unit: a line may have no number in its row, and lead to a zone called MW.
     """
-    grid, names = block.grid, set(map(label_key, name_labels))
-    units = stated_units(grid.rows[block.rows[0]]) if block.rows else {}
-    if any(_is_known_unit(units[p]) and header_key(as_text(block.headers[p])) not in names for p in units):
-        block.units, block.units_row = units, block.rows[0]
-        reading.say("note", "this row is read as units, not as data.", grid, block.units_row, min(units))
-        block.leave_out([block.units_row])
+    grid, names = data.grid, set(map(label_key, name_labels))
+    units = stated_units(grid.rows[data.rows[0]]) if data.rows else {}
+    if any(_is_known_unit(units[p]) and header_key(as_text(data.headers[p])) not in names for p in units):
+        data.units, data.units_row = units, data.rows[0]
+        state.say("note", "this row is read as units, not as data.", grid, data.units_row, min(units))
+        data.leave_out([data.units_row])
     else:
-        block.units, block.units_row = units_above(grid, block.header_row)
+        data.units, data.units_row = units_above(grid, data.header_row)
 
 
 def is_total(name: str) -> bool:
@@ -120,33 +120,33 @@ def _equals(value: float, expected: float) -> bool:
     return abs(value - expected) <= _ROUNDING * abs(expected)
 
 
-def asset_asides(
+def non_asset_rows(
     table: Table,
     places: Sequence[int],
     cells: Mapping[str, Sequence[object]],
     has_profile: Callable[[str], bool],
     line: str = "row",
-) -> Iterator[Aside]:
+) -> Iterator[RowFinding]:
     """The remarks and totals among a table's rows. `cells` has, by field key, a cell for each of `places`."""
     if "id" not in cells:
         return
     rows = _AssetRows(table, cells)
     for position, place in enumerate(places):
         name = rows.names[position]
-        aside = position in rows.remarks or rows.sums_up(position)
-        if aside and not (rows.is_whole_average(position) or (name and has_profile(name))):
+        finding = position in rows.remarks or rows.sums_up(position)
+        if finding and not (rows.is_whole_average(position) or (name and has_profile(name))):
             if position in rows.remarks:
-                yield Aside(place, True, f"this {line} is a remark, so it is left out.")
+                yield RowFinding(place, True, f"this {line} is a remark, so it is left out.")
             else:
                 text = f"this {line} sums up the others, so it is left out. If it is a {table.noun}, "
-                yield Aside(place, True, text + ("rename it." if name else "give it an ID."))
-        elif aside or rows.may_sum_up(position):
+                yield RowFinding(place, True, text + ("rename it." if name else "give it an ID."))
+        elif finding or rows.may_sum_up(position):
             what = (
                 "an average of the others"
                 if re.search(_AVERAGE, name, re.I) and position in rows.labelled
                 else "a total"
             )
-            yield Aside(
+            yield RowFinding(
                 place, False, f'"{name}" is read as a {table.noun}. If this {line} is {what}, delete it.'
             )
 
@@ -222,10 +222,12 @@ class _AssetRows:
         return self.size_adds_up(position) if incomplete else all_add_up and self.size_adds_up(position, 2)
 
 
-def leave_out_of_hours(block: Block, hour: int | None, columns: Sequence[Column], reading: Reading) -> None:
+def leave_out_of_hours(
+    data: DataRange, hour: int | None, columns: Sequence[Column], state: ParseState
+) -> None:
     """Leaves out remarks and totals before the first hour and after the last. None is taken from between."""
-    grid = block.grid
-    labels = () if hour is None else block.cells(hour)
+    grid = data.grid
+    labels = () if hour is None else data.cells(hour)
     numbered = any(isinstance(cell, NoValue) or re.search(r"\d", as_text(cell)) for cell in labels)
 
     def kind_of(row: int) -> str | None:
@@ -237,27 +239,27 @@ def leave_out_of_hours(block: Block, hour: int | None, columns: Sequence[Column]
         return "sums up the hours" if numbered and names_statistic(label) else None
 
     found: dict[int, str] = {}
-    for rows in (block.rows, block.rows[::-1]):
+    for rows in (data.rows, data.rows[::-1]):
         for row in rows:
             if not (kind := kind_of(row)):
                 break
             found[row] = kind
-    block.leave_out(found)
+    data.leave_out(found)
     fewest = 2 if numbered else HOURS_BEYOND_CHANCE
-    unlabelled = len(block.rows) > fewest and (hour is None or is_blank(block.cells(hour)[-1]))
-    if unlabelled and ends_in_sums(block, columns):
-        found[block.rows[-1]] = "sums up the hours"
-        block.leave_out(found)
+    unlabelled = len(data.rows) > fewest and (hour is None or is_blank(data.cells(hour)[-1]))
+    if unlabelled and ends_in_totals(data, columns):
+        found[data.rows[-1]] = "sums up the hours"
+        data.leave_out(found)
     for row, kind in sorted(found.items()):
-        reading.say("note", f"this row {kind}, so it is left out.", grid, row, hour or 0)
+        state.say("note", f"this row {kind}, so it is left out.", grid, row, hour or 0)
 
 
-def ends_in_sums(block: Block, columns: Sequence[Column]) -> bool:
+def ends_in_totals(data: DataRange, columns: Sequence[Column]) -> bool:
     """Whether the last row has only sums and averages, and a sum greater than any one hour."""
     summed = False
     for column in columns:
-        if not is_blank(block.cells(column.place)[-1]):
-            values = _numbers(column.field, block.cells(column.place))
+        if not is_blank(data.cells(column.place)[-1]):
+            values = _numbers(column.field, data.cells(column.place))
             last, others = values[-1], values[:-1]
             if _equals(last, others.sum()):
                 summed |= last > (1 + _ROUNDING) * others.max()

@@ -11,7 +11,7 @@ from sdom_xl.case.labels import closest, counted, id_key, listing, quoted, tag_r
 from sdom_xl.case.values import NoValue, as_text
 from sdom_xl.messages import Message
 from sdom_xl.tabular.grid import cell_name, column_letter
-from sdom_xl.tabular.reading import Block, Reading, unused_column
+from sdom_xl.tabular.parsing import DataRange, ParseState, unused_column
 
 _HOUR = id_key(HOUR_HEADER)
 
@@ -56,8 +56,8 @@ class ProfileHeaders:
     def wanted(self) -> list[str]:
         return [HOUR_HEADER, *map(self.header, self.by_name.values())]
 
-    def places(self, block: Block, reading: Reading) -> Places:
-        headers = dict(enumerate(map(as_text, block.headers)))
+    def places(self, data: DataRange, state: ParseState) -> Places:
+        headers = dict(enumerate(map(as_text, data.headers)))
         hours = [place for place, header in headers.items() if id_key(header) == _HOUR]
         claims = {place: self.claimants(header) for place, header in headers.items() if place not in hours}
         spare = {place: headers[place] for place, sites in claims.items() if not sites}
@@ -76,12 +76,12 @@ class ProfileHeaders:
                 excused.update(free)
                 faults.append((place, self.ambiguous(header, sites)))
         for place, text in faults:
-            reading.say("error", text, block.grid, block.header_row, place)
+            state.say("error", text, data.grid, data.header_row, place)
         for site in self.by_name.values():
             if site not in found and site not in excused:
-                self.report_missing(site, spare, block, reading)
+                self.report_missing(site, spare, data, state)
         if all(self.ids):
-            reading.messages.extend(self.unused(spare, block))
+            state.messages.extend(self.unused(spare, data))
         return Places(next(iter(hours), None), found)
 
     def ambiguous(self, header: str, sites: Sequence[int]) -> str:
@@ -91,33 +91,33 @@ class ProfileHeaders:
             return f"{text}Give one of them another ID."
         return f"{text}Give each a column of its own, headed {listing(names)}."
 
-    def report_missing(self, site: int, spare: dict[int, str], block: Block, reading: Reading) -> None:
+    def report_missing(self, site: int, spare: dict[int, str], data: DataRange, state: ParseState) -> None:
         name, noun = self.header(site), self.table.noun
         if id_key(self.ids[site]) == _HOUR:
             text = f'a {noun} cannot be called "{self.ids[site]}", which heads the hours. Rename it.'
-            reading.messages.append(Message("error", text, block.grid.name))
+            state.messages.append(Message("error", text, data.grid.name))
             return
         text = f'{noun} "{name}" has no column of capacity factors.'
         others = list(filter(None, spare.values()))
         if near := closest(name, others) or closest(self.full_header(site), others):
             place = next(place for place, header in spare.items() if header == near)
             text += f' Is "{spare.pop(place)}" meant? Make them match.'
-            reading.say("error", text, block.grid, block.header_row, place)
+            state.say("error", text, data.grid, data.header_row, place)
         else:
             how = f'"{name}"' if self.is_shared(site) else "with its ID"
-            reading.messages.append(Message("error", f"{text} Add one headed {how}.", block.grid.name))
+            state.messages.append(Message("error", f"{text} Add one headed {how}.", data.grid.name))
 
-    def unused(self, spare: dict[int, str], block: Block) -> Iterator[Message]:
+    def unused(self, spare: dict[int, str], data: DataRange) -> Iterator[Message]:
         named = []
         for place, header in spare.items():
-            if not header or isinstance(block.headers[place], NoValue):
-                yield from unused_column(block, place)
-            elif not block.is_empty(place):
+            if not header or isinstance(data.headers[place], NoValue):
+                yield from unused_column(data, place)
+            elif not data.is_empty(place):
                 named.append(place)
         if named:
             names = quoted((spare[place] for place in named), "or")
             text = f"no {self.table.noun} is called {names}, so {counted(len(named), 'column')} went unused."
-            yield Message("note", text, block.grid.name, cell_name(block.header_row, named[0]))
+            yield Message("note", text, data.grid.name, cell_name(data.header_row, named[0]))
 
 
 def _repeated(header: str, first: int) -> str:

@@ -30,7 +30,7 @@ from sdom_xl.workbook.results.layout import (
     PRICES,
     SUMMARY,
     UNUSED,
-    Block,
+    CellBlock,
     SheetLayout,
     line,
 )
@@ -79,7 +79,7 @@ class ResultSheets:
         for layout in layouts:
             held_back = [line(_NOTE_ROW, UNFINISHED, "caution")]
             if layout.name == SUMMARY:
-                held_back.append(Block(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
+                held_back.append(CellBlock(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
                 if not len(sheets[SUMMARY].charts):
                     held_back.append(line(chart_places()[0].row + 1, NO_CHARTS, "note"))
             if layout.name == PRICES and not len(sheets[PRICES].charts):
@@ -224,7 +224,7 @@ def _holds_results(sheet: xw.Sheet) -> bool:
     return sheet.range(_NOTE).value not in (None, NO_RESULTS, NO_COMPARISON, *UNUSED.values())
 
 
-def _block_at(layout: SheetLayout, row: int) -> Block:
+def _block_at(layout: SheetLayout, row: int) -> CellBlock:
     return next(block for block in layout.blocks if (block.row, block.column) == (row, 0))
 
 

@@ -15,13 +15,13 @@ from sdom_xl.case.values import as_text
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, unknown_zone
 from sdom_xl.messages import Message, raise_errors
 from sdom_xl.tabular.grid import Grid, cell_name
-from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlySheet
-from sdom_xl.tabular.non_data_rows import take_units
-from sdom_xl.tabular.reading import (
-    Block,
+from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlyRows
+from sdom_xl.tabular.non_data_rows import read_units_row
+from sdom_xl.tabular.parsing import (
     Column,
-    Reading,
-    find_block,
+    DataRange,
+    ParseState,
+    find_data_range,
     header_key,
     match_headers,
     missing_column,
@@ -35,28 +35,28 @@ _SERIES = (*fields_of(Zone), *LINE_LIMITS)
 _ZONE_NAMES = Address("zones", 0, "name")
 
 
-def parse_zones(grid: Grid | None, lines: Sequence[dict[str, Any]], reading: Reading) -> tuple[Zone, ...]:
+def parse_zones(grid: Grid | None, lines: Sequence[dict[str, Any]], state: ParseState) -> tuple[Zone, ...]:
     """Also fills in the limits that `lines` leave blank. `grid` is None if its absence has been reported."""
     keys = {label_key(declared.label) for declared in (_HOUR, *_SERIES)}
 
     def score(texts: list[str]) -> int:
         return len(keys.intersection(header_key(split_tag(text)[1]) for text in texts))
 
-    block = find_block(grid, score) if grid else None
-    if block is None:
+    data = find_data_range(grid, score) if grid else None
+    if data is None:
         if grid:
-            reading.messages.append(no_header(grid, [HOUR_HEADER, DEMAND.header]))
-        reading.unread.update([_ZONE_NAMES, *(Address("zones", 0, f.key) for f in fields_of(Zone))])
-        reading.unread.update(Address("lines", n, f.key) for n in range(len(lines)) for f in LINE_LIMITS)
+            state.messages.append(no_header(grid, [HOUR_HEADER, DEMAND.header]))
+        state.unread.update([_ZONE_NAMES, *(Address("zones", 0, f.key) for f in fields_of(Zone))])
+        state.unread.update(Address("lines", n, f.key) for n in range(len(lines)) for f in LINE_LIMITS)
         return (Zone(demand=NO_SERIES),)
-    take_units(block, reading)
-    headers = _Headers(block, reading)
+    read_units_row(data, state)
+    headers = _Headers(data, state)
     zones = headers.zones()
     limits = headers.limits(lines)
     hour = headers.untagged.columns.get(_HOUR.key)
     used = [*(column for zone in zones for column in zone.series().values()), *limits.values()]
-    block.keep_rows_with_values_in([column.place for column in (*used, hour) if column])
-    sheet = HourlySheet(block, hour.place if hour else None, used, reading)
+    data.keep_rows_with_values_in([column.place for column in (*used, hour) if column])
+    sheet = HourlyRows(data, hour.place if hour else None, used, state)
     found = tuple(_zone(position, zone, sheet) for position, zone in enumerate(zones))
     for address, column in limits.items():
         line = lines[address.position]
@@ -77,14 +77,14 @@ class _Owner:
         return {f.key: self.columns[f.key] for f in fields_of(Zone) if f.key in self.columns}
 
 
-def _zone(position: int, owner: _Owner, sheet: HourlySheet) -> Zone:
+def _zone(position: int, owner: _Owner, sheet: HourlyRows) -> Zone:
     series: dict[str, Any] = {DEMAND.key: NO_SERIES}
     for key, column in owner.series().items():
         address = Address("zones", position, key)
-        if column.field.required or column.factor is None or not sheet.block.is_empty(column.place):
+        if column.field.required or column.factor is None or not sheet.data.is_empty(column.place):
             series[key] = sheet.series(address, column, owner.name)
         else:
-            sheet.reading.locations[address] = sheet.block.location(column.place)
+            sheet.state.locations[address] = sheet.data.location(column.place)
     return Zone(name=owner.name, **series)
 
 
@@ -95,15 +95,15 @@ def _demand_tags(headers: Sequence[tuple[str, str]]) -> list[str]:
 class _Headers:
     """Tells whose each column is. An empty column that is nobody's draws no remark."""
 
-    def __init__(self, block: Block, reading: Reading) -> None:
-        self.block, self.reading = block, reading
+    def __init__(self, data: DataRange, state: ParseState) -> None:
+        self.data, self.state = data, state
         self.untagged = _Owner("")
         self.owners = {"": self.untagged}
-        headers = list(map(as_text, block.headers))
+        headers = list(map(as_text, data.headers))
         parts = list(map(split_tag, headers))
-        raise_errors(zone_errors(len(_demand_tags(parts)), block.grid.name))
+        raise_errors(zone_errors(len(_demand_tags(parts)), data.grid.name))
         for place, (zone, declared) in mistagged(headers).items():
-            if not block.is_empty(place):
+            if not data.is_empty(place):
                 text = (
                     f'there is no column "{headers[place]}". Did you mean "{tagged(zone, declared.header)}"?'
                 )
@@ -116,25 +116,25 @@ class _Headers:
             owner.headers[place] = rest
         for owner in self.owners.values():
             fields = _SERIES if owner.name else (_HOUR, *_SERIES)
-            owner.columns = match_headers(block, owner.headers, fields, reading, owner.name)
+            owner.columns = match_headers(data, owner.headers, fields, state, owner.name)
 
     def error(self, text: str, place: int) -> None:
-        self.reading.say("error", text, self.block.grid, self.block.header_row, place)
+        self.state.say("error", text, self.data.grid, self.data.header_row, place)
 
     def header(self, column: Column) -> str:
-        return as_text(self.block.headers[column.place])
+        return as_text(self.data.headers[column.place])
 
     def is_given(self, column: Column) -> bool:
         """Whether it has values, and no fault of its header has been reported."""
-        return column.factor is not None and not self.block.is_empty(column.place)
+        return column.factor is not None and not self.data.is_empty(column.place)
 
     def zones(self) -> list[_Owner]:
         named = [owner for owner in self.owners.values() if owner.name and DEMAND.key in owner.columns]
         zones = sorted(named, key=lambda owner: owner.columns[DEMAND.key].place) or [self.untagged]
         names = [zone.name for zone in zones]
         if DEMAND.key not in zones[0].columns:
-            self.reading.messages.append(missing_column(self.block, DEMAND))
-            self.reading.unread.update([_ZONE_NAMES, Address("zones", 0, DEMAND.key)])
+            self.state.messages.append(missing_column(self.data, DEMAND))
+            self.state.unread.update([_ZONE_NAMES, Address("zones", 0, DEMAND.key)])
             return zones
         for owner in self.owners.values():
             if owner.name not in names:
@@ -146,7 +146,7 @@ class _Headers:
         strays = sorted(filter(self.is_given, owner.series().values()), key=lambda column: column.place)
         for column in strays:
             # The checks must not miss a series whose header is at fault.
-            self.reading.unread.update(Address("zones", n, column.field.key) for n in range(len(names)))
+            self.state.unread.update(Address("zones", n, column.field.key) for n in range(len(names)))
             if not owner.name:
                 text = f'"{self.header(column)}" names no zone, but other columns do. Put its zone first, '
                 self.error(f'{text}as in "{tagged(names[0], self.header(column))}".', column.place)
@@ -156,7 +156,7 @@ class _Headers:
             text = f'"{self.header(strays[0])}" is for "{owner.name}", which has no demand and so is no zone.'
             self.error(f"{text} {unknown_zone(owner.name, names)}", strays[0].place)
         if DEMAND.key in owner.columns or (owner.name and not suggestion(owner.name, names)):
-            self.reading.unread.add(_ZONE_NAMES)
+            self.state.unread.add(_ZONE_NAMES)
 
     def limits(self, lines: Sequence[dict[str, Any]]) -> dict[Address, Column]:
         """The column of each limit that is blank on Lines. Reports those given twice or never."""
@@ -171,28 +171,28 @@ class _Headers:
                 if column and column.factor is not None and not self.is_given(column):
                     column = None
                 name, blank = subject(declared, line["id"]), line[declared.key] is None
-                if address in self.reading.unread:
+                if address in self.state.unread:
                     continue
                 if blank and column:
                     found[address] = column
                 elif column and self.is_given(column):
-                    cell = cell_name(self.block.header_row, column.place)
-                    text = f"{name} is given both here and under {self.block.grid.name}!{cell}."
+                    cell = cell_name(self.data.header_row, column.place)
+                    text = f"{name} is given both here and under {self.data.grid.name}!{cell}."
                     self.error_on_lines(f"{text} Clear this cell or that column.", address)
                 elif blank and line["id"] and (line["id"], declared.key) not in excused:
                     text = f"{name} is blank. Enter a number, 0 if nothing may flow that way, or fill a "
                     header = tagged(line["id"], declared.header)
                     self.error_on_lines(f'{text}column "{header}" on {HOURLY_SHEET}.', address)
                 elif blank:
-                    self.reading.unread.add(address)
+                    self.state.unread.add(address)
         return found
 
     def error_on_lines(self, text: str, address: Address) -> None:
-        self.reading.unread.add(address)
+        self.state.unread.add(address)
         # A limit's column may be missing altogether.
-        locations = self.reading.locations
+        locations = self.state.locations
         place = locations.get(address) or locations[address._replace(key="id")]
-        self.reading.messages.append(Message("error", text, place.sheet, f"{place.column}{place.rows[0]}"))
+        self.state.messages.append(Message("error", text, place.sheet, f"{place.column}{place.rows[0]}"))
 
     def report_unknown_lines(self, ids: Sequence[str]) -> set[tuple[str, str]]:
         """Returns the ID and key of each limit that such a column may be meant for."""

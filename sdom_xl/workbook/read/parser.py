@@ -22,7 +22,7 @@ from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.tabular.grid import Grid, hidden_warnings
 from sdom_xl.tabular.hour_labels import start_warnings
 from sdom_xl.tabular.hourly_rows import parse_profiles, profiled_ids
-from sdom_xl.tabular.reading import Reading
+from sdom_xl.tabular.parsing import ParseState
 from sdom_xl.workbook.read.asset_sheets import parse_table
 from sdom_xl.workbook.read.from_file import read_content, read_grids
 from sdom_xl.workbook.read.hourly_sheet import parse_zones
@@ -79,26 +79,26 @@ def draft_case(
 ) -> Draft:
     # Nothing on Scenarios may bear on the base case, not even a decimal comma or a hidden row.
     grids = [grid if _is_case_sheet(grid.name) else Grid(grid.name) for grid in grids]
-    reading = Reading(sheets=grids)
-    sheets = Sheets(grids, reading)
+    state = ParseState(sheets=grids)
+    sheets = Sheets(grids, state)
     if start := sheets.find(START_SHEET):
-        check_format_version(start, reading)
-    settings = parse_settings(sheets.needed(SETTINGS_SHEET), reading)
-    rows = {table.key: _parse_rows(table, sheets, reading) for table in TABLES}
-    zones = parse_zones(sheets.needed(HOURLY_SHEET), rows["lines"], reading)
+        check_format_version(start, state)
+    settings = parse_settings(sheets.needed(SETTINGS_SHEET), state)
+    rows = {table.key: _parse_rows(table, sheets, state) for table in TABLES}
+    zones = parse_zones(sheets.needed(HOURLY_SHEET), rows["lines"], state)
     names = [zone.name for zone in zones]
-    assets: dict[str, Any] = {t.key: _records(t, rows[t.key], names, sheets, reading) for t in TABLES}
-    reading.messages.extend(m for grid in grids if grid is not start for m in hidden_warnings(grid))
-    notes = tuple(message for message in reading.messages if message.severity != "error")
+    assets: dict[str, Any] = {t.key: _records(t, rows[t.key], names, sheets, state) for t in TABLES}
+    state.messages.extend(m for grid in grids if grid is not start for m in hidden_warnings(grid))
+    notes = tuple(message for message in state.messages if message.severity != "error")
     case = Case(
-        settings=settings, zones=zones, source=source, locations=reading.locations, notes=notes, **assets
+        settings=settings, zones=zones, source=source, locations=state.locations, notes=notes, **assets
     )
 
     # A site's profile is found through its zone, so a change cannot stand in for a Zone cell at fault.
-    misplaced = {address._replace(key="zone") for address in reading.unread if address.key == "profile"}
-    case, change_errors, refused = try_changes(case, changes, reading.unread | misplaced)
-    case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, reading.first_stamps)))
-    findings = [*reading.messages, *change_errors, *check_case(case, reading.unread | refused)]
+    misplaced = {address._replace(key="zone") for address in state.unread if address.key == "profile"}
+    case, change_errors, refused = try_changes(case, changes, state.unread | misplaced)
+    case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, state.first_stamps)))
+    findings = [*state.messages, *change_errors, *check_case(case, state.unread | refused)]
     errors = [message for message in findings if message.severity == "error"]
     if isinstance(hours, bool) or not isinstance(hours, Integral | None):
         errors.append(
@@ -112,7 +112,7 @@ def draft_case(
     return Draft(case, sheets.in_reading_order(errors), notes)
 
 
-def _parse_rows(table: Table, sheets: Sheets, reading: Reading) -> list[dict[str, Any]]:
+def _parse_rows(table: Table, sheets: Sheets, state: ParseState) -> list[dict[str, Any]]:
     named = (grid for grid in sheets.grids if label_key(grid.name) == label_key(table.profile_sheet or ""))
     profiled = functools.cache(lambda: profiled_ids(next(named, None) if table.profile_sheet else None))
     grid = sheets.find(table.sheet)
@@ -123,16 +123,16 @@ def _parse_rows(table: Table, sheets: Sheets, reading: Reading) -> list[dict[str
                 f'but "{table.profile_sheet}" has capacity factors. Name the sheet of sites "{table.sheet}", '
                 f'or delete "{table.profile_sheet}" too.'
             )
-            reading.messages.append(Message("error", text))
+            state.messages.append(Message("error", text))
         else:
-            reading.messages.append(Message("note", f"{text}so the study has no {table.noun}."))
+            state.messages.append(Message("note", f"{text}so the study has no {table.noun}."))
     if grid:
         refuse_long_table(table, sum(map(any, grid.rows)), grid.name)
-    return parse_table(table, grid, reading, lambda name: id_key(name) in profiled()) if grid else []
+    return parse_table(table, grid, state, lambda name: id_key(name) in profiled()) if grid else []
 
 
 def _records(
-    table: Table, rows: list[dict[str, Any]], zones: Sequence[str], sheets: Sheets, reading: Reading
+    table: Table, rows: list[dict[str, Any]], zones: Sequence[str], sheets: Sheets, state: ParseState
 ) -> tuple[Any, ...]:
     """The rows with their zones spelt as on Hourly, and their profiles. The checks report unknown zones."""
     spellings = zone_spellings(zones)
@@ -142,7 +142,7 @@ def _records(
     if rows and table.profile_sheet:
         ids = [values["id"] if values["zone"] in zones else "" for values in rows]
         grid = sheets.needed(table.profile_sheet)
-        profiles = parse_profiles(table, ids, grid, reading, [values["zone"] for values in rows])
+        profiles = parse_profiles(table, ids, grid, state, [values["zone"] for values in rows])
         rows = [{**values, "profile": profile} for values, profile in zip(rows, profiles, strict=True)]
     if table.extra and len(zones) > 1 and not sheets.has(table.sheet):
         sheets.report_misspelt(table.sheet)
@@ -152,7 +152,7 @@ def _records(
 @dataclasses.dataclass
 class Sheets:
     grids: Sequence[Grid]
-    reading: Reading
+    state: ParseState
 
     def has(self, name: str) -> bool:
         return any(label_key(grid.name) == label_key(name) for grid in self.grids)
@@ -161,7 +161,7 @@ class Sheets:
         found = [grid for grid in self.grids if label_key(grid.name) == label_key(name)]
         for other in found[1:]:
             text = f'this sheet and "{found[0].name}" could both be {name}. Rename the one that is not.'
-            self.reading.messages.append(Message("error", text, other.name))
+            self.state.messages.append(Message("error", text, other.name))
         return found[0] if found else None
 
     def needed(self, name: str) -> Grid | None:
@@ -170,7 +170,7 @@ class Sheets:
             text = (
                 f'The workbook has no sheet "{name}". Add it; "sdom-xl new" makes a workbook to copy it from.'
             )
-            self.reading.messages.append(Message("error", text))
+            self.state.messages.append(Message("error", text))
         return grid
 
     def report_misspelt(self, name: str) -> bool:
@@ -179,7 +179,7 @@ class Sheets:
         )
         if near:
             text = f'there is no sheet "{name}". Did you mean this one? Rename it to "{name}", or else to '
-            self.reading.messages.append(Message("error", f"{text}something clearly different.", near))
+            self.state.messages.append(Message("error", f"{text}something clearly different.", near))
         return near is not None
 
     def in_reading_order(self, messages: Iterable[Message]) -> list[Message]:

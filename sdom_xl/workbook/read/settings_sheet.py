@@ -14,11 +14,11 @@ from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_b
 from sdom_xl.messages import InputError, Message
 from sdom_xl.tabular.above_header import report_settings_above
 from sdom_xl.tabular.grid import Grid, cell_name
-from sdom_xl.tabular.reading import (
-    Block,
+from sdom_xl.tabular.parsing import (
     Column,
-    Reading,
-    find_labelled_block,
+    DataRange,
+    ParseState,
+    find_labelled_range,
     match_columns,
     missing_column,
     no_header,
@@ -36,7 +36,7 @@ _HINT = re.compile(
 )
 
 
-def check_format_version(start: Grid, reading: Reading) -> None:
+def check_format_version(start: Grid, state: ParseState) -> None:
     """A newer workbook is refused at once, since any other complaint about it might be wrong."""
     for row, cells in enumerate(start.rows):
         for column, cell in enumerate(cells):
@@ -46,7 +46,7 @@ def check_format_version(start: Grid, reading: Reading) -> None:
                 version = read_value(_VERSION, start.cell(row, column + 1), 1.0)
             except Unreadable as error:
                 text = f"{FORMAT_VERSION_LABEL} {error} This release writes version {FORMAT_VERSION}."
-                reading.say("error", text, start, row, column + 1)
+                state.say("error", text, start, row, column + 1)
                 return
             if version > FORMAT_VERSION:
                 text = (
@@ -56,16 +56,16 @@ def check_format_version(start: Grid, reading: Reading) -> None:
                 raise InputError([Message("error", text, start.name, cell_name(row, column + 1))])
 
 
-def parse_settings(grid: Grid | None, reading: Reading) -> Settings:
+def parse_settings(grid: Grid | None, state: ParseState) -> Settings:
     """`grid` is None if the sheet's absence has been reported."""
-    rows = _SettingRows.find(grid, reading) if grid else None
+    rows = _SettingRows.find(grid, state) if grid else None
     values = rows.values() if rows else {}
     for field in fields_of(Settings):
         if field.key not in values and (field.required or not rows):
-            values[field.key] = reading.skip(_address(field), field)
+            values[field.key] = state.skip(_address(field), field)
             if rows:
                 text = f'there is no row "{field.label}". Add it, with its value.'
-                reading.messages.append(Message("error", text, rows.grid.name))
+                state.messages.append(Message("error", text, rows.grid.name))
     return Settings(**values)
 
 
@@ -74,24 +74,24 @@ def _address(field: Field) -> Address:
 
 
 class _SettingRows:
-    def __init__(self, block: Block, columns: dict[str, Column], reading: Reading) -> None:
-        self.grid, self.rows, self.reading = block.grid, block.rows, reading
+    def __init__(self, data: DataRange, columns: dict[str, Column], state: ParseState) -> None:
+        self.grid, self.rows, self.state = data.grid, data.rows, state
         self.label_place, self.value_place = columns[_LABEL.key].place, columns[_VALUE.key].place
         self.unit_place = columns[_UNIT.key].place if _UNIT.key in columns else None
-        self.mark = decimal_mark(block.cells(self.value_place))
-        report_settings_above(block, self.label_place, self.value_place, reading)
+        self.mark = decimal_mark(data.cells(self.value_place))
+        report_settings_above(data, self.label_place, self.value_place, state)
 
     @classmethod
-    def find(cls, grid: Grid, reading: Reading) -> _SettingRows | None:
+    def find(cls, grid: Grid, state: ParseState) -> _SettingRows | None:
         labels = [column.label for column in _COLUMNS]
-        block = find_labelled_block(grid, labels)
-        if block is None:
-            reading.messages.append(no_header(grid, labels))
+        data = find_labelled_range(grid, labels)
+        if data is None:
+            state.messages.append(no_header(grid, labels))
             return None
-        columns = match_columns(block, _COLUMNS, reading)
-        missing = [missing_column(block, f) for f in _COLUMNS if f.required and f.key not in columns]
-        reading.messages.extend(missing)
-        return None if missing else cls(block, columns, reading)
+        columns = match_columns(data, _COLUMNS, state)
+        missing = [missing_column(data, f) for f in _COLUMNS if f.required and f.key not in columns]
+        state.messages.extend(missing)
+        return None if missing else cls(data, columns, state)
 
     def values(self) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -104,16 +104,16 @@ class _SettingRows:
                 unknown.append((row, label))
             elif first_rows.setdefault(field.key, row) != row:
                 text = f"{field.label} is already set in row {first_rows[field.key] + 1}. Keep only one."
-                self.reading.say("error", text, self.grid, row, self.label_place)
+                self.state.say("error", text, self.grid, row, self.label_place)
             elif self.report_value_as_unit(field, row):
-                values[field.key] = self.reading.skip(_address(field), field)
+                values[field.key] = self.state.skip(_address(field), field)
             else:
                 column = Column(field, self.value_place, self.factor(field, row, unit), self.mark)
-                values[field.key] = self.reading.value(_address(field), self.grid, row, column)
+                values[field.key] = self.state.value(_address(field), self.grid, row, column)
         for row, label in unknown:
             meant = self.report_unknown(row, label)
             if meant and meant.key not in values:
-                values[meant.key] = self.reading.skip(_address(meant), meant)
+                values[meant.key] = self.state.skip(_address(meant), meant)
         return values
 
     def report_value_as_unit(self, field: Field, row: int) -> bool:
@@ -127,7 +127,7 @@ class _SettingRows:
                 f'{field.label} has no value, but "{as_text(cell)}" is in its Unit column. '
                 f"Move that to {cell_name(row, self.value_place)}, or clear it."
             )
-            self.reading.say("error", text, self.grid, row, self.unit_place)
+            self.state.say("error", text, self.grid, row, self.unit_place)
         return misplaced
 
     def factor(self, field: Field, row: int, label_unit: str) -> float | None:
@@ -137,10 +137,10 @@ class _SettingRows:
         unit = "" if place is None else as_text(self.grid.cell(row, place))
         if place is None or not unit:
             unused = not label_unit and is_blank(self.grid.cell(row, self.value_place))
-            return 1.0 if unused else self.reading.factor(field, label_unit, self.grid, row, self.label_place)
-        factor = self.reading.factor(field, unit, self.grid, row, place)
+            return 1.0 if unused else self.state.factor(field, label_unit, self.grid, row, self.label_place)
+        factor = self.state.factor(field, unit, self.grid, row, place)
         if factor is not None and label_unit and unit_factor(field, label_unit) != factor:
-            self.reading.say("error", two_units(field, label_unit, unit), self.grid, row, place)
+            self.state.say("error", two_units(field, label_unit, unit), self.grid, row, place)
             return None
         return factor
 
@@ -163,5 +163,5 @@ class _SettingRows:
             text = f'there is no setting "{label}". Did you mean "{meant}"?'
         else:
             text = f'there is no setting "{label}". Correct the label, or move the row to another sheet.'
-        self.reading.say("error", text, self.grid, row, self.label_place)
+        self.state.say("error", text, self.grid, row, self.label_place)
         return find_field(meant, fields) if meant else None

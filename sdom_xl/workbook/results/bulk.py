@@ -14,7 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.workbook.cells import Bulk, Run
 from sdom_xl.workbook.graft import Book
-from sdom_xl.workbook.results.layout import Block
+from sdom_xl.workbook.results.layout import CellBlock
 
 
 class BlockBulk(Bulk):
@@ -24,7 +24,7 @@ class BlockBulk(Bulk):
         super().__init__()
         self._named: list[tuple[str, int, Sequence[str]]] = []
 
-    def take(self, sheet: Worksheet, block: Block, formats: Mapping[str, Format]) -> bool:
+    def take(self, sheet: Worksheet, block: CellBlock, formats: Mapping[str, Format]) -> bool:
         """False if the block must be written cell by cell. No number may lie above a column of names."""
         runs, named = {}, []
         for place, values in enumerate(zip(*block.values, strict=True)):

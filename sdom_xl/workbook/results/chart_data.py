@@ -16,7 +16,7 @@ from sdom_xl.workbook.results.layout import (
     CHART_DATA,
     NO_RESULTS,
     TITLE_HEIGHT,
-    Block,
+    CellBlock,
     SheetLayout,
     Value,
     heading,
@@ -118,14 +118,20 @@ def _point(plot: Plot, index: int) -> list[Value]:
     ]
 
 
-def _blocks(band: Band, plot: Plot, names: list[str], points: list[list[Value]]) -> list[Block]:
+def _blocks(band: Band, plot: Plot, names: list[str], points: list[list[Value]]) -> list[CellBlock]:
     width, columns = len(names), [COLUMNS[slot] for slot in plot.series] or [1]
     first, end = min(columns), max(columns) + 1
     return [
-        Block(band.title_row, 0, [[band.title + plot.remark, *[None] * width]], ["section"] * (1 + width)),
+        CellBlock(
+            band.title_row, 0, [[band.title + plot.remark, *[None] * width]], ["section"] * (1 + width)
+        ),
         # A chart shows a placeholder for a title whose cell is empty.
-        Block(band.axis_row, 0, [[plot.value_axis or " "]], ["note"]),
-        Block(band.header_row, 0, [[plot.label_axis or " ", *names]], ["header", *["number header"] * width]),
-        Block(band.rows.start, 0, [point[:1] for point in points], ["left"]),
-        Block(band.rows.start, first, [point[first:end] for point in points], ["plotted"] * (end - first)),
+        CellBlock(band.axis_row, 0, [[plot.value_axis or " "]], ["note"]),
+        CellBlock(
+            band.header_row, 0, [[plot.label_axis or " ", *names]], ["header", *["number header"] * width]
+        ),
+        CellBlock(band.rows.start, 0, [point[:1] for point in points], ["left"]),
+        CellBlock(
+            band.rows.start, first, [point[first:end] for point in points], ["plotted"] * (end - first)
+        ),
     ]

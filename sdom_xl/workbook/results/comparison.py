@@ -23,13 +23,13 @@ from sdom_xl.workbook.results.layout import (
     NO_COMPARISON,
     STYLES,
     TITLE_HEIGHT,
-    Block,
+    CellBlock,
     SheetLayout,
     heading,
     line,
 )
 from sdom_xl.workbook.results.slots import BUILT_SLOTS, STORAGE_SLOTS, Slot
-from sdom_xl.workbook.results.table_blocks import number_style
+from sdom_xl.workbook.results.table_cells import number_style
 from sdom_xl.workbook.results.to_xlsxwriter import write_layout
 from sdom_xl.workbook.style import TEAL
 
@@ -91,7 +91,7 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
     blocks = [
         *heading(COMPARISON, note if runs else NO_COMPARISON),
         line(2, remark, "note"),
-        Block(HEADER_ROW, 0, [headers], header_styles),
+        CellBlock(HEADER_ROW, 0, [headers], header_styles),
     ]
     heights = {0: TITLE_HEIGHT, CHART_ROW: 0.75 * (_CHART_HEIGHT + _MARGIN), HEADER_ROW: 48.0}
     first = HEADER_ROW + 1
@@ -99,13 +99,13 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
         values = [cells[place] for _, cells in columns]
         values[1] = run.outcome.status.capitalize()
         status_style = "error text" if run.outcome.exit_code else "text"
-        blocks.append(Block(first + place, 0, [values], [styles[0], status_style, *styles[2:]]))
+        blocks.append(CellBlock(first + place, 0, [values], [styles[0], status_style, *styles[2:]]))
         # Not every viewer makes a row grow to fit its text.
         texts = {table.RUN: run.name, table.REASON: run.reason or ""}
         lines = max(1, *(len(textwrap.wrap(text, _WIDTHS[header])) for header, text in texts.items()))
         heights[first + place] = min(15.0 * lines + 3, 409.0)
     if spare := max(CHARTED_RUNS - len(runs), 0):
-        blocks.append(Block(first + len(runs), 0, [[None] * len(headers)] * spare, styles))
+        blocks.append(CellBlock(first + len(runs), 0, [[None] * len(headers)] * spare, styles))
     return SheetLayout(
         name=COMPARISON,
         blocks=blocks,

@@ -86,7 +86,7 @@ STYLES: Mapping[str, style.Style] = {
 
 
 @dataclass(frozen=True)
-class Block:
+class CellBlock:
     """A rectangle of values, with the name of one style for each of its columns."""
 
     row: int
@@ -110,7 +110,7 @@ class SheetLayout:
     """`name` is the sheet's default name. Widths are in characters and heights in points."""
 
     name: str
-    blocks: Sequence[Block]
+    blocks: Sequence[CellBlock]
     widths: Sequence[float]
     heights: Mapping[int, float] = field(default_factory=dict)
     frozen: tuple[int, int] | None = None
@@ -122,17 +122,17 @@ class SheetLayout:
     hidden: bool = False
 
 
-def line(row: int, text: str, style_name: str) -> Block:
+def line(row: int, text: str, style_name: str) -> CellBlock:
     """Text in the first column, which runs on over the empty cells to its right."""
-    return Block(row, 0, [[text]], [style_name])
+    return CellBlock(row, 0, [[text]], [style_name])
 
 
-def heading(title: str, note: str) -> list[Block]:
+def heading(title: str, note: str) -> list[CellBlock]:
     return [line(0, title, "title"), line(1, note, "note")]
 
 
-def section(row: int, title: str, width: int) -> Block:
-    return Block(row, 0, [[title, *[None] * (width - 1)]], ["section"] * width)
+def section(row: int, title: str, width: int) -> CellBlock:
+    return CellBlock(row, 0, [[title, *[None] * (width - 1)]], ["section"] * width)
 
 
 def unused_layout(name: str) -> SheetLayout:

@@ -15,14 +15,14 @@ from sdom_xl.workbook.results.layout import (
     PRICES,
     TITLE_HEIGHT,
     VALUE,
-    Block,
+    CellBlock,
     SheetLayout,
     Value,
     heading,
     line,
     section,
 )
-from sdom_xl.workbook.results.table_blocks import table_blocks
+from sdom_xl.workbook.results.table_cells import table_cells
 from sdom_xl.workbook.results.table_sheets import one_table
 
 CHART_ROW = 3
@@ -47,25 +47,27 @@ def prices_layout(case: Case, prices: Prices) -> SheetLayout:
 
     row = add("Price of energy", CHART_ROW + 1)
     heights[row] = 33.0
-    blocks += table_blocks(row, zone_prices(case, prices))
+    blocks += table_cells(row, zone_prices(case, prices))
     row += len(case.zones) + 1
     if has_zones(case):
         whole: list[Value] = ["Whole system", *system_prices(case, prices), None, None, None]
-        blocks.append(Block(row, 0, [whole], ["total text", *["total cents"] * 5]))
+        blocks.append(CellBlock(row, 0, [whole], ["total text", *["total cents"] * 5]))
         row += 1
     row += 1
     if costs := list(marginal_costs(prices)):
         row = add("Marginal cost of each policy", row)
         spare = [None] * (len(_WIDTHS) - 4)
         headers = ["Policy", "Marginal cost", "Unit", "What it buys", *spare]
-        blocks.append(Block(row, 0, [headers], ["header", "number header", "unit header", *["header"] * 4]))
+        blocks.append(
+            CellBlock(row, 0, [headers], ["header", "number header", "unit header", *["header"] * 4])
+        )
         for place, cost in enumerate(costs, row + 1):
             look = "figure dollars" if cost.unit.startswith("$/yr") else "figure cents"
-            blocks.append(Block(place, 0, [[*cost, *spare]], ["text", look, "unit", *["text"] * 4]))
+            blocks.append(CellBlock(place, 0, [[*cost, *spare]], ["text", look, "unit", *["text"] * 4]))
         row += len(costs) + 2
     row = add("Hourly prices", row)
     heights[row] = 33.0
-    blocks += table_blocks(row, hourly)
+    blocks += table_cells(row, hourly)
     widths = [*_WIDTHS, *[_WIDTHS[-1]] * (len(hourly) - len(_WIDTHS))]
     return SheetLayout(name=PRICES, blocks=blocks, widths=widths, heights=heights)
 

@@ -23,7 +23,7 @@ from sdom_xl.workbook.results.layout import (
     NO_RESULTS,
     SUMMARY,
     TITLE_HEIGHT,
-    Block,
+    CellBlock,
     SheetLayout,
     Value,
     line,
@@ -31,7 +31,7 @@ from sdom_xl.workbook.results.layout import (
 )
 from sdom_xl.workbook.results.slots import SLOTS, STORAGE_SLOTS, fill_slots
 from sdom_xl.workbook.results.summary_extras import extra_sections
-from sdom_xl.workbook.results.table_blocks import applies, figure_block
+from sdom_xl.workbook.results.table_cells import applies, figure_cells
 
 _WIDTHS = (32, 19, 3, 21, 11, 11, 12, 13, 15, 13, 17)
 _HEADER_ROW = 5
@@ -100,19 +100,19 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
     heights = {0: TITLE_HEIGHT, 1: 21.0, _HEADER_ROW - 1: 6.0, _HEADER_ROW: 33.0}
     parts = _part_headers(solution.case) if solution else []
     blocks = [
-        Block(_HEADER_ROW, 0, [["Key figures", None]], ["header"] * 2),
+        CellBlock(_HEADER_ROW, 0, [["Key figures", None]], ["header"] * 2),
         *(
-            Block(row, 0, [[label, value]], ["text", _FIGURES[label]])
+            CellBlock(row, 0, [[label, value]], ["text", _FIGURES[label]])
             for row, (label, value) in enumerate(zip(_FIGURES, figures, strict=True), _HEADER_ROW + 1)
         ),
-        Block(
+        CellBlock(
             _HEADER_ROW,
             _TABLE_COLUMN,
             [[*_TABLE, *parts]],
             ["header", *["number header"] * (len(_TABLE) + len(parts) - 1)],
         ),
         section(_RUN_ROW, "How it was run", len(_WIDTHS)),
-        Block(_RUN_ROW + 1, 0, list(zip(_RUN, run, strict=True)), ["body", "left"]),
+        CellBlock(_RUN_ROW + 1, 0, list(zip(_RUN, run, strict=True)), ["body", "left"]),
     ]
     if solution:
         extras, topics, row = extra_sections(solution, _RUN_ROW + len(_RUN) + 2, len(_WIDTHS))
@@ -144,7 +144,7 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
     )
 
 
-def _banner(solution: Solution, topics: Sequence[str]) -> list[Block]:
+def _banner(solution: Solution, topics: Sequence[str]) -> list[CellBlock]:
     case = solution.case
     blocks = [
         line(0, case.settings.study_name or SUMMARY, "title"),
@@ -186,7 +186,7 @@ def _figures(solution: Solution) -> Sequence[Value]:
     ]
 
 
-def _optional_figures(solution: Solution) -> list[Block]:
+def _optional_figures(solution: Solution) -> list[CellBlock]:
     """These fill the three rows between the key figures and the charts."""
     figures = headline(solution)
     optional = {
@@ -195,7 +195,7 @@ def _optional_figures(solution: Solution) -> list[Block]:
         WEIGHTED_PRICE: figures.demand_weighted_price,
     }
     shown = [(label, value) for label, value in optional.items() if value is not None]
-    return [figure_block(row, *figure) for row, figure in enumerate(shown, _HEADER_ROW + 1 + len(_FIGURES))]
+    return [figure_cells(row, *figure) for row, figure in enumerate(shown, _HEADER_ROW + 1 + len(_FIGURES))]
 
 
 def _part_headers(case: Case) -> list[str]:
@@ -203,7 +203,7 @@ def _part_headers(case: Case) -> list[str]:
     return [*size_headers(case, "Capacity (MW)")[1:], *size_headers(case, "Storage (MWh)")[1:]]
 
 
-def _by_technology(solution: Solution) -> list[Block]:
+def _by_technology(solution: Solution) -> list[CellBlock]:
     case, found = solution.case, technologies(solution.case, solution.plan)
     room = min(len(STORAGE_SLOTS), len(SLOTS) - sum(technology.kind != STORAGE for technology in found))
     last = {"Imports": 1, "Exports": 2, LINES: 3, UNSERVED: 4}
@@ -218,8 +218,8 @@ def _by_technology(solution: Solution) -> list[Block]:
     rows: list[list[Value]] = [[t.name, *row] for t, row in zip(shown, numbers, strict=True)]
     first = _HEADER_ROW + 1
     return [
-        Block(first, _TABLE_COLUMN, rows, list(styles.values())),
-        Block(
+        CellBlock(first, _TABLE_COLUMN, rows, list(styles.values())),
+        CellBlock(
             first + len(rows), _TABLE_COLUMN, [["Total", *totals]], [f"total {s}" for s in styles.values()]
         ),
     ]
@@ -268,11 +268,11 @@ def _warnings(solution: Solution) -> list[str]:
     return [str(message) for message in solution.messages if message.severity != "note"]
 
 
-def _listed(row: int, title: str, items: Sequence[str], look: str) -> list[Block]:
+def _listed(row: int, title: str, items: Sequence[str], look: str) -> list[CellBlock]:
     """Broken into lines here, since a row of merged cells would not grow to fit its text."""
     lines = [
         [text]
         for item in items
         for text in textwrap.wrap(item, _LINE_LENGTH, initial_indent="• ", subsequent_indent="   ")
     ]
-    return [section(row, title, len(_WIDTHS)), Block(row + 1, 0, lines, [look])] if lines else []
+    return [section(row, title, len(_WIDTHS)), CellBlock(row + 1, 0, lines, [look])] if lines else []

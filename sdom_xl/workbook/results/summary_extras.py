@@ -6,8 +6,8 @@ from sdom_xl.report import figures, network
 from sdom_xl.report.levers import has_zones
 from sdom_xl.report.prices import MEAN_PRICE
 from sdom_xl.solution import Solution
-from sdom_xl.workbook.results.layout import Block, line, section
-from sdom_xl.workbook.results.table_blocks import figure_block, table_blocks
+from sdom_xl.workbook.results.layout import CellBlock, line, section
+from sdom_xl.workbook.results.table_cells import figure_cells, table_cells
 
 _MOST_ZONES = 12
 _ZONE_COLUMNS = (
@@ -25,10 +25,10 @@ _ZONE_COLUMNS = (
 _GAP = 2
 
 
-def extra_sections(solution: Solution, row: int, width: int) -> tuple[list[Block], list[str], int]:
+def extra_sections(solution: Solution, row: int, width: int) -> tuple[list[CellBlock], list[str], int]:
     """The blocks from `row` down, what they are about, and the next free row."""
     case, plan = solution.case, solution.plan
-    blocks, topics = list[Block](), []
+    blocks, topics = list[CellBlock](), []
     if has_zones(case):
         topics.append("zones")
         blocks += [section(row, "Zones", width), *_zones(solution, row + 1)]
@@ -41,22 +41,22 @@ def extra_sections(solution: Solution, row: int, width: int) -> tuple[list[Block
         if found:
             topics.append(title.lower())
             blocks.append(section(row, title, width))
-            blocks += [figure_block(place, *figure) for place, figure in enumerate(found.items(), row + 1)]
+            blocks += [figure_cells(place, *figure) for place, figure in enumerate(found.items(), row + 1)]
             row += len(found) + 2
     return blocks, topics, row
 
 
-def _zones(solution: Solution, row: int) -> list[Block]:
+def _zones(solution: Solution, row: int) -> list[CellBlock]:
     whole = network.zones(solution.case, solution.plan, solution.prices)
     table = {header: whole[header][:_MOST_ZONES] for header in _ZONE_COLUMNS if header in whole}
     blocks = [
-        Block(
+        CellBlock(
             block.row,
             0,
             [[*values[:_GAP], None, *values[_GAP:]] for values in block.values],
             [*block.styles[:_GAP], block.styles[0], *block.styles[_GAP:]],
         )
-        for block in table_blocks(row, table)
+        for block in table_cells(row, table)
     ]
     count = len(table["Zone"])
     note = "A zone's cost leaves out lines. The Zones sheet has the lines, and each zone's technologies."

@@ -25,13 +25,13 @@ from sdom_xl.workbook.results.layout import (
     MESSAGES,
     NO_RESULTS,
     TITLE_HEIGHT,
-    Block,
+    CellBlock,
     Link,
     SheetLayout,
     heading,
     line,
 )
-from sdom_xl.workbook.results.table_blocks import applies, is_label, table_blocks, width_of
+from sdom_xl.workbook.results.table_cells import applies, is_label, table_cells, width_of
 
 HEADER_ROW = 3
 
@@ -81,7 +81,7 @@ def costs_layout(case: Case, plan: Plan) -> SheetLayout:
     for row, (label, amount) in enumerate(foot.items(), first):
         look = "total " if label == "Total cost" else ""
         styles = [*[f"{look}text"] * (len(table) - 1), f"{look}whole"]
-        blocks.append(Block(row, 0, [[label, *gap, amount]], styles))
+        blocks.append(CellBlock(row, 0, [[label, *gap, amount]], styles))
     return dataclasses.replace(layout, blocks=blocks)
 
 
@@ -143,13 +143,13 @@ def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> She
             "link" if link else "text",
             "wrapped text",
         ]
-        blocks.append(Block(row, 0, [values], styles))
+        blocks.append(CellBlock(row, 0, [values], styles))
         # Not every viewer makes a row grow to fit its text.
         lines = max(_lines(value or "", width) for value, width in zip(values, _MESSAGE_WIDTHS, strict=True))
         heights[row] = min(15.0 * lines + 6, _TALLEST_ROW)
     if messages and not links:
         note = "What was noticed while reading and solving the study."
-    header = Block(HEADER_ROW, 0, [["Severity", "Sheet", "Cell", "Message"]], ["header"] * 4)
+    header = CellBlock(HEADER_ROW, 0, [["Severity", "Sheet", "Cell", "Message"]], ["header"] * 4)
     return SheetLayout(
         name=MESSAGES,
         blocks=[*heading(MESSAGES, note), header, *blocks],
@@ -166,7 +166,7 @@ def _lines(text: str, width: int) -> int:
 
 def one_table(name: str, notes: Sequence[str], table: Table, summed: Collection[str] = ()) -> SheetLayout:
     """There is room for two notes."""
-    blocks = table_blocks(HEADER_ROW, table, summed)
+    blocks = table_cells(HEADER_ROW, table, summed)
     return SheetLayout(
         name=name,
         blocks=[

@@ -9,7 +9,7 @@ from sdom_xl.report.technologies import technologies_by_zone
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Solution
 from sdom_xl.workbook.results.layout import TITLE_HEIGHT, ZONES, SheetLayout, heading, line, section
-from sdom_xl.workbook.results.table_blocks import applies, is_label, table_blocks, width_of
+from sdom_xl.workbook.results.table_cells import applies, is_label, table_cells, width_of
 
 _HEADER_ROW = 3
 _HEADER_HEIGHT = 33.0
@@ -47,14 +47,14 @@ def zones_layout(solution: Solution) -> SheetLayout:
     summed = [h for h in zones if not h.endswith(("Peak demand (MW)", "hours", "($/MWh)"))]
     remark = f"{scaling_note(case)} {_UNSERVED_NOTE * bool(case.lines and plan.unserved.any())}".strip()
     blocks = [*heading(ZONES, _NOTE), line(2, remark, "note")]
-    blocks += table_blocks(_HEADER_ROW, zones, summed)
+    blocks += table_cells(_HEADER_ROW, zones, summed)
     heights = {0: TITLE_HEIGHT, _HEADER_ROW: _HEADER_HEIGHT}
     for title, note, table in below:
         row = blocks[-1].row + len(blocks[-1].values) + 1
         blocks += [
             section(row, title, len(table)),
             line(row + 1, note, "note"),
-            *table_blocks(row + 2, table),
+            *table_cells(row + 2, table),
         ]
         heights[row + 2] = _HEADER_HEIGHT
     return SheetLayout(name=ZONES, blocks=blocks, widths=widths, heights=heights)

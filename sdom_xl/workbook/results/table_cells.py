@@ -11,7 +11,7 @@ from sdom_xl.report.columns import PARTS, STORAGE_COLUMNS
 from sdom_xl.report.rounding import tidy
 from sdom_xl.report.table import Table
 from sdom_xl.report.technologies import LINES, STORAGE, UNSERVED
-from sdom_xl.workbook.results.layout import Block, Value
+from sdom_xl.workbook.results.layout import CellBlock, Value
 
 _BUILT = ("PV", "Wind", "Balancing", STORAGE)
 _SUPPLY = (*_BUILT, "Hydro", "Nuclear", "Other renewables", "Imports", UNSERVED)
@@ -48,23 +48,23 @@ def number_style(header: str) -> str:
     return next((look for endings, look in _STYLES_BY_ENDING.items() if header.endswith(endings)), "decimal")
 
 
-def figure_block(row: int, label: str, value: float) -> Block:
+def figure_cells(row: int, label: str, value: float) -> CellBlock:
     look = "dollars" if label.endswith("($)") else number_style(label)
-    return Block(row, 0, [[label, value]], ["text", f"figure {look}"])
+    return CellBlock(row, 0, [[label, value]], ["text", f"figure {look}"])
 
 
-def table_blocks(row: int, table: Table, summed: Collection[str] = ()) -> list[Block]:
+def table_cells(row: int, table: Table, summed: Collection[str] = ()) -> list[CellBlock]:
     """The header, any totals, then the rows. Totals come first, where they stay in view and in place."""
     headers = list(table)
     styles = [_TIME_STYLES.get(h, "text") if is_label(table[h]) else number_style(h) for h in headers]
     blocks = [
-        Block(row, 0, [headers], ["header" if is_label(table[h]) else "number header" for h in headers])
+        CellBlock(row, 0, [headers], ["header" if is_label(table[h]) else "number header" for h in headers])
     ]
     if summed:
         totals = (tidy(math.fsum(np.nan_to_num(table[h]))) if h in summed else None for h in headers[1:])
-        blocks.append(Block(row + 1, 0, [["Total", *totals]], [f"total {style}" for style in styles]))
+        blocks.append(CellBlock(row + 1, 0, [["Total", *totals]], [f"total {style}" for style in styles]))
     rows = list(zip(*map(_values, table.values()), strict=True))
-    return [*blocks, Block(row + len(blocks), 0, rows, styles)]
+    return [*blocks, CellBlock(row + len(blocks), 0, rows, styles)]
 
 
 def _values(column: np.ndarray) -> list[Value]:

@@ -43,7 +43,7 @@ class FirstStamp(NamedTuple):
 
 
 @dataclass
-class Reading:
+class ParseState:
     """What has been found so far. `unread` are the inputs whose fault is already among the messages."""
 
     messages: list[Message] = field(default_factory=list)
@@ -101,7 +101,7 @@ class Column(NamedTuple):
     mark: str | None = None
 
 
-class Block:
+class DataRange:
     """A header row and the rows below it. `rows` and `cells` leave out rows that are wholly blank."""
 
     def __init__(self, grid: Grid, header_row: int) -> None:
@@ -152,15 +152,15 @@ def header_key(header: str) -> str:
     return label_key(split_unit(header)[0])
 
 
-def find_block(grid: Grid, score: Callable[[list[str]], int]) -> Block | None:
+def find_data_range(grid: Grid, score: Callable[[list[str]], int]) -> DataRange | None:
     """The block under the first of the rows that score best as a header."""
     scores = [score([as_text(cell) for cell in row]) for row in grid.rows[:HEADER_SEARCH_ROWS]]
-    return Block(grid, scores.index(max(scores))) if any(scores) else None
+    return DataRange(grid, scores.index(max(scores))) if any(scores) else None
 
 
-def find_labelled_block(grid: Grid, labels: Collection[str]) -> Block | None:
+def find_labelled_range(grid: Grid, labels: Collection[str]) -> DataRange | None:
     keys = {label_key(label) for label in labels}
-    return find_block(grid, lambda texts: len(keys.intersection(map(header_key, texts))))
+    return find_data_range(grid, lambda texts: len(keys.intersection(map(header_key, texts))))
 
 
 def no_header(grid: Grid, headers: Sequence[str]) -> Message:
@@ -168,18 +168,18 @@ def no_header(grid: Grid, headers: Sequence[str]) -> Message:
     return Message("error", f"no header row was found. Head the columns {names}.", grid.name)
 
 
-def match_columns(block: Block, fields: Sequence[Field], reading: Reading) -> dict[str, Column]:
+def match_columns(data: DataRange, fields: Sequence[Field], state: ParseState) -> dict[str, Column]:
     """The column of each field that has one, by key. Reports unknown and repeated headers."""
-    columns = match_headers(block, dict(enumerate(map(as_text, block.headers))), fields, reading)
-    block.keep_rows_with_values_in([column.place for column in columns.values()])
+    columns = match_headers(data, dict(enumerate(map(as_text, data.headers))), fields, state)
+    data.keep_rows_with_values_in([column.place for column in columns.values()])
     return columns
 
 
 def match_headers(
-    block: Block, headers: Mapping[int, str], fields: Sequence[Field], reading: Reading, tag: str = ""
+    data: DataRange, headers: Mapping[int, str], fields: Sequence[Field], state: ParseState, tag: str = ""
 ) -> dict[str, Column]:
     """As `match_columns`, for the places in `headers`, whose texts come without their `tag`."""
-    grid, row = block.grid, block.header_row
+    grid, row = data.grid, data.header_row
     columns: dict[str, Column] = {}
     unknown = []
     for place, header in headers.items():
@@ -192,32 +192,32 @@ def match_headers(
             text += " Keep only one of them"
             if not tag and declared in fields_of(Zone):
                 text += f', or give each its own zone, as in "{tagged("South", declared.header)}"'
-            reading.say("error", f"{text}.", grid, row, place)
+            state.say("error", f"{text}.", grid, row, place)
             columns[declared.key] = first._replace(factor=None)
         else:
-            columns[declared.key] = Column(declared, place, _factor(block, place, declared, unit, reading))
+            columns[declared.key] = Column(declared, place, _factor(data, place, declared, unit, state))
     for place in unknown:
         if meant := _limits_meant(headers[place], fields, columns) or _meant(headers[place], fields, columns):
             names = quoted((tagged(tag, declared.header) for declared in meant), "or")
             text = (
-                f'there is no column "{as_text(block.headers[place])}". Did you mean {names}? '
+                f'there is no column "{as_text(data.headers[place])}". Did you mean {names}? '
                 "If not, give it a clearly different name."
             )
-            reading.say("error", text, grid, row, place)
+            state.say("error", text, grid, row, place)
             columns.update({declared.key: Column(declared, place, None) for declared in meant})
         else:
-            reading.messages.extend(unused_column(block, place))
+            state.messages.extend(unused_column(data, place))
     return columns
 
 
-def _factor(block: Block, place: int, declared: Field, unit: str, reading: Reading) -> float | None:
+def _factor(data: DataRange, place: int, declared: Field, unit: str, state: ParseState) -> float | None:
     """A column's unit may stand in its header, in a row of units, or alike in both."""
-    stated = block.units.get(place) if declared.unit.name else None
+    stated = data.units.get(place) if declared.unit.name else None
     if not stated:
-        return reading.factor(declared, unit, block.grid, block.header_row, place)
-    factor = reading.factor(declared, stated, block.grid, block.units_row, place)
+        return state.factor(declared, unit, data.grid, data.header_row, place)
+    factor = state.factor(declared, stated, data.grid, data.units_row, place)
     if factor is not None and unit and unit_factor(declared, unit) != factor:
-        reading.say("error", two_units(declared, unit, stated), block.grid, block.units_row, place)
+        state.say("error", two_units(declared, unit, stated), data.grid, data.units_row, place)
         return None
     return factor
 
@@ -249,11 +249,11 @@ def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> list
     return [declared] if declared and declared.key not in taken else []
 
 
-def unused_column(block: Block, place: int) -> Iterator[Message]:
+def unused_column(data: DataRange, place: int) -> Iterator[Message]:
     """Says that a column with something in it is not read."""
-    if block.is_empty(place):
+    if data.is_empty(place):
         return
-    header, where = block.headers[place], (block.grid.name, cell_name(block.header_row, place))
+    header, where = data.headers[place], (data.grid.name, cell_name(data.header_row, place))
     if isinstance(header, NoValue):
         yield Message("error", f"this header {header.complaint}", *where)
     elif is_blank(header):
@@ -265,6 +265,6 @@ def unused_column(block: Block, place: int) -> Iterator[Message]:
         yield Message("warning", text, *where)
 
 
-def missing_column(block: Block, declared: Field) -> Message:
-    text = f'there is no column "{declared.header}". Add it to the header in row {block.header_row + 1}.'
-    return Message("error", text, block.grid.name)
+def missing_column(data: DataRange, declared: Field) -> Message:
+    text = f'there is no column "{declared.header}". Add it to the header in row {data.header_row + 1}.'
+    return Message("error", text, data.grid.name)
