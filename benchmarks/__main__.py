@@ -6,7 +6,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import batch, decade, levers, machine, reference, relaxation, whole
+from benchmarks import batch, decade, machine, optional_inputs, reference, relaxation, whole
 from benchmarks.run import CASES, Run
 from sdom_xl.files import write_atomically
 from sdom_xl.process import tolerate_any_text
@@ -15,7 +15,7 @@ from sdom_xl.process import tolerate_any_text
 PARTS = {
     "relaxation": relaxation,
     "whole": whole,
-    "levers": levers,
+    "optional_inputs": optional_inputs,
     "decade": decade,
     "batch": batch,
     "reference": reference,
@@ -32,7 +32,7 @@ def _arguments() -> argparse.Namespace:
     add("--output", type=Path, default=Path("build", "benchmarks.json"), help="where the raw figures go")
     arguments = parser.parse_args()
     if (
-        set(arguments.only) - {"levers", "decade", "batch"}
+        set(arguments.only) - {"optional_inputs", "decade", "batch"}
         and not Path(os.environ.get("SDOM_CASES", ""), "expected.csv").is_file()
     ):
         parser.error("set SDOM_CASES to the folder that holds the studies and expected.csv")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sdom_xl.batch.csv_tables import as_csv, is_joined, joined, plain
-from sdom_xl.batch.job import Done
+from sdom_xl.batch.job import JobResult
 from sdom_xl.files import write_atomically
 from sdom_xl.messages import InputError, Message
 from sdom_xl.report.comparison import RunSummary, comparison_columns
@@ -24,7 +24,7 @@ _HOURLY = ("dispatch", "flows")
 _SUFFIXES = (".xlsx", ".xlsm")
 
 
-class Folder:
+class OutputFolder:
     def __init__(self, path: Path, inputs: Sequence[Path]) -> None:
         self.path, self._runs, self._records = path, path / "runs", path / ".records"
         for book in (book.resolve() for book in inputs):
@@ -77,7 +77,7 @@ class Folder:
         ):
             path.unlink(missing_ok=True)
 
-    def keep(self, stem: str, suffix: str, fingerprint: str, done: Done) -> RunSummary:
+    def keep(self, stem: str, suffix: str, fingerprint: str, done: JobResult) -> RunSummary:
         # The earlier plan may have files that this one has not.
         self.forget(stem)
         book = self._runs / f"{stem}{suffix}"

@@ -29,13 +29,13 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Done:
+class JobResult:
     summary: RunSummary
     workbook: bytes
     tables: Mapping[str, Columns]
 
 
-def run_job(job: Job) -> Done:
+def run_job(job: Job) -> JobResult:
     from sdom_xl.solving import solve
     from sdom_xl.workbook.results.to_file import write_results
 
@@ -47,7 +47,7 @@ def run_job(job: Job) -> Done:
         copy.write_bytes(original.content)
         workbook = write_results(solution, copy).read_bytes()
     tables = plain_tables(solution)
-    return Done(summarise(job.name, outcome.solved(solution, ""), solution), workbook, tables)
+    return JobResult(summarise(job.name, outcome.solved(solution, ""), solution), workbook, tables)
 
 
 def fingerprint(*parts: Case | str) -> str:

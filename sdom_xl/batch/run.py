@@ -9,10 +9,10 @@ from pathlib import Path
 
 from sdom_xl.batch import naming
 from sdom_xl.batch.cluster import run_on_cluster
-from sdom_xl.batch.folder import KEPT, Folder
+from sdom_xl.batch.folder import KEPT, OutputFolder
 from sdom_xl.batch.job import Job, run_job
-from sdom_xl.batch.plan import Options, Planned, Unread, plan_runs
 from sdom_xl.batch.pool import run_locally
+from sdom_xl.batch.run_list import Options, Run, UnreadableBook, list_runs
 from sdom_xl.messages import InfeasibleError, SdomError, StoppedError
 from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
@@ -36,11 +36,11 @@ def run_batch(
 ) -> list[RunSummary]:
     """Every run, in the order of workbooks and scenarios. `starting` is told how many need solving."""
     books = list({book.resolve(): book for book in books}.values())
-    planned = plan_runs(books, Options(hours, gap, time_limit), cancel)
-    folder = Folder(output, books)
-    names = naming.distinct(run.name for run in planned)
-    readable = {place: run for place, run in enumerate(planned) if isinstance(run, Planned)}
-    unread = {place: run for place, run in enumerate(planned) if isinstance(run, Unread)}
+    requested = list_runs(books, Options(hours, gap, time_limit), cancel)
+    folder = OutputFolder(output, books)
+    names = naming.distinct(run.name for run in requested)
+    readable = {place: run for place, run in enumerate(requested) if isinstance(run, Run)}
+    unread = {place: run for place, run in enumerate(requested) if isinstance(run, UnreadableBook)}
     # The files of a workbook that cannot be read wait for it to be mended, so no other run may take them.
     listed = [names[place] for place in readable]
     held = {place: folder.stems_of(run.name, but=listed) for place, run in unread.items()}
@@ -57,9 +57,9 @@ def run_batch(
             failed = dataclasses.replace(failed, messages=(*failed.messages, KEPT))
         return summarise(names[place], failed, None)
 
-    for place, run in enumerate(planned):
+    for place, run in enumerate(requested):
         try:
-            if isinstance(run, Unread):
+            if isinstance(run, UnreadableBook):
                 raise run.error
             mark = run.fingerprint()
             if earlier := folder.earlier(stems[place], names[place], mark):
@@ -89,13 +89,13 @@ def run_batch(
             results[place] = folder.keep(stems[place], readable[place].suffix, fingerprints[place], done)
         except Exception as error:
             results[place] = failure(place, error)
-        listener(results[place], False, len(planned) - len(results))
+        listener(results[place], False, len(requested) - len(results))
 
     cancelled = StoppedError("The batch was cancelled before this run ended. Run it again to go on.")
-    runs = [results.get(place) or failure(place, cancelled) for place in range(len(planned))]
+    runs = [results.get(place) or failure(place, cancelled) for place in range(len(requested))]
     folder.compare(runs, {names[place]: stem for place, stem in stems.items()})
     return runs
 
 
-def _builder(name: str, run: Planned) -> Callable[[], Job]:
+def _builder(name: str, run: Run) -> Callable[[], Job]:
     return lambda: Job(name, run.case())

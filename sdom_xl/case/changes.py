@@ -22,7 +22,7 @@ from sdom_xl.case.inputs import (
 )
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
-from sdom_xl.case.targets import Target, WrongTarget, find_target, find_zone
+from sdom_xl.case.targets import Target, TargetError, find_target, find_zone
 from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value
 from sdom_xl.case.zoning import ZONE_KEYS, full_id
 from sdom_xl.messages import InputError, Message, Severity, raise_errors
@@ -97,7 +97,7 @@ class Change:
             raise _refusal(f"{self.target.name} cannot be blank. Enter {quoted(names, 'or')}.", self.origin)
         try:
             return find_zone(case, "" if is_cleared else self.value)
-        except WrongTarget as error:
+        except TargetError as error:
             raise _refusal(str(error), self.origin) from None
 
     def _told(self, case: Case, records: Sequence[Any]) -> str:
@@ -183,7 +183,7 @@ def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] 
     for change in [changes] if isinstance(changes, str) else changes:
         try:
             target, multiply, text = _split(case, str(change))
-        except WrongTarget as error:
+        except TargetError as error:
             errors.append(_message("error", str(error), _COMMAND_LINE))
             continue
         try:
@@ -198,7 +198,7 @@ def _split(case: Case, change: str) -> tuple[Target, bool, str]:
     """The target, whether to multiply it, and the value."""
     signs = [place for place, letter in enumerate(change) if letter == "="]
     if not signs:
-        raise WrongTarget(
+        raise TargetError(
             f'"{change}" has no "=". Write an input and its value, as in "Discount rate=6%" '
             'or "PV/*/CAPEX*=0.8".'
         )
@@ -212,7 +212,7 @@ def _split(case: Case, change: str) -> tuple[Target, bool, str]:
         return split_at(signs[0])
     # IDs and zones may hold "=", and a zone may be the value.
     for sign in signs[:-1]:
-        with contextlib.suppress(WrongTarget):
+        with contextlib.suppress(TargetError):
             if (found := split_at(sign))[0].field.key in ZONE_KEYS:
                 return found
     return split_at(signs[-1])

@@ -17,14 +17,14 @@ _LABEL_AND_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 _SYNONYMS = dict.fromkeys(("carbontax", "co2tax", "co2price", "carboncost"), "Carbon price")
 
 
-def tidy(text: str) -> str:
+def visible_text(text: str) -> str:
     """The text as it looks: no invisible characters, and one plain space between words."""
     return " ".join(_INVISIBLE.sub("", text).split())
 
 
 def id_key(text: str) -> str:
     """Equal for IDs that differ only in case or in the kind and amount of space."""
-    return unicodedata.normalize("NFC", tidy(text)).casefold()
+    return unicodedata.normalize("NFC", visible_text(text)).casefold()
 
 
 def label_key(text: str) -> str:
@@ -34,8 +34,8 @@ def label_key(text: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str]:
     """`CAPEX ($/kW)` as its label and its unit, which may be empty."""
-    match = _LABEL_AND_UNIT.fullmatch(tidy(header))
-    return (match[1], match[2].strip()) if match else (tidy(header), "")
+    match = _LABEL_AND_UNIT.fullmatch(visible_text(header))
+    return (match[1], match[2].strip()) if match else (visible_text(header), "")
 
 
 def tagged(owner: str, label: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.case.fields import SHARE, Field
-from sdom_xl.case.labels import listing, tidy
+from sdom_xl.case.labels import listing, visible_text
 
 _TYPES: dict[str, tuple[Any, str]] = {
     "number": (Real, "a number"),
@@ -48,7 +48,7 @@ def value_complaint(field: Field, value: Any, *, typed: bool = True) -> str | No
     """A value that was worked out, and not `typed`, gets no guess at what was meant."""
     if value is None and not field.required and field.default is None:
         return None
-    if value is None or (field.required and isinstance(value, str) and not tidy(value)):
+    if value is None or (field.required and isinstance(value, str) and not visible_text(value)):
         return "is blank. Fill it in."
     if field.kind == "choice":
         options = listing([str(choice) for choice in field.choices], "or")

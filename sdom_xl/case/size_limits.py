@@ -14,60 +14,60 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import HOURLY_SHEET, TABLES, Table
 from sdom_xl.messages import InputError, Message
 
-MOST_HOURS = 30 * 8784
-MOST_ASSETS = 5_000  # in each table
-MOST_ZONES = 500
-MOST_CELLS = 40_000_000  # on each sheet, from A1 to its last row and column with a value
-MOST_FILE_BYTES = 10**9
-MOST_UNPACKED_BYTES = 2 * 10**9
+MAX_HOURS = 30 * 8784
+MAX_ASSETS = 5_000  # in each table
+MAX_ZONES = 500
+MAX_CELLS = 40_000_000  # on each sheet, from A1 to its last row and column with a value
+MAX_FILE_BYTES = 10**9
+MAX_UNPACKED_BYTES = 2 * 10**9
 
-_SPARE_ROWS = 1_000  # for titles, notes and totals
+_NON_DATA_ROWS = 1_000  # for titles, notes and totals
 EXCEL_ROWS, EXCEL_COLUMNS = 1 << 20, 1 << 14
 # Up to this many cells, a sheet may be as empty as it likes.
 _SPARSE_CELLS = 2_000_000
 # Sheets shrink to between a fifth and a fiftieth when they are packed.
-_MOST_SHRINKING, _SMALL_PART_BYTES = 200, 20 * 10**6
+_MAX_SHRINKING, _SMALL_PART_BYTES = 200, 20 * 10**6
 # These parts are held in memory whole, at many times their size.
 _LOADED_PARTS = (".rels", "[content_types].xml", "workbook.xml", "styles.xml", "sharedstrings.xml")
-_MOST_LOADED_BYTES = 250 * 10**6
+_MAX_LOADED_BYTES = 250 * 10**6
 _LONGEST_LINE = 64 * EXCEL_COLUMNS
 
 
 def study_errors(case: Case) -> Iterator[Message]:
-    if case.hours > MOST_HOURS:
-        text = f"the study has {case.hours:,} hours, but the limit is {MOST_HOURS:,}. Use fewer years."
+    if case.hours > MAX_HOURS:
+        text = f"the study has {case.hours:,} hours, but the limit is {MAX_HOURS:,}. Use fewer years."
         yield Message("error", text, HOURLY_SHEET)
     yield from zone_errors(len(case.zones), HOURLY_SHEET)
     for table in TABLES:
-        if (count := len(getattr(case, table.key))) > MOST_ASSETS:
+        if (count := len(getattr(case, table.key))) > MAX_ASSETS:
             yield _too_many(table, count, table.sheet)
 
 
 def zone_errors(zones: int, sheet: str) -> Iterator[Message]:
-    if zones > MOST_ZONES:
-        text = f"the study has {zones:,} zones, but the limit is {MOST_ZONES:,}. Merge neighbouring zones."
+    if zones > MAX_ZONES:
+        text = f"the study has {zones:,} zones, but the limit is {MAX_ZONES:,}. Merge neighbouring zones."
         yield Message("error", text, sheet)
 
 
 def refuse_long_table(table: Table, entries: int, sheet: str) -> None:
     """Spares the parsing of a table that is far too long. `entries` may include its title and header."""
-    if entries > MOST_ASSETS + _SPARE_ROWS:
+    if entries > MAX_ASSETS + _NON_DATA_ROWS:
         raise InputError([_too_many(table, entries, sheet)])
 
 
 def _too_many(table: Table, count: int, sheet: str) -> Message:
-    text = f"this table has {count:,} entries, but the limit is {MOST_ASSETS:,}. "
+    text = f"this table has {count:,} entries, but the limit is {MAX_ASSETS:,}. "
     return Message("error", f"{text}Merge each {table.noun} with similar ones, or leave some out.", sheet)
 
 
 def extent_excess(rows: int, columns: int, stored_bytes: int) -> str | None:
     """For values that reach this far from A1. Empty cells cost memory too, but no `stored_bytes`."""
-    if rows > MOST_HOURS + _SPARE_ROWS:
+    if rows > MAX_HOURS + _NON_DATA_ROWS:
         return (
-            f"there is a value in row {rows:,}, but a study is limited to {MOST_HOURS:,} hours. "
+            f"there is a value in row {rows:,}, but a study is limited to {MAX_HOURS:,} hours. "
             "Delete what lies below the table, or use fewer years."
         )
-    if rows * columns <= min(MOST_CELLS, max(_SPARSE_CELLS, stored_bytes)):
+    if rows * columns <= min(MAX_CELLS, max(_SPARSE_CELLS, stored_bytes)):
         return None
     span = f"the values span {rows:,} rows and {columns:,} columns"
     if rows * columns > stored_bytes:
@@ -75,28 +75,28 @@ def extent_excess(rows: int, columns: int, stored_bytes: int) -> str | None:
             f"{span}, nearly all empty, and the limit for that is {_SPARSE_CELLS:,} cells. "
             "Delete the stray values that lie far from the table."
         )
-    return f"{span}, but the limit is {MOST_CELLS:,} cells. Use fewer hours or fewer sites."
+    return f"{span}, but the limit is {MAX_CELLS:,} cells. Use fewer hours or fewer sites."
 
 
 def file_excess(path: Path) -> str | None:
     size = path.stat().st_size
-    if size <= MOST_FILE_BYTES:
+    if size <= MAX_FILE_BYTES:
         return None
-    return f"it holds {_mb(size)}, but the limit is {_mb(MOST_FILE_BYTES)}. Use fewer hours or fewer sites."
+    return f"it holds {_mb(size)}, but the limit is {_mb(MAX_FILE_BYTES)}. Use fewer hours or fewer sites."
 
 
 def package_excess(members: Sequence[zipfile.ZipInfo]) -> str | None:
     """Goes by the sizes that the package states. Whoever unpacks a part must stop at its stated size."""
     remedy = "Copy the input sheets into a new workbook."
     total = sum(member.file_size for member in members)
-    if total > MOST_UNPACKED_BYTES:
-        return f"it unpacks to {_mb(total)}, but the limit is {_mb(MOST_UNPACKED_BYTES)}. {remedy}"
+    if total > MAX_UNPACKED_BYTES:
+        return f"it unpacks to {_mb(total)}, but the limit is {_mb(MAX_UNPACKED_BYTES)}. {remedy}"
     for member in members:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             return "it is packed in a way that Excel does not use. Use another copy."
-        most = max(_SMALL_PART_BYTES, _MOST_SHRINKING * member.compress_size)
+        most = max(_SMALL_PART_BYTES, _MAX_SHRINKING * member.compress_size)
         if is_loaded_whole(member.filename):
-            most = min(most, _MOST_LOADED_BYTES)
+            most = min(most, _MAX_LOADED_BYTES)
         if member.file_size > most:
             size = _mb(member.file_size)
             return f"its part {member.filename} unpacks to {size}, but its limit is {_mb(most)}. {remedy}"
@@ -124,7 +124,7 @@ def csv_excess(path: Path) -> str | None:
                 rows, columns = lines, max(columns, width)
                 if excess := extent_excess(rows, columns, size):
                     return excess
-            elif lines > EXCEL_ROWS or cells > MOST_CELLS:
+            elif lines > EXCEL_ROWS or cells > MAX_CELLS:
                 return f"its empty rows are past the limit at row {lines:,}. Delete them."
     return None
 

@@ -32,7 +32,7 @@ EVERY = "*"
 _SHEETS = (SETTINGS_SHEET, *(table.sheet for table in TABLES), HOURLY_SHEET)
 
 
-class WrongTarget(ValueError):
+class TargetError(ValueError):
     """A path names no input. The text is a whole message."""
 
 
@@ -98,14 +98,14 @@ def find_target(case: Case, path: str) -> Target:
             return _in_table(case, table, rest, unit)
         if table.profile_sheet and label_key(sheet) == label_key(table.profile_sheet):
             meant = f"{table.sheet}/{rest or EVERY}/{CAPACITY_FACTOR.label}"
-            raise WrongTarget(f'a profile is named through its site. Did you mean "{meant}"?')
-    raise WrongTarget(f'there is no sheet "{sheet}" to change. {_remedy(sheet, _SHEETS, "sheets")}')
+            raise TargetError(f'a profile is named through its site. Did you mean "{meant}"?')
+    raise TargetError(f'there is no sheet "{sheet}" to change. {_remedy(sheet, _SHEETS, "sheets")}')
 
 
 def _target(part: str, field: Field, unit: str, row_id: str | None = None, zone: str | None = None) -> Target:
     factor = unit_factor(field, unit)
     if factor is None:
-        raise WrongTarget(unknown_unit(field, unit))
+        raise TargetError(unknown_unit(field, unit))
     return Target(part, field, factor, row_id, zone)
 
 
@@ -119,7 +119,7 @@ def _setting(label: str) -> Field:
         remedy = f"Did you mean {quoted(paths, 'or')}?"
     else:
         remedy = _remedy(label, [known.label for known in fields_of(Settings)], "settings")
-    raise WrongTarget(f'there is no setting "{label}". {remedy}')
+    raise TargetError(f'there is no setting "{label}". {remedy}')
 
 
 def _columns(table: Table) -> list[Field]:
@@ -131,7 +131,7 @@ def _column(sheet: str, label: str, fields: Sequence[Field]) -> Field:
     if field := find_field(label, fields):
         return field
     remedy = _remedy(label, [known.label for known in fields], "columns")
-    raise WrongTarget(f'{sheet} has no column "{label}" to change. {remedy}')
+    raise TargetError(f'{sheet} has no column "{label}" to change. {remedy}')
 
 
 def _on_hourly(case: Case, header: str, unit: str) -> Target:
@@ -149,17 +149,17 @@ def find_zone(case: Case, text: str) -> str:
     if (name := zone_spellings(names).get(id_key(text))) is not None:
         return name
     if not any(names):
-        raise WrongTarget(
+        raise TargetError(
             f'there is no zone "{text}", because {HOURLY_SHEET} names none. Leave the zone out.'
         )
-    raise WrongTarget(f'there is no zone "{text}". {_remedy(text, names, "zones")}')
+    raise TargetError(f'there is no zone "{text}". {_remedy(text, names, "zones")}')
 
 
 def _in_table(case: Case, table: Table, rest: str, unit: str) -> Target:
     row, slash, label = (text.strip() for text in rest.rpartition("/"))
     if not slash:
         column = find_field(label, _columns(table)) or _columns(table)[0]
-        raise WrongTarget(
+        raise TargetError(
             f'"{table.sheet}/{rest}" needs both an ID and a column, '
             f'as in "{table.sheet}/{EVERY}/{column.label}", where {EVERY} is every {table.noun}.'
         )
@@ -177,7 +177,7 @@ def _rows(case: Case, table: Table, text: str) -> _Rows:
     """What `ID`, `*`, `North: ID` or `North: *` stands for. Zones and IDs may hold colons themselves."""
     records = getattr(case, table.key)
     if not records:
-        raise WrongTarget(f"the study has no {table.noun} to change. Add one on {table.sheet}.")
+        raise TargetError(f"the study has no {table.noun} to change. Add one on {table.sheet}.")
     zones = {id_key(zone.name): zone.name for zone in case.zones if table.record is not Line}
     tags = [(zones[id_key(tag)], rest) for tag, rest in tag_readings(text) if id_key(tag) in zones]
     found = [rows for zone, name in [(None, text), *tags] for rows in _named(records, zone, name)]
@@ -185,16 +185,16 @@ def _rows(case: Case, table: Table, text: str) -> _Rows:
         return found[0]
     if found:
         ways = [tagged(zone or "", EVERY if name is None else f'"{name}"') for name, zone in found]
-        raise WrongTarget(
+        raise TargetError(
             f'"{text}" can be read in several ways. Write {listing(ways, "or")}, quotes included.'
         )
     if tags and tags[0][1] == EVERY:
-        raise WrongTarget(f'"{tags[0][0]}" has no {table.noun} to change. Add one on {table.sheet}.')
+        raise TargetError(f'"{tags[0][0]}" has no {table.noun} to change. Add one on {table.sheet}.')
     tag, rest = split_tag(text)
     if tag and zones and not tags and _named(records, None, rest):
         find_zone(case, tag)
     known = list(dict.fromkeys(full_id(case, record) if tag else record.id for record in records))
-    raise WrongTarget(f'there is no {table.noun} "{text}". {_remedy(text, known, "IDs")}')
+    raise TargetError(f'there is no {table.noun} "{text}". {_remedy(text, known, "IDs")}')
 
 
 def _named(records: Sequence[Any], zone: str | None, text: str) -> list[_Rows]:

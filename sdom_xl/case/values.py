@@ -14,7 +14,7 @@ import numpy as np
 
 from sdom_xl.case.fields import NO_UNIT, SHARE, Field
 from sdom_xl.case.inputs import Series
-from sdom_xl.case.labels import label_key, listing, suggestion, tidy
+from sdom_xl.case.labels import label_key, listing, suggestion, visible_text
 
 _FLAGS = {"yes": True, "y": True, "true": True, "on": True, "1": True}
 _FLAGS |= {"no": False, "n": False, "false": False, "off": False, "0": False}
@@ -51,7 +51,7 @@ class NoValue:
 
 
 def is_blank(raw: object) -> bool:
-    return raw is None or (isinstance(raw, str) and not (raw and tidy(raw)))
+    return raw is None or (isinstance(raw, str) and not (raw and visible_text(raw)))
 
 
 def as_text(raw: object) -> str:
@@ -62,7 +62,7 @@ def as_text(raw: object) -> str:
         return str(raw).upper()
     if isinstance(raw, float):
         return str(int(raw)) if raw.is_integer() and abs(raw) < 1e21 else repr(raw)
-    return tidy(str(raw))
+    return visible_text(str(raw))
 
 
 def is_numeral(text: str) -> bool:
@@ -160,7 +160,7 @@ def _number(field: Field, raw: object, mark: str | None) -> float:
 
 def _bare(text: str) -> tuple[str, bool, bool]:
     """The numeral in a text, and whether it came with $ and with %."""
-    text = tidy(text).replace("\u2212", "-")
+    text = visible_text(text).replace("\u2212", "-")
     percent = text.endswith("%")
     text = text.removesuffix("%").rstrip()
     dollars = _SIGN_AND_DOLLAR.fullmatch(text)

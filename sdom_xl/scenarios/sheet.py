@@ -6,7 +6,7 @@ from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.changes import read_change
 from sdom_xl.case.fields import Field
 from sdom_xl.case.labels import id_key, label_key
-from sdom_xl.case.targets import Target, WrongTarget, find_target
+from sdom_xl.case.targets import Target, TargetError, find_target
 from sdom_xl.case.values import as_text, decimal_mark, is_blank
 from sdom_xl.messages import InputError
 from sdom_xl.scenarios.scenario import Scenario
@@ -105,7 +105,7 @@ class _Sheet:
             self.error('Input is blank. Name what changes, such as "Discount rate".', row, INPUT)
         try:
             return find_target(self.case, path) if path else None
-        except WrongTarget as error:
+        except TargetError as error:
             self.error(str(error), row, INPUT)
             return None
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from sdom_xl.case.labels import id_key, label_key, quoted, tidy
+from sdom_xl.case.labels import id_key, label_key, quoted, visible_text
 from sdom_xl.case.values import as_text
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder, header_row
@@ -16,10 +16,10 @@ _TAGGED = re.compile(r"([^@]*)@([^@]*[^@\s][^@]*)@")
 _LOAD = layout.SERIES["demand"]
 
 
-def split_tag(header: str) -> tuple[str, str]:
+def split_area_tag(header: str) -> tuple[str, str]:
     """`Load@A1@` as its name and its zone, which is empty without a tag."""
     match = _TAGGED.fullmatch(header)
-    return (tidy(match[1]), tidy(match[2])) if match else (header, "")
+    return (visible_text(match[1]), visible_text(match[2])) if match else (header, "")
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def read_areas(folder: Folder, load: Grid | None, *, networked: bool) -> Areas:
     """A zone is whatever has a load column. The areas file, if there is one, must agree."""
     columns: dict[str, tuple[str, int]] = {}
     for place, cell in enumerate(load.rows[header_row(load)] if load else ()):
-        name, zone = split_tag(as_text(cell))
+        name, zone = split_area_tag(as_text(cell))
         if zone and label_key(name) == label_key(_LOAD.header):
             columns.setdefault(id_key(zone), (zone, place))
     names = tuple(zone for zone, _ in columns.values())

@@ -12,7 +12,7 @@ from sdom_xl.case.inputs import Table
 from sdom_xl.case.labels import id_key, label_key
 from sdom_xl.case.size_limits import refuse_long_table
 from sdom_xl.sdom_csv import layout
-from sdom_xl.sdom_csv.areas import Areas, split_tag
+from sdom_xl.sdom_csv.areas import Areas, split_area_tag
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.hourly import has_length
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
@@ -110,7 +110,7 @@ def _add_zones(areas: Areas, file: Labelled, table: Table, id_line: int, records
     for position, (record, item) in enumerate(zip(records, file.items, strict=True)):
         zone = "" if line is None else file.text(line, item)
         if file.names_down:
-            record["id"], zone = split_tag(record["id"])
+            record["id"], zone = split_area_tag(record["id"])
         if not areas.networked:
             continue
         address, number = Address(table.key, position, "zone"), 0 if len(areas.names) == 1 else None

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sdom_xl.case.labels import counted, label_key, listing, tidy
+from sdom_xl.case.labels import counted, label_key, listing, visible_text
 from sdom_xl.case.size_limits import csv_excess
 from sdom_xl.case.values import decimal_mark
 from sdom_xl.messages import Message, Severity
@@ -134,7 +134,7 @@ class Folder:
         """An unquoted 0,85 or 1,234 shifts every cell after it, so nothing in such a file is trusted."""
         first = header_row(grid)
         width = len(rows[first])
-        long = [row for row in range(first + 1, len(rows)) if any(map(tidy, rows[row][width:]))]
+        long = [row for row in range(first + 1, len(rows)) if any(map(visible_text, rows[row][width:]))]
         if long:
             more = f", as do {counted(len(long) - 1, 'more row')}" if long[1:] else ""
             text = (

@@ -14,7 +14,7 @@ from sdom_xl.case.inputs import HOUR_HEADER, Series, Zone
 from sdom_xl.case.labels import counted, label_key, listing
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.sdom_csv import layout
-from sdom_xl.sdom_csv.areas import Areas, split_tag
+from sdom_xl.sdom_csv.areas import Areas, split_area_tag
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled
 from sdom_xl.tabular.grid import Grid, column_letter
@@ -125,7 +125,7 @@ def _zone_places(areas: Areas, file: Labelled, header: str) -> dict[int, int]:
     for text in given or [header]:
         if (place := file.find(text)) is None:
             return {}
-        name, zone = split_tag(text)
+        name, zone = split_area_tag(text)
         fault = None
         if label_key(name) != label_key(header):
             fault = f'"{text}" is not a header of this file. {remedy}'

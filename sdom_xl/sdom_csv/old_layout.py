@@ -6,7 +6,7 @@ import numpy as np
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.inputs import BalancingUnit, StorageTechnology, Table, Zone
-from sdom_xl.case.labels import id_key, label_key, listing, tidy
+from sdom_xl.case.labels import id_key, label_key, listing
 from sdom_xl.case.settings import Settings
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import Areas
@@ -116,6 +116,4 @@ def _set_file(folder: Folder, *stems: str, needed_for: str = "") -> Grid | None:
 
 def _members(listed: Grid) -> dict[str, int]:
     """The row of each name in a set file, by `id_key`."""
-    return {
-        id_key(str(cells[0])): row for row, cells in enumerate(listed.rows) if cells and tidy(str(cells[0]))
-    }
+    return {key: row for row, cells in enumerate(listed.rows) if cells and (key := id_key(str(cells[0])))}

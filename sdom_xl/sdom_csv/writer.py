@@ -17,7 +17,7 @@ from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key
 from sdom_xl.messages import InputError, Message, raise_errors
-from sdom_xl.sdom_csv import extras, layout, limits
+from sdom_xl.sdom_csv import extras, layout, restating
 
 Rows = Iterable[Sequence[object]]
 
@@ -35,8 +35,8 @@ def write_folder(case: Case, folder: str | Path) -> list[Message]:
     raise_errors(message for message in check_case(case) if message.severity == "error")
     try:
         earlier, lookalikes = _existing_files(target)
-        raise_errors([*limits.refusals(case), *lookalikes])
-        _replace_files(target, earlier, _tables(limits.restated(case)))
+        raise_errors([*restating.refusals(case), *lookalikes])
+        _replace_files(target, earlier, _tables(restating.restated(case)))
     except OSError as error:
         raise InputError(
             f"Cannot write the folder {target}: {error.strerror or error}. "
@@ -152,8 +152,8 @@ def _cell(record: object, entry: layout.Entry) -> str:
     """The shortest number in the file's unit that reads back as the record's value."""
     value = float(getattr(record, entry.key))
     quotient = value / entry.factor
-    tidy = float(f"{quotient:.15g}")
-    return _text(tidy if tidy * entry.factor == value else quotient)
+    rounded = float(f"{quotient:.15g}")
+    return _text(rounded if rounded * entry.factor == value else quotient)
 
 
 def _text(value: float) -> str:

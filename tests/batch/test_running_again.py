@@ -69,7 +69,11 @@ def test_only_an_answer_displaces_an_earlier_plan(tmp_path, batch):
     before = files(out / "runs")
 
     small = batch(study(book, DEAR, (*SMALL[:3], 20)))[1]["study: Small"]
-    assert (small["status"], small["output"], small["messages"][-1]["text"]) == ("invalid", None, KEPT.text)
+    assert (small["status"], small["output"], small["messages"][-1]["text"]) == (
+        "invalid",
+        None,
+        KEPT.text,
+    )
     assert compared(out) == ({"study: Dear"}, {"study: Dear"})
     assert batch(study(book, DEAR, SMALL), "--time-limit", 1e-9, "--jobs", 1)[0] == 4
     assert compared(out) == (set(), set())

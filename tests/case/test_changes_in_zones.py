@@ -28,7 +28,7 @@ NEW_NUMBERS = [("settings", "", f) for f in fields_of(Settings) if f.extra and f
 @pytest.mark.parametrize(
     ("part", "rows", "field"), NEW_NUMBERS, ids=lambda value: getattr(value, "key", value)
 )
-def test_every_lever_can_be_set_multiplied_and_cleared(part, rows, field):
+def test_every_optional_input_can_be_set_multiplied_and_cleared(part, rows, field):
     path = rows + field.label
     case = apply_changes(CASE, [f"{path}=0.25", f"{path}*=2"])
     record = case.settings if part == "settings" else getattr(case, part)[0]

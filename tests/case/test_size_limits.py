@@ -12,7 +12,7 @@ import pytest
 from sdom_xl import InputError, read_case
 from sdom_xl.case import size_limits
 from sdom_xl.case.checks import check_case
-from sdom_xl.case.size_limits import MOST_ASSETS, MOST_HOURS
+from sdom_xl.case.size_limits import MAX_ASSETS, MAX_HOURS
 from sdom_xl.sdom_csv import layout, write_folder
 from tests.builders import make_case, site, store, unit
 from tests.packages import pack, read_parts
@@ -92,8 +92,8 @@ def test_ten_years_of_200_sites_are_well_within_the_limits():
 
 @pytest.mark.parametrize("over", [0, 1])
 def test_hours_and_assets_are_limited_in_any_case(over):
-    units = [unit(f"U{number}") for number in range(MOST_ASSETS + over)]
-    for case in (make_case(np.ones(MOST_HOURS + over)), make_case([1], balancing=units)):
+    units = [unit(f"U{number}") for number in range(MAX_ASSETS + over)]
+    for case in (make_case(np.ones(MAX_HOURS + over)), make_case([1], balancing=units)):
         assert sum("the limit is" in message.text for message in check_case(case)) == over
 
 
@@ -153,7 +153,7 @@ def test_a_csv_folder_past_the_limits_is_refused(tmp_path, stem, line, count, wo
 
 
 def test_a_file_that_is_too_large_is_not_loaded(book, monkeypatch):
-    monkeypatch.setattr(size_limits, "MOST_FILE_BYTES", 100)
+    monkeypatch.setattr(size_limits, "MAX_FILE_BYTES", 100)
     with pytest.raises(InputError, match="but the limit is"):
         read_case(book)
     assert "but the limit is" in size_limits.csv_excess(book)

@@ -1,4 +1,4 @@
-"""Finds what is wrong or doubtful in a Case, whether it was read from cells or built in Python."""
+"""Finds what is wrong or suspect in a Case, whether it was read from cells or built in Python."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from collections.abc import Collection
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks.cells import check_cells
+from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.checks.horizon import check_horizon
 from sdom_xl.case.checks.hourly import check_hourly
-from sdom_xl.case.checks.levers import lever_errors, lever_warnings
 from sdom_xl.case.checks.names import name_warnings
 from sdom_xl.case.checks.network import check_zones, island_warnings
-from sdom_xl.case.checks.review import Review
+from sdom_xl.case.checks.optional_inputs import optional_input_errors, optional_input_warnings
 from sdom_xl.case.inputs import HOURLY_SHEET
 from sdom_xl.case.magnitudes import magnitude_warnings
 from sdom_xl.case.size_limits import study_errors
@@ -27,10 +27,10 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
         return [Message("error", "The study has no demand. Give it a zone with hourly demand.", HOURLY_SHEET)]
     if too_large := list(study_errors(case)):
         return too_large
-    review = Review(case, unread)
-    checks = (check_zones, check_cells, check_hourly, lever_errors, check_horizon)
-    messages = [message for check in checks for message in check(review)]
-    if not review.faulty:
-        doubts = (island_warnings, lever_warnings, magnitude_warnings, name_warnings)
-        messages += [message for doubt in doubts for message in doubt(case)]
+    checker = Checker(case, unread)
+    checks = (check_zones, check_cells, check_hourly, optional_input_errors, check_horizon)
+    messages = [message for check in checks for message in check(checker)]
+    if not checker.faulty:
+        warning_checks = (island_warnings, optional_input_warnings, magnitude_warnings, name_warnings)
+        messages += [message for check in warning_checks for message in check(case)]
     return messages

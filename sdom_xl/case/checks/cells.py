@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.checks.review import Review, setting
+from sdom_xl.case.checks.checker import Checker, setting
 from sdom_xl.case.fields import field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Table
 from sdom_xl.case.labels import id_key, subject
@@ -18,78 +18,78 @@ from sdom_xl.case.zoning import LINE_LIMITS, full_id
 from sdom_xl.messages import Message
 
 
-def check_cells(review: Review) -> Iterator[Message]:
-    yield from _values(review, "settings", 0, review.case.settings)
-    yield from _activations(review)
-    yield from _custom_budget(review)
+def check_cells(checker: Checker) -> Iterator[Message]:
+    yield from _values(checker, "settings", 0, checker.case.settings)
+    yield from _activations(checker)
+    yield from _custom_budget(checker)
     for table in TABLES:
-        for position, record in enumerate(getattr(review.case, table.key)):
-            yield from _values(review, table.key, position, record)
-            yield from _least_and_most(review, table.key, position, record)
-        yield from _ids(review, table)
+        for position, record in enumerate(getattr(checker.case, table.key)):
+            yield from _values(checker, table.key, position, record)
+            yield from _least_and_most(checker, table.key, position, record)
+        yield from _ids(checker, table)
 
 
-def _values(review: Review, part: str, position: int, record: Any) -> Iterator[Message]:
+def _values(checker: Checker, part: str, position: int, record: Any) -> Iterator[Message]:
     for field in fields_of(record.__class__):
         address, value = Address(part, position, field.key), getattr(record, field.key)
-        if address in review.faulty or (isinstance(value, np.ndarray) and field in LINE_LIMITS):
+        if address in checker.faulty or (isinstance(value, np.ndarray) and field in LINE_LIMITS):
             continue
         if fault := value_complaint(field, value):
-            owner = "" if field.key == "id" else full_id(review.case, record)
-            yield review.error(f"{subject(field, owner)} {fault}", address)
+            owner = "" if field.key == "id" else full_id(checker.case, record)
+            yield checker.error(f"{subject(field, owner)} {fault}", address)
 
 
-def _activations(review: Review) -> Iterator[Message]:
+def _activations(checker: Checker) -> Iterator[Message]:
     for field in fields_of(Settings):
-        value = getattr(review.case.settings, field.key)
+        value = getattr(checker.case.settings, field.key)
         is_switch = field.kind == "number" and field.choices
-        if is_switch and review.sound("settings", 0, field.key) and value not in field.choices:
+        if is_switch and checker.is_valid("settings", 0, field.key) and value not in field.choices:
             text = (
                 f"{field.label} is {shown(field, value)}, so the hourly values are multiplied by "
                 f"{shown(field, value)}. Use 1 for on or 0 for off, unless that is meant."
             )
-            yield review.case.message("warning", text, setting(field.key))
+            yield checker.case.message("warning", text, setting(field.key))
 
 
-def _custom_budget(review: Review) -> Iterator[Message]:
-    settings = review.case.settings
+def _custom_budget(checker: Checker) -> Iterator[Message]:
+    settings = checker.case.settings
     lacking = settings.hydro_mode == HydroMode.CUSTOM and settings.hydro_budget_hours is None
-    if lacking and review.sound("settings", 0, "hydro_budget_hours"):
-        yield review.error(
+    if lacking and checker.is_valid("settings", 0, "hydro_budget_hours"):
+        yield checker.error(
             "Hydro mode is Custom budget, but Custom budget period is blank. "
             "Enter the period in hours, or choose another mode.",
             setting("hydro_budget_hours"),
         )
 
 
-def _least_and_most(review: Review, part: str, position: int, record: Any) -> Iterator[Message]:
+def _least_and_most(checker: Checker, part: str, position: int, record: Any) -> Iterator[Message]:
     for keys in AT_MOST.items():
         if not hasattr(record, keys[0]):
             continue
         low, high = (getattr(record, key) for key in keys)
-        if low is not None and review.sound(part, position, *keys) and low > high:
+        if low is not None and checker.is_valid(part, position, *keys) and low > high:
             least, most = (field_of(type(record), key) for key in keys)
             remedy = (
                 "The max counts what exists, so raise it to at least that."
                 if least.key.startswith("existing")
                 else "Lower the min or raise the max."
             )
-            yield review.error(
-                f"{subject(least, full_id(review.case, record))} is {shown(least, low)}, above its "
+            yield checker.error(
+                f"{subject(least, full_id(checker.case, record))} is {shown(least, low)}, above its "
                 f"{most.label.lower()} of {shown(most, high)}. {remedy}",
                 Address(part, position, least.key),
             )
 
 
-def _ids(review: Review, table: Table) -> Iterator[Message]:
+def _ids(checker: Checker, table: Table) -> Iterator[Message]:
     firsts: dict[tuple[str, str], Address] = {}
-    for position, record in enumerate(getattr(review.case, table.key)):
-        if not review.sound(table.key, position, "id", "zone"):
+    for position, record in enumerate(getattr(checker.case, table.key)):
+        if not checker.is_valid(table.key, position, "id", "zone"):
             continue
         address, zone = Address(table.key, position, "id"), getattr(record, "zone", "")
         first = firsts.setdefault((zone, id_key(record.id)), address)
         if first != address:
-            cell = review.case.message("note", "", first).cell
+            cell = checker.case.message("note", "", first).cell
             text = f'the ID "{record.id}" is already used' + (f" in {cell}" if cell else "")
             where = f' in "{zone}"' if zone else ""
-            yield review.error(f"{text}. Give each {table.noun}{where} an ID of its own.", address)
+            yield checker.error(f"{text}. Give each {table.noun}{where} an ID of its own.", address)

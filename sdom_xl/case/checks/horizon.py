@@ -9,18 +9,19 @@ import numpy as np
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, is_leap_day, year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.case.checks.review import Review, setting
+from sdom_xl.case.checks.checker import Checker, setting
 from sdom_xl.case.inputs import HOURLY_SHEET
 from sdom_xl.case.labels import counted
 from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import Message
 
 
-def check_horizon(review: Review) -> Iterator[Message]:
-    case = review.case
-    if not review.sound("zones", 0, "demand"):
+def check_horizon(checker: Checker) -> Iterator[Message]:
+    case = checker.case
+    if not checker.is_valid("zones", 0, "demand"):
         return
-    if case.hours not in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR) and review.sound("settings", 0, "scale_to_year"):
+    is_one_year = case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR)
+    if not is_one_year and checker.is_valid("settings", 0, "scale_to_year"):
         yield _scaled(case) if case.settings.scale_to_year else _not_a_year(case)
     start = case.settings.start_date
     if (case.source_hours or case.hours) == HOURS_IN_LEAP_YEAR and isinstance(start, dt.date):

@@ -10,7 +10,7 @@ import numpy as np
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import is_changed
-from sdom_xl.case.checks.review import Review
+from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
 from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
@@ -47,19 +47,19 @@ class _Series(NamedTuple):
     owner: str = ""
 
 
-def check_hourly(review: Review) -> Iterator[Message]:
-    every = list(_every_series(review.case))
+def check_hourly(checker: Checker) -> Iterator[Message]:
+    every = list(_every_series(checker.case))
     for series in every:
-        yield from _values(review, series)
+        yield from _values(checker, series)
     for table in TABLES:
         if table.profile_sheet:
-            yield from _high_capacity_factors(review, table)
+            yield from _high_capacity_factors(checker, table)
     for mode in _MODES:
-        yield from _needed_series(review, mode)
-    yield from _lengths(review, every)
-    for position, zone in enumerate(review.case.zones):
-        yield from _hydro_bounds(review, position, zone)
-        yield from _trade_at_once(review, position, zone)
+        yield from _needed_series(checker, mode)
+    yield from _lengths(checker, every)
+    for position, zone in enumerate(checker.case.zones):
+        yield from _hydro_bounds(checker, position, zone)
+        yield from _trade_at_once(checker, position, zone)
 
 
 def _every_series(case: Case) -> Iterator[_Series]:
@@ -82,25 +82,25 @@ def _every_series(case: Case) -> Iterator[_Series]:
                 )
 
 
-def _values(review: Review, series: _Series) -> Iterator[Message]:
+def _values(checker: Checker, series: _Series) -> Iterator[Message]:
     address, field, values, name, _ = series
     if not isinstance(values, np.ndarray) or values.ndim != 1 or not values.size:
-        if address not in review.unread:
-            yield review.error(f"{name} has no hourly values. Give one number for each hour.", address)
+        if address not in checker.unread:
+            yield checker.error(f"{name} has no hourly values. Give one number for each hour.", address)
         return
     bad = ~in_range(field, values)
-    if address in review.unread:
+    if address in checker.unread:
         bad &= ~np.isnan(values)
     if hours := np.flatnonzero(bad).tolist():
         complaint = range_complaint(field, values[hours[0]])
-        yield review.error(
+        yield checker.error(
             f"{name} in hour {hours[0] + 1:,} {complaint}{also(len(hours) - 1)}", address, hours[0]
         )
 
 
-def _high_capacity_factors(review: Review, table: Table) -> Iterator[Message]:
-    case, high = review.case, []
-    if not review.sound("settings", 0, _ALLOW_HIGH.key) or case.settings.allow_high_capacity_factors:
+def _high_capacity_factors(checker: Checker, table: Table) -> Iterator[Message]:
+    case, high = checker.case, []
+    if not checker.is_valid("settings", 0, _ALLOW_HIGH.key) or case.settings.allow_high_capacity_factors:
         return
     for position, site in enumerate(getattr(case, table.key)):
         if np.ndim(site.profile) == 1:
@@ -123,21 +123,21 @@ def _high_capacity_factors(review: Review, table: Table) -> Iterator[Message]:
         yield case.message("error", text, address, above[0])
 
 
-def _needed_series(review: Review, mode: _Mode) -> Iterator[Message]:
+def _needed_series(checker: Checker, mode: _Mode) -> Iterator[Message]:
     """Some zone must have a mode's series, and a zone that has one of them needs the rest."""
-    zones, chosen = review.case.zones, getattr(review.case.settings, mode.key)
-    if chosen == mode.off or not review.sound("settings", 0, mode.key):
+    zones, chosen = checker.case.zones, getattr(checker.case.settings, mode.key)
+    if chosen == mode.off or not checker.is_valid("settings", 0, mode.key):
         return
     label, keys = field_of(Settings, mode.key).label, (*mode.needed, *mode.optional)
     givers = [n for n, zone in enumerate(zones) if any(getattr(zone, key) is not None for key in keys)]
     if len(zones) > 1 and not givers:
-        if all(review.sound("zones", position, *keys) for position in range(len(zones))):
+        if all(checker.is_valid("zones", position, *keys) for position in range(len(zones))):
             headers = quoted(tagged(zones[0].name, field_of(Zone, key).header) for key in mode.needed)
             text = (
                 f"{label} is set to {chosen}, but no zone has the series for that. "
                 f"Add columns such as {headers}, or set {label} to {mode.off}."
             )
-            yield review.error(text, Address("zones", 0, mode.needed[0]))
+            yield checker.error(text, Address("zones", 0, mode.needed[0]))
         return
     for position in givers or [0]:
         zone = zones[position]
@@ -146,32 +146,32 @@ def _needed_series(review: Review, mode: _Mode) -> Iterator[Message]:
         )
         otherwise = f"clear {given}" if givers[1:] else f"set {label} to {mode.off}"
         for key in mode.needed:
-            if getattr(zone, key) is None and review.sound("zones", position, key):
+            if getattr(zone, key) is None and checker.is_valid("zones", position, key):
                 address, field = Address("zones", position, key), field_of(Zone, key)
                 remedy = f"Fill in that column, or {otherwise}."
                 # A change that gives a zone a series is blamed for the fellow that it lacks.
-                if is_changed(review.case, address):
+                if is_changed(checker.case, address):
                     path = f"{HOURLY_SHEET}/{tagged(zone.name, field.label)}"
                     remedy = f'Give "{path}" a value too, or take this change out.'
                 text = (
                     f'"{tagged(zone.name, field.header)}" has no values, but is needed when '
                     f"{label} is set to {chosen}. {remedy}"
                 )
-                yield review.error(text, address)
+                yield checker.error(text, address)
 
 
-def _lengths(review: Review, every: list[_Series]) -> Iterator[Message]:
-    case = review.case
+def _lengths(checker: Checker, every: list[_Series]) -> Iterator[Message]:
+    case = checker.case
     if np.ndim(case.zones[0].demand) != 1 or not case.hours:
         return
     unequal = defaultdict(list)
     for series in every:
         if np.ndim(series.values) == 1 and len(series.values) not in (0, case.hours):
-            review.faulty.add(series.address)
+            checker.faulty.add(series.address)
             unequal[series.address.part, len(series.values)].append(series)
     for (_, length), found in unequal.items():
         names = listing([series.owner or series.name for series in found], most=3)
-        yield review.error(
+        yield checker.error(
             f"{names} {'has' if len(found) == 1 else 'have'} {counted(length, 'hour')}, but "
             f"{zone_series(DEMAND, case.zones[0].name)} on {HOURLY_SHEET} has {case.hours:,}. "
             "Give every hourly series the same number of rows.",
@@ -180,15 +180,15 @@ def _lengths(review: Review, every: list[_Series]) -> Iterator[Message]:
         )
 
 
-def _hydro_bounds(review: Review, position: int, zone: Zone) -> Iterator[Message]:
+def _hydro_bounds(checker: Checker, position: int, zone: Zone) -> Iterator[Message]:
     low, high = zone.hydro_min, zone.hydro_max
-    if review.case.settings.hydro_mode == HydroMode.RUN_OF_RIVER or low is None or high is None:
+    if checker.case.settings.hydro_mode == HydroMode.RUN_OF_RIVER or low is None or high is None:
         return
-    if not review.sound("zones", position, "hydro_min", "hydro_max") or low.shape != high.shape:
+    if not checker.is_valid("zones", position, "hydro_min", "hydro_max") or low.shape != high.shape:
         return
     if hours := np.flatnonzero(low > high).tolist():
         field, hour = field_of(Zone, "hydro_min"), hours[0]
-        yield review.error(
+        yield checker.error(
             f"{zone_series(field, zone.name)} in hour {hour + 1:,} is {shown(field, low[hour])}, above Hydro "
             f"max of {shown(field, high[hour])}.{also(len(hours) - 1)} Lower the min or raise the max.",
             Address("zones", position, field.key),
@@ -196,12 +196,12 @@ def _hydro_bounds(review: Review, position: int, zone: Zone) -> Iterator[Message
         )
 
 
-def _trade_at_once(review: Review, position: int, zone: Zone) -> Iterator[Message]:
-    modes = (review.case.settings.import_mode, review.case.settings.export_mode)
+def _trade_at_once(checker: Checker, position: int, zone: Zone) -> Iterator[Message]:
+    modes = (checker.case.settings.import_mode, checker.case.settings.export_mode)
     keys = ("import_limit", "import_price", "export_limit", "export_price")
     if TradeMode.OFF in modes or TradeMode.CAPACITY_ONLY not in modes:
         return
-    if not review.sound("zones", 0, "demand") or not review.sound("zones", position, *keys):
+    if not checker.is_valid("zones", 0, "demand") or not checker.is_valid("zones", position, *keys):
         return
     if any(getattr(zone, key) is None for key in keys):
         return
@@ -214,4 +214,4 @@ def _trade_at_once(review: Review, position: int, zone: Zone) -> Iterator[Messag
             "importing and exporting at once. "
             f"Check the prices, or set both Imports and Exports to {TradeMode.NET_LOAD_RULE}."
         )
-        yield review.case.message("warning", text, Address("zones", position, "export_price"), hours[0])
+        yield checker.case.message("warning", text, Address("zones", position, "export_price"), hours[0])

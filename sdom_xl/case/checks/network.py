@@ -8,58 +8,62 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.checks.review import Review
+from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import HOURLY_SHEET, TABLES, Table
-from sdom_xl.case.labels import also, id_key, quoted, subject, tidy
+from sdom_xl.case.labels import also, id_key, quoted, subject, visible_text
 from sdom_xl.case.zoning import ZONE_KEYS, joined_zones, unknown_zone
 from sdom_xl.messages import Message
 
 
-def check_zones(review: Review) -> Iterator[Message]:
-    yield from _names(review)
-    case = review.case
-    names_known = all(review.sound("zones", position, "name") for position in range(len(case.zones)))
+def check_zones(checker: Checker) -> Iterator[Message]:
+    yield from _names(checker)
+    case = checker.case
+    names_known = all(checker.is_valid("zones", position, "name") for position in range(len(case.zones)))
     for table in TABLES:
         for field in (field for field in fields_of(table.record) if field.key in ZONE_KEYS):
             if names_known:
-                yield from _references(review, table, field)
+                yield from _references(checker, table, field)
             else:
                 rows = range(len(getattr(case, table.key)))
-                review.faulty.update(Address(table.key, position, field.key) for position in rows)
+                checker.faulty.update(Address(table.key, position, field.key) for position in rows)
     for position, line in enumerate(case.lines):
-        if review.sound("lines", position, *ZONE_KEYS) and line.from_zone and line.from_zone == line.to_zone:
+        if (
+            checker.is_valid("lines", position, *ZONE_KEYS)
+            and line.from_zone
+            and line.from_zone == line.to_zone
+        ):
             text = f'line "{line.id}" leads from "{line.from_zone}" to itself. Name two different zones.'
-            yield review.error(text, Address("lines", position, "to_zone"))
+            yield checker.error(text, Address("lines", position, "to_zone"))
 
 
-def _names(review: Review) -> Iterator[Message]:
-    zones, seen = review.case.zones, set()
+def _names(checker: Checker) -> Iterator[Message]:
+    zones, seen = checker.case.zones, set()
     for position, zone in enumerate(zones):
         address = Address("zones", position, "name")
         if not isinstance(zone.name, str):
-            yield review.error(
+            yield checker.error(
                 f"the name of zone {position + 1} is {zone.name!r}, but must be text.", address
             )
-        elif not tidy(zone.name) and (zone.name or len(zones) > 1):
-            yield review.error(f"zone {position + 1} of {len(zones)} has no name. Name each zone.", address)
+        elif not visible_text(zone.name) and (zone.name or len(zones) > 1):
+            yield checker.error(f"zone {position + 1} of {len(zones)} has no name. Name each zone.", address)
         elif id_key(zone.name) in seen:
-            yield review.error(f'two zones are called "{zone.name}". Give each a name of its own.', address)
+            yield checker.error(f'two zones are called "{zone.name}". Give each a name of its own.', address)
         else:
             seen.add(id_key(zone.name))
 
 
-def _references(review: Review, table: Table, field: Field) -> Iterator[Message]:
+def _references(checker: Checker, table: Table, field: Field) -> Iterator[Message]:
     """One message for each name that is no zone's, however many rows have it."""
-    names, records = [zone.name for zone in review.case.zones], getattr(review.case, table.key)
+    names, records = [zone.name for zone in checker.case.zones], getattr(checker.case, table.key)
     unknown = defaultdict(list)
     for position, record in enumerate(records):
         name = getattr(record, field.key)
         is_named = isinstance(name, str) and (name or not field.required)
-        if is_named and name not in names and review.sound(table.key, position, field.key):
+        if is_named and name not in names and checker.is_valid(table.key, position, field.key):
             unknown[name].append(Address(table.key, position, field.key))
     for name, addresses in unknown.items():
-        review.faulty.update(addresses)
+        checker.faulty.update(addresses)
         if not name:
             fault, remedy = "is blank.", f"Enter {quoted(names, 'or')}."
         elif any(names):
@@ -68,7 +72,7 @@ def _references(review: Review, table: Table, field: Field) -> Iterator[Message]
             fault, remedy = f'is "{name}", but {HOURLY_SHEET} names no zones.', unknown_zone(name, names)
             remedy += " Or else delete the line." if field.required else " Or else clear the cell."
         owner = subject(field, records[addresses[0].position].id)
-        yield review.error(f"{owner} {fault}{also(len(addresses) - 1, 'row')} {remedy}", addresses[0])
+        yield checker.error(f"{owner} {fault}{also(len(addresses) - 1, 'row')} {remedy}", addresses[0])
 
 
 def island_warnings(case: Case) -> Iterator[Message]:

@@ -54,8 +54,9 @@ gives their equations."""
 _ZONES = """\
 ## Zones and lines
 
-[Zones and lines](levers.md#zones-and-lines) says how to set them up, and [Scenarios](scenarios.md) how to
-change one zone's inputs. A workbook written for several zones has `Zone` beside `ID`.
+[Zones and lines](optional-inputs.md#zones-and-lines) says how to set them up, and
+[Scenarios](scenarios.md) how to change one zone's inputs. A workbook written for several zones
+has `Zone` beside `ID`.
 
 `Lines` has one row for each line. A study with one zone does not need the sheet."""
 

@@ -29,7 +29,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Planned:
+class Run:
     name: str
     suffix: str
     base: Case
@@ -49,30 +49,30 @@ class Planned:
 
 
 @dataclass(frozen=True)
-class Unread:
+class UnreadableBook:
     """Stands for all the runs of a workbook that cannot be read."""
 
     name: str
     error: Exception
 
 
-def plan_runs(books: Sequence[Path], options: Options, cancel: threading.Event) -> list[Planned | Unread]:
+def list_runs(books: Sequence[Path], options: Options, cancel: threading.Event) -> list[Run | UnreadableBook]:
     """Raises InputError if an option is at fault, since that is no failure of any one run."""
     raise_errors(_option_errors(options))
-    runs: list[Planned | Unread] = []
+    runs: list[Run | UnreadableBook] = []
     for book, name in zip(books, naming.book_names(books), strict=True):
         if cancel.is_set():
             raise KeyboardInterrupt
         try:
             study = read_study(book)
         except Exception as error:
-            runs.append(Unread(name, error))
+            runs.append(UnreadableBook(name, error))
             continue
         base = _shortened(study.case, options.hours, book)
         mark = fingerprint(base)
         scenarios = {f"{name}: {scenario.name}": scenario for scenario in study.scenarios}
         for run, scenario in (scenarios or {name: Scenario("")}).items():
-            runs.append(Planned(run, book.suffix.lower(), base, mark, scenario, options))
+            runs.append(Run(run, book.suffix.lower(), base, mark, scenario, options))
     return runs
 
 

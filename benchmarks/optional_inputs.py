@@ -12,7 +12,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.changes import apply_changes
 from sdom_xl.case.inputs import Line
 
-LEVERS = {
+CHANGES = {
     "Prices": ["Report prices=Yes"],
     "Existing fleet": [
         "PV/*/Existing capacity=50",
@@ -72,7 +72,7 @@ def _delayed(record: Any, hours: int) -> dict[str, Any]:
 def measure(run: Run) -> Iterator[Row]:
     case = run.case(EXAMPLE)
     yield run.solved(EXAMPLE)
-    for name, changes in LEVERS.items():
+    for name, changes in CHANGES.items():
         yield run.solved(name, apply_changes(case, changes))
     for count, hours in RINGS:
         zonal = apply_changes(ring(case, count), ["Scale to a year=Yes"])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.checks.review import Review, setting
+from sdom_xl.case.checks.checker import Checker, setting
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import TABLES, Line, Site, StorageTechnology
 from sdom_xl.case.labels import also, listing, quoted, subject
@@ -22,20 +22,20 @@ _CAPACITY_CREDIT = field_of(Site, "capacity_credit")
 _SUPPLY_SETTINGS = ("nuclear_activation", "other_renewables_activation", "hydro_activation")
 
 
-def lever_errors(review: Review) -> Iterator[Message]:
-    for position, technology in enumerate(review.case.storage):
-        if review.sound("storage", position, *(field.key for field in _EXISTING)):
-            yield from _existing_storage(review, position, technology)
-    for position, line in enumerate(review.case.lines):
-        if review.sound("lines", position, "max_expansion") and line.max_expansion > 0:
-            yield from _expansion_cost(review, position, line)
-    if review.case.settings.reserve_margin is not None and review.sound("settings", 0, "reserve_margin"):
-        yield from _supply_credits(review)
-        yield from _asset_credits(review)
+def optional_input_errors(checker: Checker) -> Iterator[Message]:
+    for position, technology in enumerate(checker.case.storage):
+        if checker.is_valid("storage", position, *(field.key for field in _EXISTING)):
+            yield from _existing_storage(checker, position, technology)
+    for position, line in enumerate(checker.case.lines):
+        if checker.is_valid("lines", position, "max_expansion") and line.max_expansion > 0:
+            yield from _expansion_cost(checker, position, line)
+    if checker.case.settings.reserve_margin is not None and checker.is_valid("settings", 0, "reserve_margin"):
+        yield from _supply_credits(checker)
+        yield from _asset_credits(checker)
 
 
-def _existing_storage(review: Review, position: int, store: StorageTechnology) -> Iterator[Message]:
-    name, charge = full_id(review.case, store), store.existing_charge_power
+def _existing_storage(checker: Checker, position: int, store: StorageTechnology) -> Iterator[Message]:
+    name, charge = full_id(checker.case, store), store.existing_charge_power
     given = [field for field in _EXISTING if getattr(store, field.key)]
     lacking = [field for field in (_POWER, _ENERGY) if field not in given]
     if given and lacking:
@@ -44,9 +44,9 @@ def _existing_storage(review: Review, position: int, store: StorageTechnology) -
             f"{listing([field.label.lower() for field in lacking], 'or')}. "
             "Give both the MW and the MWh that exist, or neither."
         )
-        yield review.error(text, Address("storage", position, lacking[0].key))
+        yield checker.error(text, Address("storage", position, lacking[0].key))
     elif (
-        review.sound("storage", position, "coupled")
+        checker.is_valid("storage", position, "coupled")
         and store.coupled
         and charge not in (None, store.existing_power)
     ):
@@ -54,12 +54,14 @@ def _existing_storage(review: Review, position: int, store: StorageTechnology) -
             f"{subject(_CHARGE, name)} is {shown(_CHARGE, charge or 0.0)}, but it is coupled and its "
             f"existing power is {shown(_POWER, store.existing_power)}. Clear this cell, or set Coupled to No."
         )
-        yield review.error(text, Address("storage", position, _CHARGE.key))
+        yield checker.error(text, Address("storage", position, _CHARGE.key))
 
 
-def _expansion_cost(review: Review, position: int, line: Line) -> Iterator[Message]:
+def _expansion_cost(checker: Checker, position: int, line: Line) -> Iterator[Message]:
     keys = [
-        k for k in ("capex", "lifetime") if getattr(line, k) is None and review.sound("lines", position, k)
+        k
+        for k in ("capex", "lifetime")
+        if getattr(line, k) is None and checker.is_valid("lines", position, k)
     ]
     if keys:
         headers = quoted(field_of(Line, key).header for key in keys)
@@ -67,34 +69,34 @@ def _expansion_cost(review: Review, position: int, line: Line) -> Iterator[Messa
             f'line "{line.id}" may be expanded, which needs its {headers}. '
             f"Fill {'those' if keys[1:] else 'that'} in, or clear Max expansion."
         )
-        yield review.error(text, Address("lines", position, keys[0]))
+        yield checker.error(text, Address("lines", position, keys[0]))
 
 
-def _supply_credits(review: Review) -> Iterator[Message]:
-    case, modes = review.case, ("hydro_mode", "import_mode")
-    if any(a.part == "zones" for a in review.faulty) or not review.sound(
+def _supply_credits(checker: Checker) -> Iterator[Message]:
+    case, modes = checker.case, ("hydro_mode", "import_mode")
+    if any(a.part == "zones" for a in checker.faulty) or not checker.is_valid(
         "settings", 0, *_SUPPLY_SETTINGS, *modes
     ):
         return
     for key, capacity in given_capacities(case).items():
-        if capacity > 0 and getattr(case.settings, key) is None and review.sound("settings", 0, key):
+        if capacity > 0 and getattr(case.settings, key) is None and checker.is_valid("settings", 0, key):
             label = field_of(Settings, key).label
             enter = "Enter" if setting(key) in case.locations else "Add it, with"
             text = (
                 f"{label} is blank, but Reserve margin is set. {enter} the share "
                 f"of its {capacity:,.6g} MW that counts toward the margin, 0% if none."
             )
-            yield review.error(text, setting(key))
+            yield checker.error(text, setting(key))
 
 
-def _asset_credits(review: Review) -> Iterator[Message]:
-    case, key = review.case, _CAPACITY_CREDIT.key
+def _asset_credits(checker: Checker) -> Iterator[Message]:
+    case, key = checker.case, _CAPACITY_CREDIT.key
     for table in TABLES:
         records = getattr(case, table.key)
         blank = [
             Address(table.key, position, key)
             for position, record in enumerate(records)
-            if getattr(record, key, 0.0) is None and review.sound(table.key, position, key)
+            if getattr(record, key, 0.0) is None and checker.is_valid(table.key, position, key)
         ]
         if blank:
             name = subject(_CAPACITY_CREDIT, full_id(case, records[blank[0].position]))
@@ -105,10 +107,10 @@ def _asset_credits(review: Review) -> Iterator[Message]:
                 f"{name} is blank, but Reserve margin is set.{also(len(blank) - 1, 'row')} "
                 f"{enter} the share of each {table.noun} that counts toward the margin, 0% if none."
             )
-            yield review.error(text, blank[0])
+            yield checker.error(text, blank[0])
 
 
-def lever_warnings(case: Case) -> Iterator[Message]:
+def optional_input_warnings(case: Case) -> Iterator[Message]:
     """For a case without errors."""
     yield from _carbon(case)
     yield from _unserved(case)

@@ -3,7 +3,7 @@ import pytest
 
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.settings import HydroMode, TradeMode
-from sdom_xl.case.size_limits import MOST_ZONES
+from sdom_xl.case.size_limits import MAX_ZONES
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
 YEAR = np.ones(8760)
@@ -32,7 +32,7 @@ def zonal(zones=(NORTH, SOUTH), lines=None, **inputs):
         single(value_of_lost_load=10_000, unserved_cap=50, clean_target=0.999, scale_to_year=True),
     ],
 )
-def test_sound_levers_draw_no_remark(case):
+def test_valid_optional_inputs_give_no_message(case):
     assert check_case(case) == []
 
 
@@ -40,7 +40,7 @@ ERRORS = {
     'two zones are called "north"': zonal([NORTH, zone("north", YEAR)]),
     "zone 2 of 2 has no name": zonal([NORTH, zone("", YEAR)]),
     "the name of zone 2 is 7, but must be text": zonal([NORTH, zone(7, YEAR)]),
-    "zones, but the limit is": zonal([zone(str(n), [1]) for n in range(MOST_ZONES + 1)]),
+    "zones, but the limit is": zonal([zone(str(n), [1]) for n in range(MAX_ZONES + 1)]),
     'is "north", but there is no such zone. Did you mean "North"?': zonal(balancing=[unit(zone="north")]),
     'If it is a zone of its own, add a column "West: Demand (MW)"': zonal(
         [zone("East", YEAR)], [], balancing=[unit(zone="West")]

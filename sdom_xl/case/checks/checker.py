@@ -8,7 +8,7 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.messages import Message
 
 
-class Review:
+class Checker:
     def __init__(self, case: Case, unread: Collection[Address]) -> None:
         self.case = case
         self.unread = frozenset(unread)
@@ -19,7 +19,7 @@ class Review:
         self.faulty.add(address)
         return self.case.message("error", text, address, hour)
 
-    def sound(self, part: str, position: int, *keys: str) -> bool:
+    def is_valid(self, part: str, position: int, *keys: str) -> bool:
         return not any(Address(part, position, key) in self.faulty for key in keys)
 
 
