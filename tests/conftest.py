@@ -1,12 +1,14 @@
 import gc
 import os
 import shutil
+import site
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from sdom_xl.process import collect_garbage_rarely
+from tests.excel.office import start_office
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -20,26 +22,58 @@ def pytest_collection_finish():
     collect_garbage_rarely()
 
 
-def _missing(reason):
+def _refuse_skip(report):
     """A newcomer's machine may lack a tool; the CI script's may not."""
-    if os.environ.get("SDOM_NO_SKIPS"):
-        pytest.fail(reason)
-    pytest.skip(reason)
+    if report.skipped and os.environ.get("SDOM_NO_SKIPS") and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"{report.longrepr[-1]}, but SDOM_NO_SKIPS is set"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _refuse_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    lacks_outside_data = "real_cases" in item.fixturenames and not os.environ.get("SDOM_CASES")
+    return report if lacks_outside_data else _refuse_skip(report)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def temporary_home(tmp_path_factory):
+    """Keeps the tests, and the programs that they start, out of the real home folder."""
+    folder = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        # Packages that were installed with --user must still be found.
+        patch.setenv("PYTHONUSERBASE", site.getuserbase())
+        patch.setenv("HOME", str(folder))
+        patch.setenv("USERPROFILE", str(folder))
+        yield folder
 
 
 @pytest.fixture(scope="session")
 def real_cases():
     folder = os.environ.get("SDOM_CASES")
     if not folder or not Path(folder).is_dir():
-        _missing("SDOM_CASES does not name the folder of real studies")
+        pytest.skip("SDOM_CASES does not name the folder of real studies")
     return Path(folder).resolve()
 
 
 @pytest.fixture(scope="session")
 def soffice():
-    return shutil.which("soffice") or _missing("LibreOffice is not installed")
+    return shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
+
+
+@pytest.fixture(scope="session")
+def office(soffice):
+    """One running LibreOffice for each worker."""
+    with start_office(soffice) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")
 def cbc():
-    return shutil.which("cbc") or _missing("CBC is not installed")
+    return shutil.which("cbc") or pytest.skip("CBC is not installed")

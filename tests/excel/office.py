@@ -12,7 +12,7 @@ import time
 import uuid
 from pathlib import Path
 
-from tests.conftest import _missing
+import pytest
 
 _DEBIAN_PACKAGES = "/usr/lib/python3/dist-packages"
 _START_SECONDS = 120
@@ -26,7 +26,7 @@ def load_uno():
     try:
         import uno
     except ImportError as error:
-        _missing(f"LibreOffice's uno module cannot be imported ({error})")
+        pytest.skip(f"LibreOffice's uno module cannot be imported ({error})")
     finally:
         sys.path.remove(_DEBIAN_PACKAGES)
         # uno hooks every import in the process. Its getClass and getConstantByName do the same job.
