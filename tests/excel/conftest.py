@@ -3,14 +3,10 @@ import os
 import pytest
 import xlwings as xw
 
+from sdom_xl.excel import launcher, run
+from sdom_xl.workbook.template import write_workbook
+from tests.builders import make_case, site, store, unit
 from tests.excel import engine
-from tests.excel.office import start_office
-
-
-@pytest.fixture(scope="session")
-def office(soffice):
-    with start_office(soffice) as running:
-        yield running
 
 
 @pytest.fixture
@@ -35,3 +31,30 @@ def open_live(office, monkeypatch):
     for app in stand_in.instances:
         for book in list(app.open_books):
             book.close()
+
+
+@pytest.fixture
+def told(monkeypatch, tmp_path):
+    texts = []
+    monkeypatch.setattr(launcher, "tell", texts.append)
+    monkeypatch.setattr(launcher, "user_folder", lambda: tmp_path / "user")
+    monkeypatch.setattr(run, "POLL_SECONDS", 0.02)
+    return texts
+
+
+@pytest.fixture
+def path(tmp_path):
+    # 400 MWh of gas at $10, unless the target asks for PV
+    case = make_case(
+        [100] * 4,
+        pv=[site(profile=[1, 1, 0, 0], capex=30)],
+        balancing=[unit(fuel_price=10)],
+        storage=[store(efficiency=0.25, power_capex=1, energy_capex=100, coupled=False)],
+    )
+    write_workbook(case, tmp_path / "Côte & co=1.xlsm")
+    return tmp_path / "Côte & co=1.xlsm"
+
+
+@pytest.fixture
+def book(open_live, path, told):
+    return open_live(path)

@@ -7,6 +7,7 @@ from unittest import mock
 
 import pytest
 
+from sdom_xl import files
 from sdom_xl.excel import launcher
 from tests.excel.accounts import AWKWARD, Account, hex_digits, write_package
 
@@ -39,6 +40,10 @@ def test_the_name_and_window_arrive_intact_and_output_is_logged(account):
     assert (done.returncode, done.stderr) == (0, "")
     assert account.runs() == [["solve", BOOK, "--window=-1234"]]
     assert "output of solve é計" in account.log()
+
+
+def test_the_launcher_and_the_package_name_the_same_user_folder(temporary_home):
+    assert launcher.user_folder() == files.user_folder() == temporary_home / ".sdom-xl"
 
 
 def test_ready_starts_nothing(account):

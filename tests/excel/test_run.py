@@ -15,51 +15,10 @@ from sdom_xl.excel import __main__ as button
 from sdom_xl.excel import launcher, run
 from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.workbook import controls
-from sdom_xl.workbook.template import status, write_workbook
-from tests.builders import make_case, site, store, unit
+from sdom_xl.workbook.template import status
+from tests.excel.actions import click, shown, type_in
 
 real_solve = sdom_xl.solving.solve
-
-
-@pytest.fixture
-def told(monkeypatch, tmp_path):
-    texts = []
-    monkeypatch.setattr(launcher, "tell", texts.append)
-    monkeypatch.setattr(launcher, "user_folder", lambda: tmp_path / "user")
-    monkeypatch.setattr(run, "POLL_SECONDS", 0.02)
-    return texts
-
-
-@pytest.fixture
-def path(tmp_path):
-    # 400 MWh of gas at $10, unless the target asks for PV
-    case = make_case(
-        [100] * 4,
-        pv=[site(profile=[1, 1, 0, 0], capex=30)],
-        balancing=[unit(fuel_price=10)],
-        storage=[store(efficiency=0.25, power_capex=1, energy_capex=100, coupled=False)],
-    )
-    write_workbook(case, tmp_path / "Côte & co=1.xlsm")
-    return tmp_path / "Côte & co=1.xlsm"
-
-
-@pytest.fixture
-def book(open_live, path, told):
-    return open_live(path)
-
-
-def click(book, action="solve"):
-    assert button.run([action, f"--book={book.name}"]) == 0
-
-
-def shown(book, place):
-    sheet, cell = place.split("!")
-    return book.sheets[sheet].range(cell).value
-
-
-def type_in(book, place, value):
-    sheet, cell = place.split("!")
-    book.sheets[sheet].range(cell).value = value
 
 
 def setting(book, label):

@@ -1,15 +1,12 @@
 """The Solve scenarios button, on a workbook that is open in LibreOffice."""
 
-# The fixtures are those of test_run.
-# ruff: noqa: F811
-
 import openpyxl
 import pytest
 
 from sdom_xl.excel import run, scenarios
 from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.workbook import controls
-from tests.excel.test_run import book, click, path, shown, told, type_in  # noqa: F401
+from tests.excel.actions import click, shown, type_in
 
 
 @pytest.fixture

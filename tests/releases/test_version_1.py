@@ -12,8 +12,8 @@ from sdom_xl.case.settings import HydroMode, TradeMode
 from tests.builders import make_case, site, store, unit
 from tests.packages import package_faults, read_parts
 from tests.planner_files import load
+from tests.releases.saved_files import SAVED
 
-SAVED = Path(__file__).parent / "saved" / "version_1.xlsm"
 DIGEST = "61789aef9c92a9d54b377c01a7dd4876fb485e5aadc92cf47a79dd54904572ed"
 # CBC, given the whole mixed-integer model, finds the same.
 TOTAL_COST = 198117.8032

@@ -4,30 +4,9 @@ import pytest
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.settings import HydroMode, TradeMode
-from sdom_xl.messages import InputError
 from sdom_xl.sdom_csv import read_folder
 from tests.builders import site, store, unit
-
-
-def edit(folder, name, old, new):
-    text = (folder / name).read_text(encoding="utf-8")
-    assert old in text
-    (folder / name).write_text(text.replace(old, new), encoding="utf-8")
-
-
-def errors(folder):
-    with pytest.raises(InputError) as caught:
-        read_folder(folder)
-    return [str(message) for message in caught.value.messages if message.severity == "error"]
-
-
-def notes(case):
-    return "\n".join(map(str, case.notes))
-
-
-def add_series(folder, name, header, values):
-    rows = "".join(f"{hour},{value}\n" for hour, value in enumerate(values, 1))
-    (folder / name).write_text(f"*Hour,{header}\n{rows}")
+from tests.sdom_csv.folders import add_series, edit, errors, notes
 
 
 def use_budget(folder):

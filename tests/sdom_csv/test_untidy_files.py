@@ -1,7 +1,7 @@
 import pytest
 
 from sdom_xl.sdom_csv import read_folder
-from tests.sdom_csv.test_read_folder import edit, errors, notes
+from tests.sdom_csv.folders import edit, errors, notes
 
 
 @pytest.mark.parametrize(

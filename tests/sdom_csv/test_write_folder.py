@@ -8,33 +8,13 @@ from hypothesis import strategies as st
 from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.messages import InputError
 from sdom_xl.sdom_csv import read_folder, write_folder
-from tests.builders import make_case, site, store, unit
-
-
-def study(hours=1, **values):
-    return make_case([10.0] * hours, **{"discount_rate": 0.05, "study_name": "out"} | values)
+from tests.builders import site, store, unit
+from tests.sdom_csv.folders import contents, refusals, round_trip, study
 
 
 def with_hydro(hours, mode, **values):
     series = {"hydro": [4.0] * hours, "hydro_max": [8.0] * hours}
     return study(hours, hydro_mode=mode, **series | values)
-
-
-def round_trip(case, parent):
-    write_folder(case, parent / case.settings.study_name)
-    return read_folder(parent / case.settings.study_name)
-
-
-def refusals(case, folder):
-    before = contents(folder) if folder.exists() else None
-    with pytest.raises(InputError) as caught:
-        write_folder(case, folder)
-    assert (contents(folder) if folder.exists() else None) == before
-    return [str(message) for message in caught.value.messages]
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def test_a_real_study_comes_back_unchanged(real_cases, tmp_path):

@@ -7,8 +7,7 @@ from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.sdom_csv import extras, read_folder, write_folder
 from tests.builders import line, make_zonal_case, site, store, unit, zone
-from tests.sdom_csv.test_read_folder import add_series, edit, errors, notes
-from tests.sdom_csv.test_write_folder import refusals, round_trip, study
+from tests.sdom_csv.folders import add_series, edit, errors, notes, refusals, round_trip, study
 
 LOAD = "Load_hourly_2050.csv"
 

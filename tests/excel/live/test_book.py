@@ -13,7 +13,7 @@ from sdom_xl.workbook import controls, template
 from sdom_xl.workbook.read.parser import parse_case, read_case
 from tests import workbooks
 from tests.solutions import sunny_then_dark
-from tests.workbook.read.test_zones import CASE as ZONAL
+from tests.workbook.read.zonal_study import CASE as ZONAL
 
 SOLUTION = sunny_then_dark()
 CALLS = {

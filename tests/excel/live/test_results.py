@@ -15,7 +15,7 @@ from sdom_xl.workbook.results.layout import NO_RESULTS, STYLES, UNUSED
 from sdom_xl.workbook.results.to_file import write_results
 from tests import workbooks
 from tests.builders import make_case, unit
-from tests.releases.test_version_1 import SAVED
+from tests.releases.saved_files import SAVED
 from tests.solutions import every_lever, make_solution, sunny_then_dark
 
 WARNINGS = [Message("warning", "=1+1 " * 60, "PV profiles", "B3"), Message("note", "007")]

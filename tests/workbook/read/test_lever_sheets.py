@@ -20,9 +20,9 @@ from sdom_xl.workbook.results.summary import FINISHED_CELL
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.packages import package_faults
 from tests.planner_files import load, saved_by_openpyxl
-from tests.releases.test_version_1 import SAVED
+from tests.releases.saved_files import SAVED
 from tests.solutions import every_lever, make_solution, sunny_then_dark
-from tests.workbook.results.test_results import chart_parts, opened, plotted, written
+from tests.workbook.results.sheets import chart_parts, opened, plotted, written
 from tests.workbooks import write_workbook
 
 SOLUTION = every_lever()

@@ -7,38 +7,17 @@ from hypothesis import strategies as st
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
-from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import InputError
-from sdom_xl.tabular.grid import ErrorCell, Grid, UncachedFormula
+from sdom_xl.tabular.grid import Grid
 from sdom_xl.workbook.read.parser import parse_case
-from tests.builders import make_case, site, store, unit
+from tests.workbook.read.cells import CELLS, errors
+from tests.workbook.read.plain_study import CASE, SHEETS
 from tests.workbooks import build_workbook
-
-CASE = make_case(
-    [10, 20, 30],
-    pv=[site("101", [0, 0.5, 1], capex=900e3), site("North", [0, 0.25, 0])],
-    wind=[site("=1+1", [0.5, 0.5, 0.5], min_capacity=5)],
-    balancing=[unit()],
-    storage=[store("Li-Ion", efficiency=0.86, max_cycles=3000), store("H2", coupled=False)],
-    nuclear=[1, 2, 3],
-    hydro=[1, 1, 1],
-    hydro_max=[2, 2, 2],
-    hydro_mode=HydroMode.CUSTOM,
-    hydro_budget_hours=2,
-    start_date=dt.date(2030, 7, 1),
-    study_name="Plan",
-)
 
 
 @pytest.fixture
 def book():
     return build_workbook(CASE)
-
-
-def errors(read, *edits, **options):
-    with pytest.raises(InputError) as raised:
-        read(*edits, **options)
-    return [str(message) for message in raised.value.messages if message.severity == "error"]
 
 
 def test_round_trip(read):
@@ -197,11 +176,6 @@ def test_a_newer_format_only_says_to_upgrade(book, read):
     (error,) = errors(read, {"Start!C9": FORMAT_VERSION + 1, "PV!B2": "x"})
     assert error.startswith("Start!C9")
     assert "Upgrade" in error
-
-
-SHEETS = {sheet.title: list(sheet.values) for sheet in build_workbook(CASE)}
-ODD_CELLS = [None, True, ErrorCell("#N/A"), UncachedFormula(), dt.date(2030, 1, 1), dt.time(1), "Hour", "ID"]
-CELLS = st.sampled_from(ODD_CELLS) | st.floats(-1e100, 1e100) | st.text("01,.-$%e ()", max_size=6)
 
 
 @settings(max_examples=300)

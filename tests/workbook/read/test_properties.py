@@ -12,7 +12,8 @@ from sdom_xl.workbook.read.parser import parse_case, read_case
 from sdom_xl.workbook.template import write_workbook
 from tests import workbooks
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
-from tests.workbook.read.test_parser import CELLS, SHEETS
+from tests.workbook.read.cells import CELLS
+from tests.workbook.read.plain_study import SHEETS
 
 WORDS = st.sampled_from(["Total", "Average", "MW", "kW", "$/MW", "-", "Note: x", "1/1/2030 0:00", "1.000"])
 AMOUNTS = st.just(0.0) | st.floats(1e-6, 1e7)

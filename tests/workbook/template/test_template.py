@@ -13,18 +13,13 @@ from sdom_xl.example.study import example_case
 from sdom_xl.messages import InputError
 from sdom_xl.workbook.read.parser import read_case
 from sdom_xl.workbook.results import RESULT_SHEETS
-from sdom_xl.workbook.template import write_workbook
 from sdom_xl.workbook.template.values import number_format
 from tests.builders import make_case, site, store, unit
+from tests.workbook.template.sheets import cell_under, rule_of, written
 
 DAY = example_case().first_hours(24)
 INPUTS = ["Settings", "PV", "Wind", "Balancing", "Storage", "Hourly", "PV profiles", "Wind profiles"]
 INPUTS += ["Lines", "Scenarios"]
-
-
-def written(case, folder, name="study.xlsx"):
-    write_workbook(case, folder / name)
-    return folder / name
 
 
 @pytest.fixture(scope="module")
@@ -32,17 +27,8 @@ def book(tmp_path_factory):
     return openpyxl.load_workbook(written(DAY, tmp_path_factory.mktemp("template")))
 
 
-def cell_under(sheet, header, row=5):
-    return next(sheet.cell(row, cell.column) for cell in sheet[4] if cell.value == header)
-
-
 def beside(sheet, label):
     return next(cell.offset(0, 1) for cell in sheet["A"] if cell.value == label)
-
-
-def rule_of(cell):
-    (rule,) = [rule for rule in cell.parent.data_validations.dataValidation if cell.coordinate in rule.sqref]
-    return rule
 
 
 def test_the_example_reads_back_exactly(tmp_path):

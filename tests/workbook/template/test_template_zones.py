@@ -9,8 +9,7 @@ from sdom_xl.case.settings import Settings, TradeMode
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.read.parser import read_case
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
-from tests.excel.office import start_office
-from tests.workbook.template.test_template import cell_under, rule_of, written
+from tests.workbook.template.sheets import cell_under, rule_of, written
 
 LONG = "The long valley to the north of the river"
 
@@ -93,7 +92,7 @@ def test_formulas_on_start_are_short_enough_for_excel(book):
     assert 1000 < max(map(len, formulas)) < 8192
 
 
-def test_the_checksum_sees_every_new_input(soffice, tmp_path):
+def test_the_checksum_sees_every_new_input(office, tmp_path):
     path = written(zonal(LONG), tmp_path)
     book = openpyxl.load_workbook(path)
     last_setting = book["Settings"].cell(book["Settings"].max_row, 2)
@@ -106,14 +105,14 @@ def test_the_checksum_sees_every_new_input(soffice, tmp_path):
         (cell_under(book["Hourly"], "Back: Reverse limit (MW)", 6), 3.5),
         (cell_under(book["Hourly"], f"{LONG}: Demand (MW)", 4), f"{LONG}: Demand (GW)"),
     ]
-    with start_office(soffice) as office:
-        document = office.open(path)
-        checksum = document.NamedRanges.getByName(controls.INPUTS_NOW).ReferredCells.getCellByPosition(0, 0)
-        seen = [checksum.String]
-        for cell, value in edits:
-            document.Sheets.getByName(cell.parent.title).getCellRangeByName(cell.coordinate).setDataArray(
-                [[value]]
-            )
-            seen.append(checksum.String)
+    document = office.open(path)
+    checksum = document.NamedRanges.getByName(controls.INPUTS_NOW).ReferredCells.getCellByPosition(0, 0)
+    seen = [checksum.String]
+    for cell, value in edits:
+        document.Sheets.getByName(cell.parent.title).getCellRangeByName(cell.coordinate).setDataArray(
+            [[value]]
+        )
+        seen.append(checksum.String)
+    document.close(True)
     assert len(set(seen)) == len(edits) + 1
     assert "?" not in "".join(seen)
