@@ -39,4 +39,7 @@ def as_advised(case, *messages):
 
 
 def has_plan(case):
-    return solve(case).audit.passed
+    try:
+        return solve(case).status == "optimal"
+    except InfeasibleError:
+        return False

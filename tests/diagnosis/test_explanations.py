@@ -39,7 +39,8 @@ def test_a_target_out_of_reach_gives_a_share_that_can_be_reached(days):
     text = explanation(case)
     assert f"is 66.66% clean: it still needs {900 * days:,} MWh" in text
     assert 'The limits that bind: Max capacity of PV "Site".' in text
-    assert solve(apply_changes(case, ["Clean energy target=66.66%"])).audit.passed
+    plan = solve(apply_changes(case, ["Clean energy target=66.66%"])).plan
+    assert plan.balancing_generation.sum() == pytest.approx(900 * days, rel=1e-3)
 
 
 def test_a_shortage_of_energy_rather_than_power_is_found_by_the_relaxed_model():

@@ -14,10 +14,11 @@ from tests.model.on_paper.answer import imports
 @pytest.mark.parametrize("name", ANSWERS)
 def test_the_solver_finds_the_paper_answer(name, from_workbook):
     answer, solution = ANSWERS[name], solve(from_workbook(name))
-    assert solution.audit.passed
     assert solution.status == "optimal"
     assert solution.total_cost == pytest.approx(answer.cost, rel=1e-6, abs=1e-6)
     assert solution.lower_bound == pytest.approx(answer.cost, rel=1e-6, abs=1e-6)
+    # The audit allows for a large study's rounding; one this small needs hardly any of that.
+    assert solution.audit.worst.violation <= 0.1 * solution.audit.worst.tolerance
     for quantity, expected in answer.plan.items():
         found = getattr(solution.plan, quantity).ravel()
         assert found == pytest.approx(np.ravel(expected), abs=1e-5), quantity

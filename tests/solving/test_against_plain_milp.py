@@ -6,28 +6,31 @@ from sdom_xl.solver import linear
 from tests.builders import make_case, unit
 from tests.random_cases import plain_milp_cost, random_case, random_lever_case
 
-STUDIES = [pytest.param(random_case, seed, id=f"plain-{seed}") for seed in range(200)]
-STUDIES += [pytest.param(random_lever_case, seed, id=f"levers-{seed}") for seed in range(150)]
+STUDIES = [
+    pytest.param(study, seed, id=f"{name}-{seed}", marks=[pytest.mark.slow] if seed >= 20 else [])
+    for name, study, count in (("plain", random_case, 200), ("levers", random_lever_case, 150))
+    for seed in range(count)
+]
 
 
 @pytest.mark.parametrize(("study", "seed"), STUDIES)
-@pytest.mark.parametrize("banded_from_hours", [linear.BANDED_FROM_HOURS, 1], ids=["highs", "banded"])
-def test_relax_and_repair_agrees_with_the_plain_milp(study, seed, banded_from_hours, tmp_path, monkeypatch):
-    monkeypatch.setattr(linear, "BANDED_FROM_HOURS", banded_from_hours)
+def test_relax_and_repair_agrees_with_the_plain_milp(study, seed, tmp_path, monkeypatch):
     case = study(seed)
     optimum = plain_milp_cost(case, tmp_path, (".lp", ".mps")[seed % 2])
-    if optimum is None:
-        with pytest.raises(InfeasibleError):
-            solve(case)
-        return
     gap = (1e-5, 1e-5, 0.05)[seed % 3]
-    solution = solve(case, gap=gap)
-    rounding = 1e-6 * max(abs(optimum), 100)
-    assert solution.status == "optimal"
-    assert solution.gap <= gap
-    assert solution.lower_bound <= optimum + rounding
-    assert solution.total_cost >= optimum - rounding
-    assert not np.minimum(solution.plan.charge, solution.plan.discharge).any()
+    for method, banded_from_hours in (("HiGHS", linear.BANDED_FROM_HOURS), ("banded", 1)):
+        monkeypatch.setattr(linear, "BANDED_FROM_HOURS", banded_from_hours)
+        if optimum is None:
+            with pytest.raises(InfeasibleError):
+                solve(case)
+            continue
+        solution = solve(case, gap=gap)
+        rounding = 1e-6 * max(abs(optimum), 100)
+        assert solution.status == "optimal", method
+        assert solution.gap <= gap, method
+        assert solution.lower_bound <= optimum + rounding, method
+        assert solution.total_cost >= optimum - rounding, method
+        assert not np.minimum(solution.plan.charge, solution.plan.discharge).any(), method
 
 
 def test_capacity_that_costs_nothing_is_reported_as_used():

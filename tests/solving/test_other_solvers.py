@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 
 from sdom_xl import InfeasibleError, InputError, solve
@@ -22,7 +24,12 @@ def test_cbc_agrees_with_highs(seed, cbc, tmp_path):
 
 def test_cbc_solves_a_real_day(cbc, real_cases):
     case = read_folder(real_cases / "california").first_hours(24)
-    assert solve(case, solver="cbc", gap=1e-5).total_cost == pytest.approx(5_544_531_766, rel=1e-5)
+    with (real_cases / "expected.csv").open(encoding="utf-8") as file:
+        (known,) = (
+            row for row in csv.DictReader(file) if (row["case"], row["hours"]) == ("california", "24")
+        )
+    cost = solve(case, solver="cbc", gap=1e-5).total_cost
+    assert cost == pytest.approx(float(known["at_most"]), rel=1e-5)
 
 
 def test_an_unknown_solver_is_refused_without_noise(capfd):

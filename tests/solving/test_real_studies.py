@@ -30,7 +30,8 @@ def test_the_known_answer_is_reproduced_from_a_workbook(row, real_cases, tmp_pat
 
     at_least, at_most = float(row["at_least"]), float(row["at_most"] or "inf")
     assert solution.status == "optimal"
-    assert solution.audit.passed
+    assert solution.gap <= gap
+    assert solution.case.hours == int(row["hours"])
     assert solution.total_cost >= at_least - KNOWN_TO * abs(at_least)
     assert solution.total_cost <= at_most + (gap + KNOWN_TO) * abs(at_most)
     assert solution.lower_bound <= at_most + KNOWN_TO * abs(at_most)

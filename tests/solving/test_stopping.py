@@ -3,6 +3,7 @@ import sys
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from sdom_xl import AuditError, InfeasibleError, InputError, StoppedError, solve, solving
@@ -36,7 +37,10 @@ def once_there_is_a_plan(action):
 
 def assert_unproved_plan(solution, ending):
     assert (solution.status, solution.ending) == ("feasible", ending)
-    assert solution.audit.passed
+    plan = solution.plan
+    supply = plan.pv_generation + plan.balancing_generation + plan.discharge - plan.charge
+    assert supply.ravel() == pytest.approx([100] * 4)
+    assert not np.minimum(plan.charge, plan.discharge).any()
     assert solution.gap > 0.001
     assert solution.lower_bound < solve(wasteful_case(), gap=0).total_cost <= solution.total_cost + 1e-6
 
