@@ -4,6 +4,7 @@ import io
 import re
 import subprocess
 import warnings
+from pathlib import Path
 
 import openpyxl
 import xlsxwriter
@@ -65,7 +66,8 @@ def saved_by_openpyxl(content, change=None):
 
 def saved_by_libreoffice(soffice, path, suffix=".xlsx"):
     folder = path.parent / "libreoffice"
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    # Making a profile takes seconds, so it is kept in the temporary home folder that the tests share.
+    profile = f"-env:UserInstallation={(Path.home() / 'libreoffice').as_uri()}"
     command = [soffice, profile, "--headless", "--convert-to", suffix[1:], "--outdir", folder, path]
     subprocess.run(command, check=True, capture_output=True, timeout=180)
     return (folder / path.name).with_suffix(suffix).read_bytes()

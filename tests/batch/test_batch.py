@@ -59,6 +59,7 @@ def test_bad_runs_do_not_stop_the_rest_and_a_second_batch_solves_only_what_chang
     assert len(list((tmp_path / "out/runs").glob("*.xlsx"))) == 1
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_the_templates_scenarios_each_give_a_run(tmp_path, batch):
     template.write_workbook(example_case().first_hours(48), tmp_path / "example.xlsm")
     code, runs, _ = batch(tmp_path / "ex*.xlsm", "--hours", 24, "--jobs", 1)
@@ -81,6 +82,7 @@ def test_file_names_are_distinct_and_stay_in_their_folder():
     assert all(re.fullmatch(r"run[^\\/:]{0,70}(?<![. ])", stem) for stem in stems)
 
 
+@pytest.mark.slow
 def test_a_crash_costs_only_its_own_job():
     jobs = [lambda number=number: number for number in range(1, 6)]
     results = dict(run_locally(halve_or_die, jobs, 2, threading.Event()))
@@ -111,6 +113,7 @@ def test_cancelling_prints_no_warning():
     assert (done.stdout, done.stderr) == ("0\n", "")
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_the_batch_although_a_worker_is_killed(tmp_path, batch):
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
     template.write_workbook(example_case().first_hours(400), tmp_path / "example.xlsx")
@@ -157,6 +160,7 @@ def test_a_cluster_finishes_the_batch_although_a_worker_is_killed(tmp_path, batc
     )
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_gap_and_time_limit_override_each_run_and_count_as_a_change(tmp_path, batch):
     book = study(tmp_path / "study.xlsx", time_limit=1e-9)
     assert batch(book, "--time-limit", 60)[0] == 0

@@ -8,6 +8,8 @@ from sdom_xl.batch.folder import KEPT
 from tests.builders import make_case, unit
 from tests.workbooks import build_workbook
 
+pytestmark = pytest.mark.usefixtures("without_workers")
+
 DEAR = ("Dear", "Balancing/Gas/Fuel price", "Set to", 30)
 SMALL = ("Small", "Balancing/Gas/Max capacity", "Set to", 200)
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 import xlwings as xw
@@ -42,8 +43,8 @@ def told(monkeypatch, tmp_path):
     return texts
 
 
-@pytest.fixture
-def path(tmp_path):
+@pytest.fixture(scope="session")
+def small_study(tmp_path_factory):
     # 400 MWh of gas at $10, unless the target asks for PV
     case = make_case(
         [100] * 4,
@@ -51,7 +52,14 @@ def path(tmp_path):
         balancing=[unit(fuel_price=10)],
         storage=[store(efficiency=0.25, power_capex=1, energy_capex=100, coupled=False)],
     )
-    write_workbook(case, tmp_path / "Côte & co=1.xlsm")
+    original = tmp_path_factory.mktemp("small") / "study.xlsm"
+    write_workbook(case, original)
+    return original
+
+
+@pytest.fixture
+def path(small_study, tmp_path):
+    shutil.copy(small_study, tmp_path / "Côte & co=1.xlsm")
     return tmp_path / "Côte & co=1.xlsm"
 
 

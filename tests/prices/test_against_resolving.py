@@ -98,6 +98,7 @@ def test_in_the_example_a_somewhat_larger_fall_does_build_it(table):
     assert costs[1] < solution.total_cost * (1 - 1e-6)
 
 
+@pytest.mark.slow
 def test_a_real_year_pays_for_what_it_builds(real_cases):
     """Worked out here from the hourly results alone, as a planner would in a sheet."""
     levers = [

@@ -12,13 +12,17 @@ KNOWN_TO = 1e-5
 HARD = {("california_gas", "730"), ("nordeste_trade", "8760")}
 
 
+def marks(row):
+    return [pytest.mark.slow] if int(row["hours"]) > 168 else []
+
+
 def known_answers():
     path = Path(os.environ.get("SDOM_CASES", ""), "expected.csv")
     if not path.is_file():
         return [pytest.param(None, id="no-cases")]
     with path.open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    return [pytest.param(row, id=f"{row['case']}-{row['hours']}") for row in rows]
+    return [pytest.param(row, id=f"{row['case']}-{row['hours']}", marks=marks(row)) for row in rows]
 
 
 @pytest.mark.parametrize("row", known_answers())

@@ -102,6 +102,7 @@ def test_sheets_arrive_and_all_else_survives(make):
     check_graft(make())
 
 
+@pytest.mark.slow
 def test_sheets_arrive_in_a_file_saved_by_libreoffice(soffice, tmp_path):
     (path := tmp_path / "mine.xlsx").write_bytes(planner_workbook())
     check_graft(saved_by_libreoffice(soffice, path))
@@ -139,6 +140,7 @@ def test_styles_stop_growing_when_openpyxl_saves_between_runs():
     assert sizes[2] == sizes[3] == sizes[4]
 
 
+@pytest.mark.slow
 def test_charts_do_not_depend_on_which_program_saved_the_host(soffice, tmp_path):
     def add_chart(book):
         sheet = book.add_worksheet("Report")
@@ -215,6 +217,7 @@ def test_macros_and_buttons_are_removed_but_comments_and_charts_stay(save):
     check_macros_are_removed(save(planner_workbook(macros=True)))
 
 
+@pytest.mark.slow
 def test_macros_are_removed_from_a_file_saved_by_libreoffice(soffice, tmp_path):
     (path := tmp_path / "mine.xlsm").write_bytes(planner_workbook(macros=True))
     check_macros_are_removed(saved_by_libreoffice(soffice, path, ".xlsm"))

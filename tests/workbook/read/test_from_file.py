@@ -1,5 +1,4 @@
 import re
-import subprocess
 
 import pytest
 import xlsxwriter
@@ -11,6 +10,7 @@ from sdom_xl.workbook.read.from_file import read_grids
 from sdom_xl.workbook.read.parser import read_case
 from tests.builders import make_case, unit
 from tests.packages import pack, read_parts
+from tests.planner_files import saved_by_libreoffice
 from tests.workbooks import build_workbook, write_workbook
 
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -80,14 +80,13 @@ def test_the_zero_that_xlsxwriter_saves_for_a_formula_is_no_result(tmp_path):
     assert grids(tmp_path / "a.xlsx")["Data"].rows == [[0, UncachedFormula()]]
 
 
+@pytest.mark.slow
 def test_reads_formulas_that_libreoffice_calculated(tmp_path, soffice):
     book = build_workbook(make_case([1]))
     book.create_sheet("Data").append(["=1-1", '=""', "=1/0", "=2+3"])
     book.save(tmp_path / "a.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", "saved", "a.xlsx"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
-    assert grids(tmp_path / "saved" / "a.xlsx")["Data"].rows == [[0, "", ErrorCell("#DIV/0!"), 5]]
+    (tmp_path / "saved.xlsx").write_bytes(saved_by_libreoffice(soffice, tmp_path / "a.xlsx"))
+    assert grids(tmp_path / "saved.xlsx")["Data"].rows == [[0, "", ErrorCell("#DIV/0!"), 5]]
 
 
 @pytest.mark.parametrize("small_bytes", [0, 10**6], ids=["skimmed", "parsed"])

@@ -166,6 +166,7 @@ write(solution, sys.argv[1])
 """
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("killed", [True, False], ids=["killed", "out of space"])
 def test_a_write_that_is_cut_off_leaves_the_original_whole(book, tmp_path, killed):

@@ -89,6 +89,7 @@ def test_result_sheets_are_recognised_after_openpyxl_saves_them(solution, tmp_pa
     assert package_faults(path) == []
 
 
+@pytest.mark.slow
 def test_libreoffice_reads_the_results_and_keeps_them_recognisable(solution, tmp_path, soffice):
     def point_at_results(book):
         book["Notes"]["H1"] = "=COUNT(Dispatch!A:A)"
