@@ -144,10 +144,7 @@ def _why_it_is_slow(case: Case) -> list[Message]:
 
 @contextmanager
 def _garbage_collector_paused() -> Iterator[None]:
-    """It would sift the model's million objects again and again, and find nothing.
-
-    Not Pyomo's PauseGC: importing that here would load Pyomo before `model/light_import.py` does.
-    """
+    """It would sift the model's million objects again and again, and find nothing."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,6 +1,5 @@
 """The SDOM formulation in Pyomo, one module per technology. Units are MW, MWh and $."""
 
-from sdom_xl.model import light_import  # noqa: F401  (must come before Pyomo)
 from sdom_xl.model.plan import read_plan
 from sdom_xl.model.system import build_model, empty_model
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,12 +29,16 @@ class ProfileSum(NamedExpressionData):
         self.profiles = profiles
         self.row = row
 
-    def __getattr__(self, name: str) -> Any:
-        # Pyomo keeps a named expression's content in the slot `_arg`, which is left empty here.
-        if name != "_arg":
-            raise AttributeError(name)
+    @property
+    def args(self) -> tuple[Any]:
         terms = zip(self.profiles.factors[self.row].tolist(), self.profiles.capacities, strict=True)
-        return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
+        return (LinearExpression([MonomialTermExpression(term) for term in terms if term[0]]),)
+
+    def __call__(self, exception: bool = True) -> Any:
+        return self.args[0](exception=exception)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> ProfileSum:
+        return ProfileSum(deepcopy(self.profiles, memo), self.row)
 
     def create_node_with_local_data(self, values: Sequence[Any], classtype: Any = None) -> Any:
         """Where Pyomo rewrites the terms, the plain sum takes this node's place."""

@@ -2,7 +2,8 @@
 
 Pyomo's own compiler walks one expression at a time. Here all the rows of a constraint are opened
 together, level by level, so that Python's work is done once for each kind of node and not for each node.
-A kind that is not listed is left to Pyomo.
+A kind that is not listed is left to Pyomo, and so is every expression when `in_bulk` is off.
+Only with `in_bulk` on are private attributes of Pyomo read.
 """
 
 from __future__ import annotations
@@ -59,14 +60,19 @@ def _identities(items: Iterable[Any]) -> NDArray[np.uintp]:
 class Columns:
     """The model's variables, numbered in the order given."""
 
-    def __init__(self, variables: Objects) -> None:
-        self.variables = variables
+    def __init__(self, components: list[Any], *, in_bulk: bool) -> None:
+        self.in_bulk = in_bulk
+        self.variables = variables = np.concatenate([self.members(variable) for variable in components])
         identities = _identities(variables)
         self._order = np.argsort(identities, kind="stable")
         self._identities = identities[self._order]
         self.is_fixed = each("fixed", variables, bool)
         self.fixed_value = np.zeros(len(variables))
         self.fixed_value[self.is_fixed] = [pyo.value(v) for v in variables[self.is_fixed]]
+
+    def members(self, component: Any) -> Objects:
+        # They were made in the order of the index, which the public `values` looks up one by one.
+        return objects((component._data if self.in_bulk else component).values())
 
     def numbers(self, variables: Iterable[Any]) -> Indices:
         wanted = _identities(variables)
@@ -76,13 +82,14 @@ class Columns:
         return self._order[places]
 
     def bounds(self) -> tuple[Array, Array]:
+        prefix = "_" if self.in_bulk else ""
         try:
-            lower, upper = (each(side, self.variables).astype(float) for side in ("_lb", "_ub"))
+            lower, upper = (each(prefix + side, self.variables).astype(float) for side in ("lb", "ub"))
         except (TypeError, ValueError):
             # Some bound is an expression.
             lower, upper = (each(side, self.variables).astype(float) for side in ("lb", "ub"))
         # An absent bound has become NaN, which fmax and fmin pass over.
-        for domain, places in grouped(each("_domain", self.variables)):
+        for domain, places in grouped(each(prefix + "domain", self.variables)):
             least, most = np.array(domain.bounds(), dtype=float)
             lower[places], upper[places] = np.fmax(lower[places], least), np.fmin(upper[places], most)
         return np.fmax(lower, -np.inf), np.fmin(upper, np.inf)
@@ -112,6 +119,8 @@ class Coefficients:
     def _reader(self, kind: type) -> Callable[[Objects, Indices, Array], Array]:
         if kind in NUMBERS:
             return lambda nodes, row, weight: nodes.astype(float)
+        if not self._columns.in_bulk:
+            return self._any_form
         if issubclass(kind, VarData):
             return lambda nodes, row, weight: self._enter(self._columns.numbers(nodes), row, weight)
         if kind is ProfileSum:

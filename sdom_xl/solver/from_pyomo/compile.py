@@ -6,7 +6,6 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,9 @@ from scipy import sparse
 from sdom_xl.solution import Array
 from sdom_xl.solver.disjunctions import Disjunctions
 from sdom_xl.solver.from_pyomo.coefficients import Coefficients, Columns, Objects, by_kind, each, objects
+from sdom_xl.solver.from_pyomo.hours import column_hours, row_hours
 from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
+from sdom_xl.solver.watch import log
 
 # In $/MWh: enough to end idle cycling of storage and idle flows on lines, too little to matter otherwise.
 _TIE_BREAK = 1e-4
@@ -62,8 +63,11 @@ class Compiled:
 def compile_model(model: Any, typical_power: float) -> Compiled:
     """Binary variables become continuous between their bounds."""
     with PauseGC():
+        in_bulk = _bulk_reading_works()
+        if not in_bulk:
+            log.info("The fast compiler does not fit this Pyomo release, so Pyomo's public one takes over")
         variables = list(model.component_objects(pyo.Var))
-        columns = Columns(np.concatenate([_members(variable) for variable in variables]))
+        columns = Columns(variables, in_bulk=in_bulk)
         program, row_spans = _program(model, variables, columns)
         disjunctions = _disjunctions(model.disjunctions, len(model.hours), columns.numbers)
         tie_breaks = np.zeros(len(program.cost))
@@ -74,6 +78,22 @@ def compile_model(model: Any, typical_power: float) -> Compiled:
     program, column_unit, row_scale = _scaled(program, power_unit)
     spans = _spans(variables, [len(variable) for variable in variables])
     return Compiled(program, disjunctions, power_unit, column_unit, spans, row_spans, row_scale, tie_breaks)
+
+
+def _bulk_reading_works() -> bool:
+    """Whether the private attributes of Pyomo still give the right matrices for a small model."""
+    model = pyo.ConcreteModel()
+    model.hours = pyo.RangeSet(2)
+    model.x = x = pyo.Var(model.hours, within=pyo.NonNegativeReals, bounds=lambda _, h: (2 * h - 3, 4))
+    model.cost = pyo.Objective(expr=x[1])
+    model.limit = pyo.Constraint(model.hours, rule=lambda _, h: 2 * (x[1] - 3 * x[2] + 1) <= 5 * h)
+    model.limit[1].deactivate()
+    try:
+        read, _ = _program(model, [x], Columns([x], in_bulk=True))
+    except Exception:
+        return False
+    found = np.r_[read.matrix.toarray().ravel(), read.row_upper, read.row_hour, read.lower, read.upper]
+    return bool(found.tolist() == [2, -6, 8, 1, 0, 1, 4, 4])
 
 
 def _spans(components: list[Any], sizes: list[int]) -> dict[str, slice]:
@@ -88,10 +108,10 @@ def _program(model: Any, variables: list[Any], columns: Columns) -> tuple[Progra
     offset = sense * cost.add(objects([objective.expr]), np.zeros(1, dtype=np.intp), sense)
 
     constraints = list(model.component_objects(pyo.Constraint, active=True))
-    matrices, row_lower, row_upper, row_hour = zip(*(_rows(c, columns) for c in constraints), strict=True)
+    column_hour = np.concatenate([column_hours(variable) for variable in variables])
+    parts = (_rows(constraint, columns, column_hour) for constraint in constraints)
+    matrices, row_lower, row_upper, row_hour = zip(*parts, strict=True)
     lower, upper = columns.bounds()
-    hours = len(model.hours)
-    column_hour = [np.arange(len(v)) % hours if _is_hourly(v) else np.full(len(v), WIDE) for v in variables]
     return Program(
         cost=cost.matrix().toarray()[0],
         offset=float(offset[0]),
@@ -101,15 +121,17 @@ def _program(model: Any, variables: list[Any], columns: Columns) -> tuple[Progra
         lower=lower,
         upper=upper,
         row_hour=np.concatenate(row_hour),
-        column_hour=np.concatenate(column_hour),
+        column_hour=column_hour,
     ), _spans(constraints, [len(rows) for rows in row_hour])
 
 
-def _rows(constraint: Any, columns: Columns) -> tuple[sparse.csr_array, Array, Array, Indices]:
+def _rows(
+    constraint: Any, columns: Columns, column_hour: Indices
+) -> tuple[sparse.csr_array, Array, Array, Indices]:
     """The matrix, bounds and hours of one constraint's rows, as Pyomo's mixed standard form has them."""
-    rows = _members(constraint)
-    rows = rows[each("_active", rows, bool)]
-    lower, left, right, upper = _sides(rows)
+    rows = columns.members(constraint)
+    rows = rows[each("active", rows, bool)]
+    lower, left, right, upper = _sides(rows, columns.in_bulk)
     terms, number, ones = Coefficients(columns, len(rows)), np.arange(len(rows)), np.ones(len(rows))
     constant = terms.add(left, number, ones) - terms.add(right, number, -ones)
     matrix = terms.matrix()
@@ -123,16 +145,17 @@ def _rows(constraint: Any, columns: Columns) -> tuple[sparse.csr_array, Array, A
     kept, is_lower = np.nonzero(has_side & ~is_empty[:, None])
     row_lower = np.where(is_lower | (lower == upper)[kept], (lower - constant)[kept], -np.inf)
     row_upper = np.where(is_lower, np.inf, (upper - constant)[kept])
-    return matrix[kept], row_lower, row_upper, _row_hours(constraint, rows)[kept]
+    indices = each("_index", rows) if columns.in_bulk else objects(row.index() for row in rows)
+    return matrix[kept], row_lower, row_upper, row_hours(constraint, indices, matrix, column_hour)[kept]
 
 
-def _sides(rows: Objects) -> tuple[Array, Objects, Objects, Array]:
+def _sides(rows: Objects, in_bulk: bool) -> tuple[Array, Objects, Objects, Array]:
     """Each row as lower ≤ left - right ≤ upper."""
     lower, upper = np.zeros(len(rows)), np.zeros(len(rows))
     left, right = np.zeros(len(rows), dtype=object), np.zeros(len(rows), dtype=object)
-    relations = each("_expr", rows)
+    relations = each("expr", rows)
     for kind, places in by_kind(relations):
-        if kind in (EqualityExpression, InequalityExpression):
+        if in_bulk and kind in (EqualityExpression, InequalityExpression):
             pairs = itertools.chain.from_iterable(each("args", relations[places]))
             first, second = objects(pairs).reshape(-1, 2).T
             left[places], right[places] = first, second
@@ -140,10 +163,10 @@ def _sides(rows: Objects) -> tuple[Array, Objects, Objects, Array]:
                 lower[places] = -np.inf
             # A constant side becomes the bound.
             is_limit = _is_constant(second)
-            turned = places[_is_constant(first) & ~is_limit]
-            left[turned], right[turned] = right[turned], left[turned]
-            lower[turned], upper[turned] = 0.0, -lower[turned]
-            limited = np.concatenate([places[is_limit], turned])
+            swapped = places[_is_constant(first) & ~is_limit]
+            left[swapped], right[swapped] = right[swapped], left[swapped]
+            lower[swapped], upper[swapped] = 0.0, -lower[swapped]
+            limited = np.concatenate([places[is_limit], swapped])
             limit = np.fromiter(map(pyo.value, right[limited]), dtype=float)
             for bound in (lower, upper):
                 bound[limited] = np.where(np.isinf(bound[limited]), bound[limited], limit)
@@ -160,22 +183,6 @@ def _is_constant(nodes: Objects) -> Mask:
     for _, places in by_kind(nodes):
         constant[places] = not is_potentially_variable(nodes[places[0]])
     return constant
-
-
-def _row_hours(constraint: Any, rows: Objects) -> Indices:
-    if not _is_hourly(constraint):
-        return np.full(len(rows), WIDE)
-    indices = each("_index", rows)
-    return np.fromiter(map(itemgetter(-1), indices) if constraint.dim() != 1 else indices, dtype=np.intp) - 1
-
-
-def _members(component: Any) -> Objects:
-    # They were made in the order of the index, which `values` would look up one by one.
-    return objects(component._data.values())
-
-
-def _is_hourly(component: Any) -> bool:
-    return component.is_indexed() and list(component.index_set().subsets())[-1] is component.model().hours
 
 
 def _disjunctions(rules: list[Any], hours: int, numbers: Callable[[Iterable[Any]], Indices]) -> Disjunctions:

@@ -1,8 +1,6 @@
 """The compiler gives exactly the matrices that Pyomo's own does."""
 
 import gc
-import subprocess
-import sys
 
 import numpy as np
 import pyomo.core as pyo
@@ -20,6 +18,16 @@ from sdom_xl.solver.from_pyomo import compile as compiler
 from sdom_xl.solver.program import WIDE
 from tests.builders import make_case, site, store, unit
 from tests.random_cases import random_case
+
+
+@pytest.fixture
+def in_bulk():
+    return True
+
+
+@pytest.fixture(autouse=True)
+def chosen_compiler(in_bulk, monkeypatch):
+    monkeypatch.setattr(compiler, "_bulk_reading_works", lambda: in_bulk)
 
 
 @pytest.fixture(autouse=True)
@@ -71,6 +79,7 @@ def test_random_cases(seed, relaxed):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("in_bulk", [True, False])
 def test_fixed_capacities_and_flows_become_constants(seed):
     """Pyomo adds constants up in another order, so these numbers are ones whose sums need no rounding."""
     random = np.random.RandomState(seed)
@@ -136,12 +145,14 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("in_bulk", [True, False])
 def test_forms_that_the_model_does_not_use(form):
     model = small_model()
     model.rule = pyo.Constraint(rule=FORMS[form])
     assert_same_as_pyomo(model)
 
 
+@pytest.mark.parametrize("in_bulk", [True, False])
 def test_deactivated_rows_are_left_out():
     model = small_model()
     model.rule = pyo.Constraint(expr=model.y <= 1)
@@ -159,6 +170,7 @@ def test_deactivated_rows_are_left_out():
     ],
     ids=["not linear", "another model's variable", "never holds"],
 )
+@pytest.mark.parametrize("in_bulk", [True, False])
 def test_a_row_that_has_no_matrix_form_is_refused(rule, error):
     model = small_model()
     model.rule = pyo.Constraint(rule=rule)
@@ -180,17 +192,3 @@ def test_an_emptied_model_has_freed_its_variables_and_still_reads_a_plan():
         empty_model(model)
         assert live_variables() == before
     np.testing.assert_equal(vars(read_plan(model, case, values)), vars(expected))
-
-
-def test_compiling_loads_neither_statistics_nor_writers():
-    script = """
-import sys
-from sdom_xl.example.study import example_case
-from sdom_xl.model import build_model
-from sdom_xl.solver.from_pyomo.compile import compile_model
-compile_model(build_model(example_case(), relaxed=True), 1.0)
-assert not {"scipy.stats", "pyomo.repn"} & sys.modules.keys()
-from pyomo.common.dependencies import scipy
-assert scipy.stats.norm.cdf(0) == 0.5
-"""
-    subprocess.run([sys.executable, "-c", script], check=True)
