@@ -1,4 +1,4 @@
-"""What can be proved about the optimum without solving: a box that holds it, and a floor under its cost."""
+"""What can be proved about the optimum without solving: a box around it, and a lower bound on its cost."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Box:
 
 
 def dual_bound(program: Program, duals: Array, box: Box) -> tuple[float, Array]:
-    """A floor under the cost of every feasible point in the box, and the reduced costs that give it.
+    """A lower bound on the cost of every feasible point in the box, and the reduced costs that give it.
 
     This is the Lagrangian bound, which holds for any duals at all: poor ones only make it low.
     """
@@ -37,26 +37,26 @@ def dual_bound(program: Program, duals: Array, box: Box) -> tuple[float, Array]:
 
 
 def proves_infeasible(program: Program, duals: Array | None, box: Box) -> bool:
-    """Whether the duals show that even a cost of nothing has a floor above zero."""
+    """Whether the duals are a Farkas certificate: with zero costs, they give a lower bound above zero."""
     if duals is None or not np.isfinite(duals).all() or not duals.any():
         return False
-    free = program.but(cost=np.zeros(len(program.cost)), offset=0.0)
+    costless = program.but(cost=np.zeros(len(program.cost)), offset=0.0)
     inside = Box(np.maximum(box.lower, program.lower), np.minimum(box.upper, program.upper))
-    return dual_bound(free, duals / np.abs(duals).max(), inside)[0] > TOLERANCE
+    return dual_bound(costless, duals / np.abs(duals).max(), inside)[0] > TOLERANCE
 
 
-def within_budget(box: Box, slopes: Array, budget: float) -> Box:
+def within_budget(box: Box, reduced_costs: Array, budget: float) -> Box:
     """Shrink the box where moving one column from its cheapest end would cost more than `budget`."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        reach = max(budget, 0.0) / np.abs(slopes) + _MARGIN
+        reach = max(budget, 0.0) / np.abs(reduced_costs) + _MARGIN
     return Box(
-        np.where(slopes < 0, np.maximum(box.lower, box.upper - reach), box.lower),
-        np.where(slopes > 0, np.minimum(box.upper, box.lower + reach), box.upper),
+        np.where(reduced_costs < 0, np.maximum(box.lower, box.upper - reach), box.lower),
+        np.where(reduced_costs > 0, np.minimum(box.upper, box.lower + reach), box.upper),
     )
 
 
 class Propagator:
-    """Passes bounds from column to column through the rows and the either-or rules."""
+    """Passes bounds from column to column through the rows and the disjunctions."""
 
     def __init__(self, program: Program, disjunctions: Disjunctions) -> None:
         self._disjunctions = disjunctions
@@ -65,17 +65,17 @@ class Propagator:
         self._limit = np.r_[program.row_upper[at_most], -program.row_lower[at_least]]
         self._positive, self._negative = rows.maximum(0), rows.minimum(0)
 
-        # An hourly row says little about the capacities in it, and those entries are the bulk.
+        # Capacities are not tightened from hourly rows, which gains little and takes most of the time.
         row = entry_rows(rows)
         hour = np.r_[program.row_hour[at_most], program.row_hour[at_least]]
-        telling = (program.column_hour[rows.indices] != WIDE) | (hour[row] == WIDE)
-        self._caps, self._floors = (
+        useful = (program.column_hour[rows.indices] != WIDE) | (hour[row] == WIDE)
+        self._upper_entries, self._lower_entries = (
             (row[entries], rows.indices[entries].astype(np.intp), np.abs(rows.data[entries]))
-            for entries in (telling & (rows.data > 0), telling & (rows.data < 0))
+            for entries in (useful & (rows.data > 0), useful & (rows.data < 0))
         )
 
-        # While a column is in use, its opposites in the same row are zero and leave it no room.
-        row, column, _ = self._caps
+        # While a column is in use, its opposites in the same row are zero and leave it no extra slack.
+        row, column, _ = self._upper_entries
         pairs = disjunctions.opposites(len(program.cost))[column].tocoo()
         sizes = -self._negative[row[pairs.row], pairs.col] if pairs.nnz else pairs.data
         self._opposed = sparse.csr_array((sizes, (pairs.row, pairs.col)), pairs.shape)
@@ -85,15 +85,15 @@ class Propagator:
         lower, upper = box.lower.copy(), box.upper.copy()
         for _ in range(passes):
             with np.errstate(invalid="ignore"):
-                room = self._limit - self._positive @ lower - self._negative @ upper
-                row, column, size = self._caps
-                own_room = room[row] - self._opposed @ upper
-                caps = lower[column] + np.maximum(own_room, 0.0) / size
-                row, raised, size = self._floors
-                floors = upper[raised] - np.maximum(room[row], 0.0) / size
+                slack = self._limit - self._positive @ lower - self._negative @ upper
+                row, column, size = self._upper_entries
+                own_slack = slack[row] - self._opposed @ upper
+                new_upper = lower[column] + np.maximum(own_slack, 0.0) / size
+                row, raised, size = self._lower_entries
+                new_lower = upper[raised] - np.maximum(slack[row], 0.0) / size
             # fmin and fmax pass over the NaN that an infinite bound leaves.
-            np.fmin.at(upper, column, caps * (1 + _MARGIN))
-            np.fmax.at(lower, raised, floors - _MARGIN * (1 + np.abs(floors)))
+            np.fmin.at(upper, column, new_upper * (1 + _MARGIN))
+            np.fmax.at(lower, raised, new_lower - _MARGIN * (1 + np.abs(new_lower)))
             in_use = [self._disjunctions.largest(lower, side) > ZERO_TOLERANCE for side in (1, -1)]
             upper = self._disjunctions.close(upper, in_use[0].astype(np.intp) - in_use[1])
             lower = np.minimum(lower, upper)

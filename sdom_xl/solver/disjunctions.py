@@ -1,4 +1,4 @@
-"""The model's binaries as either-or rules: in each disjunction, the columns of one side must all be zero."""
+"""The model's binaries as disjunctions: in each, the columns of one of two sides must all be zero."""
 
 from __future__ import annotations
 
@@ -13,31 +13,31 @@ from sdom_xl.solver.program import Indices, Mask, Program
 
 # A flow below this, in units of typical demand, is not using its side.
 ZERO_TOLERANCE = 1e-7
-# One below this may be an interior point's dust.
+# A flow below this may be only the inaccuracy of an interior-point solution.
 INTERIOR_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Disjunctions:
-    """Switch number chain × hours + hour is one hour of one chain, such as one storage technology.
+    """Disjunction number group × hours + hour is one hour of one group, such as one storage technology.
 
     The other arrays have an entry for each member column. `side` is +1 or -1; a direction is the side
     that stays open, or 0 while both do.
     """
 
-    chains: int
+    groups: int
     hours: int
     column: Indices
     disjunction: Indices
     side: Indices
     weight: Array
     is_sign: Mask
-    # For a chain whose sides are rated apart, the columns of its two ratings
+    # For a group whose sides are rated apart, the columns of its two ratings
     ratings: Mapping[int, Indices] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
-        return self.chains * self.hours
+        return self.groups * self.hours
 
     def largest(self, values: Array, side: int) -> Array:
         """For each disjunction, the largest of the column `values` on one side."""
@@ -53,7 +53,7 @@ class Disjunctions:
         return np.minimum(self.largest(upper, 1), self.largest(upper, -1)) > 0
 
     def net_flow(self, x: Array) -> Array:
-        """Positive where `x` leans to side +1, negative where it leans to side -1."""
+        """For each disjunction, the weighted flow on side +1 less that on side -1."""
         return np.bincount(self.disjunction, self.side * self.weight * x[self.column], self.count).astype(
             float
         )
@@ -82,7 +82,7 @@ class Disjunctions:
         usable[self.column[chosen[self.disjunction]]] = True
         pairs = sparse.triu(self.opposites(len(upper)), format="coo")
         columns = np.c_[pairs.row, pairs.col][usable[pairs.row] & usable[pairs.col]]
-        # A very lopsided row cuts off little, and costs digits.
+        # A row with very unequal coefficients cuts off little, and is badly conditioned.
         columns = columns[upper[columns].min(axis=1) > 1e-3 * upper[columns].max(axis=1)]
         limit = upper[columns].min(axis=1)
         hour = np.zeros(len(upper), dtype=np.intp)

@@ -135,8 +135,8 @@ def _run(name: str, solver: Any, model: Any, watch: Watch) -> Any:
     return outcome.result()
 
 
-def _signal_children(spared: set[psutil.Process], number: int) -> None:
-    for child in set(psutil.Process().children()) - spared:
+def _signal_children(excluded: set[psutil.Process], number: int) -> None:
+    for child in set(psutil.Process().children()) - excluded:
         with contextlib.suppress(psutil.Error):
             child.send_signal(number)
 

@@ -82,7 +82,7 @@ def solve_with(
         return Answer("stopped")
     status, solution = highs.getModelStatus(), highs.getSolution()
     x, duals = np.array(solution.col_value) / power_scale, np.array(solution.row_dual)
-    # HiPO can end as "unknown" both a hair from the optimum and far from it.
+    # HiPO can end as "unknown" both very near the optimum and far from it.
     info: Any = highs.getInfo()
     close = info.valid and solution.dual_valid and 0 <= info.primal_dual_objective_error <= 1e-7
     if status == Status.kOptimal or close:
@@ -98,7 +98,7 @@ def solve_with(
 
 
 def _rescaled(program: Program, power_scale: float) -> tuple[Program, Array]:
-    """With sums in place of means. HiPO stalls on some real studies this way, and on others without it."""
+    """Scale long rows as sums, not means. HiPO stalls on some studies with this, on others without."""
     matrix, row = program.matrix, entry_rows(program.matrix)
     largest = np.zeros(matrix.shape[0])
     hourly = (program.row_hour[row] == WIDE) & (program.column_hour[matrix.indices] != WIDE)
@@ -140,7 +140,7 @@ def solve_milp(
         nonlocal bound
         bound = event.data_out.mip_dual_bound
 
-    # HiGHS's thread only takes notes; the caller's thread acts on them.
+    # HiGHS's thread only records points and bounds; the caller's thread acts on them.
     def pass_on() -> bool:
         while points:
             found(points.pop(0))

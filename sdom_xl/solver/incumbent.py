@@ -9,7 +9,7 @@ from sdom_xl.solver.from_pyomo.compile import Compiled
 from sdom_xl.solver.program import TOLERANCE, WIDE, Program
 from sdom_xl.solver.watch import Watch
 
-# A gap below this is rounding, and counts as none.
+# A gap below this is rounding, and counts as zero.
 SMALLEST_GAP = 1e-7
 
 
@@ -41,7 +41,7 @@ class Incumbent:
 
     def offer(self, point: Array, *, preferred: bool = False) -> bool:
         """Keep the point if it is a plan and the cheapest yet; a `preferred` one wins a tie too."""
-        x = self._cleaned(point)
+        x = self._rounded(point)
         if x is None:
             return False
         cost = self.compiled.program.objective(x)
@@ -55,20 +55,26 @@ class Incumbent:
             self._bound = bound
             self._report()
 
-    def _cleaned(self, point: Array) -> Array | None:
+    def _rounded(self, point: Array) -> Array | None:
         """The point with one side of every disjunction at zero and near-bound values snapped, if feasible."""
         program, disjunctions = self.compiled.program, self.compiled.disjunctions
         x = disjunctions.close(
             point, np.where(disjunctions.largest(point, 1) > disjunctions.largest(point, -1), 1, -1)
         )
         x = _without_idle_capacity(program, x)
-        for dust in (1e-6, 1e-7, 1e-8, 1e-10):
-            swept = np.where(x - program.lower < dust, program.lower, x)
-            swept = self.compiled.rounded(np.where(program.upper - swept < dust, program.upper, swept))
-            drift = abs(program.objective(swept) - program.objective(x))
-            harmless = dust < 1e-8 or drift <= SMALLEST_GAP / 4 * abs(program.objective(x))
-            if harmless and program.violation(swept) <= TOLERANCE and not disjunctions.broken(swept).any():
-                return swept
+        for tolerance in (1e-6, 1e-7, 1e-8, 1e-10):
+            snapped = np.where(x - program.lower < tolerance, program.lower, x)
+            snapped = self.compiled.rounded(
+                np.where(program.upper - snapped < tolerance, program.upper, snapped)
+            )
+            drift = abs(program.objective(snapped) - program.objective(x))
+            harmless = tolerance < 1e-8 or drift <= SMALLEST_GAP / 4 * abs(program.objective(x))
+            if (
+                harmless
+                and program.violation(snapped) <= TOLERANCE
+                and not disjunctions.broken(snapped).any()
+            ):
+                return snapped
         return None
 
     def _report(self) -> None:
@@ -78,7 +84,7 @@ class Incumbent:
 
 
 def _without_idle_capacity(program: Program, point: Array) -> Array:
-    """Lower each capacity that costs nothing to what the plan uses; a solver may leave it anywhere."""
+    """Lower each zero-cost capacity to what the plan uses; a solver may leave it anywhere."""
     x = point.copy()
     free = np.flatnonzero((program.column_hour == WIDE) & (program.cost == 0) & (x > program.lower))
     entries, activity = program.matrix[:, free].tocsc(), program.matrix @ x
@@ -86,7 +92,7 @@ def _without_idle_capacity(program: Program, point: Array) -> Array:
         span = slice(*entries.indptr[place : place + 2])
         rows, sizes = entries.indices[span], entries.data[span]
         limits = np.where(sizes > 0, program.row_lower[rows], program.row_upper[rows])
-        spare = max(((activity[rows] - limits) / sizes).min(initial=x[column] - program.lower[column]), 0.0)
-        x[column] -= spare
-        activity[rows] -= spare * sizes
+        unused = max(((activity[rows] - limits) / sizes).min(initial=x[column] - program.lower[column]), 0.0)
+        x[column] -= unused
+        activity[rows] -= unused * sizes
     return x

@@ -71,7 +71,7 @@ class Program:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """What a method made of a linear program. Its caller checks the numbers, whatever the status."""
+    """A method's result for a linear program. Its caller checks the numbers, whatever the status."""
 
     status: Literal["solved", "infeasible", "stopped", "failed"]
     x: Array | None = None

@@ -16,40 +16,40 @@ from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, Disjunctions
 from sdom_xl.solver.program import WIDE, Indices, Program
 
 AT_MOST, AT_LEAST = 1, -1
-# The ratio that the ratings of a chain are held to, by chain and by AT_MOST or AT_LEAST
+# The limits on the ratio of a group's ratings, by group and by AT_MOST or AT_LEAST
 Ratios = Mapping[tuple[int, int], float]
 
 
-def split_by_ratio(held: Ratios, disjunctions: Disjunctions, x: Array, best: Array | None) -> list[Ratios]:
-    """Two ranges that hold every plan of `held` between them and both exclude `x`; none if there are no such.
+def split_by_ratio(limits: Ratios, disjunctions: Disjunctions, x: Array, best: Array | None) -> list[Ratios]:
+    """Split the range `limits` into two that both exclude `x`. The list is empty if no split does.
 
     They meet at the ratio of the `best` plan if that will do, since each is exact at its ends.
     """
     worst, choice = INTERIOR_TOLERANCE, None
-    for chain in disjunctions.ratings:
-        ratio = _ratio(disjunctions, chain, x)
-        if ratio and (excess := _excess(disjunctions, chain, x, ratio)) > worst:
-            worst, choice = excess, (chain, ratio)
+    for group in disjunctions.ratings:
+        ratio = _ratio(disjunctions, group, x)
+        if ratio and (excess := _excess(disjunctions, group, x, ratio)) > worst:
+            worst, choice = excess, (group, ratio)
     if choice is None:
         return []
-    chain, ratio = choice
-    meeting = None if best is None else _ratio(disjunctions, chain, best)
-    least, most = held.get((chain, AT_LEAST), 0.0), held.get((chain, AT_MOST), np.inf)
+    group, ratio = choice
+    best_ratio = None if best is None else _ratio(disjunctions, group, best)
+    least, most = limits.get((group, AT_LEAST), 0.0), limits.get((group, AT_MOST), np.inf)
     if (
-        meeting
-        and 1.03 * least < meeting < most / 1.03
-        and _excess(disjunctions, chain, x, meeting) > worst / 4
+        best_ratio
+        and 1.03 * least < best_ratio < most / 1.03
+        and _excess(disjunctions, group, x, best_ratio) > worst / 4
     ):
-        ratio = meeting
-    return [{**held, (chain, side): ratio} for side in (AT_MOST, AT_LEAST)]
+        ratio = best_ratio
+    return [{**limits, (group, side): ratio} for side in (AT_MOST, AT_LEAST)]
 
 
-def held_to(ratios: Ratios, program: Program, disjunctions: Disjunctions) -> Program:
+def with_ratio_limits(ratios: Ratios, program: Program, disjunctions: Disjunctions) -> Program:
     hours, width = np.arange(disjunctions.hours), len(program.cost)
-    for (chain, side), ratio in ratios.items():
-        first, second = disjunctions.ratings[chain]
+    for (group, side), ratio in ratios.items():
+        first, second = disjunctions.ratings[group]
         rating, size = (second, ratio) if side == AT_MOST else (first, 1.0)
-        columns = np.c_[*_flows(disjunctions, chain), np.full(len(hours), rating)].ravel()
+        columns = np.c_[*_flows(disjunctions, group), np.full(len(hours), rating)].ravel()
         shared = sparse.csr_array(
             (np.tile([1.0, ratio, -size], len(hours)), (hours.repeat(3), columns)), (len(hours), width)
         )
@@ -59,18 +59,18 @@ def held_to(ratios: Ratios, program: Program, disjunctions: Disjunctions) -> Pro
     return program
 
 
-def _flows(disjunctions: Disjunctions, chain: int) -> list[Indices]:
-    own = disjunctions.disjunction // disjunctions.hours == chain
+def _flows(disjunctions: Disjunctions, group: int) -> list[Indices]:
+    own = disjunctions.disjunction // disjunctions.hours == group
     return [disjunctions.column[own & (disjunctions.side == side)] for side in (1, -1)]
 
 
-def _ratio(disjunctions: Disjunctions, chain: int, x: Array) -> float | None:
-    first, second = x[disjunctions.ratings[chain]].tolist()
+def _ratio(disjunctions: Disjunctions, group: int, x: Array) -> float | None:
+    first, second = x[disjunctions.ratings[group]].tolist()
     return first / second if min(first, second) > INTERIOR_TOLERANCE and 1e-2 < first / second < 1e2 else None
 
 
-def _excess(disjunctions: Disjunctions, chain: int, x: Array, ratio: float) -> float:
+def _excess(disjunctions: Disjunctions, group: int, x: Array, ratio: float) -> float:
     """By how much `x` breaks the rows of the range that it would fall in."""
-    (a, b), (first, second) = _flows(disjunctions, chain), x[disjunctions.ratings[chain]]
+    (a, b), (first, second) = _flows(disjunctions, group), x[disjunctions.ratings[group]]
     used = (x[a] + ratio * x[b]) / max(first, ratio * second)
     return float(np.maximum(used - 1.001, 0.0).sum() * min(first, second))

@@ -10,12 +10,12 @@ from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Answer, Mask, Program
-from sdom_xl.solver.ratings import Ratios, held_to, split_by_ratio
+from sdom_xl.solver.ratings import Ratios, split_by_ratio, with_ratio_limits
 from sdom_xl.solver.repair import Repair
 from sdom_xl.solver.watch import Watch, log
 
-# The splits that may go by without closing a tenth of the gap. Over many hours, branching is no way out.
-_IDLE_SPLITS, _IDLE_SPLITS_WHEN_LONG, _LONG_HOURS = 3, 8, 2000
+# How many splits may fail to close a tenth of the gap. Long horizons branch slowly, so get more.
+_STALLED_SPLITS, _STALLED_SPLITS_WHEN_LONG, _LONG_HOURS = 3, 8, 2000
 
 
 class Search:
@@ -41,7 +41,7 @@ class Search:
             self.repair.round(self.relaxation, self.relaxed)
             if not self.finished:
                 self.watch.begin("Closing the gap")
-                self._settle_signs()
+                self._fix_signs()
                 self._polish(self.relaxation, self.relaxed)
                 self._split_ratings()
         if not self.finished:
@@ -52,10 +52,10 @@ class Search:
         """Only the first two steps, with no proof."""
         if self._relax(self.program):
             self.repair.round(self.relaxation, self.relaxed)
-            self._turn()
+            self._improve()
 
     def _prove(self, bound: float) -> bool:
-        """Take a bound on the plans in the box."""
+        """Record a lower bound on the plans in the box. True if that proves the gap."""
         if bound == self.cutoff == np.inf:
             self.incumbent.infeasible = self.incumbent.x is None
         else:
@@ -78,19 +78,19 @@ class Search:
             self.relaxation, self.relaxed = program, answer
         return answer.x is not None
 
-    def _broken_chains(self, x: Array | None) -> Mask:
+    def _broken_groups(self, x: Array | None) -> Mask:
         if x is None:
-            return np.ones(self.disjunctions.chains, dtype=bool)
+            return np.ones(self.disjunctions.groups, dtype=bool)
         return (
             self.disjunctions.broken(x, INTERIOR_TOLERANCE).reshape(-1, self.disjunctions.hours).sum(axis=1)
             > 0
         )
 
-    def _undecided(self, chains: Mask) -> Mask:
-        return np.repeat(chains, self.disjunctions.hours) & self.disjunctions.undecided(self.box.upper)
+    def _undecided(self, groups: Mask) -> Mask:
+        return np.repeat(groups, self.disjunctions.hours) & self.disjunctions.undecided(self.box.upper)
 
     def _narrowed(self) -> Program:
-        """The program, less the capacities that cannot beat the best plan and the sides that this closes."""
+        """The program, less the capacities that cannot beat the incumbent and the sides that this closes."""
         program = self.program
         if self.incumbent.x is not None:
             # Plans that are cheaper by less than the gap asked for need not be ruled out.
@@ -101,9 +101,9 @@ class Search:
                 (self.relaxation, self.relaxed.duals),
             ):
                 if duals is not None:
-                    floor, slopes = dual_bound(priced, duals, self.box)
+                    lower_bound, reduced_costs = dual_bound(priced, duals, self.box)
                     self.box = self.propagator.tighten(
-                        within_budget(self.box, slopes, self.cutoff - floor), passes=2
+                        within_budget(self.box, reduced_costs, self.cutoff - lower_bound), passes=2
                     )
         # The box's other bounds follow from these, and stating them would only slow the solve.
         wide, box = program.column_hour == WIDE, self.box
@@ -112,16 +112,16 @@ class Search:
             upper=np.where(wide | (box.upper <= 0), box.upper, program.upper),
         )
 
-    def _settle_signs(self) -> None:
-        """Narrower capacities settle more hours' signs, which raises the bound, which narrows them more."""
-        signs = np.zeros(self.disjunctions.chains, dtype=bool)
+    def _fix_signs(self) -> None:
+        """Tighter capacity bounds fix more hours' signs, which raises the bound and tightens them again."""
+        signs = np.zeros(self.disjunctions.groups, dtype=bool)
         signs[self.disjunctions.disjunction[self.disjunctions.is_sign] // self.disjunctions.hours] = True
-        chains = signs & self._broken_chains(self.relaxed.x)
-        while chains.any() and not self.finished:
+        groups = signs & self._broken_groups(self.relaxed.x)
+        while groups.any() and not self.finished:
             before = self.incumbent.bound
             narrowed = self._narrowed()
             if not self._relax(
-                narrowed.with_rows(*self.disjunctions.cuts(self.box.upper, self._undecided(chains)))
+                narrowed.with_rows(*self.disjunctions.cuts(self.box.upper, self._undecided(groups)))
             ):
                 return
             self.repair.round(self.relaxation, self.relaxed)
@@ -129,17 +129,17 @@ class Search:
                 self.incumbent.cost - before
             ):
                 return
-            # A small miss is closed more cheaply from the plan's side.
+            # A gap that is only a little too wide is closed more cheaply by a better plan.
             if self.incumbent.gap < 1.5 * self.incumbent.wanted_gap:
-                self._turn()
+                self._improve()
 
     def _polish(self, relaxation: Program, relaxed: Answer) -> None:
         if not self.finished:
             self.repair.round(relaxation, relaxed, alternating=True)
-        self._turn()
+        self._improve()
 
-    def _turn(self) -> None:
-        while not self.finished and self.repair.turn():
+    def _improve(self) -> None:
+        while not self.finished and self.repair.improve():
             pass
 
     def _split_ratings(self) -> None:
@@ -147,42 +147,44 @@ class Search:
         incumbent, whole = self.incumbent, self.relaxation
         leaves: list[tuple[float, Ratios, Answer]] = [(incumbent.bound, {}, self.relaxed)]
         bounds, polish_after = [incumbent.bound], 0
-        patience = _IDLE_SPLITS_WHEN_LONG if self.program.hours > _LONG_HOURS else _IDLE_SPLITS
+        patience = _STALLED_SPLITS_WHEN_LONG if self.program.hours > _LONG_HOURS else _STALLED_SPLITS
         while not self.finished:
-            floor, ratios, answer = leaves.pop(0)
+            lower_bound, ratios, answer = leaves.pop(0)
             halves = (
                 [] if answer.x is None else split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
             )
             if not halves:
                 return
             for half in halves:
-                bound, solved = self._bounded(held_to(half, whole, self.disjunctions), Answer("failed"))
-                leaves.append((max(bound, floor), half, solved))
+                bound, solved = self._bounded(
+                    with_ratio_limits(half, whole, self.disjunctions), Answer("failed")
+                )
+                leaves.append((max(bound, lower_bound), half, solved))
             leaves.sort(key=lambda leaf: leaf[0])
-            floor, ratios, answer = leaves[0]
-            self._prove(floor)
+            lower_bound, ratios, answer = leaves[0]
+            self._prove(lower_bound)
             bounds.append(incumbent.bound)
             log.info("No plan costs less than %.9g", incumbent.bound * incumbent.compiled.power_unit)
             if answer.x is not None and len(bounds) > polish_after:
                 before = incumbent.cost
-                self._polish(held_to(ratios, whole, self.disjunctions), answer)
+                self._polish(with_ratio_limits(ratios, whole, self.disjunctions), answer)
                 if before - incumbent.cost < 0.1 * (before - incumbent.bound):
                     polish_after = 2 * len(bounds)
-            # A split that does not pay often makes a later one pay, but not for long.
+            # A split that gains little often prepares one that gains more, so a few are allowed.
             if len(bounds) > patience:
                 before = bounds[-patience - 1]
                 if incumbent.bound - before <= 0.1 * (incumbent.cost - before):
                     return
 
     def _branch(self) -> None:
-        """Give binaries to the chains that the relaxation breaks, and to more if the answer breaks those."""
+        """Give binaries to the groups that the relaxation breaks, and to more if the answer breaks those."""
         disjunctions, incumbent, columns = self.disjunctions, self.incumbent, len(self.program.cost)
-        chains = np.zeros(disjunctions.chains, dtype=bool)
+        groups = np.zeros(disjunctions.groups, dtype=bool)
         x = self.relaxed.x
         while not self.finished:
-            more = self._broken_chains(x) & ~chains
-            chains |= more if more.any() else True
-            narrowed, chosen = self._narrowed(), self._undecided(chains)
+            more = self._broken_groups(x) & ~groups
+            groups |= more if more.any() else True
+            narrowed, chosen = self._narrowed(), self._undecided(groups)
             answer = self.linear.branch(
                 disjunctions.with_binaries(narrowed, self.box.upper, chosen),
                 int(chosen.sum()),
@@ -199,5 +201,5 @@ class Search:
                 return
             x = answer.x[:columns]
             self.repair.complete(x)
-            if chains.all():
+            if groups.all():
                 return

@@ -75,9 +75,9 @@ def test_a_wide_band_is_solved_in_blocks(width):
     assert lower @ forward(band, np.asfortranarray(c)) == pytest.approx(c, abs=1e-12)
 
 
-@pytest.mark.parametrize("dust", [1e-300, 1e-16, 1e-13, 1e-11, 1e-10, 1e-9, 1e-7])
-def test_dust_in_a_profile_does_not_decide_a_capacity(dust):
-    pv = site(profile=[1, dust] * 20, capex=100, max_capacity=300)
+@pytest.mark.parametrize("tiny", [1e-300, 1e-16, 1e-13, 1e-11, 1e-10, 1e-9, 1e-7])
+def test_a_tiny_value_in_a_profile_does_not_decide_a_capacity(tiny):
+    pv = site(profile=[1, tiny] * 20, capex=100, max_capacity=300)
     program, box = relaxation(make_case([64] * 40, pv=[pv], balancing=[unit(fuel_price=10)]))
     answer = banded.solve_lp(program, Watch())
     # 64 MW of PV at 100, and gas at 10 for the 20 nights. The program counts in units of 64 MW.
@@ -102,7 +102,7 @@ def test_many_zones_stay_on_the_banded_method():
     assert program.objective(answer.x) == pytest.approx(program.objective(exact.x), rel=1e-6)
 
 
-def test_many_budgets_with_spill_are_carried_along_the_chain():
+def test_many_budgets_with_spill_are_carried_as_running_totals():
     water = {
         "hydro": [10, 90] * 60,
         "hydro_max": [100] * 120,
@@ -112,7 +112,7 @@ def test_many_budgets_with_spill_are_carried_along_the_chain():
     case = make_case([40] * 120, balancing=[unit(fuel_price=7)], allow_hydro_spill=True, **water)
     program, _ = relaxation(case)
     form = Form(Presolve(program).reduced)
-    assert len(form.rhs) - form.shares - form.chain <= 1
+    assert len(form.rhs) - form.gubs - form.band <= 1
     # Every other period has 110 MWh for 120 of demand, and the rest spill 70.
     assert 32 * program.objective(banded.solve_lp(program, Watch()).x) == pytest.approx(20 * 10 * 7)
 
@@ -203,7 +203,7 @@ def test_errors_along_a_running_total_do_not_add_up_beyond_the_tolerance():
     program = relaxation(make_case([100] * hours, balancing=[unit(fuel_price=1)], **hydro))[0]
     form = Form(Presolve(program).reduced)
     # Each hour's row is in MW, so a period's errors are averaged and not summed.
-    assert abs(form.matrix[form.shares : form.shares + form.chain]).data.min() == 1
+    assert abs(form.matrix[form.gubs : form.gubs + form.band]).data.min() == 1
 
 
 def test_a_technology_that_almost_pays_is_not_left_with_a_few_kilowatts():

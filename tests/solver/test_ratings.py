@@ -7,7 +7,7 @@ from sdom_xl import solve
 from sdom_xl.model import build_model
 from sdom_xl.solver import highs, search
 from sdom_xl.solver.from_pyomo.compile import compile_model
-from sdom_xl.solver.ratings import AT_LEAST, AT_MOST, held_to, split_by_ratio
+from sdom_xl.solver.ratings import AT_LEAST, AT_MOST, split_by_ratio, with_ratio_limits
 from sdom_xl.solver.watch import Watch
 from tests.builders import make_case, site, store, unit
 
@@ -38,7 +38,7 @@ def test_both_halves_exclude_the_point_and_one_holds_the_optimum(best_ratio):
         best[disjunctions.ratings[0]] = best_ratio, 1
     halves = split_by_ratio({}, disjunctions, x, best)
     assert [list(half) for half in halves] == [[(0, AT_MOST)], [(0, AT_LEAST)]]
-    programs = [held_to(half, program, disjunctions) for half in halves]
+    programs = [with_ratio_limits(half, program, disjunctions) for half in halves]
     assert min(half.violation(x) for half in programs) > 1e-3
     bound = min(half.objective(highs.solve_lp(half, Watch()).x) for half in programs)
     assert program.objective(x) < bound <= solve(case, gap=0).total_cost / compiled.power_unit + 1e-6

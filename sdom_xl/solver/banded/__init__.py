@@ -1,7 +1,7 @@
-"""An interior-point method for linear programs that are a chain of hours with a few ties across it.
+"""An interior-point method for staircase linear programs with a few linking rows and columns.
 
 `presolve` and `form` reshape the program, `method` iterates, and `newton` does each iteration's linear
-algebra with the help of `shares`, `sites` and `forward`.
+algebra with the help of `gub`, `sites` and `forward`.
 """
 
 from __future__ import annotations
@@ -19,10 +19,10 @@ from sdom_xl.solver.watch import Watch, log
 _MOST_ITERATIONS = 300
 # Iterations without progress after which the method has stalled
 _PATIENCE = 25
-# A start from a similar program that does not get going at once never does.
-_PATIENCE_WHEN_NEAR = 6
-# An answer this close is kept when the last digits will not come.
-_GOOD_ENOUGH = 1e-6
+# A warm start that makes no progress at once seldom makes any later.
+_PATIENCE_WHEN_WARM = 6
+# An answer with this gap is accepted if the method stalls.
+_ACCEPTABLE_GAP = 1e-6
 _FEASIBLE = TOLERANCE / 10
 
 
@@ -46,7 +46,7 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None, gap: fl
                 start = form.from_program(near.x[presolve.columns], duals[presolve.rows])
             iterate = Iterate(form, start)
             point, solved = _iterate(iterate, gap, watch)
-            if iterate.started_near and not solved and not _diverges(iterate) and not watch.stop:
+            if iterate.warm_started and not solved and not _diverges(iterate) and not watch.stop:
                 del iterate
                 point, solved = _iterate(Iterate(form), gap, watch)
             x, duals = presolve.restore(*form.to_program(*point))
@@ -62,7 +62,7 @@ def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, A
     """The best feasible point, or else the last one, and whether it is good enough."""
     best, point = np.inf, iterate.point()
     lowest, last_progress, count = np.full(2, np.inf), 0, 0
-    patience = _PATIENCE_WHEN_NEAR if iterate.started_near else _PATIENCE
+    patience = _PATIENCE_WHEN_WARM if iterate.warm_started else _PATIENCE
     while count < _MOST_ITERATIONS and not watch.stop:
         iterate.advance()
         count += 1
@@ -73,18 +73,18 @@ def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, A
         if not np.isfinite(errors).all():
             break
         # A point that is only just feasible can be good enough, but is no reason to stop.
-        score = reached if iterate.infeasibility <= _FEASIBLE else max(reached, _GOOD_ENOUGH)
+        score = reached if iterate.infeasibility <= _FEASIBLE else max(reached, _ACCEPTABLE_GAP)
         if iterate.infeasibility <= TOLERANCE / 2 and score < best:
             best, point = score, iterate.point()
         elif best == np.inf:
             point = iterate.point()
         if (errors < 0.7 * lowest).any():
             lowest, last_progress = np.where(errors < 0.7 * lowest, errors, lowest), count
-        stalled = count - last_progress >= (4 if best <= _GOOD_ENOUGH else patience)
+        stalled = count - last_progress >= (4 if best <= _ACCEPTABLE_GAP else patience)
         if best <= gap or stalled or _diverges(iterate):
             break
     log.info("The banded method reached a gap of %.1e in %d iterations", best, count)
-    return point, best <= max(gap, _GOOD_ENOUGH)
+    return point, best <= max(gap, _ACCEPTABLE_GAP)
 
 
 def _diverges(iterate: Iterate) -> bool:

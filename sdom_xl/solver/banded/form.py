@@ -2,13 +2,13 @@
 
 The result is: minimise cost·x with matrix·x = rhs and 0 ≤ x ≤ upper, in this order.
 
-Rows     shares   each splits an amount, such as a capacity, between one or two flows and a slack;
-                  no column is in two of them
-         chain    the other hourly rows, by hour, so that each meets only its neighbours
+Rows     GUB      generalised upper bounds: one or two flows and a slack add up to an amount, such as a
+                  capacity, and no column is in two such rows
+         band     the other hourly rows, by hour, so that each meets only its neighbours
          border   the few rows that span the horizon
-Columns  members  of the shares, each with coefficient 1
-         loose    the other hourly columns
-         wide     capacities, and the columns that tie the last hour to the first
+Columns  members  of the GUB rows, each with coefficient 1
+         singles  the other hourly columns
+         wide     capacities, and the columns that link the last hour to the first
 """
 
 from __future__ import annotations
@@ -19,9 +19,9 @@ from scipy import sparse
 from sdom_xl.solution import Array
 from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
 
-# More sums over periods than this are cheaper in the chain than in the border.
+# More sums over periods than this are cheaper in the band than in the border.
 _MOST_PERIODS_IN_BORDER = 16
-SHARE_SIZES = (2, 3)
+GUB_SIZES = (2, 3)
 
 
 class Form:
@@ -51,25 +51,24 @@ class Form:
         local.eliminate_zeros()
         # An hourly row in which only wide columns are left belongs to the border.
         hour = np.where(np.diff(local.indptr) > ~equal[source], hour, WIDE)
-        shares = _shares(local, (hour != WIDE) & ~equal[source])
+        gubs = _gub_rows(local, (hour != WIDE) & ~equal[source])
         entries = [
-            local.indptr[rows] + np.arange(size)[:, None]
-            for size, rows in zip(SHARE_SIZES, shares, strict=True)
+            local.indptr[rows] + np.arange(size)[:, None] for size, rows in zip(GUB_SIZES, gubs, strict=True)
         ]
         member_entries = np.concatenate([block.ravel() for block in entries])
         members = local.indices[member_entries]
-        loose = ~wide
-        loose[members] = False
-        in_chain = hour != WIDE
-        in_chain[np.concatenate(shares)] = False
-        chain = np.flatnonzero(in_chain)
-        rows = np.r_[*shares, chain[np.argsort(hour[chain], kind="stable")], np.flatnonzero(hour == WIDE)]
-        self._columns = np.r_[members, np.flatnonzero(loose), np.flatnonzero(wide)]
+        singles = ~wide
+        singles[members] = False
+        in_band = hour != WIDE
+        in_band[np.concatenate(gubs)] = False
+        band = np.flatnonzero(in_band)
+        rows = np.r_[*gubs, band[np.argsort(hour[band], kind="stable")], np.flatnonzero(hour == WIDE)]
+        self._columns = np.r_[members, np.flatnonzero(singles), np.flatnonzero(wide)]
         self._scale = np.r_[1 / local.data[member_entries], np.ones(len(wide) - len(members))]
         self._rows, self._sign, self._with_slack = source[rows], sign[rows], with_slack
 
-        self.share_counts = [len(rows) for rows in shares]
-        self.shares, self.chain, self.wide = sum(self.share_counts), len(chain), int(wide.sum())
+        self.gub_counts = [len(rows) for rows in gubs]
+        self.gubs, self.band, self.wide = sum(self.gub_counts), len(band), int(wide.sum())
         place = np.argsort(self._columns).astype(matrix.indices.dtype)
         self.matrix = matrix[rows]
         self.matrix.indices = place[self.matrix.indices]
@@ -117,18 +116,18 @@ def _wide_columns(program: Program) -> Mask:
     return wide
 
 
-def _shares(local: sparse.csr_array, inequality: Mask) -> list[Indices]:
-    """The share rows of each size. Of rows with a column in common, the first is taken."""
+def _gub_rows(local: sparse.csr_array, inequality: Mask) -> list[Indices]:
+    """The GUB rows of each size. Of rows with a column in common, the first is taken."""
     row, count = entry_rows(local), np.diff(local.indptr)
     rows = len(count)
     eligible = (
-        inequality & np.isin(count, SHARE_SIZES) & (np.bincount(row[local.data < 0], minlength=rows) == 0)
+        inequality & np.isin(count, GUB_SIZES) & (np.bincount(row[local.data < 0], minlength=rows) == 0)
     )
     row, column = row[eligible[row]], local.indices[eligible[row]]
     owner = np.full(local.shape[1], rows)
     np.minimum.at(owner, column, row)
     eligible[row[owner[column] != row]] = False
-    return [np.flatnonzero(eligible & (count == size)) for size in SHARE_SIZES]
+    return [np.flatnonzero(eligible & (count == size)) for size in GUB_SIZES]
 
 
 def _with_running_totals(program: Program) -> tuple[Program, Indices, Array]:
@@ -172,9 +171,9 @@ def _with_running_totals(program: Program) -> tuple[Program, Indices, Array]:
         ),
     )
     # A total counts what its terms have above their lower bounds, so it is never negative.
-    floor = size * program.lower[column]
-    rhs = np.r_[program.row_upper * scale, floor[earlier]]
-    np.subtract.at(rhs, period[earlier], floor[earlier])
+    least = size * program.lower[column]
+    rhs = np.r_[program.row_upper * scale, least[earlier]]
+    np.subtract.at(rhs, period[earlier], least[earlier])
     row_lower = np.r_[program.row_lower, np.zeros(totals)]
     row_lower[row] = np.where(last & ~equal[period], -np.inf, rhs[row])
     row_hour = np.r_[program.row_hour, np.zeros(totals, dtype=np.intp)]

@@ -1,6 +1,6 @@
 """Mehrotra's predictor-corrector method with Gondzio's centrality correctors.
 
-Each column x has a dual z, and the method drives all the products x·z to zero together. A direction is held
+Each column x has a dual z, and the method drives all the products x·z to zero together. A direction is stored
 as relative changes of x and z: their sum is then the relative change of the product, and a step's length
 is one pass over an array.
 """
@@ -17,16 +17,16 @@ from sdom_xl.solver.banded.newton import Newton
 
 # Costs are counted in units of a typical price, in $/MWh, as power is in units of typical demand.
 _PRICE = 50.0
-# A capacity stands behind every hour, so it is kept further from its bounds than one hour's flow.
+# A capacity appears in every hour, so it is kept further from its bounds than one hour's flow.
 _WIDE_WEIGHT = 20.0
 _FIRST_VALUE, _FIRST_PRODUCT = 10.0, 1.0
-# A start from a similar program's answer has products between these; beyond, a fresh start is quicker.
-_NEAREST_START, _FURTHEST_START = 1e-6, 3e-3
+# A warm start has products between these; beyond them, a cold start is quicker.
+_LEAST_WARM_PRODUCT, _MOST_WARM_PRODUCT = 1e-6, 3e-3
 _NEARLY_FEASIBLE = 1e-5
 _STEP = 0.9
-# Even after a short step, the next aims to cut the products to this share.
+# Even after a short step, the next aims to cut the products to this fraction.
 _MOST_CENTRING = 0.35
-# More correctors pay where many sites make each factorisation dear.
+# More correctors pay where many sites make each factorisation expensive.
 _CORRECTORS, _CORRECTORS_WITH_SITES = 2, 4
 # Caps the barrier weight of a column that is far from its bounds.
 _REGULARISATION = 1e-9
@@ -52,26 +52,26 @@ class _Direction:
 
 
 class Iterate:
-    """`x` holds the columns, then the room under each upper bound; `z` holds the duals of both."""
+    """`x` holds the columns, then the slack of each upper bound; `z` holds the duals of both."""
 
     def __init__(self, form: Form, near: tuple[Array, Array] | None = None) -> None:
         self._form, self._newton = form, Newton(form)
         self._n = n = len(form.cost)
         self._cost = form.cost / _PRICE
         self._weight = np.where(np.r_[np.arange(n), form.bounded] >= n - form.wide, _WIDE_WEIGHT, 1.0)
-        self.started_near = near is not None and self._start_near(*near)
-        if not self.started_near:
+        self.warm_started = near is not None and self._warm_start(*near)
+        if not self.warm_started:
             x = np.full(n, _FIRST_VALUE)
             x[form.bounded] = np.minimum(_FIRST_VALUE, form.upper / 2)
-            self.x, self.y = self._with_room(x), np.zeros(len(form.rhs))
+            self.x, self.y = self._with_slacks(x), np.zeros(len(form.rhs))
             self.z = _FIRST_PRODUCT * self._weight / self.x
             self.z[:n] += np.maximum(self._cost, 0.0)
         self._measure()
 
-    def _with_room(self, x: Array) -> Array:
+    def _with_slacks(self, x: Array) -> Array:
         return np.r_[x, self._form.upper - x[self._form.bounded]]
 
-    def _start_near(self, x: Array, y: Array) -> bool:
+    def _warm_start(self, x: Array, y: Array) -> bool:
         """Step back from the bounds, as far as the point is from solving this program."""
         form, y = self._form, y / _PRICE
         reduced = self._cost - self._newton.multiply_transposed(y)
@@ -81,9 +81,9 @@ class Iterate:
         z = np.maximum(np.r_[reduced, -reduced[form.bounded]], 0.0)
         unpriced = np.maximum(-reduced, 0.0)
         unpriced[form.bounded] = 0.0
-        x = self._with_room(x)
-        product = max((unmet + x @ z + x[: self._n] @ unpriced) / len(x), _NEAREST_START)
-        if not product <= _FURTHEST_START:
+        x = self._with_slacks(x)
+        product = max((unmet + x @ z + x[: self._n] @ unpriced) / len(x), _LEAST_WARM_PRODUCT)
+        if not product <= _MOST_WARM_PRODUCT:
             return False
         # The pair with this product and the same difference as before
         difference = x - z / self._weight
@@ -111,27 +111,27 @@ class Iterate:
 
     def advance(self) -> None:
         n, bounded, products = self._n, self._form.bounded, self._products
-        stiffness = self.z / self.x
-        self._push = self._dual_excess
-        self._push[bounded] += stiffness[n:] * self._bound_residual
-        stiffness[bounded] += stiffness[n:]
-        stiffness += _REGULARISATION
-        self._newton.factor(stiffness[:n])
+        barrier = self.z / self.x
+        self._residual = self._dual_excess
+        self._residual[bounded] += barrier[n:] * self._bound_residual
+        barrier[bounded] += barrier[n:]
+        barrier += _REGULARISATION
+        self._newton.factor(barrier[:n])
 
-        # How far a step straight at the optimum would get says how much centring the real step needs.
-        straight = self._direction(np.full(len(products), -1.0))
+        # The progress of the affine-scaling step says how much centring the real step needs.
+        affine = self._direction(np.full(len(products), -1.0))
         total = products.sum()
-        goal = min((products @ straight.factors() / total) ** 3, _MOST_CENTRING) * total / self._weight.sum()
+        goal = min((products @ affine.factors() / total) ** 3, _MOST_CENTRING) * total / self._weight.sum()
         centre = goal * self._weight / products
-        best = self._corrected(self._direction(centre - 1.0 - straight.primal * straight.dual), centre)
+        best = self._corrected(self._direction(centre - 1.0 - affine.primal * affine.dual), centre)
         if self.infeasibility < _NEARLY_FEASIBLE:
             best = self._refined(best)
 
         # The longer the step, the closer to the bounds it is safe to go.
-        share = _STEP + 0.09 * min(best.primal_step, best.dual_step) ** 2
-        self.x = self.x * (1.0 + share * best.primal_step * best.primal)
-        self.z *= 1.0 + share * best.dual_step * best.dual
-        self.y += share * best.dual_step * best.dy
+        fraction = _STEP + 0.09 * min(best.primal_step, best.dual_step) ** 2
+        self.x = self.x * (1.0 + fraction * best.primal_step * best.primal)
+        self.z *= 1.0 + fraction * best.dual_step * best.dual
+        self.y += fraction * best.dual_step * best.dy
         self._measure()
 
     def _corrected(self, best: _Direction, centre: Array) -> _Direction:
@@ -156,11 +156,11 @@ class Iterate:
     def _direction(self, target: Array) -> _Direction:
         """The Newton direction that changes each product by the fraction `target`."""
         n, bounded = self._n, self._form.bounded
-        push = target * self.z
-        push[bounded] -= push[n:]
-        push[:n] += self._push
+        residual = target * self.z
+        residual[bounded] -= residual[n:]
+        residual[:n] += self._residual
         primal = np.empty(len(target))
-        dy = self._newton.solve(push[:n], self._row_residual, primal[:n])
+        dy = self._newton.solve(residual[:n], self._row_residual, primal[:n])
         return self._completed(target, primal, dy)
 
     def _refined(self, direction: _Direction) -> _Direction:

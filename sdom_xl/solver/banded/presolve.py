@@ -1,4 +1,4 @@
-"""Takes out what an interior-point method cannot work with: columns and rows that leave no room."""
+"""Takes out what an interior-point method cannot work with: fixed columns, and rows with no interior."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from scipy import sparse
 from sdom_xl.solution import Array
 from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
 
-_NO_ROOM = 1e-10
-_CONTRADICTION = 1e-7
+_ZERO_TOLERANCE = 1e-10
+_INFEASIBILITY_TOLERANCE = 1e-7
 
 
 class Unsuitable(Exception):
@@ -44,7 +44,7 @@ class Presolve:
         unused = self._free & (self._pattern.T @ self._live == 0)
         self._fix(unused, np.where(program.cost < 0, self._upper, self._lower)[unused])
         if not np.isfinite(self._lower).all():
-            raise Unsuitable("its cost has no floor")
+            raise Unsuitable("its cost is unbounded below")
 
         self.rows, self.columns = np.flatnonzero(self._live), np.flatnonzero(self._free)
         self._fixed = np.where(self._free, 0.0, self._lower)
@@ -65,21 +65,21 @@ class Presolve:
     def restore(self, reduced_x: Array, reduced_duals: Array) -> tuple[Array, Array]:
         x, duals = self._fixed.copy(), np.zeros(len(self._live))
         x[self.columns], duals[self.rows] = reduced_x, reduced_duals
-        row, column, size, room = self._absorbed
+        row, column, size, width = self._absorbed
         missing = self._program.row_upper - self._matrix @ x
         while len(row):
             first = np.r_[True, row[1:] != row[:-1]]
-            taken = np.clip(missing[row[first]] / size[first], 0.0, room[first])
+            taken = np.clip(missing[row[first]] / size[first], 0.0, width[first])
             x[column[first]] += taken
             missing[row[first]] -= taken * size[first]
-            row, column, size, room = (part[~first] for part in (row, column, size, room))
+            row, column, size, width = (part[~first] for part in (row, column, size, width))
         for step in reversed(self._dual_steps):
             step(duals, self._program.reduced_costs(duals))
         return x, duals
 
     @property
     def _free(self) -> Mask:
-        return self._upper - self._lower > _NO_ROOM
+        return self._upper - self._lower > _ZERO_TOLERANCE
 
     def _fix(self, columns: Mask | Indices, values: Array) -> None:
         self._lower[columns] = self._upper[columns] = values
@@ -118,27 +118,29 @@ class Presolve:
         self._row_upper[kept] = min(most, self._row_upper[kept])
         self._live[dropped] = False
 
-        def hand_back(duals: Array, reduced: Array) -> None:
+        def restore_duals(duals: Array, reduced: Array) -> None:
             if raised if duals[kept] > 0 else lowered:
                 duals[dropped], duals[kept] = ratio * duals[kept], 0.0
 
-        self._dual_steps.append(hand_back)
+        self._dual_steps.append(restore_duals)
 
     def _remove_rows(self) -> bool:
         """One kind at a time, so that each step sees the bounds as they are. False if none was found."""
         least, most = self._activity(self._lower, self._upper)
         excess = np.maximum(least - self._row_upper, self._row_lower - most)
-        if (excess[self._live] > _CONTRADICTION).any() or (self._lower > self._upper + _CONTRADICTION).any():
+        if (excess[self._live] > _INFEASIBILITY_TOLERANCE).any() or (
+            self._lower > self._upper + _INFEASIBILITY_TOLERANCE
+        ).any():
             raise Unsuitable("its limits contradict each other")
         free = self._free
         counts = self._pattern @ free
-        always = (most <= self._row_upper + _NO_ROOM) & (least >= self._row_lower - _NO_ROOM)
+        always = (most <= self._row_upper + _ZERO_TOLERANCE) & (least >= self._row_lower - _ZERO_TOLERANCE)
         self._live &= (counts > 0) & ~always
         if (rows := self._live & (counts == 1)).any():
             self._turn_into_bounds(rows, free)
-        elif (rows := self._live & (least >= self._row_upper - _NO_ROOM)).any():
+        elif (rows := self._live & (least >= self._row_upper - _ZERO_TOLERANCE)).any():
             self._force(rows, free, 1.0)
-        elif (rows := self._live & (most <= self._row_lower + _NO_ROOM)).any():
+        elif (rows := self._live & (most <= self._row_lower + _ZERO_TOLERANCE)).any():
             self._force(rows, free, -1.0)
         self._live &= ~rows
         return bool(rows.any())
@@ -156,38 +158,38 @@ class Presolve:
             bounds[column[tighter]], source[column[tighter]] = ones[tighter], tighter
             winners.append((sign, source[source >= 0]))
 
-        def hand_back(duals: Array, reduced: Array) -> None:
+        def restore_duals(duals: Array, reduced: Array) -> None:
             for sign, entries in winners:
-                pressing = entries[sign * reduced[column[entries]] > 0]
-                duals[row[pressing]] = reduced[column[pressing]] / size[pressing]
+                binding = entries[sign * reduced[column[entries]] > 0]
+                duals[row[binding]] = reduced[column[binding]] / size[binding]
 
-        self._dual_steps.append(hand_back)
+        self._dual_steps.append(restore_duals)
 
     def _force(self, rows: Mask, free: Mask, sign: float) -> None:
         """Rows that hold only with every column at one end, as a clean target of 100% does."""
         row, column, size = self._free_entries(rows, free)
         # A capacity factor of 1e-16, as a formula leaves at sunset, must not decide a site's size.
-        matters = np.abs(size) * (self._upper - self._lower)[column] > 10 * _NO_ROOM
+        matters = np.abs(size) * (self._upper - self._lower)[column] > 10 * _ZERO_TOLERANCE
         row, column, size = row[matters], column[matters], size[matters]
         self._fix(column, np.where(sign * size > 0, self._lower[column], self._upper[column]))
 
-        def hand_back(duals: Array, reduced: Array) -> None:
+        def restore_duals(duals: Array, reduced: Array) -> None:
             (np.minimum if sign > 0 else np.maximum).at(duals, row, reduced[column] / size)
 
-        self._dual_steps.append(hand_back)
+        self._dual_steps.append(restore_duals)
 
     def _remove_absorbing_rows(self) -> tuple[Indices, Indices, Array, Array]:
         """Equations that only define columns of no cost, which can take up whatever the others do."""
-        spare = self._free & (self._program.cost == 0) & (self._pattern.T @ self._live == 1)
-        spare &= np.isfinite(self._upper)
-        own = self._activity(np.where(spare, self._lower, 0.0), np.where(spare, self._upper, 0.0))
-        others = self._activity(np.where(spare, 0.0, self._lower), np.where(spare, 0.0, self._upper))
+        slack = self._free & (self._program.cost == 0) & (self._pattern.T @ self._live == 1)
+        slack &= np.isfinite(self._upper)
+        own = self._activity(np.where(slack, self._lower, 0.0), np.where(slack, self._upper, 0.0))
+        others = self._activity(np.where(slack, 0.0, self._lower), np.where(slack, 0.0, self._upper))
         rows = self._live & (self._program.row_lower == self._program.row_upper)
         rows &= (own[0] + others[1] <= self._row_upper + 1e-8) & (
             own[1] + others[0] >= self._row_lower - 1e-8
         )
-        row, column, size = self._free_entries(rows, spare)
-        room = (self._upper - self._lower)[column]
+        row, column, size = self._free_entries(rows, slack)
+        width = (self._upper - self._lower)[column]
         self._fix(column, self._lower[column])
         self._live &= ~rows
-        return row, column, size, room
+        return row, column, size, width

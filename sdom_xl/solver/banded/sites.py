@@ -17,7 +17,7 @@ CHUNK = 64
 
 
 class Sites:
-    """`reach` has a row for each row of the chain, and says which of the `profiles`' rows can enter it."""
+    """`reach` has a row for each row of the band, and says which of the `profiles`' rows can enter it."""
 
     def __init__(self, profiles: Array, reach: sparse.csr_array, bandwidth: int) -> None:
         self._profiles = profiles
@@ -66,10 +66,10 @@ class Sites:
         crossed = m @ others.T.reshape(-1, chunks, CHUNK).transpose(1, 2, 0)
         return root.T @ root, self._z.T @ crossed.reshape(len(self._z), -1)
 
-    def push(self, amounts: Array) -> Array:
+    def multiply(self, amounts: Array) -> Array:
         """Y · `amounts`."""
         return ((self._z @ amounts).reshape(self._chunks, 1, -1) @ self._m).ravel()
 
-    def pull(self, chain: Array) -> Array:
-        """Yᵀ · `chain`."""
-        return (self._m @ chain.reshape(self._chunks, CHUNK, 1)).ravel() @ self._z
+    def multiply_transposed(self, band: Array) -> Array:
+        """Yᵀ · `band`."""
+        return (self._m @ band.reshape(self._chunks, CHUNK, 1)).ravel() @ self._z

@@ -43,7 +43,7 @@ class Compiled:
     tie_breaks: Array
 
     def rounded(self, x: Array) -> Array:
-        """`x` less the digits, in the model's units, that no solver gets right."""
+        """`x` rounded, in the model's units, to the digits that a solver can get right."""
         scale = 10.0 ** (11 - np.floor(np.log10(self.column_unit)))
         digits = np.round(x * self.column_unit * scale) / scale / self.column_unit
         return np.clip(digits, self.program.lower, self.program.upper) + 0.0
@@ -187,21 +187,21 @@ def _is_constant(nodes: Objects) -> Mask:
 
 def _disjunctions(rules: list[Any], hours: int, numbers: Callable[[Iterable[Any]], Indices]) -> Disjunctions:
     columns, traits = [np.empty(0, dtype=np.intp)], []
-    for chain, rule in enumerate(rules):
+    for group, rule in enumerate(rules):
         for side, flows, weight in ((1, rule.first, rule.weights[0]), (-1, rule.second, rule.weights[1])):
             for place, flow in enumerate(flows):
                 columns.append(numbers(flow))
-                traits.append((chain, side, 0.0 if place else weight, rule.is_sign))
-    chains, sides, weights, signs = np.repeat(np.reshape(traits, (-1, 4)), hours, axis=0).T
+                traits.append((group, side, 0.0 if place else weight, rule.is_sign))
+    groups, sides, weights, signs = np.repeat(np.reshape(traits, (-1, 4)), hours, axis=0).T
     return Disjunctions(
-        chains=len(rules),
+        groups=len(rules),
         hours=hours,
         column=np.concatenate(columns),
-        disjunction=chains.astype(np.intp) * hours + np.arange(len(chains)) % hours,
+        disjunction=groups.astype(np.intp) * hours + np.arange(len(groups)) % hours,
         side=sides.astype(np.intp),
         weight=weights,
         is_sign=signs > 0,
-        ratings={chain: numbers(rule.ratings) for chain, rule in enumerate(rules) if rule.ratings},
+        ratings={group: numbers(rule.ratings) for group, rule in enumerate(rules) if rule.ratings},
     )
 
 
