@@ -9,7 +9,11 @@ import sys
 from sdom_xl.cli.commands import run
 
 assert run(["solve", sys.argv[1], "--json"]) == 0
-print(sorted({"openpyxl", "pandas", "pyomo.repn", "xlwings"} & set(sys.modules)))
+print(sorted({"openpyxl", "pandas", "pyomo.repn", "scipy.stats", "xlwings"} & set(sys.modules)))
+
+from pyomo.common.dependencies import scipy
+
+assert scipy.stats.norm.cdf(0) == 0.5
 """
 
 

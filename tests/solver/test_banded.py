@@ -132,7 +132,7 @@ def test_its_newton_step_solves_the_whole_system():
     )
     form = Form(Presolve(relaxation(case)[0]).reduced)
     rows, columns = form.matrix.shape
-    assert all(form.share_counts)
+    assert all(form.gub_counts)
     stiffness, push, residual = (
         10 ** random.uniform(-2, 2, columns),
         random.randn(columns),
