@@ -40,7 +40,7 @@ def capacity_cost(capacity: Variable, existing: float, payment: float, fixed_om:
 def hourly(variable: Variable, first_index: int) -> list[Variable]:
     """One asset's or zone's variables, in the order of the hours."""
     # Pyomo's public indexing takes four times as long, so it is only the fallback.
-    members = getattr(variable, "_data", variable)
+    members: Variable = getattr(variable, "_data", variable)
     return [members[first_index, h] for h in range(1, len(variable.model().hours) + 1)]
 
 

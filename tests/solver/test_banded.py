@@ -133,16 +133,16 @@ def test_its_newton_step_solves_the_whole_system():
     form = Form(Presolve(relaxation(case)[0]).reduced)
     rows, columns = form.matrix.shape
     assert all(form.gub_counts)
-    stiffness, push, residual = (
+    weights, dual_residual, residual = (
         10 ** random.uniform(-2, 2, columns),
         random.randn(columns),
         random.randn(rows),
     )
     newton, dx = Newton(form), np.empty(columns)
-    newton.factor(stiffness)
-    dy = newton.solve(push, residual, dx)
+    newton.factor(weights)
+    dy = newton.solve(dual_residual, residual, dx)
     assert form.matrix @ dx == pytest.approx(residual, abs=1e-7)
-    assert form.matrix.T @ dy - stiffness * dx == pytest.approx(-push, abs=1e-7)
+    assert form.matrix.T @ dy - weights * dx == pytest.approx(-dual_residual, abs=1e-7)
 
 
 @pytest.fixture(scope="module")
