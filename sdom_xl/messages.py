@@ -47,7 +47,7 @@ class StoppedError(SdomError):
 
 
 class AuditError(SdomError):
-    """The solver's plan failed the independent recheck."""
+    """The solver's plan failed the audit."""
 
 
 def raise_errors(messages: Iterable[Message]) -> list[Message]:

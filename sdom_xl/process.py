@@ -68,6 +68,6 @@ def leave(code: int) -> NoReturn:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(code)
-    # Spares the exit a search for garbage among the model's objects.
+    # Skips the garbage collection at exit, which would scan all the model's objects.
     gc.freeze()
     sys.exit(code)

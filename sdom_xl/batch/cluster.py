@@ -37,7 +37,7 @@ def run_on_cluster(
     running: dict[int, Any] = {}
     with client:
         while (waiting or running) and not cancel.is_set():
-            # Enough to keep every thread fed and let an adaptive cluster grow, without sending all at once.
+            # Enough to keep every thread busy and let an adaptive cluster grow, without sending all at once.
             room = 2 * sum(client.nthreads().values()) + 2 - len(running) if waiting else 0
             for place, build in [waiting.pop() for _ in range(min(room, len(waiting)))]:
                 try:

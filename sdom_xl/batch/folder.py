@@ -1,4 +1,4 @@
-"""A batch's output: each run's files, the record that lets it be skipped, and the tables of all."""
+"""A batch's output: each run's files, the manifest that lets it be skipped, and the tables of all."""
 
 from __future__ import annotations
 
@@ -26,29 +26,29 @@ _SUFFIXES = (".xlsx", ".xlsm")
 
 class OutputFolder:
     def __init__(self, path: Path, inputs: Sequence[Path]) -> None:
-        self.path, self._runs, self._records = path, path / "runs", path / ".records"
+        self.path, self._runs, self._manifests = path, path / "runs", path / ".records"
         for book in (book.resolve() for book in inputs):
             if book.parent == self._runs.resolve() or book == (path / COMPARISON).resolve():
                 raise InputError(
                     f"{book} lies where this batch writes its results. Give another folder with -o."
                 )
         try:
-            for folder in (self._runs, self._records):
+            for folder in (self._runs, self._manifests):
                 folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
                 f"Cannot make the folder {path}: {error.strerror}. Give another with -o."
             ) from None
 
-    def earlier(self, stem: str, name: str, fingerprint: str) -> RunSummary | None:
+    def saved_run(self, stem: str, name: str, fingerprint: str) -> RunSummary | None:
         """The run as it was solved before, if nothing has changed and its files are still there."""
         try:
-            record = self._record(stem)
-            summary = RunSummary.from_json(record["summary"])
-            book = self._runs / record["workbook"]
-            whole = _digest(book.read_bytes()) == record["digest"]
-            whole &= all(self._hourly(stem, table).is_file() for table in record["hourly"])
-            if whole and (summary.name, record["fingerprint"]) == (name, fingerprint):
+            manifest = self._manifest(stem)
+            summary = RunSummary.from_json(manifest["summary"])
+            book = self._runs / manifest["workbook"]
+            intact = _digest(book.read_bytes()) == manifest["digest"]
+            intact &= all(self._hourly(stem, table).is_file() for table in manifest["hourly"])
+            if intact and (summary.name, manifest["fingerprint"]) == (name, fingerprint):
                 return _written_to(summary, book)
         except (OSError, ValueError, KeyError, TypeError):
             pass
@@ -60,26 +60,26 @@ class OutputFolder:
     def stems_of(self, book: str, but: Collection[str]) -> list[str]:
         """The stems of a workbook's earlier runs. `but` are names that belong to other workbooks."""
         stems = []
-        for path in self._records.glob("*.json"):
+        for path in self._manifests.glob("*.json"):
             try:
-                name = self._record(path.stem)["summary"]["name"]
+                name = self._manifest(path.stem)["summary"]["name"]
             except (OSError, ValueError, KeyError, TypeError):
                 continue
             if f"{name}: ".startswith(f"{book}: ") and name not in but:
                 stems.append(path.stem)
         return stems
 
-    def forget(self, stem: str) -> None:
+    def remove_run(self, stem: str) -> None:
         for path in (
-            self._records / f"{stem}.json",
+            self._manifests / f"{stem}.json",
             *(self._hourly(stem, table) for table in _HOURLY),
             *(self._runs / f"{stem}{suffix}" for suffix in _SUFFIXES),
         ):
             path.unlink(missing_ok=True)
 
-    def keep(self, stem: str, suffix: str, fingerprint: str, done: JobResult) -> RunSummary:
+    def save_run(self, stem: str, suffix: str, fingerprint: str, done: JobResult) -> RunSummary:
         # The earlier plan may have files that this one has not.
-        self.forget(stem)
+        self.remove_run(stem)
         book = self._runs / f"{stem}{suffix}"
         write_atomically(book, done.workbook)
         hourly = [table for table in _HOURLY if done.tables[table]]
@@ -87,7 +87,7 @@ class OutputFolder:
             write_atomically(
                 self._hourly(stem, table), as_csv(joined({done.summary.name: done.tables[table]}))
             )
-        record = {
+        manifest = {
             "fingerprint": fingerprint,
             "workbook": book.name,
             "digest": _digest(done.workbook),
@@ -98,16 +98,16 @@ class OutputFolder:
                 for table in _JOINED
             },
         }
-        # Last, so that a record is never there without its files.
-        write_atomically(self._records / f"{stem}.json", json.dumps(record).encode())
+        # Last, so that a manifest is never there without its files.
+        write_atomically(self._manifests / f"{stem}.json", json.dumps(manifest).encode())
         return _written_to(done.summary, book)
 
     def compare(self, runs: Sequence[RunSummary], stems: Mapping[str, str]) -> None:
-        """`stems` is by name. A run without a plan gives no figures, even if it has an earlier record."""
-        records = {run.name: self._record(stems[run.name]) for run in runs if run.outcome.output}
+        """`stems` is by name. A run without a plan gives no figures, even if it has an earlier manifest."""
+        manifests = {run.name: self._manifest(stems[run.name]) for run in runs if run.outcome.output}
         for table in _JOINED:
             path = self.path / f"{table}.csv"
-            tables = {name: record[table] for name, record in records.items() if record[table]}
+            tables = {name: manifest[table] for name, manifest in manifests.items() if manifest[table]}
             if tables or table in _ALWAYS_JOINED:
                 write_atomically(path, as_csv(joined(tables)))
             elif is_joined(path):
@@ -115,8 +115,8 @@ class OutputFolder:
         write_atomically(self.path / "comparison.csv", as_csv(comparison_columns(runs)))
         write_atomically(self.path / COMPARISON, comparison_workbook(runs))
 
-    def _record(self, stem: str) -> Any:
-        return json.loads((self._records / f"{stem}.json").read_bytes())
+    def _manifest(self, stem: str) -> Any:
+        return json.loads((self._manifests / f"{stem}.json").read_bytes())
 
     def _hourly(self, stem: str, table: str) -> Path:
         return self._runs / f"{stem} {table}.csv"

@@ -49,12 +49,12 @@ def run_locally(
     busy: dict[Any, tuple[int, _Worker]] = {}
     try:
         while (waiting or busy) and not cancel.is_set():
-            # All are started before any is fed, since feeding one waits until it has started.
+            # All are started first, since sending a job blocks until its worker has started.
             idle += [_Worker() for _ in range(min(len(waiting), size - len(busy)) - len(idle))]
             while waiting and idle:
                 place, build = waiting.pop()
                 try:
-                    idle[-1].give(function, build())
+                    idle[-1].send(function, build())
                 except Exception as error:
                     idle.pop().stop()
                     yield place, SdomError(CRASHED) if isinstance(error, OSError) else error
@@ -73,11 +73,11 @@ def run_locally(
     finally:
         for _, worker in busy.values():
             worker.stop()
-        # An idle worker ends by itself once its pipe is closed, and so tidies up after itself.
+        # An idle worker ends by itself once its pipe is closed, and then removes its temporary files.
         for worker in idle:
             worker.pipe.close()
         for worker in idle:
-            worker.stop(patience=5.0)
+            worker.stop(wait_seconds=5.0)
 
 
 class _Worker:
@@ -89,11 +89,11 @@ class _Worker:
         self._process.start()
         theirs.close()
 
-    def give(self, function: Callable[[Any], Any], job: Any) -> None:
+    def send(self, function: Callable[[Any], Any], job: Any) -> None:
         self.pipe.send((function, job))
 
-    def stop(self, patience: float = 0.0) -> None:
-        self._process.join(patience)
+    def stop(self, wait_seconds: float = 0.0) -> None:
+        self._process.join(wait_seconds)
         self._process.kill()
         self._process.join()
         self.pipe.close()

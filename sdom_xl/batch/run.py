@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -27,21 +28,19 @@ def run_batch(
     *,
     workers: int | None,
     scheduler: str | None,
-    hours: int | None,
-    gap: float | None,
-    time_limit: float | None,
+    options: Options,
     cancel: threading.Event,
     listener: Listener,
     starting: Callable[[int], None],
 ) -> list[RunSummary]:
     """Every run, in the order of workbooks and scenarios. `starting` is told how many need solving."""
     books = list({book.resolve(): book for book in books}.values())
-    requested = list_runs(books, Options(hours, gap, time_limit), cancel)
+    requested = list_runs(books, options, cancel)
     folder = OutputFolder(output, books)
     names = naming.distinct(run.name for run in requested)
     readable = {place: run for place, run in enumerate(requested) if isinstance(run, Run)}
     unread = {place: run for place, run in enumerate(requested) if isinstance(run, UnreadableBook)}
-    # The files of a workbook that cannot be read wait for it to be mended, so no other run may take them.
+    # The files of a workbook that cannot be read are kept for it, so no other run may take their names.
     listed = [names[place] for place in readable]
     held = {place: folder.stems_of(run.name, but=listed) for place, run in unread.items()}
     reserved = [stem for its in held.values() for stem in its]
@@ -61,11 +60,11 @@ def run_batch(
         try:
             if isinstance(run, UnreadableBook):
                 raise run.error
-            mark = run.fingerprint()
-            if earlier := folder.earlier(stems[place], names[place], mark):
+            fingerprint = run.fingerprint()
+            if earlier := folder.saved_run(stems[place], names[place], fingerprint):
                 results[place] = earlier
             else:
-                fingerprints[place] = mark
+                fingerprints[place] = fingerprint
         except Exception as error:
             results[place] = failure(place, error)
     for summary in results.values():
@@ -73,7 +72,7 @@ def run_batch(
 
     todo = list(fingerprints)
     starting(len(todo))
-    jobs = [_builder(names[place], readable[place]) for place in todo]
+    jobs = [functools.partial(_job, names[place], readable[place]) for place in todo]
     if scheduler and jobs:
         finished = run_on_cluster(run_job, jobs, scheduler, cancel)
     else:
@@ -81,12 +80,12 @@ def run_batch(
     for turn, done in finished:
         place = todo[turn]
         try:
-            # Only an answer displaces an earlier plan: a new plan, or that there is none.
+            # An earlier plan is removed only for a new plan, or a proof of infeasibility.
             if isinstance(done, InfeasibleError):
-                folder.forget(stems[place])
+                folder.remove_run(stems[place])
             if isinstance(done, BaseException):
                 raise done
-            results[place] = folder.keep(stems[place], readable[place].suffix, fingerprints[place], done)
+            results[place] = folder.save_run(stems[place], readable[place].suffix, fingerprints[place], done)
         except Exception as error:
             results[place] = failure(place, error)
         listener(results[place], False, len(requested) - len(results))
@@ -97,5 +96,5 @@ def run_batch(
     return runs
 
 
-def _builder(name: str, run: Run) -> Callable[[], Job]:
-    return lambda: Job(name, run.case())
+def _job(name: str, run: Run) -> Job:
+    return Job(name, run.case())

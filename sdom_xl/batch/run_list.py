@@ -21,7 +21,7 @@ from sdom_xl.scenarios import Scenario, read_study
 
 @dataclass(frozen=True)
 class Options:
-    """What the command line imposes on every run."""
+    """The options of the command line, which override the settings of every run."""
 
     hours: int | None
     gap: float | None
@@ -69,10 +69,10 @@ def list_runs(books: Sequence[Path], options: Options, cancel: threading.Event) 
             runs.append(UnreadableBook(name, error))
             continue
         base = _shortened(study.case, options.hours, book)
-        mark = fingerprint(base)
+        base_fingerprint = fingerprint(base)
         scenarios = {f"{name}: {scenario.name}": scenario for scenario in study.scenarios}
-        for run, scenario in (scenarios or {name: Scenario("")}).items():
-            runs.append(Run(run, book.suffix.lower(), base, mark, scenario, options))
+        for run_name, scenario in (scenarios or {name: Scenario("")}).items():
+            runs.append(Run(run_name, book.suffix.lower(), base, base_fingerprint, scenario, options))
     return runs
 
 

@@ -22,19 +22,19 @@ def hour_starts(case: Case) -> NDArray[np.datetime64]:
     """When each hour begins. A study made of 8,760-hour years has no 29 February."""
     length = case.source_hours or case.hours
     start = case.settings.start_date or dt.date(2024 if length == HOURS_IN_LEAP_YEAR else 2025, 1, 1)
-    spare = 24 * (case.hours // HOURS_IN_YEAR + 1)
-    starts = np.datetime64(start, "h") + np.arange(case.hours + spare)
+    leap_hours = 24 * (case.hours // HOURS_IN_YEAR + 1)
+    starts = np.datetime64(start, "h") + np.arange(case.hours + leap_hours)
     if length % HOURS_IN_YEAR == 0:
         starts = starts[~is_leap_day(starts)]
     return starts[: case.hours]
 
 
 def year_weight(case: Case) -> float:
-    """How many times each hour counts in a year. Whole years count as such, leap days and all."""
+    """How many times each hour counts in a year. For n whole years, leap days or not, it is 1 / n."""
     if not case.settings.scale_to_year:
         return 1.0
-    years, spare = divmod(case.hours, HOURS_IN_YEAR)
-    if years and spare % 24 == 0 and spare // 24 <= math.ceil(years / 4):
+    years, rest = divmod(case.hours, HOURS_IN_YEAR)
+    if years and rest % 24 == 0 and rest // 24 <= math.ceil(years / 4):
         return 1 / years
     return HOURS_IN_YEAR / case.hours
 

@@ -21,6 +21,7 @@ from sdom_xl.case.inputs import (
     Zone,
 )
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
+from sdom_xl.case.parts import records_of, setting
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.targets import Target, TargetError, find_target, find_zone
 from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value
@@ -47,26 +48,25 @@ class Change:
         if not addresses and target.part == "zones":
             path = f"{HOURLY_SHEET}/{tagged(case.zones[0].name, target.field.label)}"
             text = f'no zone has {target.name}. To give it to one, set an input such as "{path}".'
-            raise _refusal(text, self.origin)
+            raise _error(text, self.origin)
         if not addresses:
-            raise _refusal(f"the study has no {target.name} to change.", self.origin)
+            raise _error(f"the study has no {target.name} to change.", self.origin)
         addresses = [address for address in addresses if address not in unread]
         if not addresses:
             return case
-        records = [case.settings] if target.part == "settings" else list(getattr(case, target.part))
+        records = list(records_of(case, target.part))
         if self.multiply:
             addresses = [a for a in addresses if getattr(records[a.position], key) is not None]
             if not addresses:
-                raise _refusal(f"{target.name} is blank, so it cannot be multiplied. Set it.", self.origin)
-        told = self._told(case, [records[address.position] for address in addresses])
-        note = _message("note", told, self.origin)
+                raise _error(f"{target.name} is blank, so it cannot be multiplied. Set it.", self.origin)
+        note = _message("note", self._describe(case, [records[a.position] for a in addresses]), self.origin)
         locations = dict(case.locations)
         for address in addresses:
             record = records[address.position]
             value = self._result(getattr(record, key), full_id(case, record), case)
             records[address.position] = dataclasses.replace(record, **{key: value})
-            for blamed in (key, *_upset(record, key, value)):
-                locations[address._replace(key=blamed)] = self.origin
+            for affected in (key, *_dependent_inputs(record, key, value)):
+                locations[address._replace(key=affected)] = self.origin
         part: dict[str, Any] = {target.part: records[0] if target.part == "settings" else tuple(records)}
         return dataclasses.replace(case, locations=locations, notes=(*case.notes, note), **part)
 
@@ -86,7 +86,7 @@ class Change:
             return _checked(field, read_value(field, product, 1.0), typed=False)
         except Unreadable as error:
             text = f"multiplied by {self.value:.12g}, {subject(field, owner)} {error}"
-            raise _refusal(f"{text} Use another multiplier, or set the value.", self.origin) from None
+            raise _error(f"{text} Use another multiplier, or set the value.", self.origin) from None
 
     def _zone(self, case: Case) -> str:
         names = [zone.name for zone in case.zones]
@@ -94,26 +94,26 @@ class Change:
             self.value.casefold() == "blank" and "blank" not in map(id_key, names)
         )
         if is_cleared and names[1:]:
-            raise _refusal(f"{self.target.name} cannot be blank. Enter {quoted(names, 'or')}.", self.origin)
+            raise _error(f"{self.target.name} cannot be blank. Enter {quoted(names, 'or')}.", self.origin)
         try:
             return find_zone(case, "" if is_cleared else self.value)
         except TargetError as error:
-            raise _refusal(str(error), self.origin) from None
+            raise _error(str(error), self.origin) from None
 
-    def _told(self, case: Case, records: Sequence[Any]) -> str:
+    def _describe(self, case: Case, records: Sequence[Any]) -> str:
         target, field = self.target, self.target.field
         before = getattr(records[0], field.key)
         after = self._result(before, full_id(case, records[0]), case)
         hourly = target.is_series or np.ndim(after)
         if not (hourly or records[1:] or (target.table and target.id is None)):
-            old, new = _worded(field, before), _worded(field, after)
+            old, new = _in_words(field, before), _in_words(field, after)
             return f"{target.name} was " + (
                 f"already {new}." if old == new else f"changed from {old} to {new}."
             )
         if self.multiply:
             how = f"multiplied by {self.value:.12g}"
         else:
-            how = f"set to {_worded(field, self.value if hourly else after)}"
+            how = f"set to {_in_words(field, self.value if hourly else after)}"
         if hourly and (target.is_series or not records[1:]):
             how += " in every hour"
         if case.zones[1:] and not target.zone and (target.part == "zones" or (target.id and records[1:])):
@@ -127,11 +127,11 @@ def read_change(
     """The change to what a cell or text holds. `mark` is its decimal mark. Raises InputError."""
     field = ANY_CAPACITY_FACTOR if target.field == CAPACITY_FACTOR else target.field
     if multiply and field.kind not in ("number", "integer"):
-        raise _refusal(f"{target.name} is not a number, so it cannot be multiplied. Set it.", origin)
+        raise _error(f"{target.name} is not a number, so it cannot be multiplied. Set it.", origin)
     # An unset shell variable gives an empty value, which must not clear an input unnoticed.
     if is_blank(raw) and not (multiply or field.required):
         text = f'{target.name} is given no value. Enter one, or the word "blank" to clear the input.'
-        raise _refusal(text, origin)
+        raise _error(text, origin)
     # A zone may itself be called Blank.
     if field.key not in ZONE_KEYS and as_text(raw).casefold() == "blank":
         raw = None
@@ -139,11 +139,11 @@ def read_change(
     try:
         return Change(target, multiply, _checked(field, read_value(field, raw, factor, mark)), origin)
     except Unreadable as error:
-        raise _refusal(f"{'the multiplier of ' if multiply else ''}{target.name} {error}", origin) from None
+        raise _error(f"{'the multiplier of ' if multiply else ''}{target.name} {error}", origin) from None
 
 
 class Changed(NamedTuple):
-    """The case with the changes that could be made, and the inputs that the others aimed at."""
+    """The case with the changes that could be made, and the inputs of those that could not."""
 
     case: Case
     errors: list[Message]
@@ -163,7 +163,7 @@ def apply_changes(case: Case, changes: Iterable[str]) -> Case:
 def overridden(case: Case, **settings: float | None) -> Case:
     """With each setting that is not None replaced. Messages then name its option, such as `--gap`."""
     given: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
-    origins = {Address("settings", 0, key): Location("--" + key.replace("_", "-")) for key in given}
+    origins = {setting(key): Location("--" + key.replace("_", "-")) for key in given}
     return dataclasses.replace(
         case, settings=dataclasses.replace(case.settings, **given), locations={**case.locations, **origins}
     )
@@ -224,13 +224,15 @@ def _checked(field: Field, value: Any, *, typed: bool = True) -> Any:
     return value
 
 
-def _upset(record: Any, key: str, value: Any) -> list[str]:
-    """The other inputs at which a fault would be reported, although this change is the one to mend."""
-    keys = [low for low, high in AT_MOST.items() if key == high and _exceeds(getattr(record, low), value)]
+def _dependent_inputs(record: Any, key: str, value: Any) -> list[str]:
+    """The other inputs that this change makes invalid. Their errors are reported at the change."""
+    keys = [
+        low for low, high in AT_MOST.items() if key == high and _exceeds(getattr(record, low, None), value)
+    ]
     if isinstance(record, Zone) and getattr(record, key) is None and value is not None:
         # A new series may need those that go with it, which share its first word: import_limit, import_price.
-        fellows = (field.key for field in fields_of(Zone) if field.key.split("_")[0] == key.split("_")[0])
-        keys += [fellow for fellow in fellows if getattr(record, fellow) is None]
+        related = (field.key for field in fields_of(Zone) if field.key.split("_")[0] == key.split("_")[0])
+        keys += [other for other in related if getattr(record, other) is None]
     return keys
 
 
@@ -243,11 +245,11 @@ def _message(severity: Severity, text: str, origin: Location) -> Message:
     return Message(severity, text, origin.sheet, f"{origin.column}{origin.rows[0]}" if origin.rows else None)
 
 
-def _refusal(text: str, origin: Location) -> InputError:
+def _error(text: str, origin: Location) -> InputError:
     return InputError([_message("error", text, origin)])
 
 
-def _worded(field: Field, value: Any) -> str:
+def _in_words(field: Field, value: Any) -> str:
     if np.ndim(value):
         return "hourly values"
     if value is None or value == "":

@@ -72,8 +72,8 @@ def closest(text: str, known: Iterable[str], likeness: float = 0.7) -> str | Non
 def suggestion(text: str, known: Sequence[str]) -> str | None:
     """As `closest`, but a part of just one label will do: `gap` suggests `Optimality gap`."""
     key = label_key(text)
-    holders = [label for label in known if len(key) > 2 and key in label_key(label)]
-    return holders[0] if len(holders) == 1 else closest(text, known)
+    containing = [label for label in known if len(key) > 2 and key in label_key(label)]
+    return containing[0] if len(containing) == 1 else closest(text, known)
 
 
 def unit_factors(field: Field) -> dict[str, float]:

@@ -1,4 +1,7 @@
-"""Warns of values that are allowed, but look as if they were typed in a unit 100 or 1,000 times off."""
+"""Warns of values that are allowed, but look as if they were typed in a unit 100 or 1,000 times off.
+
+A function that ends in `_reason` returns why a value looks wrong and what to do about it, or None.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,7 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import SHARE, YEARS, Field, field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Line, Zone
 from sdom_xl.case.labels import also, subject, zone_series
+from sdom_xl.case.parts import records_of, records_with
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import full_id
@@ -51,11 +55,11 @@ _FIRST_DATE, _LAST_DATE = 1950, 2200
 _LARGEST_ASSET_MW = 200_000
 _LARGEST_DEMAND_MW = 2_000_000
 _LOWEST_PEAK_PRICE = 1.0
-_OUT_OF_PROPORTION = 100
+_IMPLAUSIBLE_RATIO = 100
 _TIGHTEST_CAP = 0.0005  # tonnes per MWh of demand
 _SHORTEST_HOURS, _LONGEST_HOURS = 0.1, 20_000  # of existing storage
-_CEILINGS = ("max_capacity", "max_power", "max_expansion", "forward_limit", "reverse_limit")
-_FLOORS = ("min_capacity", "existing_capacity", "min_power", "existing_power")
+_UPPER_LIMITS = ("max_capacity", "max_power", "max_expansion", "forward_limit", "reverse_limit")
+_LOWER_LIMITS = ("min_capacity", "existing_capacity", "min_power", "existing_power")
 _NO_LIMIT = re.compile(r"10+|9+")
 _IN_KW = "Is it in kW? Then divide it by 1,000."
 
@@ -65,34 +69,30 @@ def magnitude_warnings(case: Case) -> Iterator[Message]:
     peak = float(case.total_demand.max())
     # Costs are often scaled down on purpose to suit a short horizon.
     whole_year = (case.source_hours or case.hours) >= HOURS_IN_YEAR or case.settings.scale_to_year
-    for field in fields_of(Settings):
-        value = getattr(case.settings, field.key)
-        if doubt := _policy_doubt(case, field.key, value) or _doubt(field, value, _USUAL, peak, whole_year):
-            text = f"{field.label} is {_as_seen(field, value)}, {doubt}"
-            yield case.message("warning", text, Address("settings", 0, field.key))
-    for table in TABLES:
-        usual = _USUAL_OF_LINES if table.record is Line else _USUAL
-        for field in fields_of(table.record):
-            doubts = [
-                (position, record, doubt)
-                for position, record in enumerate(getattr(case, table.key))
-                if (
-                    doubt := _doubt(field, _highest(record, field), usual, peak, whole_year)
-                    or _duration_doubt(field, record)
+    for part, kind in (("settings", Settings), *((table.key, table.record) for table in TABLES)):
+        usual, records = _USUAL_OF_LINES if kind is Line else _USUAL, records_of(case, part)
+        for field in fields_of(kind):
+            found = []
+            for position, record in enumerate(records):
+                value = _highest(record, field)
+                reason = (
+                    _policy_reason(case, field.key, value)
+                    or _range_reason(field, value, usual, peak, whole_year)
+                    or _duration_reason(field, record)
                 )
-            ]
-            if doubts:
-                position, record, doubt = doubts[0]
-                value, name = getattr(record, field.key), subject(field, full_id(case, record))
-                verb = "peaks at" if np.ndim(value) else "is"
-                text = f"{name} {verb} {_as_seen(field, np.max(value))}, {doubt}"
-                more = also(len(doubts) - 1, "row")
-                yield case.message("warning", text + more, Address(table.key, position, field.key))
-    supply = _most_supply(case)
+                if reason:
+                    found.append((position, record, value, reason))
+            if found:
+                position, record, value, reason = found[0]
+                verb = "peaks at" if np.ndim(getattr(record, field.key)) else "is"
+                text = f"{subject(field, full_id(case, record))} {verb} {_as_seen(field, value)}, {reason}"
+                more = also(len(found) - 1, "row")
+                yield case.message("warning", text + more, Address(part, position, field.key))
+    supply = _max_supply(case)
     for position, zone in enumerate(case.zones):
-        for key, doubt in _series_doubts(zone, supply, peak, whole_year):
+        for key, reason in _series_reasons(zone, supply, peak, whole_year):
             field, values = field_of(Zone, key), getattr(zone, key)
-            text = f"{zone_series(field, zone.name)} peaks at {shown(field, values.max())}, {doubt}"
+            text = f"{zone_series(field, zone.name)} peaks at {shown(field, values.max())}, {reason}"
             yield case.message("warning", text, Address("zones", position, key), int(values.argmax()))
 
 
@@ -105,7 +105,7 @@ def _highest(record: Any, field: Field) -> Any:
     return float(value.max()) if isinstance(value, np.ndarray) else value
 
 
-def _policy_doubt(case: Case, key: str, value: Any) -> str | None:
+def _policy_reason(case: Case, key: str, value: Any) -> str | None:
     if key == "carbon_cap" and value:
         per_mwh = value / (case.typical_demand * case.hours * year_weight(case))
         if per_mwh < _TIGHTEST_CAP:
@@ -118,16 +118,16 @@ def _policy_doubt(case: Case, key: str, value: Any) -> str | None:
             if unit.max_capacity
         }
         if value < max(costs.values(), default=0):
-            dearest = max(costs, key=costs.__getitem__)
+            costliest = max(costs, key=costs.__getitem__)
             return (
-                f'below the {costs[dearest]:,.6g} $/MWh that "{dearest}" costs to run, so the plan would '
+                f'below the {costs[costliest]:,.6g} $/MWh that "{costliest}" costs to run, so the plan would '
                 "rather leave demand unserved. Is it in $/kWh? Then multiply it by 1,000."
             )
     return None
 
 
-def _duration_doubt(field: Field, record: Any) -> str | None:
-    if field.key != "existing_energy" or not record.existing_power:
+def _duration_reason(field: Field, record: Any) -> str | None:
+    if field.key != "existing_energy" or not getattr(record, "existing_power", 0):
         return None
     hours = record.existing_energy / record.existing_power
     if _SHORTEST_HOURS <= hours <= _LONGEST_HOURS:
@@ -136,7 +136,9 @@ def _duration_doubt(field: Field, record: Any) -> str | None:
     return f"which lasts {hours:,.6g} hours at its existing power. Is it in {likely}? Then convert it to MWh."
 
 
-def _doubt(field: Field, value: Any, bounds: dict[str, _Usual], peak: float, whole_year: bool) -> str | None:
+def _range_reason(
+    field: Field, value: Any, bounds: dict[str, _Usual], peak: float, whole_year: bool
+) -> str | None:
     if value is None:
         return None
     if field.key in _LEAST_SHARE and 0 < value < _LEAST_SHARE[field.key]:
@@ -151,26 +153,26 @@ def _doubt(field: Field, value: Any, bounds: dict[str, _Usual], peak: float, who
             return f"far above the usual. Is it in {usual.likely_unit}? Then divide it by 1,000."
         if whole_year and usual.least / 1000 < value / field.unit.factor < usual.least:
             return "far below the usual. Check its unit: it may be 1,000 times too small."
-    elif _dwarfs_demand(field.key, value, peak):
+    elif _is_far_above_demand(field.key, value, peak):
         return f"far above the peak demand of {peak:,.6g} MW. {_IN_KW}"
     return None
 
 
-def _dwarfs_demand(key: str, value: Any, peak: float) -> bool:
-    if key in _CEILINGS:
+def _is_far_above_demand(key: str, value: Any, peak: float) -> bool:
+    if key in _UPPER_LIMITS:
         # A figure such as 1,000,000 or 999,999 stands for no limit.
         return bool(value > max(_LARGEST_ASSET_MW, 10 * peak)) and not _NO_LIMIT.fullmatch(f"{value:.0f}")
-    return key in _FLOORS and value > _OUT_OF_PROPORTION * peak > 0
+    return key in _LOWER_LIMITS and value > _IMPLAUSIBLE_RATIO * peak > 0
 
 
-def _series_doubts(zone: Zone, supply: float, peak: float, whole_year: bool) -> Iterator[tuple[str, str]]:
+def _series_reasons(zone: Zone, supply: float, peak: float, whole_year: bool) -> Iterator[tuple[str, str]]:
     if zone.demand.max() > _LARGEST_DEMAND_MW:
         yield "demand", f"more than any grid serves. {_IN_KW}"
-    elif zone.demand.max() > _OUT_OF_PROPORTION * supply > 0:
+    elif zone.demand.max() > _IMPLAUSIBLE_RATIO * supply > 0:
         yield "demand", f"but all sources together give at most {supply:,.6g} MW. {_IN_KW}"
     for key in ("nuclear", "other_renewables", "hydro", "hydro_min"):
         values = getattr(zone, key)
-        if values is not None and values.max() > _OUT_OF_PROPORTION * peak > 0:
+        if values is not None and values.max() > _IMPLAUSIBLE_RATIO * peak > 0:
             yield key, f"far above the peak demand of {peak:,.6g} MW. Is it in kW, or demand in GW?"
     for key in ("import_price", "export_price"):
         values = getattr(zone, key)
@@ -178,12 +180,10 @@ def _series_doubts(zone: Zone, supply: float, peak: float, whole_year: bool) -> 
             yield key, "far below the usual. Is it in $/kWh? Then multiply it by 1,000."
 
 
-def _most_supply(case: Case) -> float:
+def _max_supply(case: Case) -> float:
     """The MW of everything but storage, each at its own peak."""
     keys = ("nuclear", "other_renewables", "hydro", "hydro_max", "import_limit")
     series = [getattr(zone, key) for zone in case.zones for key in keys]
-    return float(
-        sum(site.max_capacity * site.profile.max() for site in (*case.pv, *case.wind))
-        + sum(unit.max_capacity for unit in case.balancing)
-        + sum(values.max() for values in series if values is not None)
-    )
+    assets = [record for _, record in records_with(case, "max_capacity")]
+    built = sum(asset.max_capacity * np.max(getattr(asset, "profile", 1.0)) for asset in assets)
+    return float(built + sum(values.max() for values in series if values is not None))

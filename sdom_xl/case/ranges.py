@@ -1,4 +1,4 @@
-"""Judges one value against its Field. A complaint is a sentence that lacks only its subject."""
+"""Checks one value against its Field. A complaint is a message without the input's name in front."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def in_range(field: Field, values: Any) -> Any:
 
 
 def value_complaint(field: Field, value: Any, *, typed: bool = True) -> str | None:
-    """A value that was worked out, and not `typed`, gets no guess at what was meant."""
+    """Only a value that the planner `typed` gets a "Did you mean" suggestion."""
     if value is None and not field.required and field.default is None:
         return None
     if value is None or (field.required and isinstance(value, str) and not visible_text(value)):

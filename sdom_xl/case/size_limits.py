@@ -1,4 +1,4 @@
-"""How large a study and its files may be. Each limit is tested before the memory it guards is spent.
+"""How large a study and its files may be. Each limit is checked before the memory is allocated.
 
 A function that ends in `_excess` returns what is too large and what to do about it, or None.
 """
@@ -23,10 +23,10 @@ MAX_UNPACKED_BYTES = 2 * 10**9
 
 _NON_DATA_ROWS = 1_000  # for titles, notes and totals
 EXCEL_ROWS, EXCEL_COLUMNS = 1 << 20, 1 << 14
-# Up to this many cells, a sheet may be as empty as it likes.
+# Up to this many cells, any share of a sheet may be empty.
 _SPARSE_CELLS = 2_000_000
-# Sheets shrink to between a fifth and a fiftieth when they are packed.
-_MAX_SHRINKING, _SMALL_PART_BYTES = 200, 20 * 10**6
+# Real sheets compress by a factor of 5 to 50.
+_MAX_COMPRESSION, _SMALL_PART_BYTES = 200, 20 * 10**6
 # These parts are held in memory whole, at many times their size.
 _LOADED_PARTS = (".rels", "[content_types].xml", "workbook.xml", "styles.xml", "sharedstrings.xml")
 _MAX_LOADED_BYTES = 250 * 10**6
@@ -50,7 +50,7 @@ def zone_errors(zones: int, sheet: str) -> Iterator[Message]:
 
 
 def refuse_long_table(table: Table, entries: int, sheet: str) -> None:
-    """Spares the parsing of a table that is far too long. `entries` may include its title and header."""
+    """Refuses a table that is far too long before it is parsed. `entries` may count title and header."""
     if entries > MAX_ASSETS + _NON_DATA_ROWS:
         raise InputError([_too_many(table, entries, sheet)])
 
@@ -94,12 +94,12 @@ def package_excess(members: Sequence[zipfile.ZipInfo]) -> str | None:
     for member in members:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             return "it is packed in a way that Excel does not use. Use another copy."
-        most = max(_SMALL_PART_BYTES, _MAX_SHRINKING * member.compress_size)
+        limit = max(_SMALL_PART_BYTES, _MAX_COMPRESSION * member.compress_size)
         if is_loaded_whole(member.filename):
-            most = min(most, _MAX_LOADED_BYTES)
-        if member.file_size > most:
+            limit = min(limit, _MAX_LOADED_BYTES)
+        if member.file_size > limit:
             size = _mb(member.file_size)
-            return f"its part {member.filename} unpacks to {size}, but its limit is {_mb(most)}. {remedy}"
+            return f"its part {member.filename} unpacks to {size}, but its limit is {_mb(limit)}. {remedy}"
     return None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import Field, fields_of
@@ -25,10 +25,13 @@ from sdom_xl.case.labels import (
     unknown_unit,
     zone_series,
 )
+from sdom_xl.case.parts import records_of
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import LINE_LIMITS, full_id, zone_spellings
 
 EVERY = "*"
+# An ID and a zone, as in Target
+_Rows = tuple[str | None, str | None]
 _SHEETS = (SETTINGS_SHEET, *(table.sheet for table in TABLES), HOURLY_SHEET)
 
 
@@ -38,9 +41,9 @@ class TargetError(ValueError):
 
 @dataclass(frozen=True)
 class Target:
-    """One field of a part of Case, in the rows with an `id` and a `zone`, or else in all.
+    """The inputs that a change applies to: one field, in the rows with this `id` and `zone`.
 
-    `factor` is that of its unit.
+    None stands for every ID or every zone. `factor` converts the path's unit to the model's.
     """
 
     part: str
@@ -68,7 +71,7 @@ class Target:
         return subject(self.field, EVERY).replace(f'"{EVERY}"', rows)
 
     def addresses(self, case: Case) -> list[Address]:
-        records: Sequence[Any] = (case.settings,) if self.part == "settings" else getattr(case, self.part)
+        records = records_of(case, self.part)
         return [
             Address(self.part, position, self.field.key)
             for position, record in enumerate(records)
@@ -87,10 +90,8 @@ def find_target(case: Case, path: str) -> Target:
     """The sheet ends at the first slash and the column begins at the last, so an ID may hold anything."""
     path, unit = split_unit(path)
     sheet, slash, rest = (text.strip() for text in path.partition("/"))
-    if not slash:
-        return _target("settings", _setting(sheet), unit)
-    if label_key(sheet) == label_key(SETTINGS_SHEET):
-        return _target("settings", _setting(rest), unit)
+    if not slash or label_key(sheet) == label_key(SETTINGS_SHEET):
+        return _target("settings", _setting(rest if slash else sheet), unit)
     if label_key(sheet) == label_key(HOURLY_SHEET):
         return _on_hourly(case, rest, unit)
     for table in TABLES:
@@ -166,19 +167,12 @@ def _in_table(case: Case, table: Table, rest: str, unit: str) -> Target:
     return _target(table.key, _column(table.sheet, label, _columns(table)), unit, *_rows(case, table, row))
 
 
-class _Rows(NamedTuple):
-    """None stands for every ID, or every zone."""
-
-    id: str | None
-    zone: str | None
-
-
 def _rows(case: Case, table: Table, text: str) -> _Rows:
     """What `ID`, `*`, `North: ID` or `North: *` stands for. Zones and IDs may hold colons themselves."""
     records = getattr(case, table.key)
     if not records:
         raise TargetError(f"the study has no {table.noun} to change. Add one on {table.sheet}.")
-    zones = {id_key(zone.name): zone.name for zone in case.zones if table.record is not Line}
+    zones = {id_key(zone.name): zone.name for zone in case.zones if hasattr(records[0], "zone")}
     tags = [(zones[id_key(tag)], rest) for tag, rest in tag_readings(text) if id_key(tag) in zones]
     found = [rows for zone, name in [(None, text), *tags] for rows in _named(records, zone, name)]
     if len(found) == 1:
@@ -201,11 +195,11 @@ def _named(records: Sequence[Any], zone: str | None, text: str) -> list[_Rows]:
     """The one reading of `text` as an ID in that zone, or none."""
     ids = {id_key(record.id): record.id for record in records if zone is None or record.zone == zone}
     if text == EVERY and ids:
-        return [_Rows(None, zone)]
+        return [(None, zone)]
     # Quotes tell an ID that is itself * from every row, and one with a colon from a zone.
     for spelling in (text, text.removeprefix('"').removesuffix('"')):
         if id_key(spelling) in ids:
-            return [_Rows(ids[id_key(spelling)], zone)]
+            return [(ids[id_key(spelling)], zone)]
     return []
 
 

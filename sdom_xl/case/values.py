@@ -20,9 +20,9 @@ _FLAGS = {"yes": True, "y": True, "true": True, "on": True, "1": True}
 _FLAGS |= {"no": False, "n": False, "false": False, "off": False, "0": False}
 _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
 _DAY_AND_MONTH_FORMATS = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y")
-# Stands for a decimal mark where there are signs of both, so that 1.234 is as doubtful as 1,234.
+# Stands for a decimal mark where there are signs of both, so that 1.234 is as ambiguous as 1,234.
 EITHER_MARK = "either"
-# Numbers this large, typed to mean "no limit", drown all the others in rounding.
+# Numbers this large, typed to mean "no limit", make the solver lose the others to rounding error.
 _TOO_LARGE = 1e12
 _SIGN_AND_DOLLAR = re.compile(r"([+-]?) ?\$ ?(.*)")
 
@@ -66,7 +66,7 @@ def as_text(raw: object) -> str:
 
 
 def is_numeral(text: str) -> bool:
-    return bool(_readings(_bare(text)[0]))
+    return bool(_readings(_strip_symbols(text)[0]))
 
 
 def is_number(raw: object) -> bool:
@@ -78,7 +78,7 @@ def decimal_mark(column: Iterable[object]) -> str | None:
     """The decimal mark that a column's numbers stored as text show: one, EITHER_MARK or None."""
     marks: set[str] = set()
     for text in {raw for raw in column if isinstance(raw, str)}:
-        readings = _readings(_bare(text)[0])
+        readings = _readings(_strip_symbols(text)[0])
         if len(readings) == 1:
             marks.update(readings)
     return EITHER_MARK if len(marks) > 1 else next(iter(marks), None)
@@ -107,11 +107,11 @@ def read_value(field: Field, raw: object, factor: float, mark: str | None = None
 
 
 def read_series(
-    field: Field, column: Sequence[object], factor: float, otherwise: str | None = None
+    field: Field, column: Sequence[object], factor: float, default_mark: str | None = None
 ) -> tuple[Series, dict[int, str]]:
     """A column of numbers, with NaN for each blank or unreadable cell, and why each is unreadable.
 
-    `otherwise` is the decimal mark for a column that shows none.
+    `default_mark` is the decimal mark for a column that shows none.
     """
     if set(map(type, column)) <= {float, int}:
         values = np.array(column, dtype=float)
@@ -119,7 +119,7 @@ def read_series(
             return values * factor, {}
     values = np.full(len(column), np.nan)
     complaints = {}
-    mark = decimal_mark(column) or otherwise
+    mark = decimal_mark(column) or default_mark
     for position, raw in enumerate(column):
         if not is_blank(raw):
             try:
@@ -158,7 +158,7 @@ def _number(field: Field, raw: object, mark: str | None) -> float:
     return number
 
 
-def _bare(text: str) -> tuple[str, bool, bool]:
+def _strip_symbols(text: str) -> tuple[str, bool, bool]:
     """The numeral in a text, and whether it came with $ and with %."""
     text = visible_text(text).replace("\u2212", "-")
     percent = text.endswith("%")
@@ -177,7 +177,7 @@ def _readings(numeral: str) -> dict[str, Decimal]:
 
 
 def _number_in_text(field: Field, text: str, mark: str | None) -> float:
-    numeral, dollars, percent = _bare(text)
+    numeral, dollars, percent = _strip_symbols(text)
     readings = _readings(numeral)
     if not readings:
         return math.nan
@@ -202,13 +202,13 @@ def _whole(field: Field, number: float) -> int:
 
 
 def _flag(raw: object) -> bool:
-    flag = _FLAGS.get(as_text(raw).casefold())
+    if (text := as_text(raw).casefold()) in _FLAGS:
+        return _FLAGS[text]
     # A program that writes a column of numbers gives 1.0 for 1.
-    if flag is None and set(_readings(as_text(raw)).values()) in ({0}, {1}):
-        flag = 1 in _readings(as_text(raw)).values()
-    if flag is None:
-        raise Unreadable(f"is {_quoted(raw)}, but must be Yes or No.")
-    return flag
+    numbers = set(_readings(text).values())
+    if numbers in ({0}, {1}):
+        return numbers == {1}
+    raise Unreadable(f"is {_quoted(raw)}, but must be Yes or No.")
 
 
 def _choice(field: Field, raw: object) -> Any:

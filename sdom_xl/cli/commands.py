@@ -37,6 +37,14 @@ Force = Annotated[bool, Option("--force", help="Replace the output if it exists.
 Hours = Annotated[int | None, Option(metavar="N", help="Use only the first N hours.")]
 Gap = Annotated[float | None, Option(metavar="G", help="The gap to prove, as a fraction.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Keep the best plan after S seconds.")]
+Jobs = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        min=1,
+        help="Runs at a time; by default one per core, and at most one per free GB of memory.",
+    ),
+]
 Changes = Annotated[
     list[str] | None,
     Option(
@@ -89,7 +97,7 @@ def import_folder(
 
 @app.command()
 def check(book: Book) -> None:
-    """Report what is wrong or doubtful in a workbook's inputs."""
+    """Report the errors and warnings in a workbook's inputs."""
     from sdom_xl.case.checks import check_case
     from sdom_xl.case.labels import counted, listing
     from sdom_xl.scenarios import read_study
@@ -193,14 +201,7 @@ def _solve_live(
 def batch(
     books: Annotated[list[Path], Argument(metavar="BOOK...", help="Workbooks, which are never changed.")],
     output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the results go.")],
-    jobs: Annotated[
-        int | None,
-        Option(
-            metavar="N",
-            min=1,
-            help="Runs at a time; by default one per core, and at most one per free GB of memory.",
-        ),
-    ] = None,
+    jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     hours: Hours = None,
     gap: Gap = None,
@@ -210,6 +211,7 @@ def batch(
     """Solve every scenario of every workbook, and compare them."""
     from sdom_xl.batch.folder import COMPARISON
     from sdom_xl.batch.run import run_batch
+    from sdom_xl.batch.run_list import Options
     from sdom_xl.cli.batch_display import Display
 
     if jobs and scheduler:
@@ -220,9 +222,7 @@ def batch(
             output,
             workers=jobs,
             scheduler=scheduler,
-            hours=hours,
-            gap=gap,
-            time_limit=time_limit,
+            options=Options(hours, gap, time_limit),
             cancel=cancel,
             listener=display.ended,
             starting=display.starting,

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from sdom_xl.excel import launcher
-from sdom_xl.excel.run import LiveRun, attach, patiently
+from sdom_xl.excel.run import LiveRun, attach, retry_if_busy
 from sdom_xl.excel.scenarios import ScenarioRun
 from sdom_xl.messages import SdomError
 from sdom_xl.process import collect_garbage_rarely, leave, tolerate_any_text
@@ -25,7 +25,7 @@ def run(arguments: Sequence[str]) -> int:
     try:
         book = attach(asked.book, asked.window)
         if asked.action == "crashed":
-            patiently(
+            retry_if_busy(
                 book.put,
                 controls.STATUS,
                 "Python stopped unexpectedly, perhaps for lack of memory. Try again; if it happens again, "

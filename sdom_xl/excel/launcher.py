@@ -1,4 +1,4 @@
-"""What a button starts: it runs sdom-xl, and speaks up if that could not tell the planner the outcome.
+"""What a button starts: it runs sdom-xl, and shows a message if that could not report the outcome.
 
 Set-up copies this file into the user's folder. It imports only the standard library, so that it still
 runs when the installation is broken. Workbooks already in use call it, so its arguments are fixed:
@@ -93,7 +93,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _run_logged(command: str, options: list[str]) -> int:
-    _set_full_log_aside()
+    _rotate_log()
     with log_path().open("ab", buffering=0) as log:
         _note(log, " ".join([command, *options, "with", sys.executable]))
         code = run_python(sys.executable, ["-m", "sdom_xl.excel", command, *options], log)
@@ -105,7 +105,7 @@ def _note(log: IO[bytes], text: str) -> None:
     log.write(f"[{time.strftime('%Y-%m-%d %H:%M:%S')}] {text}{os.linesep}".encode(errors="replace"))
 
 
-def _set_full_log_aside() -> None:
+def _rotate_log() -> None:
     # Windows refuses while another run has the log open; a later run will do it.
     with contextlib.suppress(OSError):
         if log_path().stat().st_size > LOG_LIMIT_BYTES:

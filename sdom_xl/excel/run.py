@@ -39,7 +39,7 @@ log = logging.getLogger("sdom_xl")
 _T = TypeVar("_T")
 
 # How long a busy Excel is waited for, and how often it is asked
-PATIENCE_SECONDS = 60.0
+BUSY_TIMEOUT_SECONDS = 60.0
 POLL_SECONDS = 1.0
 # How long a cancelled solve that has no plan to keep is waited for
 _GRACE_SECONDS = 2.0
@@ -49,9 +49,9 @@ class AlreadyRunning(SdomError):
     """Another run holds the workbook."""
 
 
-def patiently(call: Callable[..., _T], *arguments: Any) -> _T:
+def retry_if_busy(call: Callable[..., _T], *arguments: Any) -> _T:
     """Excel refuses every call while a cell is being edited or a dialog is open."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + BUSY_TIMEOUT_SECONDS
     while True:
         try:
             return call(*arguments)
@@ -62,8 +62,8 @@ def patiently(call: Callable[..., _T], *arguments: Any) -> _T:
 
 
 def attach(name: str, window: int | None = None) -> LiveWorkbook:
-    connect.tame_xlwings()
-    return patiently(lambda: LiveWorkbook(connect.find_book(name, window)))
+    connect.configure_xlwings()
+    return retry_if_busy(lambda: LiveWorkbook(connect.find_book(name, window)))
 
 
 def lock_path(book: LiveWorkbook) -> Path:
@@ -97,7 +97,7 @@ class LiveRun:
 
     def check(self) -> None:
         """List the inputs' errors and warnings on Messages."""
-        with contextlib.suppress(AlreadyRunning), self._alone():
+        with contextlib.suppress(AlreadyRunning), self._locked():
             try:
                 self._status("Checking the inputs…")
                 study = parse_study(self._grids()[0], self.book.name)
@@ -114,12 +114,12 @@ class LiveRun:
                 return
             warnings = sum(message.severity == "warning" for message in messages)
             remark = f", but see {counted(warnings, 'warning')} on Messages" if warnings else ""
-            self._conclude(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
+            self._finish(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
 
     def solve(self, *, hours: int | None = None, changes: Sequence[str] = (), **options: Any) -> Outcome:
         """Solve and write back. `options` are those of `sdom_xl.solve`."""
         try:
-            with self._alone():
+            with self._locked():
                 try:
                     return self._solve(hours, changes, options)
                 except (Exception, KeyboardInterrupt) as error:
@@ -130,32 +130,32 @@ class LiveRun:
     def _solve(self, hours: int | None, changes: Sequence[str], options: Any) -> Outcome:
         # The button's macro has cleared it, and Cancel may have been clicked since.
         if not self.clicked:
-            patiently(self.book.put, controls.REQUEST, "")
+            retry_if_busy(self.book.put, controls.REQUEST, "")
         self._status("Reading the workbook…")
         # First, so that no failure or crash can leave the old results looking current.
-        patiently(self.book.mark_out_of_date, "Out of date: these results are from an earlier solve.")
+        retry_if_busy(self.book.mark_out_of_date, "Out of date: these results are from an earlier solve.")
         case, checksum = self._read(hours, changes)
         solution, saved = self._solve_while_watching(case, options)
         self.solution = solution
 
         try:
             self._status("Writing the results…")
-            patiently(self.book.write_results, solution)
+            retry_if_busy(self.book.write_results, solution)
         except Exception as error:
             if not isinstance(error, SdomError):
                 log.exception("The results could not be written to the workbook")
             if saved is None:
                 raise
-            return self._hand_over(solution, rescue.move_beside(saved, self.book.folder), error)
+            return self._report_file(solution, rescue.move_beside(saved, self.book.folder), error)
         rescue.discard(saved)
         with contextlib.suppress(ExcelBusy, WorkbookClosed):
             # Results for other inputs than the workbook's must not be called up to date.
             tracked = "" if hours or changes else finished_text(solution)
-            patiently(self.book.put, controls.FINISHED, tracked)
-            patiently(self.book.put, controls.INPUTS_SOLVED, checksum)
+            retry_if_busy(self.book.put, controls.FINISHED, tracked)
+            retry_if_busy(self.book.put, controls.INPUTS_SOLVED, checksum)
             done = f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
-            patiently(self.book.put, controls.STATUS, done)
-            patiently(self.book.calculate)
+            retry_if_busy(self.book.put, controls.STATUS, done)
+            retry_if_busy(self.book.calculate)
             self.book.show(SUMMARY)
         return outcome.solved(solution, self.book.name)
 
@@ -166,9 +166,9 @@ class LiveRun:
     def _grids(self) -> tuple[list[Grid], str]:
         """The cells and their checksum. Reading takes many calls, so an edit meanwhile means reading anew."""
         for _ in range(3):
-            checksum = patiently(self.book.get, controls.INPUTS_NOW)
-            grids = patiently(self.book.read_grids)
-            if checksum == patiently(self.book.get, controls.INPUTS_NOW):
+            checksum = retry_if_busy(self.book.get, controls.INPUTS_NOW)
+            grids = retry_if_busy(self.book.read_grids)
+            if checksum == retry_if_busy(self.book.get, controls.INPUTS_NOW):
                 break
         return grids, str(checksum or "")
 
@@ -223,7 +223,7 @@ class LiveRun:
         self._untold.append(text)
         return text
 
-    def _hand_over(self, solution: Solution, path: Path, error: Exception) -> Outcome:
+    def _report_file(self, solution: Solution, path: Path, error: Exception) -> Outcome:
         text = self._tell_of_file(path, error)
         result = outcome.solved(solution, path)
         return dataclasses.replace(result, messages=(*result.messages, Message("warning", text)))
@@ -241,14 +241,14 @@ class LiveRun:
         if isinstance(error, ExcelBusy | WorkbookClosed):
             self._untold.append(text)
         else:
-            self._conclude(text, failure.messages, show=not isinstance(error, StoppedError))
+            self._finish(text, failure.messages, show=not isinstance(error, StoppedError))
         return failure
 
-    def _conclude(self, text: str, messages: Sequence[Message], *, show: bool) -> None:
+    def _finish(self, text: str, messages: Sequence[Message], *, show: bool) -> None:
         try:
-            patiently(self.book.put, controls.STATUS, text)
-            patiently(self.book.write_messages, messages)
-            patiently(self.book.calculate)
+            retry_if_busy(self.book.put, controls.STATUS, text)
+            retry_if_busy(self.book.write_messages, messages)
+            retry_if_busy(self.book.calculate)
         except SdomError as error:
             self._untold.append("\n".join([text, *map(str, messages[:5]), str(error)]))
             return
@@ -262,7 +262,7 @@ class LiveRun:
             self.book.put(controls.STATUS, text)
 
     @contextlib.contextmanager
-    def _alone(self) -> Iterator[None]:
+    def _locked(self) -> Iterator[None]:
         """The system drops this lock with its process, so a crash cannot leave the workbook locked."""
         path = lock_path(self.book)
         path.parent.mkdir(parents=True, exist_ok=True)

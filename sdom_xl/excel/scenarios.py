@@ -15,7 +15,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.labels import counted
 from sdom_xl.excel import rescue, run
-from sdom_xl.excel.run import AlreadyRunning, LiveRun, of_run, patiently
+from sdom_xl.excel.run import AlreadyRunning, LiveRun, of_run, retry_if_busy
 from sdom_xl.excel.scenario_job import solve_one
 from sdom_xl.messages import Message, SdomError, StoppedError, raise_errors
 from sdom_xl.report import outcome
@@ -34,7 +34,7 @@ _Variant = tuple[str, Callable[[Case], Case]]
 class ScenarioRun(LiveRun):
     def solve_scenarios(self) -> None:
         """Solve each scenario, or the base case if there is none, and fill Comparison."""
-        with contextlib.suppress(AlreadyRunning), self._alone():
+        with contextlib.suppress(AlreadyRunning), self._locked():
             try:
                 self._compare()
             except (Exception, KeyboardInterrupt) as error:
@@ -43,7 +43,7 @@ class ScenarioRun(LiveRun):
     def _compare(self) -> None:
         self._status("Reading the workbook…")
         # First, so that no failure or crash can leave the old comparison looking current.
-        patiently(self.book.mark_comparison, "Out of date: this comparison is from an earlier solve.")
+        retry_if_busy(self.book.mark_comparison, "Out of date: this comparison is from an earlier solve.")
         study = parse_study(self._grids()[0], self.book.name)
         read_at = dt.datetime.now()
         warnings = raise_errors([*study.case.notes, *check_case(study.case)])
@@ -61,7 +61,7 @@ class ScenarioRun(LiveRun):
         note = f"{verdict} The inputs are those of {read_at:%Y-%m-%d %H:%M}; later changes are not included."
         if self._write(runs, note):
             reasons = "" if solved == len(runs) else " Comparison says why the rest have no plan."
-            self._conclude(verdict + reasons, _messages(runs, warnings), show=False)
+            self._finish(verdict + reasons, _messages(runs, warnings), show=False)
             with contextlib.suppress(SdomError):
                 self.book.show(COMPARISON)
 
@@ -114,7 +114,7 @@ class ScenarioRun(LiveRun):
         saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
         try:
             self._status("Writing the comparison…")
-            patiently(self.book.write_comparison, runs, note)
+            retry_if_busy(self.book.write_comparison, runs, note)
         except Exception as error:
             if not isinstance(error, SdomError):
                 log.exception("The comparison could not be written to the workbook")

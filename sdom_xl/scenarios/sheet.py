@@ -10,7 +10,7 @@ from sdom_xl.case.targets import Target, TargetError, find_target
 from sdom_xl.case.values import as_text, decimal_mark, is_blank
 from sdom_xl.messages import InputError
 from sdom_xl.scenarios.scenario import Scenario
-from sdom_xl.scenarios.sweeps import Outline, Step, expand
+from sdom_xl.scenarios.sweeps import ScenarioRows, SweepValue, expand
 from sdom_xl.tabular.grid import Grid, column_letter, hidden_warnings
 from sdom_xl.tabular.parsing import (
     Column,
@@ -51,16 +51,16 @@ def parse_scenarios(grid: Grid, case: Case, state: ParseState) -> tuple[Scenario
         return ()
     data.keep_rows_with_values_in([columns[field.key].place for field in _NEEDED])
     sheet = _Sheet(grid, columns, case, state)
-    outlines = sheet.outlines(data.rows)
-    if (runs := sum(outline.runs for outline in outlines)) > MOST_RUNS:
-        largest = max(outlines, key=lambda outline: outline.runs)
+    written = sheet.scenarios(data.rows)
+    if (runs := sum(scenario.runs for scenario in written)) > MOST_RUNS:
+        largest = max(written, key=lambda scenario: scenario.runs)
         text = (
             f'the scenarios make {runs:,} runs, {largest.runs:,} of them from "{largest.name}", but a '
             f"workbook may have {MOST_RUNS:,}. Sweep fewer values, or share them among several workbooks."
         )
         sheet.error(text, largest.row, NAME)
         return ()
-    return expand(outlines)
+    return expand(written)
 
 
 class _Sheet:
@@ -70,34 +70,34 @@ class _Sheet:
         self.case = case
         self.state = state
 
-    def outlines(self, rows: list[int]) -> list[Outline]:
-        by_name: dict[str, Outline] = {}
+    def scenarios(self, rows: list[int]) -> list[ScenarioRows]:
+        by_name: dict[str, ScenarioRows] = {}
         current = None
         for row in rows:
             if not is_blank(self.raw(row, NAME)):
                 name = self.text(row, NAME) or ""
-                current = by_name.setdefault(id_key(name), Outline(name, row))
+                current = by_name.setdefault(id_key(name), ScenarioRows(name, row))
             elif current is None:
                 self.error("this change belongs to no scenario. Enter a name.", row, NAME)
-                current = Outline("", row)
+                current = ScenarioRows("", row)
             has_change = not all(is_blank(self.raw(row, field)) for field in (INPUT, CHANGE, VALUE))
-            if has_change and (steps := self.steps(row)):
-                current.sweeps.append(steps)
+            if has_change and (sweep := self.sweep(row)):
+                current.sweeps.append(sweep)
         return list(by_name.values())
 
-    def steps(self, row: int) -> list[Step]:
+    def sweep(self, row: int) -> list[SweepValue]:
         target, multiply, values = self.target(row), self.multiplies(row), self.values(row)
         if target is None or multiply is None:
             return []
         origin = Location(self.grid.name, column_letter(self.columns[VALUE.key].place), (row + 1,))
-        steps = []
+        sweep = []
         for raw in values:
             mark = decimal_mark(values) or (self.state.doubt if isinstance(raw, str) and "." in raw else None)
             try:
-                steps.append(Step(as_text(raw), read_change(target, multiply, raw, origin, mark)))
+                sweep.append(SweepValue(as_text(raw), read_change(target, multiply, raw, origin, mark)))
             except InputError as error:
                 self.state.messages.extend(error.messages)
-        return steps
+        return sweep
 
     def target(self, row: int) -> Target | None:
         path = self.text(row, INPUT)

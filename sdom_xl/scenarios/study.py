@@ -30,7 +30,7 @@ def read_study(path: str | os.PathLike[str], *, hours: int | None = None) -> Stu
 
 def parse_study(grids: Sequence[Grid], source: str, *, hours: int | None = None) -> Study:
     """As `read_study`, from a grid for each sheet."""
-    case, base_errors, base_remarks = draft_case(grids, source, hours=hours)
+    case, base_errors, base_warnings = draft_case(grids, source, hours=hours)
     state = ParseState(sheets=grids)
     sheets = Sheets(grids, state)
     scenarios: tuple[Scenario, ...] = ()
@@ -43,13 +43,13 @@ def parse_study(grids: Sequence[Grid], source: str, *, hours: int | None = None)
         state.messages.extend(_trial_errors(case, scenarios))
     found = list(dict.fromkeys(state.messages))
     errors = [message for message in found if message.severity == "error"]
-    remarks = [message for message in found if message.severity != "error"]
-    raise_errors([*base_errors, *sheets.in_reading_order(errors), *base_remarks, *remarks])
-    return Study(dataclasses.replace(case, notes=(*case.notes, *remarks)), scenarios)
+    warnings = [message for message in found if message.severity != "error"]
+    raise_errors([*base_errors, *sheets.in_reading_order(errors), *base_warnings, *warnings])
+    return Study(dataclasses.replace(case, notes=(*case.notes, *warnings)), scenarios)
 
 
 def _trial_errors(case: Case, scenarios: Iterable[Scenario]) -> Iterator[Message]:
-    """What shows only on making the changes, such as an efficiency multiplied to above 100%."""
+    """The errors that show only once changes are applied, such as an efficiency multiplied past 100%."""
     # Multipliers are never negative, so one hour of a series tells as much as all of them.
     short = case.first_hours(1)
     for scenario in scenarios:

@@ -14,7 +14,7 @@ from sdom_xl.case.targets import Target
 from sdom_xl.scenarios.scenario import Scenario
 
 
-class Step(NamedTuple):
+class SweepValue(NamedTuple):
     """One of a row's values: as it was typed, and the change that it makes."""
 
     typed: str
@@ -22,31 +22,31 @@ class Step(NamedTuple):
 
 
 @dataclass
-class Outline:
-    """A scenario as written: the sheet row where it begins, and the steps of each of its rows."""
+class ScenarioRows:
+    """A scenario as written: the sheet row where it begins, and the values of each of its rows."""
 
     name: str
     row: int
-    sweeps: list[list[Step]] = field(default_factory=list)
+    sweeps: list[list[SweepValue]] = field(default_factory=list)
 
     @property
     def runs(self) -> int:
         return math.prod(map(len, self.sweeps))
 
 
-def expand(outlines: Iterable[Outline]) -> tuple[Scenario, ...]:
-    outlines = list(outlines)
+def expand(written: Iterable[ScenarioRows]) -> tuple[Scenario, ...]:
+    written = list(written)
     # A name that the planner typed is never the one to be numbered.
-    taken = {id_key(outline.name) for outline in outlines if outline.runs == 1}
+    taken = {id_key(rows.name) for rows in written if rows.runs == 1}
     scenarios = []
-    for outline in outlines:
-        for steps in itertools.product(*outline.sweeps):
-            name = outline.name
-            if outline.runs > 1:
-                swept = [step for step, sweep in zip(steps, outline.sweeps, strict=True) if len(sweep) > 1]
+    for rows in written:
+        for values in itertools.product(*rows.sweeps):
+            name = rows.name
+            if rows.runs > 1:
+                swept = [value for value, sweep in zip(values, rows.sweeps, strict=True) if len(sweep) > 1]
                 name = next(n for n in _names(f"{name} ({_values(swept)})") if id_key(n) not in taken)
                 taken.add(id_key(name))
-            scenarios.append(Scenario(name, tuple(step.change for step in steps)))
+            scenarios.append(Scenario(name, tuple(value.change for value in values)))
     return tuple(scenarios)
 
 
@@ -55,12 +55,12 @@ def _names(name: str) -> Iterator[str]:
     yield from (f"{name} #{number}" for number in itertools.count(2))
 
 
-def _values(swept: Sequence[Step]) -> str:
+def _values(swept: Sequence[SweepValue]) -> str:
     """One sweep needs only its value. Crossed ones say which input each value is for."""
-    values = [f"x{step.typed}" if step.change.multiply else step.typed for step in swept]
+    values = [f"x{value.typed}" if value.change.multiply else value.typed for value in swept]
     if len(swept) == 1:
         return values[0]
-    labels = [_label(step.change.target) for step in swept]
+    labels = [_label(value.change.target) for value in swept]
     return ", ".join(f"{label} {value}" for label, value in zip(labels, values, strict=True))
 
 

@@ -1,49 +1,66 @@
-"""The inputs that go beyond SDOM have no place in a folder, so each is refused or reported as left out."""
+"""Finds the declared tables and inputs that a folder has no place for.
+
+Each is refused, unless it is known here not to change the plan. So a new input is never dropped in silence.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import TABLES, Line
+from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.labels import counted, listing, subject, tagged
-from sdom_xl.case.settings import Settings
+from sdom_xl.case.parts import records_of
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv import layout
 
-_WRITTEN = {"zone", "min_capacity", *(entry.key for entry in layout.LINE), *layout.LINE_LIMITS}
+# These say how to solve or to read the study, or are expressed by the hydro formulation that is written.
+_NOT_NEEDED = {
+    "study_name",
+    "start_date",
+    "gap",
+    "time_limit",
+    "allow_high_capacity_factors",
+    "hydro_budget_hours",
+}
 # These never change the plan, or only together with an input that is refused.
-_HARMLESS = {
+_NO_EFFECT = {
     *("report_prices", "emission_rate", "import_emission_rate", "unserved_cap", "production_credit_years"),
     *("capacity_credit", "nuclear_credit", "other_renewables_credit", "hydro_credit", "import_credit"),
 }
+_EXPANSION_COSTS = {"capex", "fixed_om", "lifetime"}
+_REFUSAL = (
+    "{} has no counterpart in the reference SDOM, which would solve a different study. "
+    "{}, or export the model to an .lp or .mps file instead."
+)
 
 
 def refusals(case: Case) -> Iterator[Message]:
-    """One error for each setting or column without which the reference would solve another study."""
-    for part, field, records in _given(case):
-        positions = [n for n, record in records.items() if _matters(case, field, record)]
-        if not positions:
-            continue
-        first = records[positions[0]]
-        owner = "" if part == "settings" else tagged(getattr(first, "zone", ""), first.id)
-        more = f", and in {counted(len(positions) - 1, 'more row')}" if positions[1:] else ""
-        remedy = "Set it to No" if field.kind == "flag" else f"Clear it{' here' if more else ''}{more}"
-        text = (
-            f"{subject(field, owner)} has no counterpart in the reference SDOM, which would solve a "
-            f"different study. {remedy}, or export the model to an .lp or .mps file instead."
-        )
-        yield case.message("error", text, Address(part, positions[0], field.key))
+    """One error for each table, setting or column without which the reference would solve another study."""
+    for table in TABLES:
+        if table.key not in layout.INPUTS and (records := getattr(case, table.key)):
+            text = _REFUSAL.format(f'The {table.noun} "{records[0].id}"', f"Delete the rows of {table.sheet}")
+            yield case.message("error", text, Address(table.key, 0, "id"))
+    for part, field, given in _without_a_file(case):
+        if positions := [n for n, record in given.items() if _changes_plan(case, part, field, record)]:
+            first = given[positions[0]]
+            owner = tagged(getattr(first, "zone", ""), getattr(first, "id", getattr(first, "name", "")))
+            more = f" here, and in {counted(len(positions) - 1, 'more row')}" if positions[1:] else ""
+            is_switched_on = field.kind == "flag" and not field.default
+            text = _REFUSAL.format(
+                subject(field, owner), "Set it to No" if is_switched_on else f"Clear it{more}"
+            )
+            yield case.message("error", text, Address(part, positions[0], field.key))
 
 
 def left_out(case: Case) -> list[Message]:
-    """What a study without `refusals` loses in a folder."""
-    labels = [
-        f"a line's {field.label}" if part == "lines" else field.label for part, field, _ in _given(case)
-    ]
+    """A warning that names the inputs which a study without `refusals` loses in a folder."""
+    labels = ["a line's " * (part == "lines") + field.label for part, field, _ in _without_a_file(case)]
     if len(case.zones) == 1 and case.zones[0].name:
         labels.append("the name of the only zone")
     if not labels:
@@ -52,25 +69,24 @@ def left_out(case: Case) -> list[Message]:
     return [Message("warning", f"The folder has no place for {names}. That does not change the plan.")]
 
 
-def _given(case: Case) -> Iterator[tuple[str, Field, dict[int, Any]]]:
+def _without_a_file(case: Case) -> Iterator[tuple[str, Field, dict[int, Any]]]:
     """Each input that no file holds, with the records in which it is not at its default, by position."""
-    parts: list[tuple[str, type, Any]] = [("settings", Settings, [case.settings])]
-    parts += [(table.key, table.record, getattr(case, table.key)) for table in TABLES]
-    for part, kind, records in parts:
-        for field in fields_of(kind):
-            if (field.extra or kind is Line) and field.key not in _WRITTEN:
+    for part, written in layout.INPUTS.items():
+        records = records_of(case, part)
+        for field in fields_of(records[0].__class__) if records else ():
+            if field.key not in written | _NOT_NEEDED:
                 given = {
-                    n: each for n, each in enumerate(records) if getattr(each, field.key) != field.default
+                    position: record
+                    for position, record in enumerate(records)
+                    if not np.array_equal(getattr(record, field.key), field.default)
                 }
                 if given:
                     yield part, field, given
 
 
-def _matters(case: Case, field: Field, record: Any) -> bool:
-    if isinstance(record, Line):
-        return field.key == "max_expansion"
+def _changes_plan(case: Case, part: str, field: Field, record: Any) -> bool:
     if field.key == "scale_to_year":
         return year_weight(case) != 1
     if field.key == "existing_charge_power":
         return not record.coupled and record.existing_charge > 0
-    return field.key not in _HARMLESS
+    return field.key not in (_EXPANSION_COSTS if part == "lines" else _NO_EFFECT)

@@ -116,7 +116,7 @@ class Folder:
         return content
 
     def _points_are_clear(self, name: str, rows: list[list[str]]) -> bool:
-        """Semicolons and tabs are used where a thousand is written 1.000, so a point needs proof."""
+        """Files with semicolons or tabs may write a thousand as 1.000, so a point can be ambiguous."""
         for row, cells in enumerate(rows):
             for column, cell in enumerate(cells):
                 if _POINT_OR_THOUSANDS.fullmatch(cell.strip()):

@@ -120,11 +120,11 @@ class Labelled:
 
     def _report_missing(self, name: str, optional: bool) -> None:
         taken = set(map(label_key, KNOWN_NAMES))
-        spare = {text: line for line, text in self._names.items() if label_key(text) not in taken}
+        unknown = {text: line for line, text in self._names.items() if label_key(text) not in taken}
         text = f'there is no {self.noun} "{name}".'
-        if near := closest(name, spare, likeness=0.85 if optional else 0.75):
-            self._used.add(spare[near])
-            self._error(f'{text} Is "{near}" meant? If so, rename it.', spare[near])
+        if near := closest(name, unknown, likeness=0.85 if optional else 0.75):
+            self._used.add(unknown[near])
+            self._error(f'{text} Is "{near}" meant? If so, rename it.', unknown[near])
         elif not optional:
             self.state.messages.append(Message("error", f"{text} Add it.", self.grid.name))
 
@@ -142,7 +142,7 @@ def read_entries(
     item: int,
     owner: str = "",
 ) -> dict[str, Any]:
-    """One item's values by attribute, with stand-ins for those whose fault has been reported."""
+    """One item's values by attribute, with placeholders for those whose error has been reported."""
     values = {}
     for entry in entries:
         here = address._replace(key=entry.key)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,8 +25,7 @@ class Entry(NamedTuple):
     optional: bool = False
 
 
-@dataclass(frozen=True)
-class AssetFile:
+class AssetFile(NamedTuple):
     """`id_header` is blank where the assets run across the columns."""
 
     stem: str
@@ -150,6 +148,13 @@ LINE_LIMITS = {"forward_limit": "LineCap_FT", "reverse_limit": "LineCap_TF"}
 # The reference wants this many rows of line limits, however long the study is.
 LINE_HOURS = 8760
 
+# The inputs that a folder holds, by their part of Case
+INPUTS = {
+    "settings": {*(entry.key for entry in SCALARS), *(key for key, _ in MODES.values())},
+    **{part: {"id", "zone", *(entry.key for entry in file.entries)} for part, file in ASSETS.items()},
+    "lines": {*(entry.key for entry in LINE), *LINE_LIMITS},
+    "zones": set(SERIES),
+}
 STEMS = (
     SCALARS_STEM,
     FORMULATIONS_STEM,

@@ -56,7 +56,7 @@ def _read_ends(areas: Areas) -> list[dict[str, Any]]:
 
 
 def _read_limits(folder: Folder, key: str, ids: list[str], hours: int) -> dict[int, float | Series]:
-    """The limit of each line that has a sound one, by its position."""
+    """The limit of each line that has a valid one, by its position."""
     grid = folder.hourly_grid(layout.LINE_LIMITS[key], "a column of hourly limits for each line")
     if grid is None:
         return {}

@@ -24,12 +24,14 @@ def refusals(case: Case) -> Iterator[Message]:
     if len(case.zones) > 1:
         yield from _zone_refusals(case)
     for table in TABLES:
-        yield from _id_refusals(case, table)
+        if table.key in layout.INPUTS:
+            yield from _id_refusals(case, table)
 
 
 def _zone_refusals(case: Case) -> Iterator[Message]:
     columns = [[zone.name for zone in case.zones]]
-    columns += [[each.zone for each in getattr(case, part)] for part in ("pv", "wind", "balancing")]
+    with_zone_column = (part for part, file in layout.ASSETS.items() if file.id_header)
+    columns += [[asset.zone for asset in getattr(case, part)] for part in with_zone_column]
     columns += [[getattr(line, end) for line in case.lines] for end in ("from_zone", "to_zone")]
     misread = {
         name: read
@@ -72,9 +74,8 @@ def _text_problem(name: str) -> str | None:
 def _id_problem(table: Table, name: str, read: object) -> str | None:
     if table.key == "storage":
         return _HAS_TAG if layout.ZONE_TAG in name else None
-    if table.key != "balancing" and label_key(name.removeprefix("*")) == label_key(
-        layout.PROFILE_HOUR_HEADER
-    ):
+    is_hour = label_key(name.removeprefix("*")) == label_key(layout.PROFILE_HOUR_HEADER)
+    if is_hour and table.key != "balancing":
         return "the column of hours has the same name. Rename it."
     # The reference turns the IDs of sites and lines back into text, but not those of balancing units.
     if (read if table.key == "balancing" else str(read)) != name:

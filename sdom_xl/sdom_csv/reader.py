@@ -87,7 +87,7 @@ def _allow_high_capacity_factors(case: Case, state: ParseState) -> Case:
     """The reference takes any profile, and some of its own studies hold MW in them."""
     declared = field_of(Settings, "allow_high_capacity_factors")
     warnings: list[Message] = []
-    for part in ("pv", "wind"):
+    for part in (table.key for table in layout.ASSET_TABLES if table.profile_sheet):
         for position, site in enumerate(getattr(case, part)):
             if (above := site.profile > 1).any():
                 hour = int(above.argmax())

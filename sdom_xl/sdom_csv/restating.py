@@ -12,6 +12,7 @@ from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, budget_periods
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import StorageTechnology, Zone
+from sdom_xl.case.parts import setting
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv import extras, layout, names
@@ -28,9 +29,9 @@ def refusals(case: Case) -> list[Message]:
             "The reference SDOM cannot annualise costs at a discount rate of 0. "
             "Enter a very small rate instead, such as 0.0001%."
         )
-        found.append(case.message("error", text, Address("settings", 0, "discount_rate")))
+        found.append(case.message("error", text, setting("discount_rate")))
     if _hydro_mode(case) is None:
-        found.append(case.message("error", _budget_refusal(case), Address("settings", 0, "hydro_mode")))
+        found.append(case.message("error", _budget_refusal(case), setting("hydro_mode")))
     if len(case.zones) > 1:
         found.extend(_network_refusals(case))
     return [*found, *names.refusals(case)]
@@ -41,7 +42,7 @@ def _network_refusals(case: Case) -> Iterator[Message]:
         if getattr(case.settings, key) != TradeMode.OFF:
             label = field_of(Settings, key).label
             text = f"The reference SDOM has no {label.lower()} in a study with zones. Set {label} to Off."
-            yield case.message("error", text, Address("settings", 0, key))
+            yield case.message("error", text, setting(key))
     firsts: dict[tuple[str, str], str] = {}
     for position, line in enumerate(case.lines):
         if (first := firsts.setdefault((line.from_zone, line.to_zone), line.id)) != line.id:
@@ -102,13 +103,13 @@ def _hydro_mode(case: Case) -> HydroMode | None:
     for mode, hours in layout.BUDGET_HOURS.items():
         if lengths == {hours}:
             return mode
-    if all(_follows_its_series(zone, hourly_budgets=lengths == {1}) for zone in case.zones):
+    if all(_is_run_of_river(zone, hourly_budgets=lengths == {1}) for zone in case.zones):
         return HydroMode.RUN_OF_RIVER
     return None
 
 
-def _follows_its_series(zone: Zone, *, hourly_budgets: bool) -> bool:
-    """Whether budgets leave nothing to move: each is one hour long, or there is no water."""
+def _is_run_of_river(zone: Zone, *, hourly_budgets: bool) -> bool:
+    """Whether the budgets fix the output: each is one hour long, or there is no water."""
     hydro, low, high = (
         np.zeros(1) if series is None else series for series in (zone.hydro, zone.hydro_min, zone.hydro_max)
     )

@@ -16,7 +16,7 @@ def kept(path, solutions):
     stems = [f"run {name}".replace(":", "_") for name in solutions]
     for stem, (name, solution) in zip(stems, solutions.items(), strict=True):
         done = JobResult(summarise(name, outcome.solved(solution, ""), solution), b"", plain_tables(solution))
-        runs.append(folder.keep(stem, ".xlsx", "mark", done))
+        runs.append(folder.save_run(stem, ".xlsx", "mark", done))
     folder.compare(runs, dict(zip(solutions, stems, strict=True)))
     return folder
 
@@ -42,9 +42,9 @@ def test_tables_of_levers_come_and_go_with_their_runs(tmp_path):
     usual = {"capacities", "costs", "comparison", "run a dispatch"}
     folder = kept(tmp_path, {"a": SOLUTIONS["full"]})
     assert files() == {*usual, "figures", "zones", "zone_mix", "lines", "options", "run a flows"}
-    assert folder.earlier("run a", "a", "mark")
+    assert folder.saved_run("run a", "a", "mark")
     (tmp_path / "runs/run a flows.csv").unlink()
-    assert not folder.earlier("run a", "a", "mark")
+    assert not folder.saved_run("run a", "a", "mark")
     (tmp_path / "lines.csv").write_text("The planner's own")
     kept(tmp_path, {"a": SOLUTIONS["plain"]})
     assert files() == {*usual, "lines"}

@@ -183,7 +183,7 @@ def test_typing_in_a_cell_only_delays_the_results(book, told, monkeypatch):
 
 @pytest.mark.parametrize("mishap", ["busy", "closed"])
 def test_results_that_excel_cannot_take_are_saved_beside_the_workbook(book, path, told, monkeypatch, mishap):
-    monkeypatch.setattr(run, "PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(run, "BUSY_TIMEOUT_SECONDS", 0.1)
     action = book.close if mishap == "closed" else lambda: setattr(book.app.impl, "busy", True)
     app = book.app
     during_the_solve(monkeypatch, action, lambda: True)

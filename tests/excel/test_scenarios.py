@@ -81,7 +81,7 @@ def test_a_planners_own_comparison_is_kept(path, told, open_live, monkeypatch):
 
 
 def test_a_comparison_that_excel_cannot_take_is_saved_beside_the_workbook(ladder, path, told, monkeypatch):
-    monkeypatch.setattr(run, "PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(run, "BUSY_TIMEOUT_SECONDS", 0.1)
     excel = ladder.app.impl
     in_this_process(monkeypatch, lambda cancel: setattr(excel, "busy", True))
     click(ladder, "scenarios")

@@ -1,4 +1,4 @@
-"""Checks the settings and the rows of each table: ranges, a least against a most, and IDs."""
+"""Checks the settings and the rows of each table: ranges, a min against its max, and IDs."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.checks.checker import Checker, setting
+from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Table
 from sdom_xl.case.labels import id_key, subject
+from sdom_xl.case.parts import setting
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.settings import HydroMode, Settings
 from sdom_xl.case.zoning import LINE_LIMITS, full_id
@@ -25,7 +26,7 @@ def check_cells(checker: Checker) -> Iterator[Message]:
     for table in TABLES:
         for position, record in enumerate(getattr(checker.case, table.key)):
             yield from _values(checker, table.key, position, record)
-            yield from _least_and_most(checker, table.key, position, record)
+            yield from _min_and_max(checker, table.key, position, record)
         yield from _ids(checker, table)
 
 
@@ -62,22 +63,22 @@ def _custom_budget(checker: Checker) -> Iterator[Message]:
         )
 
 
-def _least_and_most(checker: Checker, part: str, position: int, record: Any) -> Iterator[Message]:
+def _min_and_max(checker: Checker, part: str, position: int, record: Any) -> Iterator[Message]:
     for keys in AT_MOST.items():
-        if not hasattr(record, keys[0]):
+        if not all(hasattr(record, key) for key in keys):
             continue
         low, high = (getattr(record, key) for key in keys)
-        if low is not None and checker.is_valid(part, position, *keys) and low > high:
-            least, most = (field_of(type(record), key) for key in keys)
+        if None not in (low, high) and checker.is_valid(part, position, *keys) and low > high:
+            low_field, high_field = (field_of(type(record), key) for key in keys)
             remedy = (
                 "The max counts what exists, so raise it to at least that."
-                if least.key.startswith("existing")
+                if low_field.key.startswith("existing")
                 else "Lower the min or raise the max."
             )
             yield checker.error(
-                f"{subject(least, full_id(checker.case, record))} is {shown(least, low)}, above its "
-                f"{most.label.lower()} of {shown(most, high)}. {remedy}",
-                Address(part, position, least.key),
+                f"{subject(low_field, full_id(checker.case, record))} is {shown(low_field, low)}, "
+                f"above its {high_field.label.lower()} of {shown(high_field, high)}. {remedy}",
+                Address(part, position, low_field.key),
             )
 
 

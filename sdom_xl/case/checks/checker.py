@@ -1,4 +1,4 @@
-"""What the checks share: the case, and which of its inputs are known to be at fault."""
+"""What the checks share: the case, and which of its inputs are known to be invalid."""
 
 from __future__ import annotations
 
@@ -21,7 +21,3 @@ class Checker:
 
     def is_valid(self, part: str, position: int, *keys: str) -> bool:
         return not any(Address(part, position, key) in self.faulty for key in keys)
-
-
-def setting(key: str) -> Address:
-    return Address("settings", 0, key)

@@ -9,9 +9,10 @@ import numpy as np
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, is_leap_day, year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.case.checks.checker import Checker, setting
+from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.inputs import HOURLY_SHEET
 from sdom_xl.case.labels import counted
+from sdom_xl.case.parts import setting
 from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import Message
 

@@ -43,7 +43,7 @@ class _Series(NamedTuple):
     field: Field
     values: Any
     name: str
-    # A profile is best named by its site where its length is at fault.
+    # A message about the length of a profile names its site.
     owner: str = ""
 
 
@@ -71,15 +71,13 @@ def _every_series(case: Case) -> Iterator[_Series]:
                 yield _Series(address, field, record.profile, subject(field, name), f'{table.noun} "{name}"')
             for field in LINE_LIMITS:
                 if isinstance(values := getattr(record, field.key, None), np.ndarray):
-                    yield _Series(
-                        Address(table.key, position, field.key), field, values, subject(field, name)
-                    )
+                    address = Address(table.key, position, field.key)
+                    yield _Series(address, field, values, subject(field, name))
     for position, zone in enumerate(case.zones):
         for field in fields_of(Zone):
             if (values := getattr(zone, field.key)) is not None or field.required:
-                yield _Series(
-                    Address("zones", position, field.key), field, values, zone_series(field, zone.name)
-                )
+                address = Address("zones", position, field.key)
+                yield _Series(address, field, values, zone_series(field, zone.name))
 
 
 def _values(checker: Checker, series: _Series) -> Iterator[Message]:
@@ -129,8 +127,8 @@ def _needed_series(checker: Checker, mode: _Mode) -> Iterator[Message]:
     if chosen == mode.off or not checker.is_valid("settings", 0, mode.key):
         return
     label, keys = field_of(Settings, mode.key).label, (*mode.needed, *mode.optional)
-    givers = [n for n, zone in enumerate(zones) if any(getattr(zone, key) is not None for key in keys)]
-    if len(zones) > 1 and not givers:
+    users = [n for n, zone in enumerate(zones) if any(getattr(zone, key) is not None for key in keys)]
+    if len(zones) > 1 and not users:
         if all(checker.is_valid("zones", position, *keys) for position in range(len(zones))):
             headers = quoted(tagged(zones[0].name, field_of(Zone, key).header) for key in mode.needed)
             text = (
@@ -139,17 +137,17 @@ def _needed_series(checker: Checker, mode: _Mode) -> Iterator[Message]:
             )
             yield checker.error(text, Address("zones", 0, mode.needed[0]))
         return
-    for position in givers or [0]:
+    for position in users or [0]:
         zone = zones[position]
         given = quoted(
             tagged(zone.name, field_of(Zone, k).label) for k in keys if getattr(zone, k) is not None
         )
-        otherwise = f"clear {given}" if givers[1:] else f"set {label} to {mode.off}"
+        otherwise = f"clear {given}" if users[1:] else f"set {label} to {mode.off}"
         for key in mode.needed:
             if getattr(zone, key) is None and checker.is_valid("zones", position, key):
                 address, field = Address("zones", position, key), field_of(Zone, key)
                 remedy = f"Fill in that column, or {otherwise}."
-                # A change that gives a zone a series is blamed for the fellow that it lacks.
+                # If a change gave the zone one series of a pair, the error is reported at that change.
                 if is_changed(checker.case, address):
                     path = f"{HOURLY_SHEET}/{tagged(zone.name, field.label)}"
                     remedy = f'Give "{path}" a value too, or take this change out.'

@@ -28,11 +28,8 @@ def check_zones(checker: Checker) -> Iterator[Message]:
                 rows = range(len(getattr(case, table.key)))
                 checker.faulty.update(Address(table.key, position, field.key) for position in rows)
     for position, line in enumerate(case.lines):
-        if (
-            checker.is_valid("lines", position, *ZONE_KEYS)
-            and line.from_zone
-            and line.from_zone == line.to_zone
-        ):
+        is_loop = line.from_zone and line.from_zone == line.to_zone
+        if is_loop and checker.is_valid("lines", position, *ZONE_KEYS):
             text = f'line "{line.id}" leads from "{line.from_zone}" to itself. Name two different zones.'
             yield checker.error(text, Address("lines", position, "to_zone"))
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.checks.checker import Checker, setting
+from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import TABLES, Line, Site, StorageTechnology
 from sdom_xl.case.labels import also, listing, quoted, subject
+from sdom_xl.case.parts import records_with, setting
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.reserve import given_capacities
 from sdom_xl.case.settings import Settings, TradeMode
@@ -19,7 +20,7 @@ _EXISTING = _POWER, _ENERGY, _CHARGE = tuple(
     field_of(StorageTechnology, key) for key in ("existing_power", "existing_energy", "existing_charge_power")
 )
 _CAPACITY_CREDIT = field_of(Site, "capacity_credit")
-_SUPPLY_SETTINGS = ("nuclear_activation", "other_renewables_activation", "hydro_activation")
+_ACTIVATIONS = ("nuclear_activation", "other_renewables_activation", "hydro_activation")
 
 
 def optional_input_errors(checker: Checker) -> Iterator[Message]:
@@ -58,12 +59,8 @@ def _existing_storage(checker: Checker, position: int, store: StorageTechnology)
 
 
 def _expansion_cost(checker: Checker, position: int, line: Line) -> Iterator[Message]:
-    keys = [
-        k
-        for k in ("capex", "lifetime")
-        if getattr(line, k) is None and checker.is_valid("lines", position, k)
-    ]
-    if keys:
+    blank = (key for key in ("capex", "lifetime") if getattr(line, key) is None)
+    if keys := [key for key in blank if checker.is_valid("lines", position, key)]:
         headers = quoted(field_of(Line, key).header for key in keys)
         text = (
             f'line "{line.id}" may be expanded, which needs its {headers}. '
@@ -73,10 +70,10 @@ def _expansion_cost(checker: Checker, position: int, line: Line) -> Iterator[Mes
 
 
 def _supply_credits(checker: Checker) -> Iterator[Message]:
-    case, modes = checker.case, ("hydro_mode", "import_mode")
-    if any(a.part == "zones" for a in checker.faulty) or not checker.is_valid(
-        "settings", 0, *_SUPPLY_SETTINGS, *modes
-    ):
+    case = checker.case
+    if any(address.part == "zones" for address in checker.faulty):
+        return
+    if not checker.is_valid("settings", 0, *_ACTIVATIONS, "hydro_mode", "import_mode"):
         return
     for key, capacity in given_capacities(case).items():
         if capacity > 0 and getattr(case.settings, key) is None and checker.is_valid("settings", 0, key):
@@ -132,9 +129,9 @@ def _carbon(case: Case) -> Iterator[Message]:
         return
     policy = listing([field_of(Settings, key).label for key in keys])
     imports = settings.import_mode != TradeMode.OFF
-    if not any(unit.emission_rate for unit in case.balancing) and not (
-        imports and settings.import_emission_rate
-    ):
+    emitters = dict(records_with(case, "emission_rate"))
+    rates = [unit.emission_rate for unit in emitters.values()]
+    if not any(rates) and not (imports and settings.import_emission_rate):
         text = (
             f"{policy} {'have' if keys[1:] else 'has'} no effect, because nothing has an emission rate. "
             f"Fill in Emission rate on Balancing{', and Import emission rate' if imports else ''}."
@@ -142,15 +139,17 @@ def _carbon(case: Case) -> Iterator[Message]:
         yield case.message("warning", text, setting(keys[0]))
         return
     exempt = [
-        n for n, u in enumerate(case.balancing) if u.heat_rate and u.max_capacity and not u.emission_rate
+        address
+        for address, unit in emitters.items()
+        if getattr(unit, "heat_rate", 0) and getattr(unit, "max_capacity", 0) and not unit.emission_rate
     ]
     if exempt:
         text = (
-            f'"{full_id(case, case.balancing[exempt[0]])}" burns fuel but has no emission rate, so it '
+            f'"{full_id(case, emitters[exempt[0]])}" burns fuel but has no emission rate, so it '
             f"escapes the {policy}.{also(len(exempt) - 1, 'row')} "
             "Enter its rate, unless its fuel counts as carbon-free."
         )
-        yield case.message("warning", text, Address("balancing", exempt[0], "emission_rate"))
+        yield case.message("warning", text, exempt[0])
     if imports and not settings.import_emission_rate:
         text = (
             f"Import emission rate is 0, so imports escape the {policy}. "

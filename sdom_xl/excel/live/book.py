@@ -8,7 +8,7 @@ from pathlib import Path
 
 import xlwings as xw
 
-from sdom_xl.excel.live.connect import name_key, tame_xlwings
+from sdom_xl.excel.live.connect import configure_xlwings, name_key
 from sdom_xl.excel.live.errors import ExcelBusy, WorkbookClosed, busy, closed, refused
 from sdom_xl.excel.live.platform import native
 from sdom_xl.excel.live.read import read_grid
@@ -33,7 +33,7 @@ class LiveWorkbook:
     """
 
     def __init__(self, book: xw.Book) -> None:
-        tame_xlwings()
+        configure_xlwings()
         self.name = "The workbook"
         self._book = book
         self._app: xw.App | None = None
@@ -50,28 +50,28 @@ class LiveWorkbook:
 
     def calculate(self) -> None:
         """Bring formulas up to date where the planner has switched that off."""
-        with self._talking() as app:
+        with self._connected() as app:
             if app.calculation == "manual":
                 app.calculate()
 
     def read_grids(self) -> list[Grid]:
         """A grid for every sheet, as `parse_case` takes them."""
         self.calculate()
-        with self._talking():
+        with self._connected():
             sheets = self._book.sheets
             names = [sheet.name for sheet in sheets]
             return [read_grid(sheets[name]) if is_input_sheet(name) else Grid(name) for name in names]
 
     def get(self, name: str) -> object | None:
         """The value of a named cell. None if it is blank, or if there is no such name."""
-        with self._talking():
+        with self._connected():
             cell = self._named(name)
             value = None if cell is None else native.values(cell)[0]
             return None if value == "" else value
 
     def put(self, name: str, text: str) -> None:
         """Put text into a named cell, if there is one."""
-        with self._talking():
+        with self._connected():
             if (cell := self._named(name)) is not None:
                 cell.value = as_entered(text)
 
@@ -85,7 +85,7 @@ class LiveWorkbook:
 
     def mark_comparison(self, text: str) -> None:
         """Put `text` under the title of Comparison, if it holds runs."""
-        with self._talking():
+        with self._connected():
             self._results.mark_out_of_date(text, [COMPARISON])
 
     def write_messages(self, messages: Sequence[Message]) -> None:
@@ -94,12 +94,12 @@ class LiveWorkbook:
 
     def mark_out_of_date(self, text: str) -> None:
         """Put `text` under the title of each sheet that holds the results of a single solve."""
-        with self._talking():
+        with self._connected():
             self._results.mark_out_of_date(text)
 
     def show(self, default_sheet_name: str) -> None:
         """Bring a result sheet to the front, unless the planner is in another workbook."""
-        with self._talking():
+        with self._connected():
             self._results.show(default_sheet_name)
 
     def _named(self, name: str) -> xw.Range | None:
@@ -111,7 +111,7 @@ class LiveWorkbook:
         return None if "#REF!" in str(names[name].refers_to) else names[name].refers_to_range(1, 1)
 
     @contextlib.contextmanager
-    def _talking(self) -> Iterator[xw.App]:
+    def _connected(self) -> Iterator[xw.App]:
         with self._explained():
             assert self._app is not None
             native.ping(self._app)
@@ -120,7 +120,7 @@ class LiveWorkbook:
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
-        with self._talking() as app:
+        with self._connected() as app:
             # xlwings switches it off inside some calls, and leaves it so if they fail.
             self._screen_updating = app.screen_updating
             try:

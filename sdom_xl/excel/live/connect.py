@@ -11,9 +11,9 @@ from sdom_xl.excel.live.platform import native
 from sdom_xl.messages import InputError, SdomError
 
 
-def tame_xlwings() -> None:
-    """Stop xlwings from retrying for ever, and from meddling with Excel when Python exits."""
-    native.tame()
+def configure_xlwings() -> None:
+    """Stop xlwings from retrying for ever, and from acting on Excel when Python exits."""
+    native.configure()
 
 
 def find_book(name: str, window: int | None = None) -> xw.Book:
@@ -27,7 +27,7 @@ def find_book(name: str, window: int | None = None) -> xw.Book:
             "An open workbook can be reached only in Excel for Windows or macOS. "
             'Save and close it, and run "sdom-xl solve" on the file without --live.'
         )
-    tame_xlwings()
+    configure_xlwings()
     found: list[xw.Book] = []
     failures: list[Exception] = []
     for app in native.apps(window):

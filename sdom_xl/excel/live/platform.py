@@ -42,7 +42,7 @@ _PING_SECONDS = 3
 
 
 class Windows:
-    def tame(self) -> None:
+    def configure(self) -> None:
         if engine := sys.modules.get("xlwings._xlwindows"):
             vars(engine)["N_COM_ATTEMPTS"] = _COM_ATTEMPTS
             # This hook kills every Excel that shows no workbook, another program's included.
@@ -105,7 +105,7 @@ class Windows:
 
 
 class Mac:
-    def tame(self) -> None:
+    def configure(self) -> None:
         # The hook runs any macro named CleanUp. Only RunPython needs that, to reset the status bar.
         if (engine := sys.modules.get("xlwings._xlmac")) and "--from_xl=1" not in sys.argv:
             atexit.unregister(engine.cleanup)

@@ -80,19 +80,19 @@ def _spread(layout: SheetLayout) -> tuple[list[list[Value]], list[list[str]]]:
 def _set_sizes(sheet: xw.Sheet, layout: SheetLayout, height: int, width: int) -> None:
     everything = cells_at(sheet, range(height), range(width))
     everything.rows.hidden = everything.columns.hidden = False
-    for rows, points in _runs(layout.heights.get(row, _ROW_HEIGHT) for row in range(height)):
+    for rows, points in _stretches(layout.heights.get(row, _ROW_HEIGHT) for row in range(height)):
         cells_at(sheet, rows, _FIRST).row_height = points
-    for columns, characters in _runs([*layout.widths, *[_COLUMN_WIDTH] * (width - len(layout.widths))]):
+    for columns, characters in _stretches([*layout.widths, *[_COLUMN_WIDTH] * (width - len(layout.widths))]):
         cells_at(sheet, _FIRST, columns).column_width = characters
-    for rows, _ in _runs(row in layout.hidden_rows for row in range(height)):
+    for rows, _ in _stretches(row in layout.hidden_rows for row in range(height)):
         cells_at(sheet, rows, _FIRST).rows.hidden = True
-    for columns, _ in _runs(column in layout.hidden_columns for column in range(width)):
+    for columns, _ in _stretches(column in layout.hidden_columns for column in range(width)):
         cells_at(sheet, _FIRST, columns).columns.hidden = True
 
 
 def _set_styles(sheet: xw.Sheet, styles: Sequence[Sequence[str]]) -> None:
     """One property at a time, since neighbours that differ in style share most of them."""
-    bands = list(_runs(styles))
+    bands = list(_stretches(styles))
     for key, set_property in _SETTERS.items():
         for rows, columns, value in _rectangles(bands, {name: s.get(key) for name, s in STYLES.items()}):
             set_property(cells_at(sheet, rows, columns), value)
@@ -112,7 +112,7 @@ def _rectangles(
     tops: dict[tuple[range, Any], int] = {}
     bottom = 0
     for rows, names in bands:
-        runs = list(_runs(by_style[name] for name in names))
+        runs = list(_stretches(by_style[name] for name in names))
         for ended in [run for run in tops if run not in runs]:
             yield range(tops.pop(ended), rows.start), *ended
         tops = {run: tops.get(run, rows.start) for run in runs}
@@ -121,7 +121,7 @@ def _rectangles(
         yield range(top, bottom), *run
 
 
-def _runs(values: Iterable[Any]) -> Iterator[tuple[range, Any]]:
+def _stretches(values: Iterable[Any]) -> Iterator[tuple[range, Any]]:
     """Each stretch of equal values, but for those of None or False."""
     start = 0
     for value, group in itertools.groupby(values):
