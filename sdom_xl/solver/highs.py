@@ -25,8 +25,6 @@ _GRACE_SECONDS = 2.0
 _SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
 HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
-
-
 # Options for every solve in this process
 _ALWAYS: dict[str, Any] = {}
 
@@ -86,9 +84,8 @@ def solve_with(
     info: Any = highs.getInfo()
     close = info.valid and solution.dual_valid and 0 <= info.primal_dual_objective_error <= 1e-7
     if status == Status.kOptimal or close:
-        return Answer(
-            "solved", x, duals * row_scale, highs.getBasis() if options["solver"] == "simplex" else None
-        )
+        final_basis = highs.getBasis() if options["solver"] == "simplex" else None
+        return Answer("solved", x, duals * row_scale, final_basis)
     if status in _NO_SOLUTION:
         return Answer("infeasible")
     if watch.stop:

@@ -58,22 +58,16 @@ class Incumbent:
     def _rounded(self, point: Array) -> Array | None:
         """The point with one side of every disjunction at zero and near-bound values snapped, if feasible."""
         program, disjunctions = self.compiled.program, self.compiled.disjunctions
-        x = disjunctions.close(
-            point, np.where(disjunctions.largest(point, 1) > disjunctions.largest(point, -1), 1, -1)
-        )
-        x = _without_idle_capacity(program, x)
+        sides = np.where(disjunctions.largest(point, 1) > disjunctions.largest(point, -1), 1, -1)
+        x = _without_idle_capacity(program, disjunctions.close(point, sides))
         for tolerance in (1e-6, 1e-7, 1e-8, 1e-10):
             snapped = np.where(x - program.lower < tolerance, program.lower, x)
-            snapped = self.compiled.rounded(
-                np.where(program.upper - snapped < tolerance, program.upper, snapped)
-            )
+            snapped = np.where(program.upper - snapped < tolerance, program.upper, snapped)
+            snapped = self.compiled.rounded(snapped)
             drift = abs(program.objective(snapped) - program.objective(x))
             harmless = tolerance < 1e-8 or drift <= SMALLEST_GAP / 4 * abs(program.objective(x))
-            if (
-                harmless
-                and program.violation(snapped) <= TOLERANCE
-                and not disjunctions.broken(snapped).any()
-            ):
+            feasible = program.violation(snapped) <= TOLERANCE and not disjunctions.broken(snapped).any()
+            if harmless and feasible:
                 return snapped
         return None
 

@@ -31,20 +31,15 @@ class Repair:
         # A plan that is already proved is solved again with the tie-break cost only if that solve has a
         # warm start, or if the plan may have needless flows or spill.
         may_be_idle = np.delete(self._incumbent.compiled.tie_breaks, self._disjunctions.column).any()
-        if (
-            relaxed.restart is None
-            and not may_be_idle
-            and self._incumbent.offer(x)
-            and self._incumbent.proved
-        ):
+        needs_no_tie_break = relaxed.restart is None and not may_be_idle
+        if needs_no_tie_break and self._incumbent.offer(x) and self._incumbent.proved:
             return
         rounded = self._directions(x, relaxation.reduced_costs(duals))
         directions = self._alternating(rounded, x) if alternating else rounded
         if alternating and np.array_equal(directions, rounded):
             return
-        if not self._attempt(
-            directions, Answer("solved", x, duals[: len(self._program.row_hour)], relaxed.restart)
-        ):
+        near = Answer("solved", x, duals[: len(self._program.row_hour)], relaxed.restart)
+        if not self._attempt(directions, near):
             self._incumbent.offer(x)
 
     def complete(self, x: Array) -> None:
@@ -92,16 +87,13 @@ class Repair:
 
     def _attempt(self, directions: Indices, near: Answer) -> bool:
         """Offer the incumbent the cheapest plan with these directions. False if none was found."""
-        free = self._program.but(
-            cost=self._cost, upper=self._disjunctions.close(self._program.upper, directions)
-        )
+        upper = self._disjunctions.close(self._program.upper, directions)
+        free = self._program.but(cost=self._cost, upper=upper)
         for program in (*self._with_fixed_capacities(free, near.x), free):
             answer = self._linear.solve(program, self._box, near, _PLAN_GAP)
             if answer.x is not None and self._incumbent.offer(answer.x, preferred=True):
-                log.info(
-                    "A plan costs %.9g",
-                    self._program.objective(answer.x) * self._incumbent.compiled.power_unit,
-                )
+                cost = self._program.objective(answer.x) * self._incumbent.compiled.power_unit
+                log.info("A plan costs %.9g", cost)
                 self._latest = answer
                 self._drop_negligible_capacities(free)
                 return True

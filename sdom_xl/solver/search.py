@@ -62,6 +62,9 @@ class Search:
             self.incumbent.raise_bound(min(bound, self.cutoff))
         return self.incumbent.proved
 
+    def _log_bound(self) -> None:
+        log.info("No plan costs less than %.9g", self.incumbent.bound * self.incumbent.compiled.power_unit)
+
     def _bounded(self, program: Program, near: Answer) -> tuple[float, Answer]:
         answer = self.linear.solve(program, self.box, near, min(self.incumbent.wanted_gap / 100, 1e-5))
         if answer.status == "infeasible":
@@ -72,19 +75,15 @@ class Search:
         bound, answer = self._bounded(program, self.relaxed)
         self._prove(bound)
         if answer.x is not None:
-            log.info(
-                "No plan costs less than %.9g", self.incumbent.bound * self.incumbent.compiled.power_unit
-            )
+            self._log_bound()
             self.relaxation, self.relaxed = program, answer
         return answer.x is not None
 
     def _broken_groups(self, x: Array | None) -> Mask:
         if x is None:
             return np.ones(self.disjunctions.groups, dtype=bool)
-        return (
-            self.disjunctions.broken(x, INTERIOR_TOLERANCE).reshape(-1, self.disjunctions.hours).sum(axis=1)
-            > 0
-        )
+        broken = self.disjunctions.broken(x, INTERIOR_TOLERANCE)
+        return np.asarray(broken.reshape(-1, self.disjunctions.hours).any(axis=1))
 
     def _undecided(self, groups: Mask) -> Mask:
         return np.repeat(groups, self.disjunctions.hours) & self.disjunctions.undecided(self.box.upper)
@@ -96,15 +95,12 @@ class Search:
             # Plans that are cheaper by less than the gap asked for need not be ruled out.
             worthwhile = 0.98 * self.incumbent.wanted_gap * abs(self.incumbent.cost)
             self.cutoff = min(self.cutoff, self.incumbent.cost - worthwhile)
-            for priced, duals in (
-                (program, np.zeros(len(program.row_hour))),
-                (self.relaxation, self.relaxed.duals),
-            ):
+            no_duals = np.zeros(len(program.row_hour))
+            for priced, duals in ((program, no_duals), (self.relaxation, self.relaxed.duals)):
                 if duals is not None:
                     lower_bound, reduced_costs = dual_bound(priced, duals, self.box)
-                    self.box = self.propagator.tighten(
-                        within_budget(self.box, reduced_costs, self.cutoff - lower_bound), passes=2
-                    )
+                    box = within_budget(self.box, reduced_costs, self.cutoff - lower_bound)
+                    self.box = self.propagator.tighten(box, passes=2)
         # The box's other bounds follow from these, and stating them would only slow the solve.
         wide, box = program.column_hour == WIDE, self.box
         return program.but(
@@ -120,14 +116,12 @@ class Search:
         while groups.any() and not self.finished:
             before = self.incumbent.bound
             narrowed = self._narrowed()
-            if not self._relax(
-                narrowed.with_rows(*self.disjunctions.cuts(self.box.upper, self._undecided(groups)))
-            ):
+            cuts = self.disjunctions.cuts(self.box.upper, self._undecided(groups))
+            if not self._relax(narrowed.with_rows(*cuts)):
                 return
             self.repair.round(self.relaxation, self.relaxed)
-            if self.incumbent.x is None or self.incumbent.bound - before < 0.1 * (
-                self.incumbent.cost - before
-            ):
+            gain = self.incumbent.bound - before
+            if self.incumbent.x is None or gain < 0.1 * (self.incumbent.cost - before):
                 return
             # A gap that is only a little too wide is closed more cheaply by a better plan.
             if self.incumbent.gap < 1.5 * self.incumbent.wanted_gap:
@@ -150,21 +144,20 @@ class Search:
         patience = _STALLED_SPLITS_WHEN_LONG if self.program.hours > _LONG_HOURS else _STALLED_SPLITS
         while not self.finished:
             lower_bound, ratios, answer = leaves.pop(0)
-            halves = (
-                [] if answer.x is None else split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
-            )
+            if answer.x is None:
+                return
+            halves = split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
             if not halves:
                 return
             for half in halves:
-                bound, solved = self._bounded(
-                    with_ratio_limits(half, whole, self.disjunctions), Answer("failed")
-                )
+                limited = with_ratio_limits(half, whole, self.disjunctions)
+                bound, solved = self._bounded(limited, Answer("failed"))
                 leaves.append((max(bound, lower_bound), half, solved))
             leaves.sort(key=lambda leaf: leaf[0])
             lower_bound, ratios, answer = leaves[0]
             self._prove(lower_bound)
             bounds.append(incumbent.bound)
-            log.info("No plan costs less than %.9g", incumbent.bound * incumbent.compiled.power_unit)
+            self._log_bound()
             if answer.x is not None and len(bounds) > polish_after:
                 before = incumbent.cost
                 self._polish(with_ratio_limits(ratios, whole, self.disjunctions), answer)

@@ -34,7 +34,7 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None, gap: fl
     # Freeing one large block makes glibc keep its memory, where it would give back each temporary array's.
     np.empty(31 << 20, dtype=np.uint8)
     try:
-        # The matrices are too thin for threads to pay, and NumPy's and SciPy's would fight.
+        # Threads do not speed up such thin matrices, and NumPy's and SciPy's would compete.
         with threadpool_limits(1), np.errstate(all="ignore"):
             presolve = Presolve(program)
             if not len(presolve.columns):
@@ -66,9 +66,8 @@ def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, A
     while count < _MOST_ITERATIONS and not watch.stop:
         iterate.advance()
         count += 1
-        reached = max(abs(iterate.cost - iterate.dual_cost), iterate.complementarity) / max(
-            abs(iterate.cost), 1e-3
-        )
+        absolute_gap = max(abs(iterate.cost - iterate.dual_cost), iterate.complementarity)
+        reached = absolute_gap / max(abs(iterate.cost), 1e-3)
         errors = np.array([reached, max(iterate.infeasibility, _FEASIBLE)])
         if not np.isfinite(errors).all():
             break

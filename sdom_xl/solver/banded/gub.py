@@ -42,25 +42,15 @@ class GubRows:
         """A column for each way to move: an exchange between two members, or a single column."""
         first, second = (np.concatenate([np.r_[pair[end]] for pair in self._pairs]) for end in (0, 1))
         exchanges, singles = np.arange(len(first)), np.arange(self.members, self.columns)
-        return sparse.csc_array(
-            (
-                np.repeat([1.0, -1.0, 1.0], [len(exchanges), len(exchanges), len(singles)]),
-                (
-                    np.r_[first, second, singles],
-                    np.r_[exchanges, exchanges, len(exchanges) + np.arange(len(singles))],
-                ),
-            ),
-            (self.columns, len(exchanges) + len(singles)),
-        )
+        values = np.repeat([1.0, -1.0, 1.0], [len(exchanges), len(exchanges), len(singles)])
+        places = np.r_[first, second, singles], np.r_[exchanges, : len(exchanges) + len(singles)]
+        return sparse.csc_array((values, places), (self.columns, len(exchanges) + len(singles)))
 
     def reweight(self, theta: Array) -> Array:
         """Take the new barrier weights. Returns the weight of each of the moves."""
         for rows, members in self._by_size:
-            np.divide(
-                1.0,
-                sum((theta[member] for member in members[1:]), theta[members[0]]),
-                out=self.inverse_total[rows],
-            )
+            total = sum((theta[member] for member in members[1:]), theta[members[0]])
+            np.divide(1.0, total, out=self.inverse_total[rows])
         for rows, member in self._each_member():
             np.multiply(theta[member], self.inverse_total[rows], out=self.split[member])
         self._weights = [theta[first] * self.split[second] for first, second in self._pairs]
@@ -76,9 +66,8 @@ class GubRows:
             exchange *= weight
             out[first] += exchange
             out[second] -= exchange
-        np.multiply(
-            self._singles, residual[self.members : self.columns], out=out[self.members : self.columns]
-        )
+        singles = slice(self.members, self.columns)
+        np.multiply(self._singles, residual[singles], out=out[singles])
 
     def dual_step(self, residual: Array, change: Array) -> Array:
         """The step in the GUB rows' duals that goes with `primal_step`."""

@@ -125,9 +125,8 @@ class Coefficients:
             return lambda nodes, row, weight: self._enter(self._columns.numbers(nodes), row, weight)
         if kind is ProfileSum:
             return self._profile_sums
-        if kind in (nodes_of.LinearExpression, nodes_of.SumExpression) or issubclass(
-            kind, NamedExpressionData
-        ):
+        is_sum = kind in (nodes_of.LinearExpression, nodes_of.SumExpression)
+        if is_sum or issubclass(kind, NamedExpressionData):
             return self._sums
         if kind is nodes_of.NegationExpression:
             return lambda nodes, row, weight: -self._sums(nodes, row, -weight)

@@ -222,20 +222,16 @@ def _scaled(program: Program, power_unit: float) -> tuple[Program, Array, Array]
     row_scale = np.where(program.row_hour == WIDE, 2.0 ** -np.floor(np.log2(terms)), 1.0)
 
     column_unit = power_unit * column_scale
-    scaled = sparse.csr_array(
-        (matrix.data * row_scale[row] * column_scale[column], column, matrix.indptr), matrix.shape
-    )
+    values = matrix.data * row_scale[row] * column_scale[column]
+    scaled = sparse.csr_array((values, column, matrix.indptr), matrix.shape)
     scaled.sort_indices()
-    return (
-        program.but(
-            cost=program.cost * column_scale,
-            offset=program.offset / power_unit,
-            matrix=scaled,
-            row_lower=program.row_lower * row_scale / power_unit,
-            row_upper=program.row_upper * row_scale / power_unit,
-            lower=program.lower / column_unit,
-            upper=program.upper / column_unit,
-        ),
-        column_unit,
-        row_scale,
+    program = program.but(
+        cost=program.cost * column_scale,
+        offset=program.offset / power_unit,
+        matrix=scaled,
+        row_lower=program.row_lower * row_scale / power_unit,
+        row_upper=program.row_upper * row_scale / power_unit,
+        lower=program.lower / column_unit,
+        upper=program.upper / column_unit,
     )
+    return program, column_unit, row_scale
