@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
-from sdom_xl.case.fields import SHARE, Field, fields_of
+from sdom_xl.case.fields import SHARE, Field
 from sdom_xl.case.inputs import (
     ANY_CAPACITY_FACTOR,
     CAPACITY_FACTOR,
@@ -23,6 +23,7 @@ from sdom_xl.case.inputs import (
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.parts import records_of, setting
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
+from sdom_xl.case.settings import MODES
 from sdom_xl.case.targets import Target, TargetError, find_target, find_zone
 from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value
 from sdom_xl.case.zoning import ZONE_KEYS, full_id
@@ -230,8 +231,8 @@ def _dependent_inputs(record: Any, key: str, value: Any) -> list[str]:
         low for low, high in AT_MOST.items() if key == high and _exceeds(getattr(record, low, None), value)
     ]
     if isinstance(record, Zone) and getattr(record, key) is None and value is not None:
-        # A new series may need those that go with it, which share its first word: import_limit, import_price.
-        related = (field.key for field in fields_of(Zone) if field.key.split("_")[0] == key.split("_")[0])
+        # A new series may need the others that its mode uses, as an import limit needs an import price.
+        related = (other for mode in MODES if key in (*mode.needed, *mode.optional) for other in mode.needed)
         keys += [other for other in related if getattr(record, other) is None]
     return keys
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,38 +46,28 @@ class _WithSeries:
         )
 
 
-def _zone() -> Any:
-    return declare(
-        "Zone", kind="text", default="", extra=True, help="As named on Hourly. Blank with one zone."
-    )
+# An input that goes beyond SDOM, and is 0 unless it is filled in
+_optional = partial(declare, default=0.0, extra=True)
 
-
-def _existing_capacity() -> Any:
-    return declare(
-        "Existing capacity", MW, default=0.0, extra=True, help="Already built: pays Fixed O&M but no CAPEX."
-    )
+# The inputs that several tables have
+_max_capacity = partial(declare, "Max capacity", MW, help="The most there may be, existing included.")
+_capex = partial(declare, "CAPEX", PER_KW, help="Overnight cost of the plant.")
+_fixed_om = partial(declare, "Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
+_lifetime = partial(
+    declare, "Lifetime", YEARS, above_minimum=True, help="The years over which CAPEX is paid off."
+)
+_zone = partial(_optional, "Zone", kind="text", default="", help="As named on Hourly. Blank with one zone.")
+_existing_capacity = partial(
+    _optional, "Existing capacity", MW, help="Already built: pays Fixed O&M but no CAPEX."
+)
+_investment_credit = partial(
+    _optional, "Investment credit", SHARE, maximum=1.0, help="The share of CAPEX that a tax credit pays back."
+)
 
 
 def _capacity_credit(of: str = "capacity") -> Any:
-    return declare(
-        "Capacity credit",
-        SHARE,
-        maximum=1.0,
-        default=None,
-        extra=True,
-        help=f"The share of {of} that counts toward the reserve margin.",
-    )
-
-
-def _investment_credit() -> Any:
-    return declare(
-        "Investment credit",
-        SHARE,
-        maximum=1.0,
-        default=0.0,
-        extra=True,
-        help="The share of CAPEX that a tax credit pays back.",
-    )
+    text = f"The share of {of} that counts toward the reserve margin."
+    return _optional("Capacity credit", SHARE, maximum=1.0, default=None, help=text)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -86,13 +77,11 @@ class Site(_WithSeries):
     id: str = declare(
         "ID", kind="text", help="The site's name. It also heads its column of capacity factors."
     )
-    max_capacity: float = declare("Max capacity", MW, help="The most there may be, existing included.")
-    capex: float = declare("CAPEX", PER_KW, help="Overnight cost of the plant.")
+    max_capacity: float = _max_capacity()
+    capex: float = _capex()
     transmission_cost: float = declare("Transmission cost", PER_KW, help="Overnight cost of connecting it.")
-    fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
-    min_capacity: float = declare(
-        "Min capacity", MW, default=0.0, extra=True, help="The least there must be, existing included."
-    )
+    fixed_om: float = _fixed_om()
+    min_capacity: float = _optional("Min capacity", MW, help="The least there must be, existing included.")
     zone: str = _zone()
     existing_capacity: float = _existing_capacity()
     capacity_credit: float | None = _capacity_credit()
@@ -120,23 +109,17 @@ class BalancingUnit:
         default=0.0,
         help="The least there must be. Equal to the max for a fixed unit.",
     )
-    max_capacity: float = declare("Max capacity", MW, help="The most there may be, existing included.")
-    capex: float = declare("CAPEX", PER_KW, help="Overnight cost of the plant.")
-    fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
+    max_capacity: float = _max_capacity()
+    capex: float = _capex()
+    fixed_om: float = _fixed_om()
     heat_rate: float = declare("Heat rate", HEAT_RATE, help="Fuel burnt per MWh generated.")
     fuel_price: float = declare("Fuel price", PER_MMBTU, help="Times the heat rate, the fuel cost per MWh.")
     variable_om: float = declare("Variable O&M", PER_MWH, help="Cost per MWh generated, besides fuel.")
-    lifetime: float = declare(
-        "Lifetime", YEARS, above_minimum=True, help="The years over which CAPEX is paid off."
-    )
+    lifetime: float = _lifetime()
     zone: str = _zone()
     existing_capacity: float = _existing_capacity()
-    emission_rate: float = declare(
-        "Emission rate",
-        TONNES_PER_MWH,
-        default=0.0,
-        extra=True,
-        help="Metric tonnes of CO2 per MWh generated.",
+    emission_rate: float = _optional(
+        "Emission rate", TONNES_PER_MWH, help="Metric tonnes of CO2 per MWh generated."
     )
     capacity_credit: float | None = _capacity_credit()
     investment_credit: float = _investment_credit()
@@ -178,33 +161,24 @@ class StorageTechnology:
         maximum=1.0,
         help="The share of Power CAPEX and Fixed O&M that falls on the charge side. No effect if coupled.",
     )
-    fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping a kW of power.")
+    fixed_om: float = _fixed_om(help="Yearly cost of keeping a kW of power.")
     variable_om: float = declare("Variable O&M", PER_MWH, help="Cost per MWh discharged.")
-    lifetime: float = declare(
-        "Lifetime", YEARS, above_minimum=True, help="The years over which CAPEX is paid off."
-    )
+    lifetime: float = _lifetime()
     max_cycles: float | None = declare(
         "Lifetime cycles", default=None, help="Full cycles allowed over the lifetime. Blank means no limit."
     )
     zone: str = _zone()
-    min_power: float = declare(
-        "Min power", MW, default=0.0, extra=True, help="The least discharge power, existing included."
+    min_power: float = _optional("Min power", MW, help="The least discharge power, existing included.")
+    existing_power: float = _optional(
+        "Existing power", MW, help="Discharge power already built: it pays no CAPEX."
     )
-    existing_power: float = declare(
-        "Existing power", MW, default=0.0, extra=True, help="Discharge power already built: it pays no CAPEX."
+    existing_energy: float = _optional(
+        "Existing energy", MWH, help="Storage already built, before discharge losses."
     )
-    existing_energy: float = declare(
-        "Existing energy",
-        MWH,
-        default=0.0,
-        extra=True,
-        help="Storage already built, before discharge losses.",
-    )
-    existing_charge_power: float | None = declare(
+    existing_charge_power: float | None = _optional(
         "Existing charge power",
         MW,
         default=None,
-        extra=True,
         help="Charge power already built, if not coupled. Blank means Existing power.",
     )
     capacity_credit: float | None = _capacity_credit("discharge power")
@@ -240,16 +214,10 @@ class Line(_WithSeries):
     max_expansion: float = declare(
         "Max expansion", MW, default=0.0, help="The most that may be added. It raises both limits."
     )
-    capex: float | None = declare(
-        "CAPEX", PER_KW, default=None, help="Overnight cost of what is added. Needed to expand."
-    )
-    fixed_om: float = declare("Fixed O&M", PER_KW_YEAR, default=0.0, help="Yearly cost of what is added.")
-    lifetime: float | None = declare(
-        "Lifetime",
-        YEARS,
-        above_minimum=True,
-        default=None,
-        help="The years over which CAPEX is paid off. Needed to expand.",
+    capex: float | None = _capex(default=None, help="Overnight cost of what is added. Needed to expand.")
+    fixed_om: float = _fixed_om(default=0.0, help="Yearly cost of what is added.")
+    lifetime: float | None = _lifetime(
+        default=None, help="The years over which CAPEX is paid off. Needed to expand."
     )
 
     def limits(self, hours: int) -> tuple[Series, Series]:

@@ -6,7 +6,7 @@ import datetime as dt
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from sdom_xl.case.fields import (
     HOURS,
@@ -37,12 +37,27 @@ class TradeMode(StrEnum):
     CAPACITY_ONLY = "Capacity only"
 
 
+class Mode(NamedTuple):
+    """A setting, its value that needs no series, and the series that its other values use."""
+
+    key: str
+    off: str
+    needed: tuple[str, str]
+    optional: tuple[str, ...] = ()
+
+
+MODES = (
+    Mode("hydro_mode", HydroMode.RUN_OF_RIVER, ("hydro", "hydro_max"), ("hydro_min",)),
+    Mode("import_mode", TradeMode.OFF, ("import_limit", "import_price")),
+    Mode("export_mode", TradeMode.OFF, ("export_limit", "export_price")),
+)
+
 # One `declare` for each section of the Settings sheet. They return fields, not shared defaults.
 # ruff: noqa: RUF009
 _study = partial(declare, section="Study")
 _policy = partial(declare, section="Policy and finance")
 _clean_supply = partial(declare, section="Existing clean supply")
-_trade = partial(declare, section="Trade")
+_trade = partial(declare, section="Trade", kind="choice", choices=tuple(TradeMode), default=TradeMode.OFF)
 _solving = partial(declare, section="Solving")
 _prices_and_horizon = partial(declare, section="Optional: prices and horizon", extra=True)
 _carbon = partial(declare, section="Optional: carbon", extra=True)
@@ -51,22 +66,18 @@ _tax_credits = partial(declare, section="Optional: tax credits", extra=True)
 
 
 def _supply_credit(supply: str, capacity: str) -> Any:
-    return _reliability(
-        f"{supply} capacity credit",
-        SHARE,
-        maximum=1.0,
-        default=None,
-        help=f"The share of {capacity} that counts toward the reserve margin.",
-    )
+    text = f"The share of {capacity} that counts toward the reserve margin."
+    return _reliability(f"{supply} capacity credit", SHARE, maximum=1.0, default=None, help=text)
 
 
 def _production_credit(label: str, noun: str) -> Any:
-    return _tax_credits(
-        f"{label} production credit",
-        PER_MWH,
-        default=0.0,
-        help=f"Earned on each MWh of {noun} that is not curtailed, from existing sites too.",
-    )
+    text = f"Earned on each MWh of {noun} that is not curtailed, from existing sites too."
+    return _tax_credits(f"{label} production credit", PER_MWH, default=0.0, help=text)
+
+
+def _activation(supply: str, series: str) -> Any:
+    text = f"Multiplies {series}: 1 is on, 0 is off."
+    return _clean_supply(f"{supply} activation", default=1.0, choices=(0, 1), help=text)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,24 +107,11 @@ class Settings:
         above_minimum=True,
         help="The years over which PV, wind and their transmission are paid off.",
     )
-    nuclear_activation: float = _clean_supply(
-        "Nuclear activation",
-        default=1.0,
-        choices=(0, 1),
-        help="Multiplies the hourly nuclear output: 1 is on, 0 is off.",
+    nuclear_activation: float = _activation("Nuclear", "the hourly nuclear output")
+    other_renewables_activation: float = _activation(
+        "Other renewables", "the hourly output of other renewables"
     )
-    other_renewables_activation: float = _clean_supply(
-        "Other renewables activation",
-        default=1.0,
-        choices=(0, 1),
-        help="Multiplies the hourly output of other renewables: 1 is on, 0 is off.",
-    )
-    hydro_activation: float = _clean_supply(
-        "Hydro activation",
-        default=1.0,
-        choices=(0, 1),
-        help="Multiplies hydro's hourly output, bounds and budgets: 1 is on, 0 is off.",
-    )
+    hydro_activation: float = _activation("Hydro", "hydro's hourly output, bounds and budgets")
     hydro_mode: HydroMode = _clean_supply(
         "Hydro mode",
         kind="choice",
@@ -132,17 +130,11 @@ class Settings:
     )
     import_mode: TradeMode = _trade(
         "Imports",
-        kind="choice",
-        choices=tuple(TradeMode),
-        default=TradeMode.OFF,
         help="Net-load rule: only in hours when demand exceeds the clean supply available, and never more "
         "than demand. Capacity only: in any hour, up to the limit.",
     )
     export_mode: TradeMode = _trade(
         "Exports",
-        kind="choice",
-        choices=tuple(TradeMode),
-        default=TradeMode.OFF,
         help="Net-load rule: only in hours when the clean supply available covers demand. "
         "Capacity only: in any hour, up to the limit.",
     )

@@ -27,7 +27,7 @@ def unknown_zone(text: str, names: Sequence[str]) -> str:
         return f'To make it one, head its demand on Hourly "{tagged(text, DEMAND.header)}".'
     add = f'add a column "{tagged(text, DEMAND.header)}" to Hourly.'
     if meant := suggestion(text, names):
-        # Different zones have like names too: East and West, Zone 1 and Zone 2.
+        # Different zones have similar names too: East and West, Zone 1 and Zone 2.
         return f'Did you mean "{meant}"? If it is a zone of its own, {add}'
     return f"Use {quoted(names, 'or')}, or {add}"
 

@@ -192,7 +192,7 @@ def _solve_live(
     if live.folder and book.exists() and not live.folder.samefile(book.parent):
         raise InputError(f"The {book.name} that is open in Excel is the one in {live.folder}. Name that one.")
     with terminal.cancel_on_ctrl_c() as cancel:
-        # The outcome's messages are printed anyway, so nothing more needs telling.
+        # The outcome's messages are printed anyway, so no message box is needed.
         live_run = LiveRun(live, tell=lambda text: None, cancel=cancel, show=show)
         return live_run.solve(hours=hours, changes=changes, **options), live_run.solution
 

@@ -103,49 +103,33 @@ _STORAGE = (
 def example_case() -> Case:
     """A full year that uses every part of SDOM's model. It is the same on every machine."""
     weather = Weather(_SEED)
+    pv, wind = weather.pv_profile, weather.wind_profile
     return Case(
         settings=_SETTINGS,
-        pv=_pv_sites(weather),
-        wind=_wind_sites(weather),
+        pv=(
+            _site("Desert flats", 600.0, 1000e3, 140e3, 18e3, pv(sunniness=1.2, tracking=True)),
+            _site("South valley", 1200.0, 1000e3, 70e3, 18e3, pv(sunniness=0.8, tracking=True)),
+            _site("City edge", 400.0, 950e3, 20e3, 18e3, pv(sunniness=0.6, tracking=False)),
+        ),
+        wind=(
+            _site("High plains", 500.0, 1400e3, 220e3, 32e3, wind(mean_speed=8.6, windiest_hour=1)),
+            _site("North ridge", 700.0, 1500e3, 130e3, 32e3, wind(mean_speed=8.0, windiest_hour=22)),
+            _site("River gap", 700.0, 1400e3, 60e3, 32e3, wind(mean_speed=7.3, windiest_hour=17)),
+        ),
         balancing=_BALANCING,
         storage=_STORAGE,
         zones=(_hourly_series(weather),),
     )
 
 
-def _pv_sites(weather: Weather) -> tuple[Site, ...]:
-    return tuple(
-        Site(
-            id=name,
-            max_capacity=max_capacity,
-            capex=capex,
-            transmission_cost=transmission_cost,
-            fixed_om=18e3,
-            profile=weather.pv_profile(sunniness=sunniness, tracking=tracking),
-        )
-        for name, max_capacity, capex, transmission_cost, sunniness, tracking in (
-            ("Desert flats", 600.0, 1000e3, 140e3, 1.2, True),
-            ("South valley", 1200.0, 1000e3, 70e3, 0.8, True),
-            ("City edge", 400.0, 950e3, 20e3, 0.6, False),
-        )
-    )
-
-
-def _wind_sites(weather: Weather) -> tuple[Site, ...]:
-    return tuple(
-        Site(
-            id=name,
-            max_capacity=max_capacity,
-            capex=capex,
-            transmission_cost=transmission_cost,
-            fixed_om=32e3,
-            profile=weather.wind_profile(mean_speed=mean_speed, windiest_hour=windiest_hour),
-        )
-        for name, max_capacity, capex, transmission_cost, mean_speed, windiest_hour in (
-            ("High plains", 500.0, 1400e3, 220e3, 8.6, 1),
-            ("North ridge", 700.0, 1500e3, 130e3, 8.0, 22),
-            ("River gap", 700.0, 1400e3, 60e3, 7.3, 17),
-        )
+def _site(name: str, mw: float, capex: float, transmission: float, fixed_om: float, profile: Series) -> Site:
+    return Site(
+        id=name,
+        max_capacity=mw,
+        capex=capex,
+        transmission_cost=transmission,
+        fixed_om=fixed_om,
+        profile=profile,
     )
 
 

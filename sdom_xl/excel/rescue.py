@@ -1,4 +1,4 @@
-"""A file that holds the results until Excel has taken them, and for good if it does not."""
+"""A file that holds the results until Excel has taken them, and permanently if it does not."""
 
 from __future__ import annotations
 

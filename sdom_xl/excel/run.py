@@ -8,7 +8,7 @@ import hashlib
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any, TypeVar
@@ -45,10 +45,6 @@ POLL_SECONDS = 1.0
 _GRACE_SECONDS = 2.0
 
 
-class AlreadyRunning(SdomError):
-    """Another run holds the workbook."""
-
-
 def retry_if_busy(call: Callable[..., _T], *arguments: Any) -> _T:
     """Excel refuses every call while a cell is being edited or a dialog is open."""
     deadline = time.monotonic() + BUSY_TIMEOUT_SECONDS
@@ -71,6 +67,10 @@ def lock_path(book: LiveWorkbook) -> Path:
     return launcher.user_folder() / "locks" / key
 
 
+def clock(seconds: float) -> str:
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
+
+
 def of_run(name: str, messages: Sequence[Message]) -> list[Message]:
     """The messages, each saying which scenario it is about."""
     return [dataclasses.replace(message, text=f"{name}: {message.text}") for message in messages]
@@ -91,41 +91,53 @@ class LiveRun:
 
     def __post_init__(self) -> None:
         self.solution: Solution | None = None
-        self._untold: list[str] = []
+        self._dialogs: list[str] = []
         self._started = time.monotonic()
         self._progress = Progress(stage="Reading the workbook", seconds=0.0)
 
     def check(self) -> None:
         """List the inputs' errors and warnings on Messages."""
-        with contextlib.suppress(AlreadyRunning), self._locked():
-            try:
-                self._status("Checking the inputs…")
-                study = parse_study(self._grids()[0], self.book.name)
-                messages = raise_errors([*study.case.notes, *check_case(study.case)])
-                for scenario in study.scenarios:
-                    try:
-                        found = check_case(scenario.apply(study.case))
-                    except InputError as error:
-                        found = list(error.messages)
-                    messages += of_run(scenario.name, [new for new in found if new not in messages])
-                messages = raise_errors(messages)
-            except Exception as error:
-                self._report_failure(error, "")
-                return
-            warnings = sum(message.severity == "warning" for message in messages)
-            remark = f", but see {counted(warnings, 'warning')} on Messages" if warnings else ""
-            self._finish(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
+        self._run(self._check, "")
 
     def solve(self, *, hours: int | None = None, changes: Sequence[str] = (), **options: Any) -> Outcome:
         """Solve and write back. `options` are those of `sdom_xl.solve`."""
+        return self._run(lambda: self._solve(hours, changes, options), "Not solved. ")
+
+    def _run(self, action: Callable[[], _T], failure_prefix: str) -> _T | Outcome:
+        """The system drops the lock with its process, so a crash cannot leave the workbook locked."""
+        path = lock_path(self.book)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(path)
         try:
-            with self._locked():
-                try:
-                    return self._solve(hours, changes, options)
-                except (Exception, KeyboardInterrupt) as error:
-                    return self._report_failure(error, "Not solved. ")
-        except AlreadyRunning as error:
-            return outcome.failed(error)
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            text = "This workbook is already being solved. Wait for that run, or click Cancel."
+            self._status(text)
+            return outcome.failed(SdomError(text))
+        try:
+            return action()
+        except (Exception, KeyboardInterrupt) as error:
+            return self._report_failure(error, failure_prefix)
+        finally:
+            lock.release()
+            # Only now, because a message box blocks until it is closed.
+            for text in self._dialogs:
+                self.tell(text)
+
+    def _check(self) -> None:
+        self._status("Checking the inputs…")
+        study = parse_study(self._grids()[0], self.book.name)
+        messages = raise_errors([*study.case.notes, *check_case(study.case)])
+        for scenario in study.scenarios:
+            try:
+                found = check_case(scenario.apply(study.case))
+            except InputError as error:
+                found = list(error.messages)
+            messages += of_run(scenario.name, [new for new in found if new not in messages])
+        messages = raise_errors(messages)
+        warnings = sum(message.severity == "warning" for message in messages)
+        remark = f", but see {counted(warnings, 'warning')} on Messages" if warnings else ""
+        self._finish(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
 
     def _solve(self, hours: int | None, changes: Sequence[str], options: Any) -> Outcome:
         # The button's macro has cleared it, and Cancel may have been clicked since.
@@ -134,20 +146,14 @@ class LiveRun:
         self._status("Reading the workbook…")
         # First, so that no failure or crash can leave the old results looking current.
         retry_if_busy(self.book.mark_out_of_date, "Out of date: these results are from an earlier solve.")
-        case, checksum = self._read(hours, changes)
+        grids, checksum = self._grids()
+        case = parse_case(grids, self.book.name, hours=hours, changes=changes)
+        del grids  # They are large, and the solve needs the memory.
         solution, saved = self._solve_while_watching(case, options)
         self.solution = solution
-
-        try:
-            self._status("Writing the results…")
-            retry_if_busy(self.book.write_results, solution)
-        except Exception as error:
-            if not isinstance(error, SdomError):
-                log.exception("The results could not be written to the workbook")
-            if saved is None:
-                raise
-            return self._report_file(solution, rescue.move_beside(saved, self.book.folder), error)
-        rescue.discard(saved)
+        if fallback := self._write("results", saved, self.book.write_results, solution):
+            result = outcome.solved(solution, fallback[0])
+            return dataclasses.replace(result, messages=(*result.messages, Message("warning", fallback[1])))
         with contextlib.suppress(ExcelBusy, WorkbookClosed):
             # Results for other inputs than the workbook's must not be called up to date.
             tracked = "" if hours or changes else finished_text(solution)
@@ -158,10 +164,6 @@ class LiveRun:
             retry_if_busy(self.book.calculate)
             self.book.show(SUMMARY)
         return outcome.solved(solution, self.book.name)
-
-    def _read(self, hours: int | None = None, changes: Sequence[str] = ()) -> tuple[Case, str]:
-        grids, checksum = self._grids()
-        return parse_case(grids, self.book.name, hours=hours, changes=changes), checksum
 
     def _grids(self) -> tuple[list[Grid], str]:
         """The cells and their checksum. Reading takes many calls, so an edit meanwhile means reading anew."""
@@ -193,53 +195,60 @@ class LiveRun:
         threading.Thread(target=work, name="sdom-xl solve", daemon=True).start()
         give_up = None
         while True:
-            with contextlib.suppress(SdomError):
-                if self._request() == controls.CANCEL:
-                    self.cancel.set()
+            self._poll_cancel()
             progress = self._progress
             if self.cancel.is_set():
                 progress = dataclasses.replace(progress, stage="Cancelling")
                 give_up = give_up or time.monotonic() + _GRACE_SECONDS
-            minutes, seconds = divmod(int(time.monotonic() - self._started), 60)
-            self._status(f"{minutes}:{seconds:02} elapsed. {progress}")
+            self._status(f"{clock(time.monotonic() - self._started)} elapsed. {progress}")
             if wait([solved], POLL_SECONDS).done:
                 return solved.result()
             if give_up and time.monotonic() > give_up and self._progress.total_cost is None:
                 raise StoppedError("The solve was cancelled before it had found a plan.")
 
-    def _request(self) -> object:
-        """What the buttons ask for. A workbook that was closed and opened again is picked up here."""
+    def _poll_cancel(self) -> None:
+        """Notices a click on Cancel. A workbook that was closed and opened again is picked up here."""
+        with contextlib.suppress(SdomError):
+            try:
+                if self.book.get(controls.REQUEST) == controls.CANCEL:
+                    self.cancel.set()
+            except WorkbookClosed:
+                reopened = LiveWorkbook(connect.find_book(self.book.name))
+                if (reopened.identity, reopened.folder) == (self.book.identity, self.book.folder):
+                    self.book = reopened
+
+    def _write(
+        self, what: str, saved: Path | None, write: Callable[..., None], *data: Any
+    ) -> tuple[Path, str] | None:
+        """If Excel refuses the data, returns the path of the `saved` copy and a message that says so."""
         try:
-            return self.book.get(controls.REQUEST)
-        except WorkbookClosed:
-            reopened = LiveWorkbook(connect.find_book(self.book.name))
-            if (reopened.identity, reopened.folder) == (self.book.identity, self.book.folder):
-                self.book = reopened
-            raise
+            self._status(f"Writing the {what}…")
+            retry_if_busy(write, *data)
+        except Exception as error:
+            if not isinstance(error, SdomError):
+                log.exception("The %s could not be written to the workbook", what)
+            if saved is None:
+                raise
+            path = rescue.move_beside(saved, self.book.folder)
+            text = f"The results could not be put into {self.book.name}, so they are saved in {path}. {error}"
+            self._status(text)
+            self._dialogs.append(text)
+            return path, text
+        rescue.discard(saved)
+        return None
 
-    def _tell_of_file(self, path: Path, error: Exception) -> str:
-        text = f"The results could not be put into {self.book.name}, so they are saved in {path}. {error}"
-        self._status(text)
-        self._untold.append(text)
-        return text
-
-    def _report_file(self, solution: Solution, path: Path, error: Exception) -> Outcome:
-        text = self._tell_of_file(path, error)
-        result = outcome.solved(solution, path)
-        return dataclasses.replace(result, messages=(*result.messages, Message("warning", text)))
-
-    def _report_failure(self, error: BaseException, lead: str) -> Outcome:
+    def _report_failure(self, error: BaseException, prefix: str) -> Outcome:
         failure = outcome.failed(error)
         errors = [message for message in failure.messages if message.severity == "error"]
-        text = f"{lead}{errors[0]}"
+        text = f"{prefix}{errors[0]}"
         if isinstance(error, InputError):
-            text = f"{lead}The inputs have {counted(len(errors), 'error')}; see Messages."
+            text = f"{prefix}The inputs have {counted(len(errors), 'error')}; see Messages."
         elif not isinstance(error, SdomError | KeyboardInterrupt):
             log.error("The run failed", exc_info=error)
             # Only the launcher keeps a log; other callers see standard error.
             text += f" The log is {launcher.log_path()}" if self.clicked else ""
         if isinstance(error, ExcelBusy | WorkbookClosed):
-            self._untold.append(text)
+            self._dialogs.append(text)
         else:
             self._finish(text, failure.messages, show=not isinstance(error, StoppedError))
         return failure
@@ -250,7 +259,7 @@ class LiveRun:
             retry_if_busy(self.book.write_messages, messages)
             retry_if_busy(self.book.calculate)
         except SdomError as error:
-            self._untold.append("\n".join([text, *map(str, messages[:5]), str(error)]))
+            self._dialogs.append("\n".join([text, *map(str, messages[:5]), str(error)]))
             return
         if show:
             with contextlib.suppress(SdomError):
@@ -260,23 +269,3 @@ class LiveRun:
         """A status that Excel has no time for is dropped: a newer one follows."""
         with contextlib.suppress(SdomError):
             self.book.put(controls.STATUS, text)
-
-    @contextlib.contextmanager
-    def _locked(self) -> Iterator[None]:
-        """The system drops this lock with its process, so a crash cannot leave the workbook locked."""
-        path = lock_path(self.book)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(path)
-        try:
-            lock.acquire(timeout=0)
-        except filelock.Timeout:
-            text = "This workbook is already being solved. Wait for that run, or click Cancel."
-            self._status(text)
-            raise AlreadyRunning(text) from None
-        try:
-            yield
-        finally:
-            lock.release()
-            # Only now, because a message box blocks until it is closed.
-            for text in self._untold:
-                self.tell(text)

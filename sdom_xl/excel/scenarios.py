@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import datetime as dt
 import functools
-import logging
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -15,17 +14,14 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.labels import counted
 from sdom_xl.excel import rescue, run
-from sdom_xl.excel.run import AlreadyRunning, LiveRun, of_run, retry_if_busy
+from sdom_xl.excel.run import LiveRun, clock, of_run, retry_if_busy
 from sdom_xl.excel.scenario_job import solve_one
 from sdom_xl.messages import Message, SdomError, StoppedError, raise_errors
 from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.scenarios import parse_study
-from sdom_xl.workbook import controls
 from sdom_xl.workbook.results.comparison import comparison_workbook
 from sdom_xl.workbook.results.layout import COMPARISON
-
-log = logging.getLogger("sdom_xl")
 
 # A run's name, and what makes its case from the base case
 _Variant = tuple[str, Callable[[Case], Case]]
@@ -34,11 +30,7 @@ _Variant = tuple[str, Callable[[Case], Case]]
 class ScenarioRun(LiveRun):
     def solve_scenarios(self) -> None:
         """Solve each scenario, or the base case if there is none, and fill Comparison."""
-        with contextlib.suppress(AlreadyRunning), self._locked():
-            try:
-                self._compare()
-            except (Exception, KeyboardInterrupt) as error:
-                self._report_failure(error, "Scenarios not solved. ")
+        self._run(self._compare, "Scenarios not solved. ")
 
     def _compare(self) -> None:
         self._status("Reading the workbook…")
@@ -59,14 +51,15 @@ class ScenarioRun(LiveRun):
         verdict = f"Solved {solved} of {counted(len(runs), 'run')}."
         verdict = verdict if len(finished) == len(runs) else f"Cancelled. {verdict}"
         note = f"{verdict} The inputs are those of {read_at:%Y-%m-%d %H:%M}; later changes are not included."
-        if self._write(runs, note):
+        saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
+        if not self._write("comparison", saved, self.book.write_comparison, runs, note):
             reasons = "" if solved == len(runs) else " Comparison says why the rest have no plan."
             self._finish(verdict + reasons, _messages(runs, warnings), show=False)
             with contextlib.suppress(SdomError):
                 self.book.show(COMPARISON)
 
     def _solve_all(self, base: Case, variants: Sequence[_Variant]) -> dict[int, RunSummary]:
-        """The runs that ended before any Cancel, by their place."""
+        """The runs that ended before any Cancel, by their position."""
         finished: dict[int, RunSummary] = {}
         began = last_ended = time.monotonic()
 
@@ -86,44 +79,26 @@ class ScenarioRun(LiveRun):
             working = side.submit(work)
             try:
                 while not working.done():
-                    with contextlib.suppress(SdomError):
-                        if self._request() == controls.CANCEL:
-                            self.cancel.set()
+                    self._poll_cancel()
                     left = seconds_left(len(finished), len(variants), last_ended - began)
                     if left is not None:
                         left -= time.monotonic() - last_ended
                     self._show_progress(len(finished), len(variants), left)
                     wait([working], run.POLL_SECONDS)
             finally:
-                # Whatever ends the watch must also end the workers.
+                # The workers must stop however this loop ends.
                 self.cancel.set()
         working.result()
         return finished
 
     def _show_progress(self, done: int, total: int, left: float | None) -> None:
-        elapsed = _clock(time.monotonic() - self._started)
+        elapsed = clock(time.monotonic() - self._started)
         text = f"{elapsed} elapsed. {done} of {counted(total, 'run')} done."
         if self.cancel.is_set():
             text += " Cancelling."
         elif left is not None and left >= 1:
-            text += f" About {_clock(left)} left."
+            text += f" About {clock(left)} left."
         self._status(text)
-
-    def _write(self, runs: Sequence[RunSummary], note: str) -> bool:
-        """False if the comparison went to a file, because Excel would not take it."""
-        saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
-        try:
-            self._status("Writing the comparison…")
-            retry_if_busy(self.book.write_comparison, runs, note)
-        except Exception as error:
-            if not isinstance(error, SdomError):
-                log.exception("The comparison could not be written to the workbook")
-            if saved is None:
-                raise
-            self._tell_of_file(rescue.move_beside(saved, self.book.folder), error)
-            return False
-        rescue.discard(saved)
-        return True
 
 
 def _messages(runs: Sequence[RunSummary], of_base: Sequence[Message]) -> list[Message]:
@@ -134,7 +109,3 @@ def _messages(runs: Sequence[RunSummary], of_base: Sequence[Message]) -> list[Me
         for message in of_run(summary.name, [new for new in summary.outcome.messages if new not in of_base])
     ]
     return sorted([*of_base, *own], key=lambda message: message.severity != "error")
-
-
-def _clock(seconds: float) -> str:
-    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"

@@ -47,7 +47,7 @@ def read_assets(areas: Areas, table: Table, hours: int, may_lack: Collection[str
     entries = [entry for entry in described.entries if entry.key not in may_lack or file.has(entry.name)]
     file.read_units_row()
     profiled = functools.cache(lambda: _profiled_ids(folder, described.profile_stem))
-    _leave_out_asides(file, table, id_line, entries, lambda name: id_key(name) in profiled())
+    _leave_out_non_assets(file, table, id_line, entries, lambda name: id_key(name) in profiled())
     records = []
     for position, item in enumerate(file.items):
         address = Address(table.key, position, "id")
@@ -69,7 +69,7 @@ def _profiled_ids(folder: Folder, stem: str | None) -> set[str]:
     return profiled_ids(Folder(folder.path, ParseState()).hourly_grid(stem, "") if stem else None)
 
 
-def _leave_out_asides(
+def _leave_out_non_assets(
     file: Labelled,
     table: Table,
     id_line: int,

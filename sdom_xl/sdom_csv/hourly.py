@@ -12,7 +12,7 @@ from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, field_of
 from sdom_xl.case.inputs import HOUR_HEADER, Series, Zone
 from sdom_xl.case.labels import counted, label_key, listing
-from sdom_xl.case.settings import HydroMode, Settings, TradeMode
+from sdom_xl.case.settings import MODES, Settings
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import Areas, split_area_tag
 from sdom_xl.sdom_csv.files import Folder
@@ -22,12 +22,8 @@ from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlyRows
 from sdom_xl.tabular.non_data_rows import read_units_row
 from sdom_xl.tabular.parsing import Column, DataRange, ParseState
 
-# The series that count only in some modes: the setting, and its value that leaves them unused.
-_UNUSED_WHEN = {
-    **dict.fromkeys(("hydro_min", "hydro_max"), ("hydro_mode", HydroMode.RUN_OF_RIVER)),
-    **dict.fromkeys(("import_limit", "import_price"), ("import_mode", TradeMode.OFF)),
-    **dict.fromkeys(("export_limit", "export_price"), ("export_mode", TradeMode.OFF)),
-}
+# The mode that each series depends on. Hydro itself is used in every mode.
+_MODE_OF = {key: mode for mode in MODES for key in (*mode.needed, *mode.optional) if key != "hydro"}
 _LIMIT_OF_PRICE = {"import_price": "import_limit", "export_price": "export_limit"}
 
 # One series, by the number of each zone that has it.
@@ -52,12 +48,10 @@ def read_zones(areas: Areas, load: Grid | None, settings: Settings) -> tuple[Zon
     found = {"demand": _series(areas, "demand", load, hours=0)}
     hours = max(map(len, found["demand"].values()))
     for key, file in layout.SERIES.items():
-        setting, off = _UNUSED_WHEN.get(key, ("", None))
-        if setting and getattr(settings, setting) == off:
+        if (mode := _MODE_OF.get(key)) and getattr(settings, mode.key) == mode.off:
             if folder.has(file.stem):
-                found[key] = _unused_series(
-                    areas, key, hours, f"{field_of(Settings, setting).label} is {off}"
-                )
+                reason = f"{field_of(Settings, mode.key).label} is {mode.off}"
+                found[key] = _unused_series(areas, key, hours, reason)
         elif key not in found:
             found[key] = _series(areas, key, series_grid(folder, key), hours)
     if not areas.networked:

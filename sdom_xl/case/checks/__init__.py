@@ -21,7 +21,7 @@ from sdom_xl.messages import Message
 def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     """All the errors, warnings and notes of a case.
 
-    `unread` are inputs whose fault a reader has already reported; what stands in for them is not judged.
+    `unread` are inputs whose error a reader has already reported. Their placeholders are not checked.
     """
     if not case.zones:
         return [Message("error", "The study has no demand. Give it a zone with hourly demand.", HOURLY_SHEET)]

@@ -15,27 +15,11 @@ from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
 from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
 from sdom_xl.case.ranges import in_range, range_complaint, shown
-from sdom_xl.case.settings import HydroMode, Settings, TradeMode
+from sdom_xl.case.settings import MODES, HydroMode, Mode, Settings, TradeMode
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, full_id
 from sdom_xl.messages import Message
 
 _ALLOW_HIGH = field_of(Settings, "allow_high_capacity_factors")
-
-
-class _Mode(NamedTuple):
-    """A setting, its value that needs no series, and the series that its other values use."""
-
-    key: str
-    off: str
-    needed: tuple[str, str]
-    optional: tuple[str, ...] = ()
-
-
-_MODES = (
-    _Mode("hydro_mode", HydroMode.RUN_OF_RIVER, ("hydro", "hydro_max"), ("hydro_min",)),
-    _Mode("import_mode", TradeMode.OFF, ("import_limit", "import_price")),
-    _Mode("export_mode", TradeMode.OFF, ("export_limit", "export_price")),
-)
 
 
 class _Series(NamedTuple):
@@ -54,7 +38,7 @@ def check_hourly(checker: Checker) -> Iterator[Message]:
     for table in TABLES:
         if table.profile_sheet:
             yield from _high_capacity_factors(checker, table)
-    for mode in _MODES:
+    for mode in MODES:
         yield from _needed_series(checker, mode)
     yield from _lengths(checker, every)
     for position, zone in enumerate(checker.case.zones):
@@ -121,7 +105,7 @@ def _high_capacity_factors(checker: Checker, table: Table) -> Iterator[Message]:
         yield case.message("error", text, address, above[0])
 
 
-def _needed_series(checker: Checker, mode: _Mode) -> Iterator[Message]:
+def _needed_series(checker: Checker, mode: Mode) -> Iterator[Message]:
     """Some zone must have a mode's series, and a zone that has one of them needs the rest."""
     zones, chosen = checker.case.zones, getattr(checker.case.settings, mode.key)
     if chosen == mode.off or not checker.is_valid("settings", 0, mode.key):

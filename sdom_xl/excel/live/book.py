@@ -146,7 +146,7 @@ class LiveWorkbook:
             raise self._explain(error) from error
 
     def _explain(self, error: Exception) -> SdomError:
-        """xlwings turns some failures into others, so Excel is asked afresh how it is."""
+        """xlwings turns some failures into others, so Excel is asked for its state again."""
         try:
             if self._app is not None:
                 native.ping(self._app)

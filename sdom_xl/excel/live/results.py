@@ -77,18 +77,18 @@ class ResultSheets:
         for layout in unused:
             self._set_visible(existing[layout.name], False)
         for layout in layouts:
-            held_back = [line(_NOTE_ROW, UNFINISHED, "caution")]
+            interim = [line(_NOTE_ROW, UNFINISHED, "caution")]
             if layout.name == SUMMARY:
-                held_back.append(CellBlock(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
+                interim.append(CellBlock(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
                 if not len(sheets[SUMMARY].charts):
-                    held_back.append(line(chart_places()[0].row + 1, NO_CHARTS, "note"))
+                    interim.append(line(chart_places()[0].row + 1, NO_CHARTS, "note"))
             if layout.name == PRICES and not len(sheets[PRICES].charts):
-                held_back.append(line(price_sheets.CHART_ROW, NO_CHARTS, "note"))
+                interim.append(line(price_sheets.CHART_ROW, NO_CHARTS, "note"))
                 layout = _without_height(layout, price_sheets.CHART_ROW)
             if layout.name in UNUSED:
                 self._set_visible(sheets[layout.name], True)
-            self._write(sheets[layout.name], dataclasses.replace(layout, blocks=[*layout.blocks, *held_back]))
-        # Only now that every sheet is whole does any look current, and Summary last of all.
+            self._write(sheets[layout.name], dataclasses.replace(layout, blocks=[*layout.blocks, *interim]))
+        # Only now that every sheet is complete does any look current, and Summary last of all.
         for layout in sorted(layouts, key=lambda layout: layout.name == SUMMARY):
             sheet = sheets[layout.name]
             if layout.name == SUMMARY:
@@ -98,11 +98,11 @@ class ResultSheets:
 
     def write_comparison(self, runs: Sequence[RunSummary], note: str) -> None:
         sheet, layout = self._writable([COMPARISON])[COMPARISON], comparison_layout(runs)
-        held_back = [line(_NOTE_ROW, UNFINISHED, "caution")]
+        interim = [line(_NOTE_ROW, UNFINISHED, "caution")]
         if not len(sheet.charts):
-            held_back.append(line(CHART_ROW - 1, NO_COMPARISON_CHARTS, "note"))
+            interim.append(line(CHART_ROW - 1, NO_COMPARISON_CHARTS, "note"))
             layout = _without_height(layout, CHART_ROW)
-        self._write(sheet, dataclasses.replace(layout, blocks=[*layout.blocks, *held_back]))
+        self._write(sheet, dataclasses.replace(layout, blocks=[*layout.blocks, *interim]))
         write_line(sheet.range(_NOTE), note, "note")
 
     def write_messages(self, messages: Sequence[Message]) -> None:
