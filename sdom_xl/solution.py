@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,37 +15,58 @@ from sdom_xl.messages import Message
 Array = NDArray[np.float64]
 
 
+class PlanVariable(NamedTuple):
+    """`rows` is the attribute of Case that has an entry for each row of the array."""
+
+    label: str
+    rows: str
+    hourly: bool
+    unit: str
+    signed: bool
+
+
+def sized(label: str, rows: str, unit: str = "MW") -> Any:
+    return field(metadata={"variable": PlanVariable(label, rows, False, unit, False)})
+
+
+def hourly(label: str, rows: str, unit: str = "MW", *, signed: bool = False) -> Any:
+    return field(metadata={"variable": PlanVariable(label, rows, True, unit, signed)})
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plan:
     """What to build and how to run it, in MW and MWh. Rows follow the order of the Case."""
 
-    # One value for each site, unit or storage technology, existing capacity included
-    pv_capacity: Array
-    wind_capacity: Array
-    balancing_capacity: Array
-    charge_capacity: Array
-    discharge_capacity: Array
-    energy_capacity: Array
-    # One value for each line
-    line_expansion: Array
-    # Zones by hours
-    pv_generation: Array
-    pv_curtailment: Array
-    wind_generation: Array
-    wind_curtailment: Array
-    hydro: Array
-    imports: Array
-    exports: Array
-    unserved: Array
+    # One value for each asset. A capacity includes what exists.
+    pv_capacity: Array = sized("PV capacity", "pv")
+    wind_capacity: Array = sized("Wind capacity", "wind")
+    balancing_capacity: Array = sized("Balancing capacity", "balancing")
+    charge_capacity: Array = sized("Charge capacity", "storage")
+    discharge_capacity: Array = sized("Discharge capacity", "storage")
+    energy_capacity: Array = sized("Energy capacity", "storage", "MWh")
+    line_expansion: Array = sized("Line expansion", "lines")
+
+    # A row for each zone or asset, and a column for each hour
+    pv_generation: Array = hourly("PV generation", "zones")
+    pv_curtailment: Array = hourly("PV curtailment", "zones")
+    wind_generation: Array = hourly("Wind generation", "zones")
+    wind_curtailment: Array = hourly("Wind curtailment", "zones")
+    hydro: Array = hourly("Hydro", "zones")
+    imports: Array = hourly("Imports", "zones")
+    exports: Array = hourly("Exports", "zones")
+    unserved: Array = hourly("Unserved energy", "zones")
     # Under a budget, a period's spill is spread over its hours as its Hydro column is.
-    hydro_spill: Array
-    # Units or storage technologies by hours; the state of charge is at the end of the hour
-    balancing_generation: Array
-    charge: Array
-    discharge: Array
-    state_of_charge: Array
-    # Lines by hours; negative is reverse
-    flow: Array
+    hydro_spill: Array = hourly("Hydro spill", "zones")
+    balancing_generation: Array = hourly("Balancing generation", "balancing")
+    charge: Array = hourly("Charge", "storage")
+    discharge: Array = hourly("Discharge", "storage")
+    # At the end of the hour
+    state_of_charge: Array = hourly("State of charge", "storage", "MWh")
+    # Negative is reverse.
+    flow: Array = hourly("Flow", "lines", signed=True)
+
+
+PLAN_VARIABLES: dict[str, PlanVariable] = {f.name: f.metadata["variable"] for f in fields(Plan)}
 
 
 @dataclass(frozen=True)

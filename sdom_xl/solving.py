@@ -17,8 +17,8 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import overridden
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.settings import TradeMode
-from sdom_xl.diagnosis.closest import shortcomings
-from sdom_xl.diagnosis.quick import impossibilities
+from sdom_xl.diagnosis.closest import explain_infeasibility
+from sdom_xl.diagnosis.quick import checked_relaxation
 from sdom_xl.messages import (
     AuditError,
     InfeasibleError,
@@ -28,11 +28,10 @@ from sdom_xl.messages import (
     StoppedError,
     raise_errors,
 )
-from sdom_xl.model import build_model, empty_model, read_plan
+from sdom_xl.model import build_model, read_plan
 from sdom_xl.prices import with_prices
 from sdom_xl.report.audit import audit
 from sdom_xl.solution import Ending, Solution
-from sdom_xl.solver.from_pyomo.compile import compile_model
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.search import Search
@@ -61,19 +60,19 @@ def solve(
         raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
     case = overridden(case, gap=gap, time_limit=time_limit)
     messages = raise_errors([*case.notes, *check_case(case)])
-    if reasons := impossibilities(case):
-        raise InfeasibleError([*reasons, *messages])
     watch = Watch(case.settings.time_limit, cancel, progress)
 
     linear = LinearSolver(watch, highs_only=method == "highs")
     incumbent: Incumbent | None = None
+    reasons: list[Message] = []
     try:
         watch.begin("Building the model")
+        with _garbage_collector_paused():
+            relaxation, reasons = checked_relaxation(case)
+        if reasons:
+            raise InfeasibleError([*reasons, *messages])
         if solver is None:
-            with _garbage_collector_paused():
-                model = build_model(case, relaxed=True)
-                incumbent = Incumbent(compile_model(model, case.typical_demand), case.settings.gap, watch)
-                empty_model(model)
+            model, incumbent = relaxation.model, Incumbent(relaxation.compiled, case.settings.gap, watch)
             with threadpool_limits(1):
                 Search(incumbent, linear, watch).run()
         else:
@@ -85,7 +84,7 @@ def solve(
         if incumbent.infeasible:
             watch.begin("No plan exists; finding out why")
             with threadpool_limits(1):
-                reasons = shortcomings(case, linear, watch)
+                reasons = explain_infeasibility(case, linear, watch)
     except KeyboardInterrupt:
         watch.interrupted = True
     if reasons:
@@ -121,7 +120,7 @@ def solve(
     )
     if not case.settings.report_prices:
         return solution
-    del incumbent, compiled
+    del incumbent, compiled, relaxation
     watch.begin("Working out prices")
     watch.renew()
     with _garbage_collector_paused(), threadpool_limits(1):

@@ -169,3 +169,46 @@ def plain_milp_cost(case, folder, suffix=".lp"):
         return None
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return highs.getObjectiveValue()
+
+
+def random_study(seed):
+    """As `random_lever_case`, and drawing on every other declared input too. Add a new input here."""
+    random, case = np.random.RandomState(seed + 20_000), random_lever_case(seed)
+
+    def pick(*options):
+        return options[random.randint(len(options))]
+
+    def some(high):
+        return pick(0, 0, round(random.uniform(0, high), 1))
+
+    def for_site(asset):
+        least = pick(0, 0, 0, 0.1) * asset.max_capacity
+        return replace(asset, transmission_cost=some(5) * case.hours, min_capacity=least)
+
+    def for_unit(asset):
+        costs = {"fixed_om": some(3) * case.hours, "variable_om": some(9), "heat_rate": pick(1, 1, 1.2)}
+        return replace(asset, lifetime=pick(1, 1, 2), **costs)
+
+    def for_store(asset):
+        return replace(asset, lifetime=pick(1, 1, 2), fixed_om=some(2) * case.hours)
+
+    def for_line(asset):
+        return replace(asset, lifetime=pick(1, 1, 2), fixed_om=some(2) * case.hours)
+
+    def for_zone(zone):
+        return replace(zone, other_renewables=pick(None, 0.05 * zone.demand[::-1]))
+
+    settings = replace(
+        case.settings,
+        discount_rate=pick(0, 0.07),
+        renewable_lifetime=pick(1, 2),
+        nuclear_activation=pick(1, 1, 0),
+        other_renewables_activation=pick(1, 1, 0),
+        hydro_activation=pick(1, 1, 0),
+        other_renewables_credit=pick(0, 0.8),
+        production_credit_years=pick(None, 1),
+    )
+    changes = {"pv": for_site, "wind": for_site, "balancing": for_unit, "storage": for_store}
+    changes |= {"lines": for_line, "zones": for_zone}
+    parts = {key: tuple(map(change, getattr(case, key))) for key, change in changes.items()}
+    return replace(case, settings=settings, **parts)

@@ -6,22 +6,17 @@ import numpy as np
 
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.report.audit import audit
-from sdom_xl.report.costs import total_cost
-from sdom_xl.solution import OptionValue, Plan, Prices, Solution
+from sdom_xl.report.totals import total_cost
+from sdom_xl.solution import PLAN_VARIABLES, OptionValue, Plan, Prices, Solution
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
 
 def make_solution(case, ending="proved", lower_bound=None, messages=(), prices=None, **numbers):
     """`numbers` holds the arrays of the plan that are not all zero."""
-    by_zone = ("pv_generation", "pv_curtailment", "wind_generation", "wind_curtailment", "hydro")
-    shapes = {"pv_capacity": len(case.pv), "wind_capacity": len(case.wind)}
-    shapes |= {"balancing_capacity": len(case.balancing)}
-    shapes |= {"balancing_generation": (len(case.balancing), case.hours)}
-    shapes |= dict.fromkeys(("charge_capacity", "discharge_capacity", "energy_capacity"), len(case.storage))
-    shapes |= dict.fromkeys(("charge", "discharge", "state_of_charge"), (len(case.storage), case.hours))
-    shapes |= dict.fromkeys((*by_zone, "imports", "exports"), (len(case.zones), case.hours))
-    shapes |= dict.fromkeys(("unserved", "hydro_spill"), (len(case.zones), case.hours))
-    shapes |= {"line_expansion": len(case.lines), "flow": (len(case.lines), case.hours)}
+    shapes = {
+        key: (len(getattr(case, variable.rows)), *[case.hours] * variable.hourly)
+        for key, variable in PLAN_VARIABLES.items()
+    }
     plan = Plan(**{key: np.zeros(shape) + numbers.pop(key, 0.0) for key, shape in shapes.items()})
     assert not numbers
     return Solution(

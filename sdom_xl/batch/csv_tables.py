@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.batch.job import Columns
-from sdom_xl.report.columns import PARTS
-from sdom_xl.report.levers import OPTIONAL_COSTS
+from sdom_xl.report.kinds.base import PARTS
+from sdom_xl.report.optional_inputs import OPTIONAL_COSTS
 
 _RUN = "Run"
 # What a run without these columns would have in them. Any other is not known, and stays blank.

@@ -79,6 +79,11 @@ class Case:
         """The size of the system in MW, never 0: the yardstick for what counts as a small number."""
         return float(self.total_demand.mean()) or 1.0
 
+    def series(self, key: str) -> Series:
+        """An hourly input as zones by hours, with zeros for a zone that does not give it."""
+        given = (getattr(zone, key) for zone in self.zones)
+        return np.array([np.zeros(self.hours) if series is None else series for series in given])
+
     def zone_number(self, name: str) -> int:
         return [zone.name for zone in self.zones].index(name)
 

@@ -1,10 +1,8 @@
-"""One search, whatever it costs, for the plan with the least of something, and what holds that plan back."""
+"""One search for the plan that violates some rules least, at any cost, and the limits that bind in it."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Collection
 
 import numpy as np
 
@@ -12,15 +10,14 @@ from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.case import Case
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.diagnosis.network import Way, all_ways
-from sdom_xl.diagnosis.wording import Asset, limit_of, place
-from sdom_xl.model import build_model, empty_model, read_plan
-from sdom_xl.model.ledger import Block, Variable
-from sdom_xl.model.slack import PENALTY, Aim
-from sdom_xl.solution import Array, Plan
-from sdom_xl.solver.from_pyomo.compile import Compiled, compile_model
+from sdom_xl.diagnosis.wording import GENERATING_KINDS, limit_of, maximum_label, place
+from sdom_xl.model.slack import PENALTY, Violation
+from sdom_xl.report.kinds import STORAGE, AssetKind
+from sdom_xl.solution import Array
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
-from sdom_xl.solver.program import WIDE, Mask
+from sdom_xl.solver.program import Mask
 from sdom_xl.solver.search import Search
 from sdom_xl.solver.watch import Watch
 
@@ -29,16 +26,14 @@ _WORTH_NAMING = 2e-4 * PENALTY
 
 
 def attempt(
-    case: Case, aims: Collection[Aim], linear: LinearSolver, watch: Watch, *, branch: bool
+    case: Case, violations: Collection[Violation], linear: LinearSolver, watch: Watch, *, branch: bool
 ) -> Attempt | None:
     """None if no plan was found. With `branch`, and unless the search was stopped, there is none."""
     if watch.stop:
         return None
-    model = build_model(case, relaxed=True, closest=aims)
-    compiled = compile_model(model, case.typical_demand)
-    empty_model(model)
-    # A watch of its own, since these plans are no news to the planner.
-    incumbent = Incumbent(compiled, 1e-4, Watch())
+    relaxation = Relaxation(case, minimise=violations)
+    # A watch of its own, so that these plans are not reported as progress.
+    incumbent = Incumbent(relaxation.compiled, 1e-4, Watch())
     search = Search(incumbent, linear, watch)
     search.find_a_plan()
     duals = search.relaxed.duals
@@ -48,20 +43,17 @@ def attempt(
         search.run()
     if incumbent.x is None or duals is None:
         return None
-    return Attempt(case, model, compiled, incumbent.x, duals)
+    return Attempt(relaxation, incumbent.x, duals)
 
 
-@dataclass(frozen=True, eq=False)
 class Attempt:
-    case: Case
-    model: Block
-    compiled: Compiled
-    x: Array
-    duals: Array
-
-    @cached_property
-    def plan(self) -> Plan:
-        return read_plan(self.model, self.case, self.compiled.values(self.x))
+    def __init__(self, relaxation: Relaxation, x: Array, duals: Array) -> None:
+        self.relaxation, self.x, self.duals = relaxation, x, duals
+        self.case, self.model, self.compiled = relaxation.case, relaxation.model, relaxation.compiled
+        self.plan = relaxation.plan(x)
+        self._reduced_costs = self.compiled.program.reduced_costs(duals)
+        # The marginal value of energy, zones by hours
+        self._worth = self._by_hour(duals[relaxation.rows("energy_balance")])
 
     def imbalance(self) -> tuple[Array, Array]:
         """The MW lacking and the MW in surplus, zones by hours."""
@@ -82,90 +74,69 @@ class Attempt:
         ]
 
     def supply_limits(self, zones: Collection[int]) -> list[str]:
-        case, model = self.case, self.model
-        units = self._gain(model.balancing.capacity) + self._gain_in_any_hour(model.balancing.generation)
-        imports = "Import limit" + " or the net-load rule" * (
-            case.settings.import_mode == TradeMode.NET_LOAD_RULE
-        )
-        return [
-            *self._of_assets("Max capacity", "balancing", case.balancing, units, zones),
-            *self._of_assets("Max capacity", "PV", case.pv, self._gain(model.pv.capacity), zones),
-            *self._of_assets("Max capacity", "wind", case.wind, self._gain(model.wind.capacity), zones),
-            *self._of_zones(
-                imports, model.trade.importers, self._gain_in_any_hour(model.trade.imports), zones
-            ),
-        ]
+        limits = []
+        for kind in GENERATING_KINDS:
+            gains = self._gains(kind.sizes[0].variable)
+            if kind.flows_by_asset:
+                # A fixed capacity is a bound on its output.
+                gains = gains + self._gains(kind.flows["output"].variable)
+            limits += self._of_assets(maximum_label(kind), kind, gains, zones)
+        return limits + self._trade_limits("Import limit", "imports", self.case.settings.import_mode, zones)
 
     def export_limits(self, zones: Collection[int]) -> list[str]:
-        trade, ruled = self.model.trade, self.case.settings.export_mode == TradeMode.NET_LOAD_RULE
-        label = "Export limit" + " or the net-load rule" * ruled
-        return self._of_zones(label, trade.exporters, self._gain_in_any_hour(trade.exports), zones)
+        return self._trade_limits("Export limit", "exports", self.case.settings.export_mode, zones)
+
+    def _trade_limits(self, label: str, key: str, mode: TradeMode, zones: Collection[int]) -> list[str]:
+        return self._of_zones(
+            label + " or the net-load rule" * (mode == TradeMode.NET_LOAD_RULE), self._gains(key), zones
+        )
 
     def shifting_limits(self, zones: Collection[int]) -> list[str]:
         """What keeps storage and hydro from moving more energy between hours."""
-        case, storage = self.case, self.model.storage
-        power = self._gain(storage.charge_capacity) + self._gain(storage.discharge_capacity)
-        duration, cycles = self._energy_gains()
+        case, duration = self.case, self._stores_bound_by("storage.max_duration")
         # Duration limits apply to new power. Without room for any, the MWh are those that exist.
         is_full = np.array(
             [0 < store.max_power <= store.existing_power for store in case.storage], dtype=bool
         )
         limits = []
         for label, gains in (
-            ("Max power", power),
+            ("Max power", self._gains("charge_capacity") + self._gains("discharge_capacity")),
             ("Max duration", duration * ~is_full),
             ("Existing energy", duration * is_full),
-            ("Lifetime cycles", cycles),
+            ("Lifetime cycles", self._stores_bound_by("storage.cycle_limit")),
         ):
-            limits += self._of_assets(label, "storage", case.storage, gains, zones)
+            limits += self._of_assets(label, STORAGE, gains, zones)
         if budget_periods(case):
             with_hydro = [z for z in zones if np.any(case.zones[z].hydro) and case.settings.hydro_activation]
-            costs = self._by_hour(self._reduced_costs(self.model.hydro.generation))
-            for label, sign in (("Hydro max", -1), ("Hydro min", 1)):
-                limits += self._of_zones(label, range(len(costs)), (sign * costs).max(axis=1), with_hydro)
+            for label, direction in (("Hydro max", 1), ("Hydro min", -1)):
+                limits += self._of_zones(label, self._gains("hydro", direction), with_hydro)
         return limits
 
-    def _energy_gains(self) -> tuple[Array, Array]:
-        """How hard the duration limit holds each energy capacity down, and the cycle limit asks for more."""
-        program = self.compiled.program
-        binding = (program.row_hour == WIDE) & (np.abs(self.duals) > _WORTH_NAMING)
-        rows = program.matrix[binding]
-        columns = self.compiled.spans[self.model.storage.energy_capacity.name]
-        pushes = rows[:, columns].toarray() * self.duals[binding, None]
-        # Of the horizon-wide rows with an energy capacity, only a cycle limit has hourly terms.
-        hourly = (abs(rows) @ (program.column_hour != WIDE) > 0)[:, None]
-        return ((pushes < 0) & ~hourly).any(axis=0) * PENALTY, ((pushes > 0) & hourly).any(axis=0) * PENALTY
+    def _stores_bound_by(self, constraint: str) -> Array:
+        """As a gain for each store: large if its row of this constraint on energy capacity binds."""
+        rows = self.relaxation.rows(constraint)
+        binding = self.compiled.program.matrix[rows[np.abs(self.duals[rows]) > _WORTH_NAMING]]
+        columns = self.relaxation.columns("energy_capacity").values()
+        return np.array([PENALTY * binding[:, column].nnz for column in columns])
 
-    def _of_assets(
-        self, label: str, noun: str, assets: Sequence[Asset], gains: Array, zones: Collection[int]
-    ) -> list[str]:
+    def _gains(self, key: str, direction: int = 1) -> Array:
+        """For each row of a plan variable, the most that one more MW in any hour would gain, or one less."""
+        gains = np.zeros(len(getattr(self.plan, key)))
+        for row, columns in self.relaxation.columns(key).items():
+            gains[row] = (-direction * self._reduced_costs[columns]).max(initial=0.0)
+        return gains
+
+    def _of_assets(self, label: str, kind: AssetKind, gains: Array, zones: Collection[int]) -> list[str]:
         binding = [
             asset
-            for asset, gain in zip(assets, gains, strict=True)
+            for asset, gain in zip(kind.assets(self.case), gains, strict=True)
             if gain > _WORTH_NAMING and self.case.zone_number(asset.zone) in zones
         ]
-        return limit_of(self.case, label, noun, binding)
+        return limit_of(self.case, label, kind.noun, binding)
 
-    def _of_zones(self, label: str, owners: Sequence[int], gains: Array, zones: Collection[int]) -> list[str]:
-        binding = [z for z, gain in zip(owners, gains, strict=True) if gain > _WORTH_NAMING and z in zones]
+    def _of_zones(self, label: str, gains: Array, zones: Collection[int]) -> list[str]:
+        binding = [z for z, gain in enumerate(gains) if gain > _WORTH_NAMING and z in zones]
         return [label + place(self.case, binding, together=False)] if binding else []
-
-    @property
-    def _worth(self) -> Array:
-        return self._by_hour(self.duals[self.compiled.row_spans["energy_balance"]])
 
     def _by_hour(self, values: Array) -> Array:
         return values.reshape(-1, self.case.hours)
-
-    @cached_property
-    def _all_reduced_costs(self) -> Array:
-        return self.compiled.program.reduced_costs(self.duals)
-
-    def _reduced_costs(self, variable: Variable) -> Array:
-        return self._all_reduced_costs[self.compiled.spans[variable.name]]
-
-    def _gain(self, variable: Variable) -> Array:
-        return np.maximum(-self._reduced_costs(variable), 0.0)
-
-    def _gain_in_any_hour(self, variable: Variable) -> Array:
-        return self._by_hour(self._gain(variable)).max(axis=1)

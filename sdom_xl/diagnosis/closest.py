@@ -18,7 +18,7 @@ from sdom_xl.solver.linear import BANDED_FROM_HOURS, LinearSolver
 from sdom_xl.solver.watch import Watch
 
 
-def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message]:
+def explain_infeasibility(case: Case, linear: LinearSolver, watch: Watch) -> list[Message]:
     """Empty if the search was stopped, or found nothing wrong.
 
     As few policies as can be are dropped and the rest are kept, so that each figure given is a full remedy.
@@ -54,7 +54,7 @@ def shortcomings(case: Case, linear: LinearSolver, watch: Watch) -> list[Message
 
 def _shortages(found: Attempt) -> Iterator[Message]:
     case, lacking = found.case, found.imbalance()[0]
-    for zones, near in _pockets(found, lacking):
+    for zones, near in _unbalanced_groups(found, lacking):
         limits = [way.label for way in found.full_ways() if case.zone_number(way.ends[1]) in near]
         limits += found.supply_limits(near) + found.shifting_limits(near)
         lead = (
@@ -66,7 +66,7 @@ def _shortages(found: Attempt) -> Iterator[Message]:
 
 def _surpluses(found: Attempt) -> Iterator[Message]:
     case, dumped = found.case, found.imbalance()[1]
-    for zones, near in _pockets(found, dumped):
+    for zones, near in _unbalanced_groups(found, dumped):
         limits = [way.label for way in found.full_ways() if case.zone_number(way.ends[0]) in near]
         limits += found.export_limits(near) + found.shifting_limits(near)
         lead = (
@@ -76,7 +76,7 @@ def _surpluses(found: Attempt) -> Iterator[Message]:
         yield wording.surplus(case, zones, dumped[zones].sum(axis=0), lead, limits)
 
 
-def _pockets(found: Attempt, mw: Array) -> Iterator[tuple[list[int], set[int]]]:
+def _unbalanced_groups(found: Attempt, mw: Array) -> Iterator[tuple[list[int], set[int]]]:
     """The groups of zones that are out of balance, each with the zones whose limits may be to blame.
 
     Across a line with room to spare the imbalance could as well be on the other side, so both are named.
@@ -92,7 +92,7 @@ def _pockets(found: Attempt, mw: Array) -> Iterator[tuple[list[int], set[int]]]:
         )
 
     groups = joined_zones(case, [line for line in case.lines if has_room(line)])
-    pockets = [zones for zones in groups if failing[zones].any()]
-    for zones in pockets:
+    unbalanced = [zones for zones in groups if failing[zones].any()]
+    for zones in unbalanced:
         network = next(group for group in joined_zones(case, case.lines) if zones[0] in group)
-        yield zones, set(network).difference(*(other for other in pockets if other is not zones))
+        yield zones, set(network).difference(*(other for other in unbalanced if other is not zones))

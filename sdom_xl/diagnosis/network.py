@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import Line, Series
+from sdom_xl.case.inputs import Line
 
 
 class Way(NamedTuple):
@@ -14,10 +14,6 @@ class Way(NamedTuple):
 
     line: Line
     forward: bool
-
-    def most(self, hours: int) -> Series:
-        """What it can carry when fully expanded."""
-        return self.line.limits(hours)[0 if self.forward else 1] + self.line.max_expansion
 
     @property
     def ends(self) -> tuple[str, str]:

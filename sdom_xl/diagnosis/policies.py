@@ -14,9 +14,8 @@ from sdom_xl.diagnosis import wording
 from sdom_xl.diagnosis.attempt import Attempt
 from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, rounded_up
 from sdom_xl.messages import Message
-from sdom_xl.report.costs import emissions
 from sdom_xl.report.headline import clean_share
-from sdom_xl.report.totals import not_clean
+from sdom_xl.report.totals import emissions, not_clean
 from sdom_xl.solution import Plan
 
 Policy = Literal["clean_target", "carbon_cap", "unserved_cap"]
@@ -74,7 +73,7 @@ def _figure(case: Case, policy: Policy, plan: Plan) -> float:
         share = clean_share(case, plan)
         return 1.0 if share is None else share
     if policy == "carbon_cap":
-        return float(sum(tonnes.sum() for tonnes in emissions(case, plan)))
+        return emissions(case, plan)
     return year_weight(case) * float(plan.unserved.sum())
 
 
@@ -114,7 +113,7 @@ def _message(case: Case, policy: Policy, found: Attempt, verdict: str, which_pla
 def _clean(case: Case, plan: Plan) -> tuple[str, str]:
     settings = case.settings
     share = wording.percent_down(_figure(case, "clean_target", plan))
-    mwh = year_weight(case) * not_clean(plan)
+    mwh = year_weight(case) * not_clean(case, plan)
     energy = amount(mwh, _yearly(case, "MWh"))
     sources = ["balancing units"] * bool(case.balancing) + ["imports"] * (
         settings.import_mode != TradeMode.OFF

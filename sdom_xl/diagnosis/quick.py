@@ -1,117 +1,136 @@
-"""Proofs of infeasibility that need only arithmetic. They run before every solve."""
+"""Proofs of infeasibility that need no solver, only the bounds on the model's own rows."""
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
+from scipy import sparse
 
 from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.inputs import Series
-from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
-from sdom_xl.case.settings import TradeMode
+from sdom_xl.case.reserve import required_firm_capacity
 from sdom_xl.case.zoning import joined_zones
 from sdom_xl.diagnosis import wording
 from sdom_xl.diagnosis.network import ways_across
-from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, limit_of
+from sdom_xl.diagnosis.wording import GENERATING_KINDS, NEGLIGIBLE, amount, limit_of, maximum_label
 from sdom_xl.messages import Message
+from sdom_xl.report.kinds.base import values
+from sdom_xl.report.totals import firm_capacity
+from sdom_xl.solution import Array
+from sdom_xl.solver.bounds import Box, Propagator
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
+from sdom_xl.solver.program import WIDE
 
 _MOST_PERIODS_LISTED = 5
 
 
-def impossibilities(case: Case) -> list[Message]:
+def checked_relaxation(case: Case) -> tuple[Relaxation, list[Message]]:
+    """The relaxed model, to be solved only if the list of reasons why no plan exists is empty."""
+    reserve = list(_reserve_margin(case))
+    # The model cannot state a margin that nothing counts toward.
+    relaxation = Relaxation(
+        replace(case, settings=replace(case.settings, reserve_margin=None)) if reserve else case
+    )
+    return relaxation, [*_imbalances(relaxation), *reserve]
+
+
+def _imbalances(relaxation: Relaxation) -> list[Message]:
+    case, box = relaxation.case, _capacity_bounds(relaxation)
     found: list[Message] = []
     for group in joined_zones(case, case.lines):
-        zones = [_Area(case, [z]) for z in group]
+        zones = [_Area(relaxation, box, [z]) for z in group]
         for zone in zones:
             found += [*zone.hydro_budgets(), *zone.shortage(), *zone.surplus()]
         if len(group) > 1:
-            together = _Area(case, group)
+            together = _Area(relaxation, box, group)
             # Only where the whole has more to tell than its parts
             if (together.missing > sum(zone.missing for zone in zones) + together.tolerance).any():
                 found += together.shortage()
             if together.stranded > sum(zone.stranded for zone in zones) + together.tolerance:
                 found += together.surplus()
-    return [*found, *_reserve_margin(case)]
+    return found
 
 
 def _reserve_margin(case: Case) -> Iterator[Message]:
     margin = case.settings.reserve_margin
     if margin is None:
         return
-    built = sum((a.capacity_credit or 0.0) * a.max_capacity for a in (*case.pv, *case.wind))
-    built += sum((unit.capacity_credit or 0.0) * unit.max_capacity for unit in case.balancing)
-    built += sum((store.capacity_credit or 0.0) * store.max_power for store in case.storage)
-    required, given = required_firm_capacity(case), given_firm_capacity(case)
-    lacking = required - given - built
+    required = required_firm_capacity(case)
+    most = firm_capacity(case, lambda kind: values(kind.assets(case), kind.sizes[0].maximum))
+    lacking = required - most
     # As strict as the model, which cannot be built if it has nothing to meet the margin with.
     if lacking <= 1e-9 * case.typical_demand:
         return
     peak = float(case.total_demand.max())
-    reachable = (given + built) / peak - 1
+    reachable = most / peak - 1
     remedy = "That is less than the peak itself, so no margin can be reached. Clear Reserve margin"
     if reachable > -1e-10:
         remedy = f"Lower the margin to {wording.percent_down(reachable)}"
     text = (
         f"The reserve margin of {margin * 100:g}% cannot be met. It needs {amount(required, 'MW')} of firm "
         f"capacity for a peak demand of {amount(peak, 'MW')}. With everything built there is "
-        f"{amount(given + built, 'MW')}, which is {amount(lacking, 'MW')} too little. {remedy}, "
+        f"{amount(most, 'MW')}, which is {amount(lacking, 'MW')} too little. {remedy}, "
         "or raise a Capacity credit, or the Max capacity or Max power of something that has one."
     )
     yield case.message("error", text, Address("settings", 0, "reserve_margin"))
 
 
+def _capacity_bounds(relaxation: Relaxation) -> Box:
+    """What each flow can be in its hour with everything built, whatever happens in the other hours."""
+    program = relaxation.compiled.program
+    sums_hours = (program.row_hour == WIDE) & (abs(program.matrix) @ (program.column_hour != WIDE) > 0)
+    rows = (program.row_lower != program.row_upper) & ~sums_hours
+    limits = program.but(
+        matrix=program.matrix[rows],
+        row_lower=program.row_lower[rows],
+        row_upper=program.row_upper[rows],
+        row_hour=program.row_hour[rows],
+    )
+    return Propagator(limits, relaxation.compiled.disjunctions).tighten(
+        Box(program.lower, program.upper), passes=2
+    )
+
+
+def _extremes(matrix: sparse.csr_array, box: Box) -> tuple[Array, Array]:
+    """The least and the most that each row can add up to within the box."""
+    positive, negative = matrix.maximum(0), matrix.minimum(0)
+    return positive @ box.lower + negative @ box.upper, positive @ box.upper + negative @ box.lower
+
+
 class _Area:
-    """Some zones taken as one, with the lines across their border as a kind of trade."""
+    """Some zones taken as one, by adding up their energy balances. Figures are in MW and MWh."""
 
-    def __init__(self, case: Case, numbers: Sequence[int]) -> None:
-        self.case, self.numbers = case, numbers
-        settings, names = case.settings, {case.zones[z].name for z in numbers}
+    def __init__(self, relaxation: Relaxation, box: Box, numbers: Sequence[int]) -> None:
+        self.relaxation, self.box, self.numbers = relaxation, box, numbers
+        case = self.case = relaxation.case
+        program, self.unit = relaxation.compiled.program, relaxation.compiled.power_unit
+        self.names = {case.zones[z].name for z in numbers}
         self.tolerance = NEGLIGIBLE * case.typical_demand
-        self.periods = budget_periods(case)
-        self.units = [unit for unit in case.balancing if unit.zone in names]
-        self.sites = {
-            noun: [site for site in table if site.zone in names]
-            for noun, table in (("PV", case.pv), ("wind", case.wind))
-        }
-        self.stores = [store for store in case.storage if store.zone in names and store.max_power > 0]
-        self.storage_power = sum(store.max_power for store in self.stores)
-        self.ways_in, self.ways_out = ways_across(case, names)
+        self.ways_in, self.ways_out = ways_across(case, self.names)
 
-        self.inflow = self.hydro_min = self.hydro_max = self._sum("hydro", settings.hydro_activation)
-        if self.periods:
-            self.hydro_min = self._sum("hydro_min", settings.hydro_activation)
-            self.hydro_max = self._sum("hydro_max", settings.hydro_activation)
-        elif settings.allow_hydro_spill:
-            self.hydro_min = np.zeros(case.hours)
-        self.imports = self._sum("import_limit", settings.import_mode != TradeMode.OFF)
-        self.net_demand = self._sum("demand") - self._sum("nuclear", settings.nuclear_activation)
-        self.net_demand -= self._sum("other_renewables", settings.other_renewables_activation)
-        outlets = self._sum("export_limit", settings.export_mode != TradeMode.OFF)
-        outlets += sum(way.most(case.hours) for way in self.ways_out)
+        rows = relaxation.rows("energy_balance").reshape(-1, case.hours)[numbers]
+        balance = reduce(operator.add, (program.matrix[zone] for zone in rows))
+        net_demand = self.unit * program.row_upper[rows].sum(axis=0)
+        least, most = self.unit * np.array(_extremes(balance, box))
+
+        charge = relaxation.columns("charge")
+        self.stores = [
+            j for j, store in enumerate(case.storage) if store.zone in self.names and store.max_power
+        ]
+        self.charge_power = self.unit * sum((box.upper[charge[j]] for j in self.stores), np.zeros(case.hours))
         # What storage must take in each hour; where negative, the room there is for it to give back.
-        self.excess = self.hydro_min - self.net_demand - outlets
-        self.missing = self._missing()
-
-    def _sum(self, key: str, factor: float = 1.0) -> Series:
-        given = (getattr(self.case.zones[z], key) for z in self.numbers)
-        return factor * sum((series for series in given if series is not None), np.zeros(self.case.hours))
-
-    def _missing(self) -> Series:
-        # Storage may run out of energy long before power, and only the relaxed model can tell which.
-        # It alone can tell, too, how much unserved energy is enough.
-        if self.stores or self.case.settings.value_of_lost_load is not None:
-            return np.zeros(self.case.hours)
-        most = self.hydro_max + self.imports + sum(unit.max_capacity for unit in self.units)
-        most += sum(site.max_capacity * site.profile for table in self.sites.values() for site in table)
-        most += sum(way.most(self.case.hours) for way in self.ways_in)
-        return np.maximum(self.net_demand - most, 0.0)
+        self.excess = least - net_demand + self.charge_power
+        # Storage may run out of energy long before power, and only a solve can tell which.
+        self.missing = np.zeros(case.hours) if self.stores else np.maximum(net_demand - most, 0.0)
 
     @property
     def stranded(self) -> float:
         """The MWh of must-run output that is proved to have nowhere to go, or 0."""
-        beyond_power = np.maximum(self.excess - self.storage_power, 0.0)
+        beyond_power = np.maximum(self.excess - self.charge_power, 0.0)
         if beyond_power.max() > self.tolerance:
             return float(beyond_power.sum())
         # Two technologies could burn a surplus by passing it to and fro, but one must give it back.
@@ -121,18 +140,34 @@ class _Area:
         return 0.0
 
     def _returned_and_room(self) -> tuple[float, float]:
-        returned = self.stores[0].efficiency * np.maximum(self.excess, 0.0).sum()
-        return float(returned), float(np.clip(-self.excess, 0.0, self.storage_power).sum())
+        """The MWh that the only store must give back if it takes every excess, and the most that it can.
+
+        The first follows from the sum of its state-of-charge balances over all hours.
+        """
+        relaxation, (j,) = self.relaxation, self.stores
+        charge, discharge = (relaxation.columns(key)[j] for key in ("charge", "discharge"))
+        rows = relaxation.rows("storage.state_of_charge_balance").reshape(-1, self.case.hours)[j]
+        summed = relaxation.compiled.program.matrix[rows].sum(axis=0)
+        lower, upper = self.box.lower.copy(), self.box.upper.copy()
+        lower[charge], upper[discharge] = np.maximum(self.excess, 0.0) / self.unit, 0.0
+        _, (rest,) = _extremes(sparse.csr_array(summed[None] / summed[discharge[0]]), Box(lower, upper))
+        room = np.clip(-self.excess, 0.0, self.unit * self.box.upper[discharge])
+        return float(-rest * self.unit), float(room.sum())
 
     def hydro_budgets(self) -> Iterator[Message]:
-        case, faults = self.case, []
-        may_spill = case.settings.allow_hydro_spill
-        for period in self.periods:
-            budget, least, most = (
-                s[period.start : period.stop].sum() for s in (self.inflow, self.hydro_min, self.hydro_max)
+        case, compiled, (z,) = self.case, self.relaxation.compiled, self.numbers
+        rows = self.relaxation.rows("hydro.energy_budget").reshape(len(case.zones), -1)[z]
+        program, may_spill = compiled.program, case.settings.allow_hydro_spill
+        figures = np.array(
+            [program.row_lower[rows], program.row_upper[rows], *_extremes(program.matrix[rows], self.box)]
+        )
+        faults = [
+            (period, budget, least, most)
+            for period, (required, budget, least, most) in zip(
+                budget_periods(case), (figures * self.unit / compiled.row_scale[rows]).T, strict=True
             )
-            if max(0.0 if may_spill else budget - most, least - budget) > self.tolerance / 100:
-                faults.append((period, budget, least, most))
+            if max(required - most, least - budget) > self.tolerance / 100
+        ]
         place, address = wording.place(case, self.numbers), Address("zones", self.numbers[0], "hydro")
         for period, budget, least, most in faults[:_MOST_PERIODS_LISTED]:
             problem = (
@@ -153,18 +188,23 @@ class _Area:
             text = f"In all, {len(faults):,} hydro periods{place} have a budget outside their hourly bounds."
             yield case.message("error", text, address, faults[-1][0].start)
 
+    def _may_flow(self, key: str) -> bool:
+        columns = self.relaxation.columns(key)
+        return any(self.box.upper[columns[z]].any() for z in self.numbers if z in columns)
+
     def shortage(self) -> Iterator[Message]:
         case, short = self.case, self.missing > self.tolerance
         if not short.any():
             return
         limits = [way.label for way in self.ways_in]
-        limits += limit_of(case, "Max capacity", "balancing", self.units)
-        for noun, table in self.sites.items():
-            limits += limit_of(case, "Max capacity", noun, [s for s in table if s.profile[short].any()])
-        limits += ["Import limit"] * bool(self.imports.any())
-        limits += ["Hydro max"] * bool(self.periods and self.hydro_max.any())
+        for kind in GENERATING_KINDS:
+            here = [asset for asset in kind.assets(case) if asset.zone in self.names]
+            useful = [asset for asset in here if kind.flows_by_asset or asset.profile[short].any()]
+            limits += limit_of(case, maximum_label(kind), kind.noun, useful)
+        limits += ["Import limit"] * self._may_flow("imports")
+        limits += ["Hydro max"] * bool(budget_periods(case) and self._may_flow("hydro"))
         lead = (
-            "Even with everything built and running flat out, the demand that cannot be met"
+            "Even with everything built and running at full output, the demand that cannot be met"
             f"{wording.place(case, self.numbers)} is at least"
         )
         yield wording.unmet_demand(case, self.numbers, self.missing, lead, limits)
@@ -172,7 +212,7 @@ class _Area:
     def surplus(self) -> Iterator[Message]:
         if not self.stranded:
             return
-        case, mw = self.case, self.excess - self.storage_power
+        case, mw = self.case, self.excess - self.charge_power
         lead = f"Must-run output{wording.place(case, self.numbers)} has nowhere to go. "
         outlets = "demand, lines" if self.ways_out else "demand"
         if mw.max() > self.tolerance:

@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from sdom_xl.case.calendar import budget_periods, hour_starts, year_weight
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.inputs import BalancingUnit, Site, StorageTechnology
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.labels import counted, listing, quoted
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.case.zoning import full_id
 from sdom_xl.messages import Message
+from sdom_xl.report.kinds import PLANT_KINDS, AssetKind
 from sdom_xl.solution import Array
 
-Asset = Site | BalancingUnit | StorageTechnology
+# Those that add energy, in the order in which a planner would raise their limits: dispatchable ones first
+GENERATING_KINDS = sorted(
+    (kind for kind in PLANT_KINDS if "intake" not in kind.flows), key=lambda kind: not kind.flows_by_asset
+)
 
 # Less than this share of typical demand is rounding.
 NEGLIGIBLE = 1e-5
@@ -134,7 +140,12 @@ def _switched_off(case: Case, zones: Sequence[int]) -> str:
     return f" Given on Hourly, but switched off on Settings: {listing(names)}." if names else ""
 
 
-def limit_of(case: Case, label: str, noun: str, assets: Sequence[Asset]) -> list[str]:
+def maximum_label(kind: AssetKind) -> str:
+    record = next(table.record for table in TABLES if table.key == kind.table)
+    return field_of(record, kind.sizes[0].maximum).label
+
+
+def limit_of(case: Case, label: str, noun: str, assets: Sequence[Any]) -> list[str]:
     """One entry for all the assets of a kind, or none."""
     names = quoted((full_id(case, asset) for asset in assets), most=4)
     return [f"{label} of {noun} {names}"] if assets else []

@@ -13,17 +13,19 @@ def add_balancing(block: Block, case: Case, ledger: Ledger) -> None:
     hours, units = block.model().hours, case.balancing
     block.units = pyo.Set(initialize=range(len(units)))
     block.sized_units = pyo.Set(
-        initialize=[k for k, unit in enumerate(units) if unit.least_capacity < unit.max_capacity]
+        initialize=[
+            k for k, unit in enumerate(units) if ledger.for_prices or unit.least_capacity < unit.max_capacity
+        ]
     )
 
     block.capacity = pyo.Var(
         block.units, bounds=lambda b, k: (units[k].least_capacity, units[k].max_capacity)
     )
-    # For a unit of fixed size the dispatch limit is a bound, which spares a row in every hour.
     output_range = [
         (0, None if k in block.sized_units else unit.max_capacity) for k, unit in enumerate(units)
     ]
     block.generation = pyo.Var(block.units, hours, bounds=lambda b, k, h: output_range[k])
+    ledger.plan_variables.update(balancing_capacity=block.capacity, balancing_generation=block.generation)
 
     @block.Constraint(block.sized_units, hours)
     def dispatch_limit(b: Block, k: int, h: int) -> Expression:

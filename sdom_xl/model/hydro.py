@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.case import Case
 from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, weighted_sum
+from sdom_xl.model.plan import unused
+from sdom_xl.solution import Array
 
 
 def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
@@ -23,6 +26,9 @@ def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
     elif may_spill:
         least = [by_hour(None, case.hours)] * len(case.zones)
     block.generation = pyo.Var(model.zones, model.hours, bounds=lambda b, z, h: (least[z][h], most[z][h]))
+    ledger.plan_variables.update(
+        hydro=block.generation, hydro_spill=lambda read: _spill(case, read(block.generation))
+    )
 
     @block.Constraint(model.zones, block.periods)
     def energy_budget(b: Block, z: int, period: int) -> Expression:
@@ -41,3 +47,15 @@ def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
         else:
             # Spill, like curtailment, must not turn a surplus into a shortfall.
             ledger.net_load[z].fixed -= list(inflow[z].values())
+
+
+def _spill(case: Case, generation: Array) -> Array:
+    if not case.settings.allow_hydro_spill:
+        return np.zeros(generation.shape)
+    inflow = case.settings.hydro_activation * case.series("hydro")
+    spill = inflow - generation
+    for period in budget_periods(case):
+        hours = np.s_[:, period.start : period.stop]
+        budget = inflow[hours].sum(axis=1, keepdims=True)
+        spill[hours] = spill[hours].sum(axis=1, keepdims=True) * inflow[hours] / np.where(budget, budget, 1.0)
+    return unused(case, spill)

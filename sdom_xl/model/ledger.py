@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,11 +13,14 @@ from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Series
 from sdom_xl.model.profiles import Profiles, ProfileSum
+from sdom_xl.solution import Array
 
 # Pyomo's components and expressions carry no type information.
 Block = Any
 Expression = Any
 Variable = Any
+# Gives the solved values of a variable, shaped as in a Plan.
+Reader = Callable[[Variable], Array]
 
 
 def weighted_sum(terms: Iterable[tuple[float, Variable]]) -> Expression:
@@ -106,8 +109,13 @@ class Disjunction:
 
 
 class Ledger:
-    def __init__(self, case: Case, relaxed: bool) -> None:
+    def __init__(self, case: Case, relaxed: bool, for_prices: bool) -> None:
         self.relaxed = relaxed
+        # A capacity that cannot change limits its flows by bounds, which saves a row in every hour.
+        # Prices need the rows all the same, to value one more MW.
+        self.for_prices = for_prices
+        # For each attribute of Plan, its variable, or a function that works it out from the variables
+        self.plan_variables: dict[str, Variable | Callable[[Reader], Array]] = {}
         # How many times each hour counts in a year
         self.weight = year_weight(case)
         # Supply less charging and exports, by zone
@@ -120,5 +128,5 @@ class Ledger:
         self.firm_capacity: list[tuple[float, Variable]] = []
         self.costs: list[Expression] = []
         self.disjunctions: list[Disjunction] = []
-        # Flows to use no more than is needed where more would cost nothing, each with how much that matters
+        # Of plans that cost the same, the one with the least weighted sum of these flows is chosen.
         self.tie_breaks: list[tuple[float, Sequence[Variable]]] = []

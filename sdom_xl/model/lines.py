@@ -12,20 +12,23 @@ from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, wei
 def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
     hours, lines = block.model().hours, case.lines
     block.lines = pyo.Set(initialize=range(len(lines)))
-    block.expandable = pyo.Set(initialize=[n for n, line in enumerate(lines) if line.max_expansion])
+    block.expandable = pyo.Set(
+        initialize=[n for n, line in enumerate(lines) if ledger.for_prices or line.max_expansion]
+    )
     forward_limit, reverse_limit = (
         [by_hour(line.limits(case.hours)[way], case.hours) for line in lines] for way in (0, 1)
     )
 
     def flow(limit: list[dict[int, float]]) -> pyo.Var:
-        # For a line of fixed size the limit is a bound, which spares a row in every hour.
-        return pyo.Var(
-            block.lines, hours, bounds=lambda b, n, h: (0, None if lines[n].max_expansion else limit[n][h])
-        )
+        rows = set(block.expandable)
+        return pyo.Var(block.lines, hours, bounds=lambda b, n, h: (0, None if n in rows else limit[n][h]))
 
     block.expansion = pyo.Var(block.lines, bounds=lambda b, n: (0, lines[n].max_expansion))
     # Nothing is lost on the way, so using both directions at once gains nothing and needs no binary.
     block.forward, block.reverse = flow(forward_limit), flow(reverse_limit)
+    ledger.plan_variables.update(
+        line_expansion=block.expansion, flow=lambda read: read(block.forward) - read(block.reverse)
+    )
 
     @block.Constraint(block.expandable, hours)
     def forward_flow_limit(b: Block, n: int, h: int) -> Expression:

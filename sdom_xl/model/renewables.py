@@ -19,38 +19,46 @@ from sdom_xl.model.ledger import (
     total,
     weighted_sum,
 )
+from sdom_xl.model.plan import unused
+from sdom_xl.solution import Array
 
 
-def add_renewables(
-    block: Block, case: Case, sites: Sequence[Site], production_credit: float, ledger: Ledger
-) -> None:
-    hours, settings = block.model().hours, case.settings
+def add_renewables(block: Block, case: Case, ledger: Ledger) -> None:
+    """The block's name, `pv` or `wind`, says which sites it holds."""
+    hours, settings, name = block.model().hours, case.settings, block.name
+    sites: Sequence[Site] = getattr(case, name)
     block.sites = pyo.Set(initialize=range(len(sites)))
     block.zones = pyo.Set(initialize=sorted({case.zone_number(site.zone) for site in sites}))
 
-    # In MW: the fraction built times the site's maximum.
     block.capacity = pyo.Var(
         block.sites, bounds=lambda b, p: (sites[p].least_capacity, sites[p].max_capacity)
     )
     block.generation = pyo.Var(block.zones, hours, within=pyo.NonNegativeReals)
+    ledger.plan_variables |= {
+        f"{name}_capacity": block.capacity,
+        f"{name}_generation": block.generation,
+        f"{name}_curtailment": lambda read: _curtailment(
+            case, sites, read(block.capacity), read(block.generation)
+        ),
+    }
 
-    credit = ledger.weight * levelised_credit(settings, production_credit)
+    credit = ledger.weight * levelised_credit(settings, getattr(settings, f"{name}_production_credit"))
     cost, curtailment = [], {}
     for z in block.zones:
         generation = hourly(block.generation, z)
         ledger.supply[z].add(generation)
         if settings.allow_hydro_spill:
-            # Water is spilt last, as if it still had to be taken, but no line is loaded to use it.
+            # Curtail before spilling water. The weight is below a line's, so no flow is added for that.
             ledger.tie_breaks.append((0.5, generation))
         if credit:
             cost.append(weighted_sum((-credit, output) for output in generation))
-        unused = HourlySum(case.hours)
-        unused.add(generation, -1.0)
+        available_less_used = HourlySum(case.hours)
+        available_less_used.add(generation, -1.0)
         for p, site in enumerate(sites):
             if case.zone_number(site.zone) == z:
-                unused.add_profile(block.capacity[p], site.profile)
+                available_less_used.add_profile(block.capacity[p], site.profile)
                 ledger.net_load[z].add_profile(block.capacity[p], -site.profile)
-        curtailment[z] = unused.variable_parts()
+        curtailment[z] = available_less_used.variable_parts()
 
     # Curtailment is what is available less what is generated, so it needs no variable of its own.
     @block.Constraint(block.zones, hours)
@@ -64,3 +72,10 @@ def add_renewables(
         ledger.firm_capacity.append((site.capacity_credit or 0.0, block.capacity[p]))
     block.cost = pyo.Expression(expr=total(cost))
     ledger.costs.append(block.cost)
+
+
+def _curtailment(case: Case, sites: Sequence[Site], capacity: Array, generation: Array) -> Array:
+    difference = -generation
+    for site, mw in zip(sites, capacity, strict=True):
+        difference[case.zone_number(site.zone)] += mw * site.profile
+    return unused(case, difference)

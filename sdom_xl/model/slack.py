@@ -1,4 +1,4 @@
-"""For explaining an infeasible study: in place of the cost, asks for the least of what is in the way."""
+"""For explaining an infeasible study: slack in the energy balance, and an objective of violations."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.model.ledger import Block, Expression, Ledger, Variable, by_hour, hourly, weighted_sum
 
 # The energy balance, or a policy by the key of its setting
-Aim = Literal["balance", "clean_target", "carbon_cap", "unserved_cap"]
+Violation = Literal["balance", "clean_target", "carbon_cap", "unserved_cap"]
 
 # Per MWh or tonne, on the scale of prices
 PENALTY = 50.0
@@ -31,13 +31,13 @@ def add_slack(block: Block, case: Case, ledger: Ledger) -> None:
         ledger.supply[z].add(hourly(block.dumped, z), -1.0)
 
 
-def penalty(model: Block, ledger: Ledger, aims: Collection[Aim]) -> Expression:
+def penalty(model: Block, ledger: Ledger, violations: Collection[Violation]) -> Expression:
     flows: list[Variable] = []
-    if "balance" in aims:
+    if "balance" in violations:
         flows += [*model.slack.unserved.values(), *model.slack.dumped.values()]
-    if "clean_target" in aims:
+    if "clean_target" in violations:
         flows += ledger.not_clean
-    if "unserved_cap" in aims:
+    if "unserved_cap" in violations:
         flows += model.unserved.energy.values()
-    tonnes = ledger.emissions if "carbon_cap" in aims else []
+    tonnes = ledger.emissions if "carbon_cap" in violations else []
     return weighted_sum([*((PENALTY, mw) for mw in flows), *((PENALTY * rate, mw) for rate, mw in tonnes)])

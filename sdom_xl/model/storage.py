@@ -35,6 +35,15 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
     block.charge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
     block.discharge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
     block.state_of_charge = pyo.Var(technologies, hours, within=pyo.NonNegativeReals)
+    for key in (
+        "charge_capacity",
+        "discharge_capacity",
+        "energy_capacity",
+        "charge",
+        "discharge",
+        "state_of_charge",
+    ):
+        ledger.plan_variables[key] = block.component(key)
 
     one_way_efficiency = [math.sqrt(store.efficiency) for store in stores]
     _add_power_limits(block, ledger.relaxed)

@@ -14,38 +14,43 @@ from sdom_xl.model.ledger import Block, Expression, Ledger, total
 from sdom_xl.model.lines import add_lines
 from sdom_xl.model.policies import add_carbon, add_clean_energy_target, add_reserve_margin
 from sdom_xl.model.renewables import add_renewables
-from sdom_xl.model.slack import Aim, add_slack, penalty
+from sdom_xl.model.slack import Violation, add_slack, penalty
 from sdom_xl.model.storage import add_storage
 from sdom_xl.model.trade import add_trade
 from sdom_xl.model.unserved import add_unserved
 
+_BLOCKS = {
+    "pv": add_renewables,
+    "wind": add_renewables,
+    "balancing": add_balancing,
+    "hydro": add_hydro,
+    "storage": add_storage,
+    "lines": add_lines,
+    "unserved": add_unserved,
+    # Last, because its rule looks at the net load that the others leave.
+    "trade": add_trade,
+}
 
-def build_model(case: Case, *, relaxed: bool = False, closest: Collection[Aim] = ()) -> Block:
+
+def build_model(
+    case: Case, *, relaxed: bool = False, for_prices: bool = False, minimise: Collection[Violation] = ()
+) -> Block:
     """The mixed-integer program, or with `relaxed` the linear program that is left without its binaries.
 
     The relaxed model keeps what the binaries imply, and lists their rules in `model.disjunctions`.
-    With `closest`, the model has no cost, and seeks the least of what those aims measure.
+    With `minimise`, the objective is the size of those violations instead of the cost.
     Hours count from 1 and are always a component's last index; zones and assets count from 0.
     """
     with PauseGC():
         model = pyo.ConcreteModel(name="SDOM")
         model.hours = pyo.RangeSet(case.hours)
         model.zones = pyo.Set(initialize=range(len(case.zones)))
-        for name in ("pv", "wind", "balancing", "hydro", "storage", "lines", "unserved", "trade"):
-            model.add_component(name, pyo.Block())
-
-        ledger = Ledger(case, relaxed)
+        ledger = Ledger(case, relaxed, for_prices)
         _add_demand_and_must_run(case, ledger)
-        add_renewables(model.pv, case, case.pv, case.settings.pv_production_credit, ledger)
-        add_renewables(model.wind, case, case.wind, case.settings.wind_production_credit, ledger)
-        add_balancing(model.balancing, case, ledger)
-        add_hydro(model.hydro, case, ledger)
-        add_storage(model.storage, case, ledger)
-        add_lines(model.lines, case, ledger)
-        add_unserved(model.unserved, case, ledger)
-        # Last, because its rule looks at the net load that the others leave.
-        add_trade(model.trade, case, ledger)
-        if "balance" in closest:
+        for name, add_block in _BLOCKS.items():
+            model.add_component(name, pyo.Block())
+            add_block(model.component(name), case, ledger)
+        if "balance" in minimise:
             model.slack = pyo.Block()
             add_slack(model.slack, case, ledger)
 
@@ -53,10 +58,11 @@ def build_model(case: Case, *, relaxed: bool = False, closest: Collection[Aim] =
         add_clean_energy_target(model, case, ledger)
         add_carbon(model, case, ledger)
         add_reserve_margin(model, case, ledger)
-        if closest:
-            ledger.costs = [penalty(model, ledger, closest)]
+        if minimise:
+            ledger.costs = [penalty(model, ledger, minimise)]
         model.total_cost = pyo.Objective(expr=total(ledger.costs))
         model.disjunctions, model.tie_breaks = ledger.disjunctions, ledger.tie_breaks
+        model.plan_variables = ledger.plan_variables
     return model
 
 

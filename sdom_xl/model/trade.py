@@ -28,6 +28,7 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
     export_limit = [by_hour(zone.export_limit, case.hours) for zone in case.zones]
     block.imports = pyo.Var(block.importers, model.hours, bounds=lambda b, z, h: (0, import_limit[z][h]))
     block.exports = pyo.Var(block.exporters, model.hours, bounds=lambda b, z, h: (0, export_limit[z][h]))
+    ledger.plan_variables.update(imports=block.imports, exports=block.exports)
 
     cost: list[tuple[float, Expression]] = []
     for z in block.importers:

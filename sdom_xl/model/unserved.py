@@ -13,6 +13,7 @@ def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
     block.zones = pyo.Set(initialize=[] if value is None else list(model.zones))
     demand = {z: by_hour(case.zones[z].demand, case.hours) for z in block.zones}
     block.energy = pyo.Var(block.zones, model.hours, bounds=lambda b, z, h: (0, demand[z][h]))
+    ledger.plan_variables["unserved"] = block.energy
     if value is None:
         return
 

@@ -13,11 +13,12 @@ from sdom_xl.case.case import Address
 from sdom_xl.case.labels import quoted
 from sdom_xl.messages import Message
 from sdom_xl.prices.earnings import earnings_finding
-from sdom_xl.prices.options import line_values, site_values, unit_values, with_close_call
+from sdom_xl.prices.options import CapacityValues, with_close_call
 from sdom_xl.prices.pricing import NoPrices, solve_for_prices
 from sdom_xl.prices.remote import idle_zones, revalued
 from sdom_xl.prices.storage import storage_values
-from sdom_xl.solution import Solution
+from sdom_xl.report.kinds import SIZED_KINDS, STORAGE, AssetKind
+from sdom_xl.solution import OptionValue, Solution
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.watch import Watch, log
 
@@ -36,14 +37,15 @@ def with_prices(solution: Solution, watch: Watch, *, highs_only: bool) -> Soluti
         finding = earnings_finding(case, priced.plan, priced.prices)
         if not finding.passed:
             raise NoPrices(f"{finding.where} misses its cost by ${finding.violation:,.0f}")
-        options = (
-            *site_values(case, plan, priced.prices),
-            *unit_values(case, plan, priced.prices),
-            *storage_values(case, plan, priced, linear),
-            *line_values(case, plan, priced.prices),
-        )
+        values = CapacityValues(priced)
+        options: dict[tuple[AssetKind, int], OptionValue] = {}
+        for kind in SIZED_KINDS:
+            found = (
+                storage_values(case, plan, priced, linear) if kind is STORAGE else values.of_kind(kind, plan)
+            )
+            options |= {(kind, number): option for number, option in enumerate(found)}
         idle = idle_zones(case, plan)
-        options = revalued(case, idle, options, priced, linear)
+        options |= revalued(case, idle, options, priced, linear)
     except (NoPrices, KeyboardInterrupt) as reason:
         watch.interrupted |= isinstance(reason, KeyboardInterrupt)
         log.info("No prices: %s", reason)
@@ -56,7 +58,7 @@ def with_prices(solution: Solution, watch: Watch, *, highs_only: bool) -> Soluti
         solution,
         messages=(*solution.messages, *[_idle_note(idle)] * bool(idle)),
         prices=dataclasses.replace(
-            priced.prices, energy=energy, options=tuple(map(with_close_call, options))
+            priced.prices, energy=energy, options=tuple(map(with_close_call, options.values()))
         ),
         audit=dataclasses.replace(solution.audit, findings=(*solution.audit.findings, finding)),
     )

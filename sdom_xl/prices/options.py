@@ -1,4 +1,9 @@
-"""What one more MW of a site, unit or line earns at the prices, if it runs whenever that pays."""
+"""What one more MW of an asset with one capacity costs and earns, read from the pricing program.
+
+The value is the capacity's cost less its reduced cost. But where nothing is built, the rows that limit a
+flow by the capacity hold at any large enough dual. So each of them is given the smallest dual that is valid:
+the margin that its flow earns in that hour at the prices of all other rows.
+"""
 
 from __future__ import annotations
 
@@ -7,14 +12,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.case.finance import capital_recovery_factor, levelised_credit, line_payment
-from sdom_xl.case.inputs import BalancingUnit, Site
-from sdom_xl.solution import UNBUILT, OptionValue, Plan, Prices, Standing
+from sdom_xl.prices.pricing import Priced
+from sdom_xl.report.kinds import AssetKind
+from sdom_xl.report.kinds.base import zone_of
+from sdom_xl.solution import UNBUILT, Array, OptionValue, Plan, Standing
+from sdom_xl.solver.program import WIDE, Mask, Program
 
 # In $ a MW-year
-DUST = 1e-3
+VALUE_TOLERANCE = 1e-3
 # The share of its cost by which an option's value may be off
 _CLOSE = 0.01
 
@@ -41,60 +47,56 @@ def with_close_call(option: OptionValue) -> OptionValue:
     return dataclasses.replace(option, standing="Close call") if too_little or too_much else option
 
 
-def site_values(case: Case, plan: Plan, prices: Prices) -> Iterator[OptionValue]:
-    settings = case.settings
-    recovery = capital_recovery_factor(settings.discount_rate, settings.renewable_lifetime)
-    for technology, sites, built, credit in (
-        ("PV", case.pv, plan.pv_capacity, settings.pv_production_credit),
-        ("Wind", case.wind, plan.wind_capacity, settings.wind_production_credit),
-    ):
-        per_mwh = np.maximum(prices.energy + levelised_credit(settings, credit), 0.0) + prices.net_load
-        for site, mw in zip(sites, built.tolist(), strict=True):
-            cost = recovery * ((1 - site.investment_credit) * site.capex + site.transmission_cost)
-            energy = year_weight(case) * float(site.profile @ per_mwh[case.zone_number(site.zone)])
-            yield _valued(case, prices, technology, site, mw, cost + site.fixed_om, energy)
+class CapacityValues:
+    def __init__(self, priced: Priced) -> None:
+        self._relaxation, self._program = priced.relaxation, priced.program
+        program, matrix = priced.program, priced.program.matrix
+        is_hourly = program.column_hour != WIDE
+        entries = abs(matrix).sign()
+        is_inequality = program.row_lower != program.row_upper
+        limits = (
+            (program.row_hour != WIDE)
+            & is_inequality
+            & (entries @ is_hourly == 1)
+            & (entries @ ~is_hourly > 0)
+        )
+
+        duals = np.where(limits, 0.0, priced.policy_duals)
+        can_run = (program.upper > 0) & ~_held_at_zero(priced.relaxation.compiled.program)
+        flows = matrix[limits].multiply(is_hourly & can_run).tocsr()
+        needed = (flows @ program.reduced_costs(duals)) / np.maximum(flows.power(2).sum(axis=1), 1e-300)
+        duals[limits] = np.where(
+            np.isfinite(program.row_upper[limits]), needed.clip(max=0), needed.clip(min=0)
+        )
+        self._reduced_costs = program.reduced_costs(duals)
+
+        # Ruled out: all that it could run is held at zero, and no policy counts its capacity.
+        runs = np.zeros(len(limits), dtype=bool)
+        runs[limits] = abs(flows).sum(axis=1) > 0
+        self._ruled_out = ((limits & ~runs) @ entries > 0) & ((runs | ~limits) @ entries == 0)
+
+    def of_kind(self, kind: AssetKind, plan: Plan) -> Iterator[OptionValue]:
+        case, compiled, size = self._relaxation.case, self._relaxation.compiled, kind.sizes[0]
+        per_mw: Array = compiled.power_unit / compiled.column_unit
+        for number, (column,) in self._relaxation.columns(size.variable).items():
+            asset, cost = kind.assets(case)[number], float(per_mw[column] * self._program.cost[column])
+            value = cost - float(per_mw[column] * self._reduced_costs[column])
+            state = standing(
+                case, kind.capacity(plan)[number], *size.limits(asset), value > cost + VALUE_TOLERANCE
+            )
+            if self._ruled_out[column] and state in UNBUILT:
+                state = "Ruled out"
+            yield OptionValue(
+                technology=kind.technology,
+                asset=asset.id,
+                zone=zone_of(asset),
+                standing=state,
+                cost=cost,
+                value=value,
+            )
 
 
-def unit_values(case: Case, plan: Plan, prices: Prices) -> Iterator[OptionValue]:
-    settings = case.settings
-    for unit, mw in zip(case.balancing, plan.balancing_capacity.tolist(), strict=True):
-        running = unit.fuel_cost + unit.variable_om + prices.clean_energy
-        running += unit.emission_rate * (settings.carbon_price + (prices.carbon_cap or 0.0))
-        margins = np.maximum(prices.energy[case.zone_number(unit.zone)] - running, 0.0)
-        barred = settings.clean_target == 1 or (settings.carbon_cap == 0 and unit.emission_rate > 0)
-        energy = 0.0 if barred else year_weight(case) * float(margins.sum())
-        recovery = capital_recovery_factor(settings.discount_rate, unit.lifetime)
-        cost = recovery * (1 - unit.investment_credit) * unit.capex + unit.fixed_om
-        yield _valued(case, prices, "Balancing", unit, mw, cost, energy, barred=barred)
-
-
-def line_values(case: Case, plan: Plan, prices: Prices) -> Iterator[OptionValue]:
-    for line, mw in zip(case.lines, plan.line_expansion.tolist(), strict=True):
-        start, end = (prices.energy[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
-        value = year_weight(case) * float(abs(end - start).sum())
-        cost = line_payment(case.settings, line) + line.fixed_om
-        state = standing(case, mw, 0.0, 0.0, line.max_expansion, value > cost + DUST)
-        yield OptionValue(technology="Line", asset=line.id, zone="", standing=state, cost=cost, value=value)
-
-
-def _valued(
-    case: Case,
-    prices: Prices,
-    technology: str,
-    asset: Site | BalancingUnit,
-    built: float,
-    cost: float,
-    energy_value: float,
-    *,
-    barred: bool = False,
-) -> OptionValue:
-    reserve = (asset.capacity_credit or 0.0) * (prices.reserve or 0.0)
-    value = energy_value + reserve
-    state = standing(
-        case, built, asset.existing_capacity, asset.least_capacity, asset.max_capacity, value > cost + DUST
-    )
-    if barred and state in UNBUILT and not (asset.capacity_credit and prices.reserve is not None):
-        state = "Ruled out"
-    return OptionValue(
-        technology=technology, asset=asset.id, zone=asset.zone, standing=state, cost=cost, value=value
-    )
+def _held_at_zero(program: Program) -> Mask:
+    """The columns under a zero limit, such as a carbon cap of 0."""
+    rows = program.matrix[(program.row_hour == WIDE) & (program.row_upper == 0)]
+    return rows[rows.minimum(0).sum(axis=1) == 0].sum(axis=0) > 0

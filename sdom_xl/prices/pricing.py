@@ -10,23 +10,23 @@ import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.model import build_model, empty_model, read_plan
 from sdom_xl.model.ledger import Block
+from sdom_xl.report.columns import shown_net_load
 from sdom_xl.report.rounding import tidy, tidy_series
-from sdom_xl.report.technologies import net_load
 from sdom_xl.report.totals import demand_and_losses
-from sdom_xl.solution import Array, Plan, Prices
+from sdom_xl.solution import PLAN_VARIABLES, Array, Plan, Prices
 from sdom_xl.solver.bounds import Box
 from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, ZERO_TOLERANCE, Disjunctions
-from sdom_xl.solver.from_pyomo.compile import Compiled, compile_model
+from sdom_xl.solver.from_pyomo.compile import Compiled
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import TOLERANCE, Answer, Indices, Mask, Program
 from sdom_xl.solver.watch import log
 
 _GAP, _TIE_BREAK_GAP = 1e-8, 1e-10
 _SAME_COST, _NEARLY_SAME_COST = 1e-6, 1e-5
-# The share of demand by which a limit of nothing is eased
-_HAIR = 1e-5
+# The share of demand by which a zero limit is eased
+_EASING = 1e-5
 _CLEAN, _CARBON, _UNSERVED = "clean_energy_target", "carbon_cap", "unserved.cap_on_energy"
 
 
@@ -36,11 +36,15 @@ class NoPrices(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    """`plan` is the program's own answer, which may differ from the plan reported by as much as the gap."""
+    """`plan` is the program's own answer, which may differ from the plan reported by as much as the gap.
 
-    compiled: Compiled
+    `policy_duals` are `duals` with the least valid price for each zero limit.
+    """
+
+    relaxation: Relaxation
     program: Program
     duals: Array
+    policy_duals: Array
     plan: Plan
     prices: Prices
 
@@ -52,47 +56,46 @@ class Optimum(NamedTuple):
 
 
 def solve_for_prices(case: Case, plan: Plan, plan_cost: float, linear: LinearSolver) -> Priced:
-    model = build_model(case, relaxed=True)
-    compiled = compile_model(model, case.typical_demand)
-    empty_model(model)
+    relaxation = Relaxation(case, for_prices=True)
+    model, compiled = relaxation.model, relaxation.compiled
     whole = _without_big_m(compiled)
 
     def directions(x: Array) -> Indices:
-        return _directions(case, plan, model, compiled, x)
+        return _directions(relaxation, plan, x)
 
-    for program in _forms(case, compiled, whole):
+    for program in _candidate_programs(case, compiled, whole):
         program, answer, fixed = _fixed_where_broken(program, compiled, plan_cost, directions, linear)
         if whole.violation(answer.x) <= TOLERANCE:
             break
 
-    own_plan = read_plan(model, case, compiled.values(answer.x))
+    own_plan = relaxation.plan(answer.x)
     fixed_hours = int(fixed.reshape(-1, case.hours).any(axis=0).sum())
-    # A hair's worth of trade in the wrong kind of hour is too small to be seen breaking a binary.
+    # An eased limit allows so little trade that a broken net-load rule would go unnoticed.
     disjunctions = compiled.disjunctions
     signs = directions(answer.x)
     signs[disjunctions.disjunction[~disjunctions.is_sign]] = 0
     settled = program.but(upper=disjunctions.close(program.upper, signs))
     duals = _policy_duals(case, compiled, settled, answer, linear)
     prices = _prices(case, own_plan, model, compiled, duals, fixed_hours)
-    return Priced(compiled, program, answer.duals, own_plan, prices)
+    return Priced(relaxation, program, answer.duals, duals, own_plan, prices)
 
 
-def _forms(case: Case, compiled: Compiled, whole: Program) -> list[Program]:
+def _candidate_programs(case: Case, compiled: Compiled, whole: Program) -> list[Program]:
     """With no clean supply, a target of 0 is met exactly, and any price for it would hold.
 
-    So it is left out, or else, if it holds exports back, eased by a hair.
+    So it is left out, or else, if it holds exports back, eased slightly.
     """
     if case.settings.clean_target:
         return [whole]
-    return [_eased(case, compiled, whole, {_CLEAN: hairs}) for hairs in (np.inf, 1.0)]
+    return [_eased(case, compiled, whole, {_CLEAN: steps}) for steps in (np.inf, 1.0)]
 
 
-def _eased(case: Case, compiled: Compiled, program: Program, hairs: dict[str, float]) -> Program:
-    hair = _HAIR * case.typical_demand * case.hours / compiled.power_unit
+def _eased(case: Case, compiled: Compiled, program: Program, steps: dict[str, float]) -> Program:
+    step = _EASING * case.typical_demand * case.hours / compiled.power_unit
     row_upper = program.row_upper.copy()
-    for name, count in hairs.items():
+    for name, count in steps.items():
         rows = compiled.row_spans.get(name, slice(0))
-        row_upper[rows] += count * hair * compiled.row_scale[rows]
+        row_upper[rows] += count * step * compiled.row_scale[rows]
     return program.but(row_upper=row_upper)
 
 
@@ -141,14 +144,14 @@ def solved(program: Program, linear: LinearSolver, near: Optimum | None = None, 
 def _policy_duals(
     case: Case, compiled: Compiled, program: Program, optimum: Optimum, linear: LinearSolver
 ) -> Array:
-    """A limit of nothing holds at any high enough price. Eased by a hair, it has the least of them."""
+    """A zero limit holds at any high enough price. Eased slightly, it has the least of them."""
     settings = case.settings
     limits = (
         (_CLEAN, settings.clean_target == 1, 1.0),
         (_CARBON, settings.carbon_cap == 0, year_weight(case)),
         (_UNSERVED, settings.unserved_cap == 0, year_weight(case)),
     )
-    eased = _eased(case, compiled, program, {name: hairs for name, nothing, hairs in limits if nothing})
+    eased = _eased(case, compiled, program, {name: steps for name, is_zero, steps in limits if is_zero})
     is_eased = eased.row_upper > program.row_upper
     return np.where(is_eased, solved(eased, linear).duals, optimum.duals) if is_eased.any() else optimum.duals
 
@@ -176,25 +179,21 @@ def _broken(disjunctions: Disjunctions, x: Array) -> Mask:
     return disjunctions.broken(netted, INTERIOR_TOLERANCE)
 
 
-def _directions(case: Case, plan: Plan, model: Block, compiled: Compiled, x: Array) -> Indices:
-    """As in the plan, so that the plan stays feasible. Where it is idle, the way that `x` leans."""
-    shortfall = net_load(case, plan)[list(model.trade.ruled_zones)]
-    values = np.zeros(len(x))
-    for name, flows in (
-        ("storage.charge", plan.charge),
-        ("storage.discharge", plan.discharge),
-        ("trade.imports", plan.imports[list(model.trade.importers)]),
-        ("trade.exports", plan.exports[list(model.trade.exporters)]),
-        ("trade.shortfall", shortfall.clip(0)),
-        ("trade.surplus", (-shortfall).clip(0)),
-    ):
-        if flows.size:
-            values[compiled.spans[name]] = flows.ravel()
+def _directions(relaxation: Relaxation, plan: Plan, x: Array) -> Indices:
+    """As in the plan, so that the plan stays feasible. Where it is idle, that of the net flow in `x`."""
+    compiled, values = relaxation.compiled, np.zeros(len(x))
+    for key in PLAN_VARIABLES:
+        for row, columns in relaxation.columns(key).items():
+            values[columns] = getattr(plan, key)[row]
+    if zones := list(relaxation.model.trade.ruled_zones):
+        load = shown_net_load(relaxation.case, plan)[zones].ravel()
+        values[compiled.spans["trade.shortfall"]] = load.clip(0)
+        values[compiled.spans["trade.surplus"]] = (-load).clip(0)
     first, second = (compiled.disjunctions.largest(compiled.point(values), side) for side in (1, -1))
-    leaning = np.where(
+    balance = np.where(
         np.maximum(first, second) > ZERO_TOLERANCE, first - second, compiled.disjunctions.net_flow(x)
     )
-    return np.where(leaning > 0, 1, -1)
+    return np.where(balance > 0, 1, -1)
 
 
 def _prices(

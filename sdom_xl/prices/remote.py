@@ -1,42 +1,44 @@
-"""Options in a zone where nothing happens, such as a remote site and the new line that it needs.
+"""Options in a zone without demand or flows, such as a remote site and the new line that it needs.
 
 Any of a wide range of prices would hold there, and each shares the gain or shortfall between site and line
-in its own way. So each is built a little by force, past its max if need be, and the system responds.
+in its own way. So a small step of each is forced, past its max if need be, and the program is solved again.
 """
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.zoning import joined_zones
-from sdom_xl.prices.options import DUST, standing
+from sdom_xl.case.zoning import ZONE_KEYS, joined_zones
+from sdom_xl.prices.options import VALUE_TOLERANCE, standing
 from sdom_xl.prices.pricing import Priced, most_solves, solved
-from sdom_xl.prices.storage import SIZES
+from sdom_xl.report.kinds import LINES, AssetKind
 from sdom_xl.solution import UNBUILT, Array, OptionValue, Plan, Standing
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import Indices, Program
 
 # In units of typical demand
-_LITTLE = 1e-4
+_STEP = 1e-4
 # So little of the cost is at stake that the usual gap would blur its prices.
 _GAP = 1e-10
 _AT_A_LIMIT = ("At max", "At min", "No room")
 
+# A kind, and the number of one of its assets
+_Key = tuple[AssetKind, int]
+
 
 class _Columns(NamedTuple):
-    """An option's size, the columns whose bounds rise with its max, and a store's three sizes.
+    """An option's sizes, capacity first, and those of the others whose bounds rise with its max.
 
     `if_unpaid` is its standing if one more MW does not pay, or None if its limits leave it a choice.
     """
 
-    size: int
+    sizes: Indices
     following: Indices
-    design: Indices
     if_unpaid: Standing | None
 
 
@@ -56,72 +58,59 @@ def idle_zones(case: Case, plan: Plan) -> list[str]:
 
 
 def revalued(
-    case: Case, idle: Sequence[str], options: Sequence[OptionValue], priced: Priced, linear: LinearSolver
-) -> tuple[OptionValue, ...]:
-    """`options` are in the order of the tables."""
-    lines = {line.id for line in case.lines if line.from_zone in idle or line.to_zone in idle}
+    case: Case, idle: Sequence[str], options: Mapping[_Key, OptionValue], priced: Priced, linear: LinearSolver
+) -> dict[_Key, OptionValue]:
+    """New values for the options in, or leading to, the idle zones."""
     remote = {
-        place: columns
-        for place, (option, columns) in enumerate(zip(options, _columns(case, priced), strict=True))
-        if (option.asset in lines if option.technology == "Line" else option.zone in idle)
-        if option.standing in _AT_A_LIMIT or (option.standing in UNBUILT and not columns.design.size)
+        (kind, number): _columns(kind, number, priced)
+        for (kind, number), option in options.items()
+        if any(getattr(kind.assets(case)[number], key, None) in idle for key in ZONE_KEYS)
+        if option.standing in _AT_A_LIMIT or (option.standing in UNBUILT and len(kind.sizes) == 1)
     }
-    result = list(options)
-    for place in sorted(remote, key=lambda place: _urgency(options[place]))[: most_solves(case.hours)]:
-        option, columns = options[place], remote[place]
+    result = {}
+    for key in sorted(remote, key=lambda key: _urgency(key[0], options[key]))[: most_solves(case.hours)]:
+        option, columns = options[key], remote[key]
         forced = _forced(priced.program, columns, at_max=option.standing == "At max")
         answer = solved(forced, linear, gap=_GAP)
         gains = -forced.reduced_costs(answer.duals)
         cost = option.cost
-        if columns.design.size and columns.if_unpaid == "No room":
-            new = (answer.x - priced.program.lower)[columns.design]
-            cost = float(forced.cost[columns.design] @ new / _LITTLE)
-        result[place] = _with_gain(option, columns, cost, gains)
-    return tuple(result)
+        if len(columns.sizes) > 1 and columns.if_unpaid == "No room":
+            new = (answer.x - priced.program.lower)[columns.sizes]
+            cost = float(forced.cost[columns.sizes] @ new / _STEP)
+        result[key] = _with_gain(option, columns, cost, gains)
+    return result
 
 
-def _urgency(option: OptionValue) -> tuple[bool, bool, float]:
+def _urgency(kind: AssetKind, option: OptionValue) -> tuple[bool, bool, float]:
     """A false gain misleads most. Then come lines, then what seems closest to paying."""
     short = (option.cost - option.value) / (option.cost or 1.0)
-    return option.standing != "At max", option.technology != "Line", short
+    return option.standing != "At max", kind is not LINES, short
 
 
 def _forced(program: Program, columns: _Columns, *, at_max: bool) -> Program:
     lower, upper = program.lower.copy(), program.upper.copy()
-    upper[[columns.size, *columns.following]] += _LITTLE
+    upper[[columns.sizes[0], *columns.following]] += _STEP
     # What chose to go to its max needs only room, and decoupled storage may want it on one side alone.
     if columns.if_unpaid or not at_max:
-        lower[columns.size] += _LITTLE
+        lower[columns.sizes[0]] += _STEP
     return program.but(lower=lower, upper=upper)
 
 
 def _with_gain(option: OptionValue, columns: _Columns, cost: float, gains: Array) -> OptionValue:
-    state, gain = option.standing, float(gains[columns.size])
+    state, gain = option.standing, float(gains[columns.sizes[0]])
     following = float(gains[columns.following].clip(0).sum())
     if columns.if_unpaid:
         gain += following
-        state = "At max" if gain > DUST else columns.if_unpaid
+        state = "At max" if gain > VALUE_TOLERANCE else columns.if_unpaid
     elif state == "At max":
         gain = max(gain, 0.0) + following
     return dataclasses.replace(option, standing=state, cost=cost, value=cost + gain)
 
 
-def _columns(case: Case, priced: Priced) -> Iterator[_Columns]:
-    spans, none = priced.compiled.spans, np.zeros(0, dtype=np.intp)
-
-    def if_unpaid(existing: float, least: float, most: float) -> Standing | None:
-        return None if least < most else standing(case, most, existing, least, most, pays=False)
-
-    for key in ("pv", "wind", "balancing"):
-        for size, asset in enumerate(getattr(case, key), spans[f"{key}.capacity"].start):
-            state = if_unpaid(asset.existing_capacity, asset.least_capacity, asset.max_capacity)
-            yield _Columns(size, none, none, state)
-    for j, store in enumerate(case.storage):
-        design = np.array([spans[f"storage.{size}"].start + j for size in SIZES])
-        state = if_unpaid(store.existing_power, store.least_power, store.max_power)
-        yield _Columns(int(design[1]), design[:1], design, state)
-    for n, line in enumerate(case.lines):
-        # A line that cannot grow has its limits as bounds on its flows.
-        hours = n * case.hours + np.arange(0 if line.max_expansion else case.hours)
-        flows = np.concatenate([spans[f"lines.{way}"].start + hours for way in ("forward", "reverse")])
-        yield _Columns(spans["lines.expansion"].start + n, flows, none, if_unpaid(0, 0, line.max_expansion))
+def _columns(kind: AssetKind, number: int, priced: Priced) -> _Columns:
+    case = priced.relaxation.case
+    sizes = np.concatenate([priced.relaxation.columns(size.variable)[number] for size in kind.sizes])
+    following = sizes[1:][[bool(size.maximum) for size in kind.sizes[1:]]]
+    existing, least, most = kind.sizes[0].limits(kind.assets(case)[number])
+    if_unpaid = None if least < most else standing(case, most, existing, least, most, pays=False)
+    return _Columns(sizes, following, if_unpaid)

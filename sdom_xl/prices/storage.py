@@ -17,7 +17,7 @@ from sdom_xl.solver.program import WIDE, Program
 
 # The first columns of a technology's own program
 _CHARGE, _DISCHARGE, _ENERGY = range(3)
-SIZES = ("charge_capacity", "discharge_capacity", "energy_capacity")
+_SIZES = ("charge_capacity", "discharge_capacity", "energy_capacity")
 _FLOWS = ("charge", "discharge", "state_of_charge")
 # What is added to an existing store, as a share of it, to see what the first MW would earn
 _FIRST_STEP = 1e-3
@@ -26,22 +26,22 @@ _NOTHING_NEW = (*UNBUILT, "No room")
 
 def storage_values(case: Case, plan: Plan, priced: Priced, linear: LinearSolver) -> Iterator[OptionValue]:
     for j, store in enumerate(case.storage):
-        alone = _Alone(store, j, priced, linear)
-        sizes = np.array([getattr(plan, key)[j] for key in SIZES])
-        new = sizes - alone.existing
+        subproblem = _Subproblem(store, j, priced, linear)
+        sizes = np.array([getattr(plan, key)[j] for key in _SIZES])
+        new = sizes - subproblem.existing
         state, by_charge = _standing(case, store, sizes, pays=False), False
         if state in _NOTHING_NEW:
-            cost, value = alone.first_mw()
+            cost, value = subproblem.first_mw()
             if state == "No room" and value > cost:
                 state = "At max"
         if state not in _NOTHING_NEW:
-            gains = alone.gains(beyond_max=store.least_power >= store.max_power)
+            gains = subproblem.gains(beyond_max=store.least_power >= store.max_power)
             if store.coupled:
                 gains = np.array([0.0, gains.sum()])
             state = _standing(case, store, sizes, pays=gains.max() > 0)
             gain = gains[_DISCHARGE] if state == "At min" else gains.clip(0).sum()
             power = new[:_ENERGY].max() if state == "At max" else new[_DISCHARGE] or new[_CHARGE]
-            cost = float(alone.unit_costs @ new / power) if power > 0 else alone.first_mw()[0]
+            cost = float(subproblem.unit_costs @ new / power) if power > 0 else subproblem.first_mw()[0]
             value = cost + float(gain)
             by_charge = not store.coupled and bool(power > 1.000001 * new[_DISCHARGE])
         yield OptionValue(
@@ -65,13 +65,13 @@ def _standing(case: Case, store: StorageTechnology, sizes: Array, *, pays: bool)
     return by_charge if by_charge == "At max" or by_discharge in _NOTHING_NEW else by_discharge
 
 
-class _Alone:
+class _Subproblem:
     """One technology's own rows and columns, with the system's rows replaced by their prices."""
 
     def __init__(self, store: StorageTechnology, j: int, priced: Priced, linear: LinearSolver) -> None:
-        compiled, whole = priced.compiled, priced.program
+        compiled, whole = priced.relaxation.compiled, priced.program
         self._store, self._linear = store, linear
-        starts = [compiled.spans[f"storage.{name}"].start for name in (*SIZES, *_FLOWS)]
+        starts = [compiled.spans[f"storage.{name}"].start for name in (*_SIZES, *_FLOWS)]
         hours = j * whole.hours + np.arange(whole.hours)
         columns = np.concatenate([np.add(starts[:3], j), *(start + hours for start in starts[3:])])
         is_own = np.zeros(len(whole.row_hour), dtype=bool)

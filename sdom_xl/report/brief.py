@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Case
-from sdom_xl.report import figures, levers, network
+from sdom_xl.report import figures, network, optional_inputs
 from sdom_xl.report.headline import headline
+from sdom_xl.report.kinds import STORAGE
 from sdom_xl.report.prices import reserve_per_kw
 from sdom_xl.report.rounding import dollars
-from sdom_xl.report.technologies import STORAGE, technologies
+from sdom_xl.report.technologies import technologies
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Prices, Solution
 
@@ -44,14 +45,14 @@ def _built(case: Case, plan: Plan) -> _Lines:
     for found in technologies(case, plan):
         if found.capacity:
             size, new = f"{found.capacity:,.1f} MW", f"{found.capacity - found.existing_capacity:,.1f} MW"
-            if found.kind == STORAGE:
+            if found.kind is STORAGE:
                 size += f", {found.energy_capacity:,.0f} MWh"
                 new += f", {found.energy_capacity - found.existing_energy:,.0f} MWh"
-            yield found.name, f"{size} (new: {new})" if levers.has_existing(case) else size
+            yield found.name, f"{size} (new: {new})" if optional_inputs.has_existing(case) else size
 
 
 def _network(case: Case, plan: Plan) -> _Lines:
-    if not levers.has_zones(case):
+    if not optional_inputs.has_zones(case):
         return
     zones, lines = network.zones(case, plan, None), network.lines(case, plan, None)
     for z, zone in enumerate(case.zones[:_MOST_LISTED]):

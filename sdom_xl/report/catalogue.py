@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sdom_xl.report import columns, levers, network
+from sdom_xl.report import columns, network, optional_inputs
 from sdom_xl.report.figures import figures
 from sdom_xl.report.prices import hourly_prices, options
 from sdom_xl.report.table import Table
@@ -12,7 +12,7 @@ from sdom_xl.solution import Solution
 def plain_tables(solution: Solution) -> dict[str, Table]:
     """A table that the study has no use for has no columns."""
     case, plan, prices = solution.case, solution.plan, solution.prices
-    zonal, extra = levers.has_zones(case), figures(solution)
+    zonal, extra = optional_inputs.has_zones(case), figures(solution)
     return {
         "capacities": columns.capacities(case, plan),
         "costs": columns.costs(case, plan),

@@ -9,17 +9,19 @@ from typing import Any
 
 from sdom_xl.messages import Message
 from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
+from sdom_xl.report.kinds import KIND_NAMED, LINES, PLANT_KINDS, STORAGE
 from sdom_xl.report.outcome import Outcome
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE
 from sdom_xl.report.rounding import tidy
-from sdom_xl.report.technologies import LINES, STORAGE, technologies
+from sdom_xl.report.technologies import technologies
 from sdom_xl.solution import Solution
 
 RUN, STATUS, GAP, COST, REASON = "Run", "Status", "Gap", "Total cost ($)", "Reason"
 COST_PER_MWH, CLEAN_SHARE, CURTAILMENT = "Cost ($/MWh)", "Clean share", "Curtailment share"
 YEAR_WEIGHT = "Year weight"
 
-_BUILT_KINDS = ("Wind", "PV", STORAGE, "Balancing")
+# The released order of the columns. Any other kind follows.
+_FIRST_KINDS = ("Wind", "PV", "Storage", "Balancing")
 _MOST_REASONS = 3
 # Attributes of Outcome that get a column only if some run has them
 _OPTIONAL = {
@@ -85,22 +87,25 @@ def summarise(name: str, outcome: Outcome, solution: Solution | None) -> RunSumm
 
 def _built(solution: Solution) -> Iterator[Built]:
     for t in technologies(solution.case, solution.plan):
-        if t.kind in _BUILT_KINDS:
-            yield Built(t.kind, t.name, t.capacity, t.energy_capacity, t.existing_capacity, t.existing_energy)
+        if t.kind in PLANT_KINDS:
+            yield Built(
+                t.kind.name, t.name, t.capacity, t.energy_capacity, t.existing_capacity, t.existing_energy
+            )
     for line, mw in zip(solution.case.lines, solution.plan.line_expansion.tolist(), strict=True):
-        yield Built(LINES, line.id, tidy(mw), 0.0, fixed=not line.max_expansion)
+        yield Built(LINES.name, line.id, tidy(mw), 0.0, fixed=not line.max_expansion)
 
 
 def capacity_header(kind: str, name: str, unit: str = "MW") -> str:
-    return f"{STORAGE}: {name} ({unit})" if kind == STORAGE else f"{kind} ({unit})"
+    return f"{kind}: {name} ({unit})" if KIND_NAMED[kind].listed_by_id else f"{kind} ({unit})"
 
 
 def offered(runs: Sequence[RunSummary]) -> list[tuple[str, str]]:
     """The kind and name of each technology in any run. Storage keeps the order of its sheet."""
     found = dict.fromkeys(
-        (built.kind, built.name) for run in runs for built in run.built if built.kind != LINES
+        (built.kind, built.name) for run in runs for built in run.built if built.kind != LINES.name
     )
-    return sorted(found, key=lambda technology: _BUILT_KINDS.index(technology[0]))
+    order = [*_FIRST_KINDS, *KIND_NAMED]
+    return sorted(found, key=lambda technology: order.index(technology[0]))
 
 
 def comparison_columns(runs: Sequence[RunSummary]) -> dict[str, list[Any]]:
@@ -137,12 +142,12 @@ def _capacity_columns(runs: Sequence[RunSummary]) -> tuple[_Sizes, _Sizes]:
         size, existing = unit.lower(), f"existing_{unit.lower()}"
         split = any(getattr(built, existing) for built in every)
         for kind, name in offered(runs):
-            if unit == "MW" or kind == STORAGE:
+            if unit == "MW" or kind == STORAGE.name:
                 header = capacity_header(kind, name, unit)
                 totals[header] = column(kind, name, size)
                 if split:
                     parts[f"Existing {header}"] = old = column(kind, name, existing)
                     pairs = zip(totals[header], old, strict=True)
                     parts[f"New {header}"] = [None if a is None else tidy(a - (b or 0.0)) for a, b in pairs]
-    lines = [built.name for built in every if built.kind == LINES and not built.fixed]
-    return totals, {f"Line expansion: {name} (MW)": column(LINES, name, "mw") for name in lines} | parts
+    lines = [built.name for built in every if built.kind == LINES.name and not built.fixed]
+    return totals, {f"Line expansion: {name} (MW)": column(LINES.name, name, "mw") for name in lines} | parts

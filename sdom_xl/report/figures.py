@@ -6,31 +6,30 @@ import math
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
-from sdom_xl.report import levers
-from sdom_xl.report.audit import firm_capacity
-from sdom_xl.report.costs import asset_costs, emissions
+from sdom_xl.report import optional_inputs
+from sdom_xl.report.kinds import IMPORTS
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE, marginal_costs, system_prices
 from sdom_xl.report.rounding import ratio, tidy
 from sdom_xl.report.table import Row, Table, from_rows
-from sdom_xl.report.totals import total, unserved_hours
+from sdom_xl.report.totals import asset_costs, emissions, firm_capacity, total, unserved_hours
 from sdom_xl.solution import Plan, Prices, Solution
 
 EMISSIONS, UNSERVED_ENERGY = "Emissions (t)", "Unserved energy (MWh)"
 
-# Empty where the study does not use the lever
+# Empty where the study does not use the optional input
 Figures = dict[str, float]
 
 
 def carbon(case: Case, plan: Plan) -> Figures:
-    if not levers.has_emissions(case):
+    if not optional_inputs.has_emissions(case):
         return {}
-    units, imports = (tidy(tonnes.sum()) for tonnes in emissions(case, plan))
+    tonnes, imports = emissions(case, plan), IMPORTS.emissions(case, plan).sum()
     found = {
-        EMISSIONS: tidy(units + imports),
-        "Emissions per demand (t/MWh)": ratio(units + imports, total(case, case.total_demand)),
+        EMISSIONS: tidy(tonnes),
+        "Emissions per demand (t/MWh)": ratio(tonnes, total(case, case.total_demand)),
     }
-    if levers.has_import_emissions(case):
-        found |= {"Balancing emissions (t)": units, "Import emissions (t)": imports}
+    if optional_inputs.has_import_emissions(case):
+        found |= {"Balancing emissions (t)": tidy(tonnes - imports), "Import emissions (t)": tidy(imports)}
     if case.settings.carbon_cap is not None:
         found["Carbon cap (t)"] = case.settings.carbon_cap
     if case.settings.carbon_price:
@@ -41,29 +40,31 @@ def carbon(case: Case, plan: Plan) -> Figures:
 def reliability(case: Case, plan: Plan) -> Figures:
     settings, found = case.settings, Figures()
     if settings.reserve_margin is not None:
-        firm, peak = firm_capacity(case, plan), float(case.total_demand.max())
+        firm, peak = firm_capacity(case, lambda kind: kind.capacity(plan)), float(case.total_demand.max())
         found["Firm capacity (MW)"] = tidy(firm)
         other = given_firm_capacity(case)
         found["Firm: sites, units, storage (MW)"] = tidy(firm - other)
         found["Firm: other supply (MW)"] = tidy(other)
         found["Required firm capacity (MW)"] = tidy(required_firm_capacity(case))
         found["Reserve margin reached"] = ratio(firm - peak, peak)
-    if levers.allows_unserved(case):
+    if optional_inputs.allows_unserved(case):
         unserved = plan.unserved.sum(axis=0)
         found[UNSERVED_ENERGY] = total(case, unserved)
         if settings.unserved_cap is not None:
             found["Unserved energy cap (MWh)"] = settings.unserved_cap
         found["Unserved hours"] = unserved_hours(case, unserved)
         found["Peak unserved demand (MW)"] = tidy(unserved.max())
-    if levers.allows_spill(case):
+    if optional_inputs.allows_spill(case):
         found["Hydro spill (MWh)"] = total(case, plan.hydro_spill)
     return found
 
 
 def tax_credits(case: Case, plan: Plan) -> Figures:
     """From the cost before credits to the total."""
-    kinds = levers.cost_kinds(case)
-    earned = {f"{kinds[kind]} ($)": _cost(case, plan, kind) for kind in levers.CREDITS if kind in kinds}
+    kinds = optional_inputs.cost_lines(case)
+    earned = {
+        f"{kinds[kind]} ($)": _cost(case, plan, kind) for kind in optional_inputs.CREDITS if kind in kinds
+    }
     if not earned:
         return {}
     cost = _cost(case, plan, "total")

@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 
+import numpy as np
+
 from sdom_xl.case.case import Case
 from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY, carbon, reliability
+from sdom_xl.report.kinds import PLANT_KINDS
 from sdom_xl.report.prices import system_prices
 from sdom_xl.report.rounding import ratio, tidy
 from sdom_xl.report.totals import demand_and_losses, not_clean, total
@@ -49,15 +52,15 @@ class Headline:
 def headline(solution: Solution) -> Headline:
     case, plan = solution.case, solution.plan
     demand = total(case, case.total_demand)
-    curtailed = plan.pv_curtailment + plan.wind_curtailment
-    available = curtailed + plan.pv_generation + plan.wind_generation
+    sites = [kind.hourly(case, plan) for kind in PLANT_KINDS if "curtailment" in kind.flows]
+    curtailed, used = (np.sum([site[role] for site in sites], axis=0) for role in ("curtailment", "output"))
     mean, weighted = system_prices(case, solution.prices) if solution.prices else (None, None)
     return Headline(
         total_cost=tidy(solution.total_cost),
         cost_per_mwh=ratio(solution.total_cost, demand) if demand else None,
         clean_share=clean_share(case, plan),
         curtailment_mwh=total(case, curtailed),
-        curtailment_share=ratio(curtailed.sum(), available.sum()),
+        curtailment_share=ratio(curtailed.sum(), curtailed.sum() + used.sum()),
         emissions=carbon(case, plan).get(EMISSIONS),
         unserved_energy=reliability(case, plan).get(UNSERVED_ENERGY),
         mean_price=mean,
@@ -70,7 +73,7 @@ def headline(solution: Solution) -> Headline:
 def clean_share(case: Case, plan: Plan) -> float | None:
     """The share of demand and storage losses that is met, and not by balancing units or imports."""
     needed = demand_and_losses(case, plan)
-    return ratio(needed - not_clean(plan), needed) if tidy(needed) else None
+    return ratio(needed - not_clean(case, plan), needed) if tidy(needed) else None
 
 
 def _gap_text(gap: float | None) -> str:

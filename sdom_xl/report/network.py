@@ -8,13 +8,14 @@ import numpy as np
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import tagged
-from sdom_xl.report import levers
-from sdom_xl.report.columns import energy_headers, size_headers, size_row, technology_row
-from sdom_xl.report.costs import asset_costs
+from sdom_xl.report import optional_inputs
+from sdom_xl.report.columns import energy_headers, net_inflow, size_headers, technology_row
+from sdom_xl.report.kinds import LINES, UNSERVED
+from sdom_xl.report.kinds.base import size_figures
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE, zone_price_row
 from sdom_xl.report.rounding import tidy
 from sdom_xl.report.table import Row, Table, from_rows, hour_columns, switched_on
-from sdom_xl.report.technologies import UNSERVED, net_inflow, technologies_by_zone
+from sdom_xl.report.technologies import technologies_by_zone
 from sdom_xl.report.totals import total, unserved_hours
 from sdom_xl.solution import Plan, Prices
 
@@ -23,13 +24,13 @@ def zones(case: Case, plan: Plan, prices: Prices | None) -> Table:
     inflow, rows = net_inflow(case, plan), list[Row]()
     for z, (zone, found) in enumerate(zip(case.zones, technologies_by_zone(case, plan), strict=True)):
         capacity, existing = sum(t.capacity for t in found), sum(t.existing_capacity for t in found)
-        given = np.array([t.output - t.intake for t in found if t.kind != UNSERVED])
+        given = np.array([t.output - t.intake for t in found if t.kind is not UNSERVED])
         rows.append(
             {
                 "Zone": zone.name,
                 "Demand (MWh)": total(case, zone.demand),
                 "Peak demand (MW)": tidy(zone.demand.max()),
-                **size_row("Capacity (MW)", tidy(capacity), tidy(existing)),
+                **size_figures("Capacity (MW)", tidy(capacity), tidy(existing)),
                 "Net output (MWh)": total(case, given),
                 "Net inflow (MWh)": total(case, inflow[z]),
                 "Unserved energy (MWh)": total(case, plan.unserved[z]),
@@ -42,9 +43,9 @@ def zones(case: Case, plan: Plan, prices: Prices | None) -> Table:
     figures = {
         **dict.fromkeys(["Demand (MWh)", "Peak demand (MW)", *size_headers(case, "Capacity (MW)")], True),
         **dict.fromkeys(["Net output (MWh)", "Net inflow (MWh)"], True),
-        **dict.fromkeys(["Unserved energy (MWh)", "Unserved hours"], levers.allows_unserved(case)),
+        **dict.fromkeys(["Unserved energy (MWh)", "Unserved hours"], optional_inputs.allows_unserved(case)),
         "Cost ($)": True,
-        "Emissions (t)": levers.has_emissions(case),
+        "Emissions (t)": optional_inputs.has_emissions(case),
         **dict.fromkeys([MEAN_PRICE, WEIGHTED_PRICE], prices is not None),
     }
     return from_rows(case, ["Zone"], switched_on(figures), rows)
@@ -61,7 +62,7 @@ def zone_mix(case: Case, plan: Plan) -> Table:
 
 
 def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
-    costs = [cost.total for cost in asset_costs(case, plan) if cost.technology == "Line"]
+    costs = [cost.total for cost in LINES.costs(case, plan)]
     price = np.nan_to_num(prices.energy) if prices else np.zeros((len(case.zones), case.hours))
     rows: list[Row] = []
     for line, added, flow, cost, (full_forward, full_reverse) in zip(
@@ -102,7 +103,7 @@ def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
 def _congested(case: Case, plan: Plan) -> np.ndarray:
     """By line, direction and hour: the line is full, and no other path has room.
 
-    How a flow splits between paths with room is the solver's whim, and may fill one of them.
+    How a flow splits between paths with room is arbitrary, and may fill one of them.
     """
     if not case.lines:
         return np.zeros((0, 2, case.hours), dtype=bool)

@@ -10,8 +10,10 @@ import numpy as np
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Zone
 from sdom_xl.case.labels import tagged
-from sdom_xl.report.columns import PRICE, asset_rows, size_headers, size_row
-from sdom_xl.report.levers import has_zones
+from sdom_xl.report.columns import PRICE, size_headers
+from sdom_xl.report.kinds import SIZED_KINDS
+from sdom_xl.report.kinds.base import size_figures, zone_of
+from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.report.rounding import tidy, tidy_series
 from sdom_xl.report.table import ASSET_COLUMNS, Row, Table, from_rows, hour_columns
 from sdom_xl.solution import Array, OptionValue, Plan, Prices
@@ -43,7 +45,7 @@ class MarginalCost(NamedTuple):
 
 def system_prices(case: Case, prices: Prices) -> tuple[float, float | None]:
     """The zones' mean prices weighted by their demand, and the price of the average MWh of demand."""
-    demand = np.array([zone.demand for zone in case.zones])
+    demand = case.series("demand")
     # A zone without prices has no demand, and so no weight.
     energy = np.nan_to_num(prices.energy)
     mean = _weighted(energy.mean(axis=1), demand.sum(axis=1))
@@ -101,11 +103,13 @@ def marginal_costs(prices: Prices) -> Iterator[MarginalCost]:
 
 def options(case: Case, plan: Plan, prices: Prices) -> Table:
     """The capacity of a line is what is added to it."""
-    sizes: dict[tuple[object, ...], Row] = {
-        tuple(row[label] for label in ASSET_COLUMNS): row for row in asset_rows(case, plan)
+    sizes = {
+        (kind.technology, asset.id, zone_of(asset)): size_figures(
+            "Capacity (MW)", mw, kind.sizes[0].limits(asset)[0]
+        )
+        for kind in SIZED_KINDS
+        for asset, mw in zip(kind.assets(case), kind.capacity(plan), strict=True)
     }
-    for line, mw in zip(case.lines, plan.line_expansion, strict=True):
-        sizes["Line", line.id, ""] = size_row("Capacity (MW)", mw, 0.0)
     rows = [{**sizes[o.technology, o.asset, o.zone], **_option_row(o)} for o in prices.options]
     figures = [*size_headers(case, "Capacity (MW)"), *_OPTION_FIGURES]
     return from_rows(case, [*ASSET_COLUMNS, "Standing"], figures, rows)

@@ -1,4 +1,4 @@
-"""Keeps floating-point dust out of the numbers that are derived from a plan."""
+"""Keeps rounding error out of the numbers that are derived from a plan."""
 
 from __future__ import annotations
 

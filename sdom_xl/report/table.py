@@ -8,7 +8,7 @@ import numpy as np
 
 from sdom_xl.case.calendar import hour_starts
 from sdom_xl.case.case import Case
-from sdom_xl.report.levers import has_zones
+from sdom_xl.report.optional_inputs import has_zones
 
 Table = dict[str, np.ndarray]
 Row = Mapping[str, str | float | None]

@@ -1,12 +1,17 @@
-"""Sums over the hours of a study, scaled to a year where it asks for that."""
+"""Sums over all kinds of asset, and over the hours of a study."""
 
 from __future__ import annotations
+
+import math
+from collections.abc import Callable
 
 import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted
+from sdom_xl.case.reserve import given_firm_capacity
+from sdom_xl.report.kinds import EXPORTS, IMPORTS, KINDS, PLANT_KINDS, AssetCost, AssetKind
 from sdom_xl.report.rounding import tidy
 from sdom_xl.solution import Array, Plan
 
@@ -16,14 +21,44 @@ def total(case: Case, hourly: np.ndarray) -> float:
     return tidy(year_weight(case) * hourly.sum())
 
 
+def asset_costs(case: Case, plan: Plan) -> list[AssetCost]:
+    """Of sized assets first, and then of what each zone trades or leaves unserved."""
+    costs = [cost for kind in KINDS for cost in kind.costs(case, plan)]
+    trade = (cost for cost in costs if cost.kind in (IMPORTS, EXPORTS))
+    return [
+        *(cost for cost in costs if cost.kind.table),
+        *sorted(trade, key=lambda cost: case.zone_number(cost.zone)),
+        *(cost for cost in costs if not cost.kind.table and cost.kind not in (IMPORTS, EXPORTS)),
+    ]
+
+
+def total_cost(case: Case, plan: Plan) -> float:
+    return math.fsum(cost.total for cost in asset_costs(case, plan))
+
+
+def emissions(case: Case, plan: Plan) -> float:
+    return float(sum(kind.emissions(case, plan).sum() for kind in KINDS if kind.emits))
+
+
 def demand_and_losses(case: Case, plan: Plan) -> float:
     """The MWh that the clean target is a share of, not scaled to a year."""
-    return float(case.total_demand.sum() + plan.charge.sum() - plan.discharge.sum())
+    return float(case.total_demand.sum() + sum(np.sum(kind.losses(case, plan)) for kind in KINDS))
 
 
-def not_clean(plan: Plan) -> float:
+def not_clean(case: Case, plan: Plan) -> float:
     """The MWh that count against the clean target, not scaled to a year."""
-    return float(plan.balancing_generation.sum() + plan.imports.sum() + plan.unserved.sum())
+    return float(sum(kind.not_clean(case, plan).sum() for kind in KINDS))
+
+
+def net_load(case: Case, plan: Plan) -> Array:
+    """Demand less hydro, must-run output and all the PV and wind available, as zones by hours."""
+    return case.series("demand") - sum(kind.clean_supply(case, plan) for kind in KINDS)
+
+
+def firm_capacity(case: Case, capacity: Callable[[AssetKind], Array]) -> float:
+    """The MW that count toward the reserve margin, if each kind's assets have these capacities."""
+    built = sum(capacity(kind) @ kind.capacity_credits(case) for kind in PLANT_KINDS)
+    return given_firm_capacity(case) + float(built)
 
 
 def unserved_hours(case: Case, unserved: Array) -> float:

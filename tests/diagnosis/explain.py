@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from sdom_xl import InfeasibleError, solve
+from sdom_xl.diagnosis.quick import checked_relaxation
 
 _SETTINGS = {
     "The clean energy target": "clean_target",
@@ -43,3 +44,7 @@ def has_plan(case):
         return solve(case).status == "optimal"
     except InfeasibleError:
         return False
+
+
+def quick_proofs(case):
+    return checked_relaxation(case)[1]

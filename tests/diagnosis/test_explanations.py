@@ -5,11 +5,10 @@ import pytest
 
 from sdom_xl import read_case, solve
 from sdom_xl.case.changes import apply_changes
-from sdom_xl.diagnosis.quick import impossibilities
 from sdom_xl.report.limits import binding_limits
 from sdom_xl.workbook.results.summary import summary_layout
 from tests.builders import make_case, site, store, unit
-from tests.diagnosis.explain import explanation
+from tests.diagnosis.explain import explanation, quick_proofs
 from tests.random_cases import plain_milp_cost, random_case
 from tests.workbooks import write_workbook
 
@@ -92,7 +91,7 @@ def test_every_infeasible_random_study_gets_numbers_and_no_feasible_one_is_refus
     for seed in range(1000, 1080):
         case = random_case(seed)
         if plain_milp_cost(case, tmp_path) is not None:
-            assert impossibilities(case) == [], seed
+            assert quick_proofs(case) == [], seed
         else:
             assert re.search(r"\d MWh", explanation(case)), seed
             explained += 1

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from sdom_xl.case.case import Address, Location
-from sdom_xl.diagnosis.quick import impossibilities
 from tests.builders import make_case, site, store, unit
-from tests.diagnosis.explain import as_advised, errors, has_plan, with_settings
-from tests.random_cases import plain_milp_cost, random_lever_case
+from tests.diagnosis.explain import as_advised, errors, has_plan, quick_proofs, with_settings
+from tests.random_cases import plain_milp_cost, random_study
 
 
 def day_and_night(days=1, **values):
@@ -28,7 +27,7 @@ def test_a_reserve_margin_out_of_reach_gives_the_mw_lacking_and_a_margin_that_ca
         nuclear_credit=1,
         reserve_margin=0.3,
     )
-    (message,) = impossibilities(case)
+    (message,) = quick_proofs(case)
     assert "there is 110 MW, which is 7 MW too little. Lower the margin to 22.22%" in message.text
     assert has_plan(as_advised(case, message))
 
@@ -145,8 +144,8 @@ def test_random_studies_with_levers_are_refused_only_if_infeasible_and_the_advic
 
     refused = advised = 0
     for seed in range(140):
-        case = random_lever_case(seed)
-        if quick := impossibilities(case):
+        case = random_study(seed)
+        if quick := quick_proofs(case):
             refused += 1
             # With no credit at all there is no model to ask.
             assert "there is 0 MW" in quick[-1].text or not is_feasible(case), seed

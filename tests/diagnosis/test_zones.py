@@ -3,9 +3,8 @@ from dataclasses import replace
 import pytest
 
 from sdom_xl.case.case import Address, Location
-from sdom_xl.diagnosis.quick import impossibilities
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
-from tests.diagnosis.explain import errors, explanation, has_plan, with_settings
+from tests.diagnosis.explain import errors, explanation, has_plan, quick_proofs, with_settings
 
 # Arithmetic settles a study without storage; with some, only the model can.
 both_ways = pytest.mark.parametrize(
@@ -75,7 +74,7 @@ def test_a_surplus_behind_a_line_names_the_limit_and_spill(storage):
     zones = [zone("North", [10, 60], hydro=[100, 0]), zone("South", [200, 200])]
     units = [unit(zone="North"), unit(zone="South")]
     case = make_zonal_case(zones, [line(forward_limit=70)], balancing=units, storage=storage)
-    assert bool(impossibilities(case)) == (not storage)
+    assert bool(quick_proofs(case)) == (not storage)
     text = explanation(case)
     assert "Must-run output in North has nowhere to go" in text
     assert "20 MWh over 1 hour" in text
@@ -87,7 +86,7 @@ def test_a_surplus_behind_a_line_names_the_limit_and_spill(storage):
 
 def test_a_surplus_of_joined_zones_is_found_by_arithmetic_and_spill_is_no_cure_for_nuclear():
     zones = [zone("North", [50], nuclear=[120]), zone("South", [50])]
-    (message,) = impossibilities(make_zonal_case(zones, [line(forward_limit=500)]))
+    (message,) = quick_proofs(make_zonal_case(zones, [line(forward_limit=500)]))
     assert "in North and South together" in message.text
     assert "20 MWh over 1 hour" in message.text
     assert "spill" not in message.text

@@ -11,7 +11,7 @@ from sdom_xl.case.finance import capital_recovery_factor
 from sdom_xl.example.study import example_case
 from sdom_xl.prices.earnings import earnings_finding
 from sdom_xl.sdom_csv import read_folder
-from tests.random_cases import random_lever_case
+from tests.random_cases import random_study
 
 TABLES = ("pv", "wind", "balancing", "storage", "lines")
 COSTS = ("capex", "transmission_cost", "power_capex", "energy_capex", "fixed_om")
@@ -21,7 +21,7 @@ COSTS = ("capex", "transmission_cost", "power_capex", "energy_capex", "fixed_om"
 def random_solutions():
     found = []
     for seed in range(120):
-        case = random_lever_case(seed)
+        case = random_study(seed)
         try:
             found.append(solve(replace(case, settings=replace(case.settings, report_prices=True)), gap=0))
         except InfeasibleError:

@@ -13,7 +13,7 @@ import sdom_xl.report.audit as audit_module
 from sdom_xl.case.inputs import Zone
 from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.report.audit import audit
-from sdom_xl.report.costs import total_cost
+from sdom_xl.report.totals import total_cost
 from sdom_xl.solution import Plan
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
@@ -333,5 +333,5 @@ def test_the_audit_shares_no_code_with_the_model():
     tree = ast.parse(inspect.getsource(audit_module))
     modules = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
     modules += [name.name for node in ast.walk(tree) if isinstance(node, ast.Import) for name in node.names]
-    assert "sdom_xl.report.costs" in modules
+    assert "sdom_xl.report.totals" in modules
     assert not [name for name in modules if name.startswith(("pyomo", "sdom_xl.model", "sdom_xl.solver"))]

@@ -11,7 +11,7 @@ from sdom_xl.report.brief import brief
 from sdom_xl.report.comparison import comparison_columns, summarise
 from sdom_xl.report.limits import binding_limits
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
-from tests.random_cases import random_lever_case
+from tests.random_cases import random_study
 from tests.solutions import every_lever, make_solution, sunny_then_dark
 
 W = 4380
@@ -138,7 +138,7 @@ def test_net_load_counts_the_river_before_spill():
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 9, 10, 18, 20, 25])
 def test_solved_studies_balance_in_every_zone_and_hour(seed):
-    solution = solve(random_lever_case(seed))
+    solution = solve(random_study(seed))
     tables = result_tables(solution)
     dispatch = tables.dispatch
     given = dispatch.filter(regex=r"(generation|output|discharge|^Hydro|^Nuclear|renewables|inflow) \(MW\)")

@@ -4,11 +4,11 @@ import pytest
 from sdom_xl import InfeasibleError, solve
 from sdom_xl.solver import linear
 from tests.builders import make_case, unit
-from tests.random_cases import plain_milp_cost, random_case, random_lever_case
+from tests.random_cases import plain_milp_cost, random_case, random_study
 
 STUDIES = [
     pytest.param(study, seed, id=f"{name}-{seed}", marks=[pytest.mark.slow] if seed >= 20 else [])
-    for name, study, count in (("plain", random_case, 200), ("levers", random_lever_case, 150))
+    for name, study, count in (("plain", random_case, 200), ("all-inputs", random_study, 150))
     for seed in range(count)
 ]
 

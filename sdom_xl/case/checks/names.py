@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Address, Case
+from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.labels import id_key
 from sdom_xl.messages import Message
 
 # A storage technology is listed under its ID, beside these.
 _OTHER_TECHNOLOGIES = (
-    *("PV", "Wind", "Hydro", "Nuclear", "Other renewables", "Balancing"),
-    *("Imports", "Exports", "Lines", "Unserved energy"),
+    *(table.sheet for table in TABLES if table.key != "storage"),
+    *("Hydro", "Nuclear", "Other renewables", "Imports", "Exports", "Unserved energy"),
 )
 
 

@@ -8,7 +8,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.report.levers import has_zones
+from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.solution import Solution
 from sdom_xl.workbook.results import price_sheets, table_sheets
 from sdom_xl.workbook.results.bulk import BlockBulk

@@ -16,8 +16,8 @@ from sdom_xl.workbook.results.plots import BLANK, CURTAILMENT, DEMAND, NET_LOAD
 from sdom_xl.workbook.results.slots import (
     BUILT_SLOTS,
     COSTED_SLOTS,
+    SHARED_SLOTS,
     SLOTS,
-    STORAGE_SLOTS,
     UNSERVED_SLOT,
     ZONE_SLOTS,
     Slot,
@@ -135,7 +135,7 @@ class _ChartMaker:
     def state_of_charge(self) -> Chart:
         band = chart_data.STATE_OF_CHARGE
         chart = self._book.add_chart({"type": "area", "subtype": "stacked"})
-        self._add_filled(chart, band, STORAGE_SLOTS)
+        self._add_filled(chart, band, SHARED_SLOTS)
         return self._finish(chart, band, _time_axis(plots.STATE_OF_CHARGE_LABEL_STEP), legend="bottom")
 
     def duration_curve(self) -> Chart:

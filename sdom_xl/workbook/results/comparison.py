@@ -15,7 +15,6 @@ from xlsxwriter import Workbook
 
 from sdom_xl.report import comparison as table
 from sdom_xl.report.comparison import RunSummary, capacity_header
-from sdom_xl.report.technologies import STORAGE
 from sdom_xl.workbook.results import mark
 from sdom_xl.workbook.results.charts import run_bars
 from sdom_xl.workbook.results.layout import (
@@ -28,7 +27,7 @@ from sdom_xl.workbook.results.layout import (
     heading,
     line,
 )
-from sdom_xl.workbook.results.slots import BUILT_SLOTS, STORAGE_SLOTS, Slot
+from sdom_xl.workbook.results.slots import BUILT_SLOTS, SHARED_SLOTS, Slot, assign_slots
 from sdom_xl.workbook.results.table_cells import number_style
 from sdom_xl.workbook.results.to_xlsxwriter import write_layout
 from sdom_xl.workbook.style import TEAL
@@ -122,7 +121,7 @@ def _columns(runs: Sequence[RunSummary]) -> tuple[list[_Column], frozenset[int]]
     rest = table.comparison_columns(runs)
     columns = [(header, rest.pop(header)) for header in _FIGURE_STYLES]
     filled = _fill_slots(runs, rest)
-    shown = filled or [slot for slot in BUILT_SLOTS if slot.kind != STORAGE]
+    shown = filled or [slot for slot in BUILT_SLOTS if slot not in SHARED_SLOTS]
     hidden = frozenset(place for place, slot in enumerate(BUILT_SLOTS, len(columns)) if slot not in shown)
     columns += [filled.get(slot, (f"{slot.name} (MW)", [None] * len(runs))) for slot in BUILT_SLOTS]
     taken = {header for header, _ in columns}
@@ -131,22 +130,14 @@ def _columns(runs: Sequence[RunSummary]) -> tuple[list[_Column], frozenset[int]]
 
 def _fill_slots(runs: Sequence[RunSummary], columns: dict[str, list[Any]]) -> dict[Slot, _Column]:
     """By the same rule as on Summary, so that a technology has the same colour on both sheets."""
+
+    def combine(members: Sequence[_Column]) -> _Column:
+        by_run = zip(runs, zip(*(values for _, values in members), strict=True), strict=True)
+        return "Other storage (MW)", [sum(filter(None, mw)) if run.built else None for run, mw in by_run]
+
     headers = [(kind, capacity_header(kind, name)) for kind, name in table.offered(runs)]
-    stores = [(header, columns[header]) for kind, header in headers if kind == STORAGE]
-    room = len(STORAGE_SLOTS)
-    if len(stores) > room:
-        stores = [store for store in stores if any(store[1])]
-    if len(stores) > room:
-        by_run = zip(*(values for _, values in stores[room - 1 :]), strict=True)
-        sums = [sum(filter(None, mw)) if run.built else None for run, mw in zip(runs, by_run, strict=True)]
-        stores[room - 1 :] = [("Other storage (MW)", sums)]
-    filled = {
-        slot: (header, columns[header])
-        for kind, header in headers
-        for slot in BUILT_SLOTS
-        if slot.kind == kind != STORAGE
-    }
-    return filled | dict(zip(STORAGE_SLOTS, stores, strict=False))
+    technologies = [(kind, (header, columns[header])) for kind, header in headers]
+    return assign_slots(technologies, lambda column: any(column[1]), combine)
 
 
 def _style(header: str) -> str:

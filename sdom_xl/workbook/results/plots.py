@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, hour_starts, is_leap_day, year_weight
-from sdom_xl.report.levers import USUAL_COSTS, cost_kinds, has_existing
+from sdom_xl.report.columns import shown_net_load
+from sdom_xl.report.kinds import STORAGE
+from sdom_xl.report.optional_inputs import USUAL_COSTS, cost_lines, has_existing
 from sdom_xl.report.rounding import tidy, tidy_series
-from sdom_xl.report.technologies import Technology, net_load
+from sdom_xl.report.technologies import Technology
 from sdom_xl.solution import Array, Solution
 from sdom_xl.workbook import style
-from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, LINES_SLOT, STORAGE_SLOTS, Slot
+from sdom_xl.workbook.results.slots import BUILT_SLOTS, COSTED_SLOTS, LINES_SLOT, SHARED_SLOTS, Slot
 
 DEMAND = Slot("Demand", "Demand", style.INK)
 NET_LOAD = Slot("Net load", "Net load", "#C8372D")
@@ -33,7 +35,7 @@ DURATION_AXIS = "Share of hours at or above this level (%)"
 DURATION_LABELS = tuple(tidy(share) for share in np.linspace(0, 100, DURATION_POINTS))
 COST_BARS = len(USUAL_COSTS)
 
-# Where there are more kinds of cost than bars, these pairs share one, in this order.
+# Where there are more cost lines than bars, these pairs share one, in this order.
 _SHARED_BARS = {
     "Tax credits": ("investment_credit", "production_credit"),
     "Fuel and variable O&M": ("variable_om", "fuel"),
@@ -85,7 +87,7 @@ def capacity_mix(solution: Solution, used: Used) -> Plot:
 def cost_breakdown(solution: Solution, used: Used) -> Plot:
     bars = _cost_bars(solution, used)
     costs = {
-        slot: np.array([sum(map(used[slot].cost, kinds)) for kinds in bars.values()])
+        slot: np.array([sum(map(used[slot].cost, lines)) for lines in bars.values()])
         for slot in COSTED_SLOTS
         if slot in used
     }
@@ -101,15 +103,15 @@ def cost_breakdown(solution: Solution, used: Used) -> Plot:
 
 
 def _cost_bars(solution: Solution, used: Used) -> dict[str, tuple[str, ...]]:
-    """The kinds of cost in each bar, by its label."""
-    labels = cost_kinds(solution.case)
+    """The cost lines in each bar, by its label."""
+    labels = cost_lines(solution.case)
     if len(labels) > COST_BARS:
         paid = {k: label for k, label in labels.items() if any(t.cost(k) for t in used.values())}
         labels = paid or dict(USUAL_COSTS)
     for shared, pair in _SHARED_BARS.items():
         if len(set(labels.values())) > COST_BARS and labels.keys() >= set(pair):
             labels |= dict.fromkeys(pair, shared)
-    return {bar: tuple(kind for kind in labels if labels[kind] == bar) for bar in labels.values()}
+    return {bar: tuple(line for line in labels if labels[line] == bar) for bar in labels.values()}
 
 
 def energy_by_month(solution: Solution, used: Used) -> Plot:
@@ -131,7 +133,7 @@ def energy_by_month(solution: Solution, used: Used) -> Plot:
         for slot, flow in _flows(solution, used).items()
     }
     unit, scaled = _scaled(sums, _ENERGY)
-    stored = ", storage net of charging" if any(slot in used for slot in STORAGE_SLOTS) else ""
+    stored = ", storage net of charging" if any(found.kind is STORAGE for found in used.values()) else ""
     return Plot(
         remark=stored + years,
         label_axis="Month",
@@ -143,7 +145,7 @@ def energy_by_month(solution: Solution, used: Used) -> Plot:
 
 def tightest_week(solution: Solution, used: Used) -> Plot:
     """The seven days with the most net load."""
-    load = net_load(solution.case, solution.plan).sum(axis=0)
+    load = shown_net_load(solution.case, solution.plan).sum(axis=0)
     last = max(len(load) - WEEK_HOURS, 0)
     first = max([*range(0, last, 24), last], key=lambda start: load[start : start + WEEK_HOURS].sum())
     week = slice(first, first + WEEK_HOURS)
@@ -162,7 +164,7 @@ def tightest_week(solution: Solution, used: Used) -> Plot:
 
 
 def state_of_charge(solution: Solution, used: Used) -> Plot:
-    stores = {slot: used[slot] for slot in STORAGE_SLOTS if slot in used and used[slot].energy_capacity}
+    stores = {slot: used[slot] for slot in SHARED_SLOTS if slot in used and used[slot].energy_capacity}
     if not stores:
         return empty("no storage is built")
     hours = solution.case.hours
@@ -189,7 +191,7 @@ def state_of_charge(solution: Solution, used: Used) -> Plot:
 
 def duration_curve(solution: Solution, used: Used) -> Plot:
     case = solution.case
-    loads = {DEMAND: case.total_demand, NET_LOAD: net_load(case, solution.plan).sum(axis=0)}
+    loads = {DEMAND: case.total_demand, NET_LOAD: shown_net_load(case, solution.plan).sum(axis=0)}
     unit, scaled = _scaled({slot: highest_first(load) for slot, load in loads.items()}, _POWER)
     return Plot(
         remark=" (demand less clean supply available)",

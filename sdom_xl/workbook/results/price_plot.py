@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from sdom_xl.report.levers import has_zones
+from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.report.rounding import dollars, tidy_series
 from sdom_xl.solution import Array, Solution
 from sdom_xl.workbook.results.plots import DURATION_AXIS, DURATION_LABELS, Plot, Used, highest_first

@@ -7,7 +7,7 @@ import dataclasses
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted, quoted, tagged
-from sdom_xl.report.levers import cost_kinds, has_zones
+from sdom_xl.report.optional_inputs import cost_lines, has_zones
 from sdom_xl.report.prices import hourly_prices, marginal_costs, options, system_prices, zone_prices
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Prices
@@ -73,7 +73,7 @@ def prices_layout(case: Case, prices: Prices) -> SheetLayout:
 
 
 def value_layout(case: Case, plan: Plan, prices: Prices) -> SheetLayout:
-    paid = "CAPEX and fixed O&M" + (", less credit" if "investment_credit" in cost_kinds(case) else "")
+    paid = "CAPEX and fixed O&M" + (", less credit" if "investment_credit" in cost_lines(case) else "")
     notes = [
         f"{_origin(prices)} {_horizon(case)}".strip(),
         f"Cost ({paid}) and value (earnings less running costs) are those of a new kW. The fall "

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
-from sdom_xl.report.technologies import LINES, STORAGE, UNSERVED, Technology, lumped
+from sdom_xl.report.kinds import KIND_NAMED, LINES, PLANT_KINDS, STORAGE, UNSERVED
+from sdom_xl.report.technologies import Technology, lumped
 
 
 @dataclass(frozen=True)
@@ -24,39 +26,56 @@ SLOTS = (
     Slot("Hydro", "Hydro", "#24589C"),
     Slot("Wind", "Wind", "#6DB6E3"),
     Slot("PV", "PV", "#F5C242"),
-    *(Slot(f"Storage {n}", STORAGE, colour) for n, colour in enumerate(_STORAGE_COLOURS, 1)),
+    *(Slot(f"Storage {n}", STORAGE.name, colour) for n, colour in enumerate(_STORAGE_COLOURS, 1)),
     Slot("Balancing", "Balancing", "#5F6670"),
     Slot("Imports", "Imports", "#A9835A"),
     Slot("Exports", "Exports", "#D2BC9A"),
 )
-STORAGE_SLOTS = tuple(slot for slot in SLOTS if slot.kind == STORAGE)
-BUILT_SLOTS = tuple(slot for slot in SLOTS if slot.kind in ("PV", "Wind", STORAGE, "Balancing"))
+# For storage technologies, and for any kind that has no slot of its own
+SHARED_SLOTS = tuple(slot for slot in SLOTS if slot.kind == STORAGE.name)
+BUILT_SLOTS = tuple(slot for slot in SLOTS if KIND_NAMED[slot.kind] in PLANT_KINDS)
 # Apart from SLOTS, whose number fixes cells that the charts and formulas of saved workbooks point at.
-UNSERVED_SLOT = Slot(UNSERVED, UNSERVED, "#E60000")
-LINES_SLOT = Slot(LINES, LINES, "#1F3A5F")
-COSTED_SLOTS = (
-    *BUILT_SLOTS,
-    *(slot for slot in SLOTS if slot.kind in ("Imports", "Exports")),
-    LINES_SLOT,
-    UNSERVED_SLOT,
-)
+UNSERVED_SLOT = Slot(UNSERVED.name, UNSERVED.name, "#E60000")
+LINES_SLOT = Slot(LINES.name, LINES.name, "#1F3A5F")
+COSTED_SLOTS = tuple(slot for slot in (*SLOTS, LINES_SLOT, UNSERVED_SLOT) if KIND_NAMED[slot.kind].has_costs)
 ZONE_SLOTS = tuple(
     Slot(f"Zone {n}", "Zone", colour)
     for n, colour in enumerate(("#24589C", "#E8732A", "#17A398", "#D6457F", "#7A52B3", "#6B7A1F"), 1)
 )
 
 
-def fill_slots(technologies: Sequence[Technology], room: int = len(STORAGE_SLOTS)) -> dict[Slot, Technology]:
-    """Storage keeps the order of its sheet, so that its colours hold from one solve to the next."""
-    stores = [technology for technology in technologies if technology.kind == STORAGE]
-    if len(stores) > room:
-        stores = [store for store in stores if store.is_used or store.cost()]
-    if len(stores) > room:
-        stores[room - 1 :] = [lumped("Other storage", stores[room - 1 :])]
-    filled = {
-        slot: technology
-        for technology in technologies
-        for slot in (*SLOTS, LINES_SLOT, UNSERVED_SLOT)
-        if slot.kind == technology.kind != STORAGE
-    }
-    return filled | dict(zip(STORAGE_SLOTS, stores, strict=False))
+_OWN_SLOTS = {slot.kind: slot for slot in (*SLOTS, LINES_SLOT, UNSERVED_SLOT) if slot not in SHARED_SLOTS}
+
+_T = TypeVar("_T")
+
+
+def assign_slots(
+    technologies: Sequence[tuple[str, _T]],
+    matters: Callable[[_T], object],
+    combine: Callable[[Sequence[_T]], _T],
+    room: int = len(SHARED_SLOTS),
+) -> dict[Slot, _T]:
+    """Each technology comes with the name of its kind. Their order is kept, so that colours stay the same.
+
+    Where the shared slots are too few, those that do not matter are dropped and the last are combined.
+    """
+    sharing = [technology for kind, technology in technologies if kind not in _OWN_SLOTS]
+    if len(sharing) > room:
+        sharing = list(filter(matters, sharing))
+    if len(sharing) > room:
+        sharing[room - 1 :] = [combine(sharing[room - 1 :])]
+    own = {_OWN_SLOTS[kind]: technology for kind, technology in technologies if kind in _OWN_SLOTS}
+    return own | {SHARED_SLOTS[place]: technology for place, technology in enumerate(sharing)}
+
+
+def fill_slots(technologies: Sequence[Technology], most: int | None = None) -> dict[Slot, Technology]:
+    """With `most`, no more than that many slots are filled."""
+    room = len(SHARED_SLOTS)
+    if most is not None:
+        room = min(room, most - sum(technology.kind.name in _OWN_SLOTS for technology in technologies))
+    return assign_slots(
+        [(technology.kind.name, technology) for technology in technologies],
+        matters=lambda technology: technology.is_used or technology.cost(),
+        combine=lambda members: lumped("Other storage", members),
+        room=room,
+    )

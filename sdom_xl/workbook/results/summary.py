@@ -10,12 +10,14 @@ from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted, listing
 from sdom_xl.report.columns import size_headers, technology_row
+from sdom_xl.report.comparison import CLEAN_SHARE, COST, COST_PER_MWH, CURTAILMENT, GAP, STATUS
 from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
 from sdom_xl.report.headline import headline
+from sdom_xl.report.kinds import EXPORTS, IMPORTS, LINES, UNSERVED
 from sdom_xl.report.limits import binding_limits
 from sdom_xl.report.prices import WEIGHTED_PRICE
 from sdom_xl.report.rounding import DECIMALS, tidy
-from sdom_xl.report.technologies import LINES, STORAGE, UNSERVED, Technology, technologies
+from sdom_xl.report.technologies import Technology, technologies
 from sdom_xl.report.totals import scaling_note, total
 from sdom_xl.solution import Audit, Solution
 from sdom_xl.version import __version__
@@ -29,7 +31,7 @@ from sdom_xl.workbook.results.layout import (
     line,
     section,
 )
-from sdom_xl.workbook.results.slots import SLOTS, STORAGE_SLOTS, fill_slots
+from sdom_xl.workbook.results.slots import SLOTS, fill_slots
 from sdom_xl.workbook.results.summary_extras import extra_sections
 from sdom_xl.workbook.results.table_cells import applies, figure_cells
 
@@ -45,17 +47,17 @@ _ROW_PIXELS, _GUTTER_PIXELS = 20, 12
 
 # The order of these two is public: planners' formulas point at the cells.
 _FIGURES = {
-    "Status": "figure text",
-    "Total cost ($)": "figure dollars",
-    "Cost per MWh of demand ($/MWh)": "figure cents",
-    "Clean energy share": "figure percent",
+    STATUS: "figure text",
+    COST: "figure dollars",
+    COST_PER_MWH: "figure cents",
+    CLEAN_SHARE: "figure percent",
     "Clean energy target": "figure percent",
     "Curtailment (MWh)": "figure whole",
-    "Share of PV and wind curtailed": "figure percent",
+    CURTAILMENT: "figure percent",
     "Demand (MWh)": "figure whole",
     "Peak demand (MW)": "figure whole",
     "Lower bound on cost ($)": "figure dollars",
-    "Gap": "figure fine percent",
+    GAP: "figure fine percent",
     "Audit": "figure text",
 }
 _RUN = ("Worst audit violation", "Hours", "Method", "Solve time (s)", "Source", "Finished", "Version")
@@ -205,9 +207,10 @@ def _part_headers(case: Case) -> list[str]:
 
 def _by_technology(solution: Solution) -> list[CellBlock]:
     case, found = solution.case, technologies(solution.case, solution.plan)
-    room = min(len(STORAGE_SLOTS), len(SLOTS) - sum(technology.kind != STORAGE for technology in found))
-    last = {"Imports": 1, "Exports": 2, LINES: 3, UNSERVED: 4}
-    shown = sorted(fill_slots(found, room).values(), key=lambda technology: last.get(technology.kind, 0))
+    last = {IMPORTS: 1, EXPORTS: 2, LINES: 3, UNSERVED: 4}
+    shown = sorted(
+        fill_slots(found, len(SLOTS)).values(), key=lambda technology: last.get(technology.kind, 0)
+    )
     styles = _TABLE | dict.fromkeys(_part_headers(case), "whole")
     headers = list(styles)[1:]
     numbers = [_numbers(case, technology, headers) for technology in shown]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sdom_xl.report import figures, network
-from sdom_xl.report.levers import has_zones
+from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.report.prices import MEAN_PRICE
 from sdom_xl.solution import Solution
 from sdom_xl.workbook.results.layout import CellBlock, line, section

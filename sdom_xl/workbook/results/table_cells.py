@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 
-from sdom_xl.report.columns import PARTS, STORAGE_COLUMNS
+from sdom_xl.report.columns import STORAGE_COLUMNS
+from sdom_xl.report.kinds import PLANT_KINDS, STORAGE, AssetKind
+from sdom_xl.report.kinds.base import PARTS
 from sdom_xl.report.rounding import tidy
 from sdom_xl.report.table import Table
-from sdom_xl.report.technologies import LINES, STORAGE, UNSERVED
 from sdom_xl.workbook.results.layout import CellBlock, Value
 
-_BUILT = ("PV", "Wind", "Balancing", STORAGE)
-_SUPPLY = (*_BUILT, "Hydro", "Nuclear", "Other renewables", "Imports", UNSERVED)
-# The kinds of technology that have a figure in each column
-_KINDS: dict[str, Collection[str]] = {
-    **dict.fromkeys(("Capacity (MW)", *PARTS["Capacity (MW)"]), _BUILT),
-    **dict.fromkeys(STORAGE_COLUMNS, (STORAGE,)),
-    "Output (MWh)": _SUPPLY,
-    "Charged or exported (MWh)": (STORAGE, "Exports"),
-    "Curtailment (MWh)": ("PV", "Wind"),
-    "Hydro spill (MWh)": ("Hydro",),
-    "Emissions (t)": ("Balancing", "Imports"),
-    "Cost ($)": (*_BUILT, "Imports", "Exports", LINES, UNSERVED),
+# Whether a kind has a figure in each column
+_APPLIES: dict[str, Callable[[AssetKind], object]] = {
+    **dict.fromkeys(("Capacity (MW)", *PARTS["Capacity (MW)"]), lambda kind: kind in PLANT_KINDS),
+    **dict.fromkeys(STORAGE_COLUMNS, lambda kind: kind is STORAGE),
+    "Output (MWh)": lambda kind: "output" in kind.flows,
+    "Charged or exported (MWh)": lambda kind: "intake" in kind.flows,
+    "Curtailment (MWh)": lambda kind: "curtailment" in kind.flows,
+    "Hydro spill (MWh)": lambda kind: "spill" in kind.flows,
+    "Emissions (t)": lambda kind: kind.emits,
+    "Cost ($)": lambda kind: kind.has_costs,
 }
 _STYLES_BY_ENDING = {
     ("($/MWh)", "($/kW-yr)", "($/t)"): "cents",
@@ -36,8 +35,8 @@ _STYLES_BY_ENDING = {
 _TIME_STYLES = {"Hour": "hour", "Time": "time"}
 
 
-def applies(header: str, kind: str) -> bool:
-    return header not in _KINDS or kind in _KINDS[header]
+def applies(header: str, kind: AssetKind) -> bool:
+    return header not in _APPLIES or bool(_APPLIES[header](kind))
 
 
 def is_label(column: np.ndarray) -> bool:

@@ -13,7 +13,8 @@ from sdom_xl.case.labels import tagged
 from sdom_xl.case.reserve import given_firm_capacity
 from sdom_xl.case.size_limits import EXCEL_COLUMNS, EXCEL_ROWS
 from sdom_xl.messages import Message
-from sdom_xl.report import columns, figures, levers, network
+from sdom_xl.report import columns, figures, network, optional_inputs
+from sdom_xl.report.kinds import KIND_NAMED
 from sdom_xl.report.table import Table
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Solution
@@ -48,14 +49,14 @@ def capacities_layout(case: Case, plan: Plan) -> SheetLayout:
     table = columns.capacities(case, plan)
     for header, values in table.items():
         if not is_label(values):
-            values[[not applies(header, kind) for kind in table["Technology"]]] = np.nan
+            values[[not applies(header, KIND_NAMED[name]) for name in table["Technology"]]] = np.nan
     notes = [
         "What to build. The capacity of storage is its discharge power, and its duration is how long a full "
         "store lasts at that power.",
         "Cycles are MWh discharged per MWh of storage. Sites share each hour's curtailment in proportion to "
         f"what they could have generated. {scaling_note(case)}".strip(),
     ]
-    if levers.has_import_emissions(case):
+    if optional_inputs.has_import_emissions(case):
         notes[0] += " Summary adds the emissions of imports."
     if case.settings.reserve_margin is not None and given_firm_capacity(case):
         notes[0] += " Summary adds the firm capacity of other supply."
@@ -66,11 +67,14 @@ def capacities_layout(case: Case, plan: Plan) -> SheetLayout:
 def costs_layout(case: Case, plan: Plan) -> SheetLayout:
     table, scaled = columns.costs(case, plan), scaling_note(case)
     running = "Variable O&M, fuel and trade"
-    if levers.cost_kinds(case).keys() - {*levers.USUAL_COSTS, "investment_credit"}:
+    if optional_inputs.cost_lines(case).keys() - {*optional_inputs.USUAL_COSTS, "investment_credit"}:
         running = "Running costs"
     periods = f"CAPEX, transmission and fixed O&M are for one year. {running} are for the hours of the study."
     notes = [f"{'Every cost is for one year.' if scaled else periods} Export revenue is a negative cost."]
-    if more := f"{'What exists already pays no CAPEX.' * levers.has_existing(case)} {scaled}".strip():
+    if (
+        more
+        := f"{'What exists already pays no CAPEX.' * optional_inputs.has_existing(case)} {scaled}".strip()
+    ):
         notes.append(more)
     layout = one_table(COSTS, notes, table, [header for header in table if header.endswith("($)")])
     if not (credits := figures.tax_credits(case, plan)):
@@ -98,7 +102,7 @@ def dispatch_layout(solution: Solution) -> SheetLayout:
         more.append(
             "The zones stand side by side, as a sheet has too few rows. Columns of zeros are left out."
         )
-    elif levers.has_zones(case):
+    elif optional_inputs.has_zones(case):
         more.append("Each zone's hours follow those of the one before.")
     if case.lines:
         more.append("Net inflow is what lines bring in, less what they take out.")

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import BalancingUnit, Site, StorageTechnology
 from sdom_xl.case.settings import TradeMode
+from sdom_xl.report.kinds import PLANT_KINDS, AssetKind
+from sdom_xl.report.kinds.base import values
 
 USUAL_COSTS = {
     "capex": "Annualised CAPEX",
@@ -18,14 +23,14 @@ CREDITS = {"investment_credit": "Investment credit", "production_credit": "Produ
 OPTIONAL_COSTS = {"carbon": "Carbon", "lost_load": "Lost load", **CREDITS}
 
 
-def cost_kinds(case: Case) -> dict[str, str]:
-    """The label of each kind of cost that the study can have, by its attribute of AssetCost."""
+def cost_lines(case: Case) -> dict[str, str]:
+    """The label of each cost line that the study can have, by its attribute of AssetCost."""
     settings = case.settings
-    assets: tuple[Site | BalancingUnit | StorageTechnology, ...] = (*_generators(case), *case.storage)
+    assets = [asset for kind in PLANT_KINDS for asset in kind.assets(case)]
     used = {
         "carbon": settings.carbon_price,
         "lost_load": allows_unserved(case),
-        "investment_credit": any(asset.investment_credit for asset in assets),
+        "investment_credit": any(getattr(asset, "investment_credit", 0) for asset in assets),
         "production_credit": settings.pv_production_credit or settings.wind_production_credit,
     }
     return USUAL_COSTS | {kind: label for kind, label in OPTIONAL_COSTS.items() if used[kind]}
@@ -35,16 +40,12 @@ def has_zones(case: Case) -> bool:
     return len(case.zones) > 1
 
 
-def has_existing(case: Case) -> bool:
-    return has_existing_storage(case) or any(asset.existing_capacity for asset in _generators(case))
-
-
-def has_existing_storage(case: Case) -> bool:
-    return any(s.existing_power or s.existing_energy or s.existing_charge for s in case.storage)
+def has_existing(case: Case, kinds: Sequence[AssetKind] = PLANT_KINDS) -> bool:
+    return any(values(kind.assets(case), size.existing).any() for kind in kinds for size in kind.sizes)
 
 
 def has_emissions(case: Case) -> bool:
-    return has_import_emissions(case) or any(unit.emission_rate for unit in case.balancing)
+    return has_import_emissions(case) or any(np.any(kind.emission_rate(case)) for kind in PLANT_KINDS)
 
 
 def has_import_emissions(case: Case) -> bool:
@@ -57,7 +58,3 @@ def allows_unserved(case: Case) -> bool:
 
 def allows_spill(case: Case) -> bool:
     return case.settings.allow_hydro_spill and any(zone.hydro is not None for zone in case.zones)
-
-
-def _generators(case: Case) -> tuple[Site | BalancingUnit, ...]:
-    return (*case.pv, *case.wind, *case.balancing)

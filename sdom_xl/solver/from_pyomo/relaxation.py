@@ -1,0 +1,38 @@
+"""A study's relaxed model as matrices, with the way between their columns and a Plan."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from sdom_xl.case.case import Case
+from sdom_xl.model import build_model, empty_model, read_plan
+from sdom_xl.model.plan import owners
+from sdom_xl.solution import Array, Plan
+from sdom_xl.solver.from_pyomo.compile import compile_model
+from sdom_xl.solver.program import Indices
+
+
+class Relaxation:
+    def __init__(self, case: Case, **options: Any) -> None:
+        """`options` are those of `build_model`."""
+        self.case = case
+        self.model = build_model(case, relaxed=True, **options)
+        self.compiled = compile_model(self.model, case.typical_demand)
+        empty_model(self.model)
+
+    def plan(self, x: Array) -> Plan:
+        return read_plan(self.model, self.case, self.compiled.values(x))
+
+    def columns(self, key: str) -> dict[int, Indices]:
+        """The columns behind an attribute of Plan, by zone or asset. One that is derived has none."""
+        variable = self.model.plan_variables[key]
+        if not isinstance(variable, pyo.Var) or not (numbers := owners(variable)):
+            return {}
+        columns = np.r_[self.compiled.spans[variable.name]].reshape(len(numbers), -1)
+        return dict(zip(numbers, columns, strict=True))
+
+    def rows(self, constraint: str) -> Indices:
+        return np.r_[self.compiled.row_spans.get(constraint, slice(0, 0))]
