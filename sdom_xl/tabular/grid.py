@@ -31,12 +31,14 @@ class ErrorCell(NoValue):
 class UncachedFormula(NoValue):
     """A formula whose result is not in the file, because a program that does not calculate saved it."""
 
+    remedy: str = "Open the workbook in Excel, let it calculate, and save it."
+
     def __str__(self) -> str:
         return "a formula with no saved result"
 
     @property
     def complaint(self) -> str:
-        return f"is {self}. Open the workbook in Excel, let it calculate, and save it."
+        return f"is {self}. {self.remedy}"
 
 
 class Merged(NamedTuple):

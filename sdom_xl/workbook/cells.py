@@ -1,8 +1,9 @@
-"""Writing cells with XlsxWriter: text that stays text, and long runs of numbers in bulk."""
+"""Writing cells with XlsxWriter: text that stays text, and long columns in bulk."""
 
 from __future__ import annotations
 
 import datetime as dt
+import html
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -38,7 +39,7 @@ def write_cell(
 
 
 class Run(NamedTuple):
-    """A column of numbers or of `datetime64` times."""
+    """A column of numbers, of `datetime64` times or, in a sheet that will be grafted, of `str` objects."""
 
     values: np.ndarray
     look: Format
@@ -60,7 +61,7 @@ class Bulk:
         regular = (
             len({len(values) for values in columns}) == 1
             and 1 < len(columns[0]) <= sheet.xls_rowmax - first_row
-            and all(np.isfinite(values).all() for values in columns)
+            and all(map(_is_plain, columns))
         )
         if regular:
             self._waiting[sheet.name] = (first_row + 1, [values[1:] for values in columns])
@@ -76,14 +77,31 @@ class Bulk:
             assert sheet
             head, end, tail = archive.read(sheet.part).rpartition(b"</sheetData>")
             tags = _CELL_TAG.findall(head, head.rindex(b"<row "))
-            numbers = [_as_numbers(values, book.uses_1904_dates) for values in columns]
+            stored = [_as_stored(values, book.uses_1904_dates) for values in columns]
             head = _DIMENSION.sub(rb"\g<1>%d" % (first_row + len(columns[0])), head, count=1)
-            archive.write(sheet.part, b"".join([head, *_rows(tags, first_row, numbers), end, tail]))
+            archive.write(sheet.part, b"".join([head, *_rows(tags, first_row, stored), end, tail]))
+
+
+def _is_plain(values: np.ndarray) -> bool:
+    """Whether all numbers are finite, and no text needs one of Excel's own escapes."""
+    if values.dtype != object:
+        return bool(np.isfinite(values).all())
+    return all(
+        text
+        and text.isprintable()
+        and text == text.strip()
+        and "_x" not in text
+        and not text.startswith("<r>")
+        for text in set(values)
+    )
 
 
 def _rows(tags: list[tuple[bytes, bytes]], first_row: int, columns: list[np.ndarray]) -> Iterator[bytes]:
     # "#" stands for the row's number. XlsxWriter spells numbers in the same way.
-    cells = b"".join(b'<c r="%b#"%b><v>%%.16G</v></c>' % tag for tag in tags)
+    contents = [b"<is><t>%b</t></is>" if values.dtype == object else b"<v>%.16G</v>" for values in columns]
+    cells = b"".join(
+        b'<c r="%b#"%b>%b</c>' % (*tag, content) for tag, content in zip(tags, contents, strict=True)
+    )
     pattern = b'<row r="#">%b</row>' % cells
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
         rows = zip(*(values[start : start + _ROWS_AT_ONCE].tolist() for values in columns), strict=True)
@@ -91,7 +109,9 @@ def _rows(tags: list[tuple[bytes, bytes]], first_row: int, columns: list[np.ndar
             yield pattern.replace(b"#", b"%d" % number) % row
 
 
-def _as_numbers(values: np.ndarray, uses_1904_dates: bool) -> np.ndarray:
+def _as_stored(values: np.ndarray, uses_1904_dates: bool) -> np.ndarray:
+    if values.dtype == object:
+        return np.array([html.escape(text, quote=False).encode() for text in values], object)
     if values.dtype.kind != "M":
         return values
     epoch = np.datetime64("1904-01-01" if uses_1904_dates else "1899-12-31")

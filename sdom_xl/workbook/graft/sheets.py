@@ -59,10 +59,14 @@ def check_replaceable(host: Book, sheet: Sheet) -> None:
         raise PackageError(f'"{sheet.name}" is not an ordinary worksheet. Give it another name.')
     for link in host.package.links(sheet.part):
         if thing := _RELIED_ON.get(link.kind):
-            raise PackageError(
-                f'the sheet "{sheet.name}" is written anew each time, and the {thing} on it would be lost. '
-                f"Rename the sheet to keep it, or remove the {thing}."
-            )
+            raise PackageError(would_lose(thing, sheet.name))
+
+
+def would_lose(thing: str, sheet: str) -> str:
+    return (
+        f'the sheet "{sheet}" is written anew each time, and the {thing} on it would be lost. '
+        f"Rename the sheet to keep it, or remove the {thing}."
+    )
 
 
 def _check_portable(donor: Package, source: str) -> None:

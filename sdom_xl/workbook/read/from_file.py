@@ -9,7 +9,7 @@ import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.parsers.expat import ExpatError
@@ -20,7 +20,7 @@ from sdom_xl.case.size_limits import file_excess, is_loaded_whole, package_exces
 from sdom_xl.case.values import NoValue, is_blank
 from sdom_xl.messages import InputError, Message
 from sdom_xl.tabular.grid import ErrorCell, Grid, Merged, UncachedFormula, cell_name
-from sdom_xl.workbook.read.prescan import column_number, survey_sheet, unpacked
+from sdom_xl.workbook.read.prescan import SheetScan, column_number, scan_sheet, unpacked
 
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 _DAMAGE = (
@@ -142,34 +142,36 @@ def _contents(package: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
 def _grid(
     name: str, book: CalamineWorkbook, package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
 ) -> Grid:
-    survey = survey_sheet(package, part, name, zero_is_placeholder)
+    scan = scan_sheet(package, part, name, zero_is_placeholder)
     sheet = book.get_sheet_by_name(name)
     rows = _values(sheet)
     if rows is None:
         text = "this cell is formatted as a time, but its number is too large for one. Format it as a number."
-        raise InputError([Message("error", text, name, _overflowing_cell(sheet, survey.rows, package, part))])
+        raise InputError([Message("error", text, name, _overflowing_cell(sheet, scan.rows, package, part))])
     # calamine reads errors and formulas without a result as blanks, so those are looked up in the XML.
-    if survey.may_lack_values:
-        for row, column, cell in _lacking_values(package, part, zero_is_placeholder):
-            rows.extend([] for _ in range(row + 1 - len(rows)))
-            rows[row].extend([None] * (column + 1 - len(rows[row])))
-            rows[row][column] = cell
-    hidden = [
-        place for place in range(survey.columns) if any(place + 1 in span for span in survey.hidden_columns)
-    ]
-    merged = [
-        Merged(range(top, bottom + 1), range(left, right + 1))
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
-        if top <= bottom and left <= right and not is_blank(Grid(name, rows).cell(top, left))
-    ]
+    if scan.may_lack_values:
+        for row, column, element, namespace in _cells(package, part):
+            if cell := _no_value(element, namespace, zero_is_placeholder):
+                rows.extend([] for _ in range(row + 1 - len(rows)))
+                rows[row].extend([None] * (column + 1 - len(rows[row])))
+                rows[row][column] = cell
+    return make_grid(scan, rows, sheet.merged_cell_ranges or ())
+
+
+def make_grid(scan: SheetScan, rows: list[list], merged: Iterable[tuple[tuple[int, int], ...]]) -> Grid:
+    """`merged` has the first and last cell of each range. Empty ranges and columns are of no concern."""
+    cell = Grid(scan.sheet, rows).cell
+    hidden = [n for n in range(scan.columns) if any(n + 1 in span for span in scan.hidden_columns)]
     return Grid(
-        name,
+        scan.sheet,
         rows,
-        hidden_rows=sorted(row - 1 for row in survey.hidden_rows),
-        hidden_columns=[
-            place for place in hidden if not all(is_blank(row[place]) for row in rows if place < len(row))
+        hidden_rows=sorted(row - 1 for row in scan.hidden_rows),
+        hidden_columns=[n for n in hidden if not all(is_blank(cell(row, n)) for row in range(len(rows)))],
+        merged=[
+            Merged(range(top, bottom + 1), range(left, right + 1))
+            for (top, left), (bottom, right) in merged
+            if top <= bottom and left <= right and not is_blank(cell(top, left))
         ],
-        merged=merged,
     )
 
 
@@ -193,14 +195,6 @@ def _overflowing_cell(sheet: CalamineSheet, rows: int, package: zipfile.ZipFile,
         if row == first and cell.get("t", "n") == "n" and cell.get("s", "0") != "0"
     ]
     return max(sizes)[1] if sizes else None
-
-
-def _lacking_values(
-    package: zipfile.ZipFile, part: str, zero_is_placeholder: bool
-) -> Iterator[tuple[int, int, NoValue]]:
-    for row, column, cell, namespace in _cells(package, part):
-        if found := _no_value(cell, namespace, zero_is_placeholder):
-            yield row, column, found
 
 
 def _cells(package: zipfile.ZipFile, part: str) -> Iterator[tuple[int, int, ElementTree.Element, str]]:

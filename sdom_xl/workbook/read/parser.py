@@ -8,7 +8,7 @@ import os
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.changes import try_changes
@@ -23,10 +23,14 @@ from sdom_xl.tabular.grid import Grid, hidden_warnings
 from sdom_xl.tabular.hour_labels import start_warnings
 from sdom_xl.tabular.hourly_rows import parse_profiles, profiled_ids
 from sdom_xl.tabular.parsing import ParseState
+from sdom_xl.workbook import is_open_workbook
 from sdom_xl.workbook.read.asset_sheets import parse_table
 from sdom_xl.workbook.read.from_file import read_content, read_grids
 from sdom_xl.workbook.read.hourly_sheet import parse_zones
 from sdom_xl.workbook.read.settings_sheet import check_format_version, parse_settings
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 _CASE_SHEETS = (
     START_SHEET,
@@ -36,11 +40,20 @@ _CASE_SHEETS = (
 )
 
 
-def read_case(path: str | os.PathLike[str], *, hours: int | None = None, changes: Iterable[str] = ()) -> Case:
-    """The study in a workbook file, over its first `hours` hours and with `changes` such as "Imports=Off".
+def read_case(
+    path: str | os.PathLike[str] | Workbook, *, hours: int | None = None, changes: Iterable[str] = ()
+) -> Case:
+    """The study in a workbook, over its first `hours` hours and with `changes` such as "Imports=Off".
 
-    Raises InputError with all the errors that were found.
+    `path` is a file or an open `openpyxl.Workbook`. Raises InputError with all the errors that were found.
     """
+    if is_open_workbook(path):
+        from sdom_xl.workbook.read import from_openpyxl
+
+        grids, notes = from_openpyxl.read_grids(path, _is_case_sheet)
+        draft = draft_case(grids, "", hours=hours, changes=changes)
+        raise_errors([*draft.errors, *notes, *draft.remarks])
+        return dataclasses.replace(draft.case, notes=(*notes, *draft.case.notes))
     content = read_content(Path(path))
     case = parse_case(
         read_grids(path, _is_case_sheet, content), Path(path).name, hours=hours, changes=changes

@@ -1,4 +1,4 @@
-"""A look at a sheet's XML before calamine reads it.
+"""Scans a sheet's XML before calamine reads it.
 
 calamine sets memory aside for every cell between the outermost values, unpacks a part however large it
 turns out, and tells nothing of hidden rows, errors or formulas without a result.
@@ -32,7 +32,7 @@ _TRUE = ("1", "true")
 
 
 @dataclass
-class Survey:
+class SheetScan:
     """Rows and columns count from 1. Only rows with a value are noted."""
 
     sheet: str
@@ -57,15 +57,15 @@ class Survey:
             raise InputError([Message("error", excess, self.sheet, cell_name(row - 1, column - 1))])
 
 
-def survey_sheet(package: zipfile.ZipFile, part: str, sheet: str, zero_is_placeholder: bool) -> Survey:
+def scan_sheet(package: zipfile.ZipFile, part: str, sheet: str, zero_is_placeholder: bool) -> SheetScan:
     """Raises InputError as soon as the values pass a limit. The size that a sheet states is not used."""
     size = package.getinfo(part).file_size
-    found = Survey(sheet, size)
-    if size <= _SMALL_BYTES or not _skim(unpacked(package, part), found, zero_is_placeholder):
-        parser = _Parser(found)
+    scan = SheetScan(sheet, size)
+    if size <= _SMALL_BYTES or not _quick_scan(unpacked(package, part), scan, zero_is_placeholder):
+        parser = _Parser(scan)
         for chunk in unpacked(package, part):
             parser.feed(chunk)
-    return found
+    return scan
 
 
 def unpacked(package: zipfile.ZipFile, part: str) -> Iterator[bytes]:
@@ -93,13 +93,13 @@ def _column_of(letters: str) -> int:
     return xl_cell_to_rowcol(f"{letters.upper()}1")[1] + 1
 
 
-def _skim(chunks: Iterator[bytes], found: Survey, zero_is_placeholder: bool) -> bool:
-    """A byte search that spares a sheet the much slower parse. False if its markup is unusual."""
+def _quick_scan(chunks: Iterator[bytes], scan: SheetScan, zero_is_placeholder: bool) -> bool:
+    """A byte search, much faster than parsing. Returns False if the markup is too unusual for it."""
     text = next(chunks, b"")
     start = _CELLS_START.search(text)
     if not start:
         return False
-    _Parser(found).feed(text[: start.start()])
+    _Parser(scan).feed(text[: start.start()])
     prefix, text = start[1], text[start.start() :]
     no_result = rb"(?!\s*<v>%b[^<\s])" % (b"(?!0<)" if zero_is_placeholder else b"")
     # Each sign has a letter that rows of plain numbers lack, and a letter is far quicker to look for.
@@ -117,14 +117,14 @@ def _skim(chunks: Iterator[bytes], found: Survey, zero_is_placeholder: bool) -> 
             rows = rows.replace(b"<" + prefix, b"<").replace(b"</" + prefix, b"</")
         if not more:
             rows = rows.rpartition(b"</sheetData>")[0] or rows
-        if len(text) > _LONGEST_ROW_BYTES or not _note_last_values(rows, found):
+        if len(text) > _LONGEST_ROW_BYTES or not _note_last_values(rows, scan):
             return False
-        if not found.may_lack_values:
-            found.may_lack_values = any(letter in rows and re.search(sign, rows) for letter, sign in signs)
+        if not scan.may_lack_values:
+            scan.may_lack_values = any(letter in rows and re.search(sign, rows) for letter, sign in signs)
     return True
 
 
-def _note_last_values(rows: bytes, found: Survey) -> bool:
+def _note_last_values(rows: bytes, scan: SheetScan) -> bool:
     """The cells of a row are in order, so its last value tells how far it reaches."""
     may_hide = b"h" in rows
     lowest: dict[bytes, int] = {}
@@ -140,15 +140,15 @@ def _note_last_values(rows: bytes, found: Survey) -> bool:
         if number > lowest.get(letters, 0):
             lowest[letters] = number
         if may_hide and _HIDDEN_ROW.match(row):
-            found.hidden_rows.add(number)
+            scan.hidden_rows.add(number)
     for letters, number in lowest.items():
-        found.note_value(number, _column_of(letters.decode()))
+        scan.note_value(number, _column_of(letters.decode()))
     return True
 
 
 class _Parser:
-    def __init__(self, found: Survey) -> None:
-        self._found = found
+    def __init__(self, scan: SheetScan) -> None:
+        self._scan = scan
         self._row = self._column = 0
         self._hidden = self._in_cells = False
         self._expat = expat.ParserCreate()
@@ -159,24 +159,24 @@ class _Parser:
         self._expat.Parse(text, False)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        found, tag = self._found, name.rpartition(":")[2]
+        scan, tag = self._scan, name.rpartition(":")[2]
         # A row or cell that does not state its place follows the one before.
         if tag == "c":
             self._column += 1
             if place := attributes.get("r"):
                 self._column = column_number(place)
                 self._row = int(place.lstrip(string.ascii_letters))
-            found.may_lack_values |= attributes.get("t") == "e"
+            scan.may_lack_values |= attributes.get("t") == "e"
         elif tag in ("v", "is", "f") and self._in_cells:
-            found.note_value(self._row, self._column)
+            scan.note_value(self._row, self._column)
             if self._hidden:
-                found.hidden_rows.add(self._row)
-            found.may_lack_values |= tag == "f"
+                scan.hidden_rows.add(self._row)
+            scan.may_lack_values |= tag == "f"
         elif tag == "row" and self._in_cells:
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
             self._hidden = attributes.get("hidden") in _TRUE
         elif tag == "col" and attributes.get("hidden") in _TRUE:
-            found.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
+            scan.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
         elif tag == "sheetData":
             self._in_cells = True
 

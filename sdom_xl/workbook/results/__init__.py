@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Collection, Mapping
 
 from xlsxwriter import Workbook
@@ -10,8 +11,9 @@ from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.solution import Solution
+from sdom_xl.workbook import graft
+from sdom_xl.workbook.cells import Bulk
 from sdom_xl.workbook.results import price_sheets, table_sheets
-from sdom_xl.workbook.results.bulk import BlockBulk
 from sdom_xl.workbook.results.chart_data import PRICE, chart_data_layout
 from sdom_xl.workbook.results.charts import make_charts, price_chart
 from sdom_xl.workbook.results.layout import (
@@ -72,7 +74,7 @@ def add_result_sheets(
     names: Mapping[str, str] | None = None,
     *,
     input_sheets: Collection[str] = (),
-    bulk: BlockBulk | None = None,
+    bulk: Bulk | None = None,
 ) -> list[Worksheet]:
     """Add the result sheets to `book`. Without a solution they say that there are no results yet.
 
@@ -99,6 +101,22 @@ def add_result_sheets(
     mark(book, sheets[SUMMARY], FULL_CHARTS_MARKER)
     _add_charts(book, sheets, layouts[CHART_DATA])
     return list(sheets.values())
+
+
+def graft_results(
+    book: graft.Book, solution: Solution, names: Mapping[str, str], input_sheets: Collection[str]
+) -> bytes:
+    """The content of `book` with the result sheets in it. The arguments are those of `add_result_sheets`."""
+    content, bulk = io.BytesIO(), Bulk()
+    with Workbook(content, {"in_memory": True, "date_1904": book.uses_1904_dates}) as donor:
+        add_result_sheets(donor, solution, names, input_sheets=input_sheets, bulk=bulk)
+    results = graft.Book(content.getvalue())
+    graft.graft_sheets(book, results)
+    for name in UNUSED:
+        if (new := results.find(names[name])) and (sheet := book.find(new.name)):
+            book.set_hidden(sheet, new.hidden)
+    bulk.finish(book)
+    return book.to_bytes()
 
 
 def mark(book: Workbook, sheet: Worksheet, marker: str = RESULT_MARKER) -> None:

@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import hashlib
-import io
 import logging
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
-
-import xlsxwriter
+from typing import TYPE_CHECKING, NamedTuple
 
 from sdom_xl.files import same_file, user_folder, write_atomically, write_new
 from sdom_xl.messages import InputError, Message, SdomError
 from sdom_xl.solution import Solution
-from sdom_xl.workbook import graft
-from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, add_result_sheets
-from sdom_xl.workbook.results.bulk import BlockBulk
-from sdom_xl.workbook.results.layout import UNUSED
+from sdom_xl.workbook import graft, is_open_workbook
+from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, graft_results
 from sdom_xl.workbook.results.sheet_names import choose_sheet_names
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 log = logging.getLogger("sdom_xl")
 
@@ -34,14 +32,25 @@ class Saved(NamedTuple):
     warnings: tuple[Message, ...] = ()
 
 
-def write_results(solution: Solution, workbook: str | Path, output: str | Path | None = None) -> Path:
+def write_results(
+    solution: Solution, workbook: str | Path | Workbook, output: str | Path | None = None
+) -> Path | Workbook:
     """Write the result sheets into `workbook`, or into a copy of it at `output`; return the path written.
 
     Result sheets of an earlier run are replaced, and all else is kept. An .xlsx copy of an .xlsm has
     no macros or buttons. A file that is open, read-only or changed since `read_case` is left alone: the
     results go to a new file beside it, and the "sdom_xl" logger warns of that. It also warns if `workbook`
     is not the one that was solved.
+
+    An open `openpyxl.Workbook` is changed in memory and returned. It takes no `output`.
     """
+    if is_open_workbook(workbook):
+        from sdom_xl.workbook.results.to_openpyxl import add_results
+
+        if output is not None:
+            raise InputError("An open workbook takes no output. Leave that out, and call workbook.save().")
+        add_results(solution, workbook)
+        return workbook
     saved = save_results(solution, *_paths(workbook, output))
     for warning in saved.warnings:
         log.warning("%s", warning)
@@ -66,7 +75,9 @@ def save_results(solution: Solution, source: Path, target: Path, seen: bytes | N
     original = solution.case.original
     # The results belong with the inputs that they came from, whatever has become of the file.
     inputs = original.content if original and same_file(original.path, source) else _content(source)
-    content = _with_results(solution, inputs, source, target)
+    with _explained(source):
+        book, names = _prepare(inputs, source, target)
+        content = graft_results(book, solution, names, [sheet.name for sheet in book.sheets])
     version, in_place = _version(inputs), same_file(source, target)
     warnings: tuple[Message, ...] = ()
     if in_place:
@@ -89,23 +100,6 @@ def save_results(solution: Solution, source: Path, target: Path, seen: bytes | N
     if in_place:
         _planners_version[hashlib.sha256(content).digest()] = version
     return Saved(target, warnings)
-
-
-def _with_results(solution: Solution, inputs: bytes, source: Path, target: Path) -> bytes:
-    with _explained(source):
-        book, names = _prepare(inputs, source, target)
-        content, bulk = io.BytesIO(), BlockBulk()
-        with xlsxwriter.Workbook(content, {"in_memory": True, "date_1904": book.uses_1904_dates}) as donor:
-            add_result_sheets(
-                donor, solution, names, input_sheets=[sheet.name for sheet in book.sheets], bulk=bulk
-            )
-        results = graft.Book(content.getvalue())
-        graft.graft_sheets(book, results)
-        for name in UNUSED:
-            if (new := results.find(names[name])) and (sheet := book.find(new.name)):
-                book.set_hidden(sheet, new.hidden)
-        bulk.finish(book)
-        return book.to_bytes()
 
 
 def _write_elsewhere(target: Path, content: bytes, cause: SdomError) -> Path:

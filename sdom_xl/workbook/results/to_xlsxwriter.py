@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.workbook.cells import write_cell
-from sdom_xl.workbook.results.bulk import BlockBulk
-from sdom_xl.workbook.results.layout import SheetLayout, Value
+from sdom_xl.workbook.cells import Bulk, Run, write_cell
+from sdom_xl.workbook.results.layout import CellBlock, SheetLayout, Value
+
+_ARRAY_TYPES = {float: "float64", dt.datetime: "datetime64[s]", str: "object"}
 
 
 def write_layout(
-    sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Format], bulk: BlockBulk | None = None
+    sheet: Worksheet, layout: SheetLayout, formats: Mapping[str, Format], bulk: Bulk | None = None
 ) -> None:
     """`bulk` is offered the last block, which must then lie below all else."""
     _set_up(sheet, layout)
     blocks = list(layout.blocks)
-    if bulk and bulk.take(sheet, blocks[-1], formats):
-        blocks.pop()
+    if bulk and (runs := _as_runs(blocks[-1], formats)):
+        bulk.write(sheet, blocks.pop().row, runs)
     pieces: dict[int, list[tuple[int, Sequence[Value], list[Format]]]] = defaultdict(list)
     for block in blocks:
         looks = [formats[name] for name in block.styles]
@@ -42,6 +45,19 @@ def write_layout(
                     sheet.write_url(row, column, links[row, column], look, value)
                 else:
                     write_cell(sheet, row, column, value, look)
+
+
+def _as_runs(block: CellBlock, formats: Mapping[str, Format]) -> dict[int, Run] | None:
+    """The columns of `block`, or None if one of them mixes numbers, times and text."""
+    runs = {}
+    for place, values in enumerate(zip(*block.values, strict=True)):
+        kinds = {float if kind is int else kind for kind in set(map(type, values))}
+        if len(kinds) > 1 or not kinds <= _ARRAY_TYPES.keys():
+            return None
+        runs[block.column + place] = Run(
+            np.array(values, _ARRAY_TYPES[kinds.pop()]), formats[block.styles[place]]
+        )
+    return runs
 
 
 def _set_up(sheet: Worksheet, layout: SheetLayout) -> None:

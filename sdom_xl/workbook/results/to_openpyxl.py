@@ -1,0 +1,82 @@
+"""Writing a solution into an open openpyxl workbook.
+
+The sheets are made as they are for a file, loaded, and copied over, so the layout has only one writer.
+"""
+
+from __future__ import annotations
+
+import io
+from copy import copy
+
+import openpyxl
+from openpyxl.styles.cell_style import StyleArray
+from openpyxl.worksheet.worksheet import Worksheet
+
+from sdom_xl.messages import InputError
+from sdom_xl.solution import Solution
+from sdom_xl.workbook import graft
+from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, graft_results
+from sdom_xl.workbook.results.layout import UNUSED
+from sdom_xl.workbook.results.sheet_names import choose_sheet_names
+
+_SHEET_OPTIONS = ("sheet_properties", "sheet_format", "views", "print_title_rows", "defined_names")
+_PAGE_OPTIONS = ("page_setup", "page_margins", "HeaderFooter", "row_breaks")
+
+
+def add_results(solution: Solution, book: openpyxl.Workbook) -> None:
+    if book.read_only or book.write_only:
+        raise InputError("Cannot add results to a read-only or write-only workbook. Open it as a normal one.")
+    marked = {sheet.title: RESULT_MARKER in getattr(sheet, "defined_names", ()) for sheet in book}
+    names = choose_sheet_names(RESULT_SHEETS, dict.fromkeys(book.sheetnames, False) | marked)
+    for sheet in book:
+        if sheet.title in names.values() and (sheet.tables or sheet._pivots):
+            thing = "table" if sheet.tables else "PivotTable"
+            raise InputError(f"Cannot add results to the workbook: {graft.would_lose(thing, sheet.title)}")
+    empty = io.BytesIO()
+    openpyxl.Workbook().save(empty)
+    content = graft_results(graft.Book(empty.getvalue()), solution, names, book.sheetnames)
+    results = openpyxl.load_workbook(io.BytesIO(content))
+    for default, name in names.items():
+        if name in results:
+            _replace_sheet(book, results[name], optional=default in UNUSED)
+
+
+def _replace_sheet(book: openpyxl.Workbook, source: Worksheet, *, optional: bool) -> None:
+    """The new sheet takes the name and place of the old one, so whatever refers to it still does."""
+    position, hide = None, source.sheet_state != "visible"
+    if source.title in book:
+        old, position = book[source.title], book.sheetnames.index(source.title)
+        source.sheet_properties.codeName = old.sheet_properties.codeName
+        source.sheet_view.tabSelected = old is book.active
+        source.defined_names.update({**old.defined_names, **source.defined_names})
+        # Only an optional sheet is shown or hidden, and the active one is never hidden.
+        if not optional or (hide and (old is book.active or old.sheet_state != "visible")):
+            source.sheet_state = old.sheet_state
+        book.remove(old)
+    sheet = book.create_sheet(source.title, position)
+    for option in ("sheet_state", *_SHEET_OPTIONS, *_PAGE_OPTIONS):
+        setattr(sheet, option, getattr(source, option))
+    for number, row in source.row_dimensions.items():
+        sheet.row_dimensions[number].height, sheet.row_dimensions[number].hidden = row.height, row.hidden
+    for letter, columns in source.column_dimensions.items():
+        for option in ("min", "max", "width", "hidden"):
+            setattr(sheet.column_dimensions[letter], option, getattr(columns, option))
+    for chart in source._charts:
+        sheet.add_chart(chart)
+    _copy_cells(source, sheet)
+
+
+def _copy_cells(source: Worksheet, sheet: Worksheet) -> None:
+    # Setting a style through the public attributes is slow, so that is done once for each style.
+    styles: dict[StyleArray, StyleArray] = {}
+    for (row, column), original in source._cells.items():
+        cell = sheet.cell(row, column, original.value)
+        # Text stays text, even if it looks like a formula or an error.
+        cell.data_type = original.data_type
+        if original.hyperlink:
+            cell.hyperlink = original.hyperlink
+        if original._style not in styles:
+            for part in ("font", "fill", "border", "alignment", "number_format"):
+                setattr(cell, part, copy(getattr(original, part)))
+            styles[original._style] = cell._style
+        cell._style = copy(styles[original._style])
