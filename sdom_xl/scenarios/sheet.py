@@ -15,10 +15,9 @@ from sdom_xl.tabular.grid import Grid, column_letter, hidden_warnings
 from sdom_xl.tabular.parsing import (
     Column,
     ParseState,
-    find_labelled_range,
+    find_table,
     match_columns,
     missing_column,
-    no_header,
 )
 from sdom_xl.workbook.scenario_columns import (
     CHANGE,
@@ -39,10 +38,8 @@ _MULTIPLIES |= dict.fromkeys((label_key(MULTIPLY), "multiply", "*=", "*", "x", "
 
 def parse_scenarios(grid: Grid, case: Case, state: ParseState) -> tuple[Scenario, ...]:
     """The sheet's runs, without the changes whose faults are added to `reading`."""
-    data = find_labelled_range(grid, [field.label for field in _NEEDED])
+    data = find_table(grid, _NEEDED, state, needed=False)
     if data is None:
-        if not all(is_blank(cell) for row in grid.rows for cell in row):
-            state.messages.append(no_header(grid, [field.header for field in _NEEDED]))
         return ()
     columns = match_columns(data, COLUMNS, state)
     missing = [missing_column(data, field) for field in _NEEDED if field.key not in columns]
@@ -92,7 +89,9 @@ class _Sheet:
         origin = Location(self.grid.name, column_letter(self.columns[VALUE.key].place), (row + 1,))
         sweep = []
         for raw in values:
-            mark = decimal_mark(values) or (self.state.doubt if isinstance(raw, str) and "." in raw else None)
+            mark = decimal_mark(values) or (
+                self.state.default_mark if isinstance(raw, str) and "." in raw else None
+            )
             try:
                 sweep.append(SweepValue(as_text(raw), read_change(target, multiply, raw, origin, mark)))
             except InputError as error:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xlsxwriter.utility import xl_col_to_name
 
 from sdom_xl.case.labels import listing
-from sdom_xl.case.values import NoValue
+from sdom_xl.case.values import NoValue, is_blank
 from sdom_xl.messages import Message
 
 
@@ -24,7 +24,7 @@ class ErrorCell(NoValue):
 
     @property
     def complaint(self) -> str:
-        return f"is the error {self.code}. Mend the formula or enter a value."
+        return f"is the error {self.code}. Correct the formula or enter a value."
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,8 @@ class Merged(NamedTuple):
     columns: range
 
     def hides(self, row: int, column: int) -> bool:
-        return (
-            row in self.rows and column in self.columns and (row, column) != (self.rows[0], self.columns[0])
-        )
+        is_first = (row, column) == (self.rows[0], self.columns[0])
+        return row in self.rows and column in self.columns and not is_first
 
     @property
     def complaint(self) -> str:
@@ -78,6 +77,9 @@ class Grid:
     def cell(self, row: int, column: int) -> object:
         cells = self.rows[row] if row < len(self.rows) else ()
         return cells[column] if column < len(cells) else None
+
+    def is_empty(self) -> bool:
+        return all(is_blank(cell) for row in self.rows for cell in row)
 
 
 def hidden_warnings(grid: Grid) -> Iterator[Message]:

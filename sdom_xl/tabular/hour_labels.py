@@ -32,7 +32,7 @@ _DAY_ZERO = dt.date(1899, 12, 31).toordinal()
 _STAMPS = (dt.date(1901, 1, 1).toordinal() * 24, dt.date.max.toordinal() * 24)
 
 
-def breaks(times: Series) -> NDArray[np.intp]:
+def time_gaps(times: Series) -> NDArray[np.intp]:
     # Time stamps that were filled down by formula drift by fractions of a second.
     return np.flatnonzero(np.abs(np.diff(times) - 1) > 0.01)
 
@@ -43,7 +43,7 @@ def timelines(cells: Sequence[object]) -> list[Series]:
     There are several if, in text, either the day or the month may come first.
     """
     found = list(_readings(cells))
-    faults = [(np.isnan(times).sum(), breaks(times).size) for times in found]
+    faults = [(np.isnan(times).sum(), time_gaps(times).size) for times in found]
     return [times for times, fault in zip(found, faults, strict=True) if fault == min(faults)]
 
 
@@ -52,7 +52,7 @@ def is_time_of_day(cell: object) -> bool:
 
 
 def as_stamp(hours: float) -> dt.datetime | None:
-    """The time that a count of hours stands for, unless it is a mere hour number."""
+    """The time that a count of hours stands for, or None if it is only an hour number."""
     if not _STAMPS[0] <= hours < _STAMPS[1]:
         return None
     return dt.datetime.min + dt.timedelta(minutes=round((hours - 24) * 60))
@@ -121,7 +121,7 @@ def start_warnings(case: Case, stamps: Sequence[FirstStamp]) -> Iterator[Message
             )
             yield Message("warning", text, other.sheet, other.cell)
     start = case.settings.start_date
-    if not any(_opens(stamp, start) for stamp in first.readings):
+    if not any(_is_first_hour(stamp, start) for stamp in first.readings):
         day = f"{start}" if start else "1 January"
         text = (
             f"the hours start at {first.label}, but months and days are counted from 00:00 on {day}. "
@@ -130,6 +130,6 @@ def start_warnings(case: Case, stamps: Sequence[FirstStamp]) -> Iterator[Message
         yield Message("warning", text, first.sheet, first.cell)
 
 
-def _opens(stamp: dt.datetime, start: dt.date | None) -> bool:
+def _is_first_hour(stamp: dt.datetime, start: dt.date | None) -> bool:
     """A stamp may mark the beginning, the middle or the end of its hour."""
     return stamp.date() == (start or dt.date(stamp.year, 1, 1)) and stamp.time() <= dt.time(1)

@@ -12,16 +12,11 @@ from sdom_xl.case.case import Address
 from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table
 from sdom_xl.case.labels import counted, id_key, listing, subject, tag_readings, zone_series
 from sdom_xl.case.values import EITHER_MARK, as_text, decimal_mark, is_blank, is_number, read_series
+from sdom_xl.messages import Severity
 from sdom_xl.tabular.above_header import report_hours_above
 from sdom_xl.tabular.grid import Grid, cell_name
-from sdom_xl.tabular.hour_labels import as_stamp, breaks, is_time_of_day, timelines
-from sdom_xl.tabular.non_data_rows import (
-    HOURS_BEYOND_CHANCE,
-    ends_in_totals,
-    leave_out_of_hours,
-    names_statistic,
-    read_units_row,
-)
+from sdom_xl.tabular.hour_labels import as_stamp, is_time_of_day, time_gaps, timelines
+from sdom_xl.tabular.non_data_rows import drop_non_hours, ends_in_totals, names_statistic, read_units_row
 from sdom_xl.tabular.parsing import (
     HEADER_SEARCH_ROWS,
     Column,
@@ -84,7 +79,7 @@ class HourlyRows:
     def __init__(
         self, data: DataRange, hour_place: int | None, columns: Sequence[Column], state: ParseState
     ) -> None:
-        leave_out_of_hours(data, hour_place, columns, state)
+        drop_non_hours(data, hour_place, columns, state)
         self.data, self.columns, self.state = data, columns, state
         self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
         self.report_merged()
@@ -94,16 +89,16 @@ class HourlyRows:
                 self.check_hours(hour_place)
 
     @cached_property
-    def doubt(self) -> str | None:
-        """A decimal comma in one column puts the text 1.234 in doubt in the others."""
+    def default_mark(self) -> str | None:
+        """A decimal comma in one column makes the text 1.234 ambiguous in the others."""
         marks = (decimal_mark(self.data.cells(column.place)) for column in self.columns)
-        return EITHER_MARK if "," in marks else self.state.doubt
+        return EITHER_MARK if "," in marks else self.state.default_mark
 
-    def say(self, text: str, hour: int, place: int) -> None:
-        self.state.say("error", text, self.data.grid, self.data.rows[hour], place)
+    def say(self, text: str, hour: int, place: int, severity: Severity = "error") -> None:
+        self.state.say(severity, text, self.data.grid, self.data.rows[hour], place)
 
     def report_merged(self) -> None:
-        """The first merged range that would pass for missing hours or for a series that is not given."""
+        """The first merged range whose blank cells would be read as missing hours or an absent series."""
         grid = self.data.grid
         rows = set(self.data.rows) if grid.merged else ()
         for merged in (merged for merged in grid.merged if merged.rows[0] in rows):
@@ -113,16 +108,13 @@ class HourlyRows:
                         self.state.say("error", f"{field.label} {merged.complaint}", grid, row, place)
                         return
 
-    def warn(self, text: str, hour: int, place: int) -> None:
-        self.state.say("warning", text, self.data.grid, self.data.rows[hour], place)
-
     def series(self, address: Address, column: Column, owner: str = "") -> Series:
         self.state.locations[address] = self.data.location(column.place)
         if column.factor is None:
             self.state.unread.add(address)
             return NO_SERIES
         cells = self.data.cells(column.place)
-        otherwise = self.doubt if str in set(map(type, cells)) else None
+        otherwise = self.default_mark if str in set(map(type, cells)) else None
         values, complaints = read_series(column.field, cells, column.factor, otherwise)
         unread = np.flatnonzero(np.isnan(values)).tolist()
         if not unread:
@@ -138,10 +130,8 @@ class HourlyRows:
             self.short_columns[blanks[0]].append((name, column.place))
         elif blanks:
             rest = f" and in {counted(len(blanks) - 1, 'more hour')}" if len(blanks) > 1 else ""
-            text = (
-                f"{name} is blank in hour {blanks[0] + 1:,}{rest}. Enter a number for every hour, 0 if none."
-            )
-            self.say(text, blanks[0], column.place)
+            text = f"{name} is blank in hour {blanks[0] + 1:,}{rest}."
+            self.say(f"{text} Enter a number for every hour, 0 if none.", blanks[0], column.place)
         return values
 
     def report_short_columns(self) -> None:
@@ -158,50 +148,42 @@ class HourlyRows:
         """Rows are read in their order, so Hour only serves to show one that is out of place."""
         cells = self.data.cells(place)
         if list(cells) == list(range(1, len(cells) + 1)):
-            self.warn_of_sums(place, in_step=True)
+            self.warn_of_sums(place, consecutive=True)
             return
-        strays = [hour for hour, cell in enumerate(cells) if is_blank(cell) or names_statistic(cell)]
-        if strays:
-            what = "blank" if is_blank(cells[strays[0]]) else f'"{as_text(cells[strays[0]])}"'
+        unlabelled = [hour for hour, cell in enumerate(cells) if is_blank(cell) or names_statistic(cell)]
+        if unlabelled:
+            what = "blank" if is_blank(cells[unlabelled[0]]) else f'"{as_text(cells[unlabelled[0]])}"'
             text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
-            self.say(text, strays[0], place)
+            self.say(text, unlabelled[0], place)
             return
         readings = timelines(cells)
         times = readings[0]
-        self.warn_of_sums(place, in_step=len(times) < 2 or abs(times[-1] - times[-2] - 1) < 1.5)
+        self.warn_of_sums(place, consecutive=len(times) < 2 or abs(times[-1] - times[-2] - 1) < 1.5)
         if stamps := frozenset(filter(None, (as_stamp(each[0]) for each in readings))):
-            first = FirstStamp(
-                self.data.grid.name, cell_name(self.data.rows[0], place), as_text(cells[0]), stamps
-            )
-            self.state.first_stamps.append(first)
+            cell = cell_name(self.data.rows[0], place)
+            self.state.first_stamps.append(FirstStamp(self.data.grid.name, cell, as_text(cells[0]), stamps))
         shuffled = any(np.allclose(np.diff(np.sort(each)), 1, atol=0.01) for each in readings)
         undated = is_time_of_day(cells[0]) and bool(times.max() <= 24)
         # Times of day start again at midnight.
-        gaps = breaks(np.unwrap(times, period=24) if undated else times)
+        gaps = time_gaps(np.unwrap(times, period=24) if undated else times)
         if gaps.size:
             hour = gaps[0] + 1
             text = f"Hour goes from {as_text(cells[hour - 1])} to {as_text(cells[hour])}"
             if shuffled:
                 self.say(f"{text}: the rows are out of order. Sort them by Hour.", hour, place)
             else:
-                text += (
-                    ". Rows are read in their order, one hour each. Check that none is missing or repeated."
-                )
-                self.warn(text, hour, place)
+                advice = "Rows are read in their order, one hour each. Check that none is missing or repeated"
+                self.say(f"{text}. {advice}.", hour, place, "warning")
         elif np.isnan(times).any():
             hour = int(np.isnan(times).argmax())
-            text = (
-                f'Hour is "{as_text(cells[hour])}", which is no hour number or time, so the order of the rows'
-            )
-            self.warn(f"{text} {_UNCHECKED}", hour, place)
+            text = f'Hour is "{as_text(cells[hour])}", which is no hour number or time'
+            self.say(f"{text}, so the order of the rows {_UNCHECKED}", hour, place, "warning")
         elif undated and len(times) > 24:
-            self.warn(f"Hour has times but no dates, so the order of the days {_UNCHECKED}", 0, place)
-
-    def warn_of_sums(self, place: int, *, in_step: bool) -> None:
-        """A last row whose label follows on from the others takes more evidence."""
-        hours = len(self.data.rows)
-        if hours > (HOURS_BEYOND_CHANCE if in_step else 2) and ends_in_totals(self.data, self.columns):
-            text = (
-                "this row equals the sum of the others, but is read as an hour. If it is a total, delete it."
+            self.say(
+                f"Hour has times but no dates, so the order of the days {_UNCHECKED}", 0, place, "warning"
             )
-            self.warn(text, hours - 1, place)
+
+    def warn_of_sums(self, place: int, *, consecutive: bool) -> None:
+        if ends_in_totals(self.data, self.columns, labels_differ=not consecutive):
+            text = "this row equals the sum of the others, but is read as an hour."
+            self.say(f"{text} If it is a total, delete it.", -1, place, "warning")

@@ -1,4 +1,4 @@
-"""Tells the rows of a table that are not data: units, remarks and totals. A row in doubt stays data."""
+"""Finds the rows of a table that are not data: units, remarks and totals. An ambiguous row stays data."""
 
 from __future__ import annotations
 
@@ -33,9 +33,7 @@ _PART_OF_A_UNIT = re.compile(
     re.I,
 )
 # Wide enough for a sum that was saved as it was shown, rounded.
-_ROUNDING = 1e-3
-# In fewer rows than this, an hour could equal the sum of the others by chance.
-HOURS_BEYOND_CHANCE = 24
+_TOLERANCE = 1e-3
 
 
 class RowFinding(NamedTuple):
@@ -51,7 +49,7 @@ class RowFinding(NamedTuple):
 
 
 def _words(cells: Sequence[object]) -> dict[int, str]:
-    """The text in each place, or nothing if there is a number among the cells."""
+    """The text in each place, which is empty if there is a number among the cells."""
     if not all(is_blank(cell) or (isinstance(cell, str) and not is_numeral(cell)) for cell in cells):
         return {}
     texts = (as_text(cell).strip("()[] ") for cell in cells)
@@ -85,9 +83,9 @@ def units_above(grid: Grid, header_row: int) -> tuple[dict[int, str], int]:
 
 
 def read_units_row(data: DataRange, state: ParseState, name_labels: Collection[str] = ()) -> None:
-    """Gives the block the units in the row under its header or, failing that, the row over it.
+    """Gives `data` the units in the row under its header or, failing that, the row over it.
 
-    Under `name_labels` nothing is a unit: a line may have no number in its row, and lead to a zone called MW.
+    Columns in `name_labels` hold no units: a line's row may have no number, and name a zone called MW.
     """
     grid, names = data.grid, set(map(label_key, name_labels))
     units = stated_units(grid.rows[data.rows[0]]) if data.rows else {}
@@ -117,7 +115,7 @@ def _numbers(field: Field, cells: Sequence[object]) -> Series:
 
 
 def _equals(value: float, expected: float) -> bool:
-    return abs(value - expected) <= _ROUNDING * abs(expected)
+    return abs(value - expected) <= _TOLERANCE * abs(expected)
 
 
 def non_asset_rows(
@@ -134,21 +132,17 @@ def non_asset_rows(
     for position, place in enumerate(places):
         name = rows.names[position]
         finding = position in rows.remarks or rows.sums_up(position)
-        if finding and not (rows.is_whole_average(position) or (name and has_profile(name))):
+        if finding and not (rows.is_average_asset(position) or (name and has_profile(name))):
             if position in rows.remarks:
                 yield RowFinding(place, True, f"this {line} is a remark, so it is left out.")
             else:
                 text = f"this {line} sums up the others, so it is left out. If it is a {table.noun}, "
                 yield RowFinding(place, True, text + ("rename it." if name else "give it an ID."))
         elif finding or rows.may_sum_up(position):
-            what = (
-                "an average of the others"
-                if re.search(_AVERAGE, name, re.I) and position in rows.labelled
-                else "a total"
-            )
-            yield RowFinding(
-                place, False, f'"{name}" is read as a {table.noun}. If this {line} is {what}, delete it.'
-            )
+            is_average = re.search(_AVERAGE, name, re.I) and position in rows.labelled
+            what = "an average of the others" if is_average else "a total"
+            text = f'"{name}" is read as a {table.noun}. If this {line} is {what}, delete it.'
+            yield RowFinding(place, False, text)
 
 
 class _AssetRows:
@@ -156,17 +150,13 @@ class _AssetRows:
         self.cells, self.fields = cells, [field_of(table.record, key) for key in cells]
         self.names = [as_text(cell) for cell in cells["id"]]
         self.remarks = {n for n, row in enumerate(zip(*cells.values(), strict=True)) if _is_remark(row)}
-        self.labelled = {
-            n for n, name in enumerate(self.names) if re.search(rf"\b({_TOTAL}|{_AVERAGE})\b", name, re.I)
-        }
-        self.assets = [
-            n
-            for n, name in enumerate(self.names)
-            if name and n not in self.labelled and n not in self.remarks
-        ]
+        keyword = re.compile(rf"\b({_TOTAL}|{_AVERAGE})\b", re.I)
+        self.labelled = {n for n, name in enumerate(self.names) if keyword.search(name)}
+        others = self.labelled | self.remarks
+        self.assets = [n for n, name in enumerate(self.names) if name and n not in others]
         self.size = next((f for f in self.fields if f.key in ("max_capacity", "max_power")), None)
 
-    def is_bare(self, position: int) -> bool:
+    def is_keyword(self, position: int) -> bool:
         """Whether the ID is just a word such as Total, and so unlike the name of a plant."""
         return bool(re.fullmatch(rf"({_TOTAL}|{_AVERAGE}) ?(\(.*\))?:?", self.names[position], re.I))
 
@@ -184,22 +174,21 @@ class _AssetRows:
         groups = [group for group in self.groups(position) if len(group) >= fewest]
         return self.size is not None and any(self.matches(self.size, position, group) for group in groups)
 
-    def is_whole_average(self, position: int) -> bool:
-        """A middle class of sites or a middle fuel price is often called Average, and is one."""
+    def is_average_asset(self, position: int) -> bool:
+        """A middle class of sites or a middle fuel price is often called Average, but is a real asset."""
         return bool(re.search(rf"\b({_AVERAGE})\b", self.names[position], re.I)) and not any(
             is_blank(self.cells[field.key][position]) for field in self.fields if field.required
         )
 
     def may_sum_up(self, position: int) -> bool:
         if position in self.labelled:
-            return self.is_bare(position) or self.size_adds_up(position)
+            return self.is_keyword(position) or self.size_adds_up(position)
         if len(self.assets) < 3 or position != self.assets[-1] or self.size is None:
             return False
-        # Under any other name, it takes the last row, with sums for its MW and most of its other numbers.
+        # Under any other name, a total must be the last row, with sums for its MW and most other numbers.
         others = self.assets[:-1]
-        given = [
-            f for f in self.fields if f.kind == "number" and _numbers(f, self.cells[f.key])[position] > 0
-        ]
+        numeric = (field for field in self.fields if field.kind == "number")
+        given = [field for field in numeric if _numbers(field, self.cells[field.key])[position] > 0]
         summed = [field for field in given if self.matches(field, position, others)]
         return self.size in summed and 2 * len(summed) > len(given)
 
@@ -216,16 +205,14 @@ class _AssetRows:
         if not name:
             return self.size in filled and all_add_up
         incomplete = any(field.required for field in lacking)
-        if self.is_bare(position):
+        if self.is_keyword(position):
             # Costs in a totals row are often weighted averages, so the MW alone may decide.
             return all_add_up or self.size_adds_up(position, fewest=1 if incomplete else 2)
         return self.size_adds_up(position) if incomplete else all_add_up and self.size_adds_up(position, 2)
 
 
-def leave_out_of_hours(
-    data: DataRange, hour: int | None, columns: Sequence[Column], state: ParseState
-) -> None:
-    """Leaves out remarks and totals before the first hour and after the last. None is taken from between."""
+def drop_non_hours(data: DataRange, hour: int | None, columns: Sequence[Column], state: ParseState) -> None:
+    """Leaves out remarks and totals before the first hour and after the last. Rows between are kept."""
     grid = data.grid
     labels = () if hour is None else data.cells(hour)
     numbered = any(isinstance(cell, NoValue) or re.search(r"\d", as_text(cell)) for cell in labels)
@@ -245,24 +232,26 @@ def leave_out_of_hours(
                 break
             found[row] = kind
     data.leave_out(found)
-    fewest = 2 if numbered else HOURS_BEYOND_CHANCE
-    unlabelled = len(data.rows) > fewest and (hour is None or is_blank(data.cells(hour)[-1]))
-    if unlabelled and ends_in_totals(data, columns):
+    unlabelled = hour is None or all(map(is_blank, data.cells(hour)[-1:]))
+    if unlabelled and ends_in_totals(data, columns, labels_differ=numbered):
         found[data.rows[-1]] = "sums up the hours"
         data.leave_out(found)
     for row, kind in sorted(found.items()):
         state.say("note", f"this row {kind}, so it is left out.", grid, row, hour or 0)
 
 
-def ends_in_totals(data: DataRange, columns: Sequence[Column]) -> bool:
+def ends_in_totals(data: DataRange, columns: Sequence[Column], *, labels_differ: bool) -> bool:
     """Whether the last row has only sums and averages, and a sum greater than any one hour."""
+    # Unless its label also sets it apart, an hour among few could equal the sum of the others by chance.
+    if len(data.rows) <= (2 if labels_differ else 24):
+        return False
     summed = False
     for column in columns:
         if not is_blank(data.cells(column.place)[-1]):
             values = _numbers(column.field, data.cells(column.place))
             last, others = values[-1], values[:-1]
             if _equals(last, others.sum()):
-                summed |= last > (1 + _ROUNDING) * others.max()
+                summed |= last > (1 + _TOLERANCE) * others.max()
             elif not _equals(last, others.mean()):
                 return False
     return summed

@@ -1,4 +1,4 @@
-"""What the sheet parsers share: the record of one reading, and the columns under a header row."""
+"""What the sheet parsers share: their messages so far, and the columns under a header row."""
 
 from __future__ import annotations
 
@@ -53,8 +53,8 @@ class ParseState:
     sheets: Sequence[Grid] = ()
 
     @cached_property
-    def doubt(self) -> str | None:
-        """A decimal comma on any sheet puts the text 1.234 in doubt in every column that shows no mark."""
+    def default_mark(self) -> str | None:
+        """For columns that show no decimal mark. A decimal comma on any sheet makes 1.234 ambiguous."""
         cells = (cell for grid in self.sheets for row in grid.rows for cell in row)
         mark = decimal_mark(cell for cell in cells if isinstance(cell, str) and "," in cell)
         return EITHER_MARK if mark in (",", EITHER_MARK) else None
@@ -62,18 +62,24 @@ class ParseState:
     def say(self, severity: Severity, text: str, grid: Grid, row: int, column: int) -> None:
         self.messages.append(Message(severity, text, grid.name, cell_name(row, column)))
 
-    def factor(self, declared: Field, unit: str, grid: Grid, row: int, column: int) -> float | None:
-        """The factor of the unit named in a cell, or None after reporting that it is unknown."""
+    def factor(
+        self, declared: Field, unit: str, grid: Grid, row: int, column: int, label_unit: str = ""
+    ) -> float | None:
+        """The factor of a cell's unit, or None after reporting that it is unknown or unlike the label's."""
         factor = unit_factor(declared, unit)
         if factor is None:
             self.say("error", unknown_unit(declared, unit), grid, row, column)
+        elif label_unit and unit_factor(declared, label_unit) != factor:
+            text = f'{declared.label} is given both in "{label_unit}" and in "{unit}". Keep only one unit.'
+            self.say("error", text, grid, row, column)
+            return None
         elif not unit and len(set(unit_factors(declared).values())) > 1:
             text = f"{declared.label} has no unit, so it is read as {declared.unit.name}. Add the unit."
             self.say("warning", text, grid, row, column)
         return factor
 
     def skip(self, address: Address, declared: Field) -> Any:
-        """A stand-in for an input whose fault has been reported."""
+        """A placeholder for an input whose fault has been reported."""
         self.unread.add(address)
         return "" if declared.kind == "text" else declared.default
 
@@ -81,7 +87,7 @@ class ParseState:
         self.locations[address] = Location(grid.name, column_letter(column.place), (row + 1,))
         if column.factor is not None:
             raw = grid.cell(row, column.place)
-            mark = column.mark or (self.doubt if isinstance(raw, str) and "." in raw else None)
+            mark = column.mark or (self.default_mark if isinstance(raw, str) and "." in raw else None)
             try:
                 for merged in grid.merged if is_blank(raw) else ():
                     if merged.hides(row, column.place):
@@ -117,14 +123,10 @@ class DataRange:
         self.headers = [grid.cell(header_row, place) for place in range(max(map(len, grid.rows)))]
 
     def keep_rows_with_values_in(self, places: Collection[int]) -> None:
-        """Leave out, too, the rows that have nothing but remarks beside the table."""
-        grid = self.grid
-        rows = [
-            row
-            for row in range(self.header_row + 1, len(grid.rows))
-            if row not in self._left_out and not all(is_blank(grid.cell(row, place)) for place in places)
-        ]
-        self._keep(rows)
+        """Also leave out the rows that hold only remarks beside the table."""
+        cell = self.grid.cell
+        rows = (row for row in range(self.header_row + 1, len(self.grid.rows)) if row not in self._left_out)
+        self._keep([row for row in rows if not all(is_blank(cell(row, place)) for place in places)])
 
     def leave_out(self, rows: Collection[int]) -> None:
         self._left_out.update(rows)
@@ -153,19 +155,24 @@ def header_key(header: str) -> str:
 
 
 def find_data_range(grid: Grid, score: Callable[[list[str]], int]) -> DataRange | None:
-    """The block under the first of the rows that score best as a header."""
+    """The range under the first row with the highest score as a header."""
     scores = [score([as_text(cell) for cell in row]) for row in grid.rows[:HEADER_SEARCH_ROWS]]
     return DataRange(grid, scores.index(max(scores))) if any(scores) else None
 
 
-def find_labelled_range(grid: Grid, labels: Collection[str]) -> DataRange | None:
-    keys = {label_key(label) for label in labels}
-    return find_data_range(grid, lambda texts: len(keys.intersection(map(header_key, texts))))
+def find_table(grid: Grid, fields: Sequence[Field], state: ParseState, needed: bool) -> DataRange | None:
+    """The range under the headers of `fields`. An empty sheet is an error only if it is `needed`."""
+    keys = {label_key(declared.label) for declared in fields}
+    data = find_data_range(grid, lambda texts: len(keys.intersection(map(header_key, texts))))
+    if data is None and (needed or not grid.is_empty()):
+        state.messages.append(no_header(grid, [declared.header for declared in fields if not declared.extra]))
+    return data
 
 
 def no_header(grid: Grid, headers: Sequence[str]) -> Message:
-    names = quoted(headers, most=20)
-    return Message("error", f"no header row was found. Head the columns {names}.", grid.name)
+    return Message(
+        "error", f"no header row was found. Head the columns {quoted(headers, most=20)}.", grid.name
+    )
 
 
 def match_columns(data: DataRange, fields: Sequence[Field], state: ParseState) -> dict[str, Column]:
@@ -194,10 +201,13 @@ def match_headers(
                 text += f', or give each its own zone, as in "{tagged("South", declared.header)}"'
             state.say("error", f"{text}.", grid, row, place)
             columns[declared.key] = first._replace(factor=None)
+        elif declared.unit.name and (stated := data.units.get(place)):
+            factor = state.factor(declared, stated, grid, data.units_row, place, unit)
+            columns[declared.key] = Column(declared, place, factor)
         else:
-            columns[declared.key] = Column(declared, place, _factor(data, place, declared, unit, state))
+            columns[declared.key] = Column(declared, place, state.factor(declared, unit, grid, row, place))
     for place in unknown:
-        if meant := _limits_meant(headers[place], fields, columns) or _meant(headers[place], fields, columns):
+        if meant := _intended_fields(headers[place], fields, columns):
             names = quoted((tagged(tag, declared.header) for declared in meant), "or")
             text = (
                 f'there is no column "{as_text(data.headers[place])}". Did you mean {names}? '
@@ -210,41 +220,19 @@ def match_headers(
     return columns
 
 
-def _factor(data: DataRange, place: int, declared: Field, unit: str, state: ParseState) -> float | None:
-    """A column's unit may stand in its header, in a row of units, or alike in both."""
-    stated = data.units.get(place) if declared.unit.name else None
-    if not stated:
-        return state.factor(declared, unit, data.grid, data.header_row, place)
-    factor = state.factor(declared, stated, data.grid, data.units_row, place)
-    if factor is not None and unit and unit_factor(declared, unit) != factor:
-        state.say("error", two_units(declared, unit, stated), data.grid, data.units_row, place)
-        return None
-    return factor
-
-
-def two_units(declared: Field, one: str, other: str) -> str:
-    return f'{declared.label} is given both in "{one}" and in "{other}". Keep only one unit.'
-
-
-def _limits_meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:
-    """The limits of a line that have no column, if the header is a limit without a direction."""
-    if label_key(split_unit(header)[0]) not in ("limit", "linelimit", "flowlimit"):
-        return []
-    return [declared for declared in LINE_LIMITS if declared in fields and declared.key not in taken]
-
-
-def _meant(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:
-    """The field without a column that an unknown header misspells or begins with."""
+def _intended_fields(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:
+    """The fields without a column that an unknown header misspells, begins with or gives no direction to."""
     label = split_unit(header)[0]
+    limits = [declared for declared in LINE_LIMITS if declared in fields and declared.key not in taken]
+    if limits and label_key(label) in ("limit", "linelimit", "flowlimit"):
+        return limits
     meant = closest(label, [declared.label for declared in fields])
     # Most workbooks lack the extra columns, and a planner's own Capacity factor is no Capacity credit.
     if any(f.extra and f.label == meant for f in fields) and not closest(label, [meant or ""], likeness=0.8):
         meant = None
     if meant is None:
-        begun = [
-            f.label for f in fields if len(f.label) > 2 and label_key(label).startswith(label_key(f.label))
-        ]
-        meant = max(begun, key=len, default="")
+        prefixes = (f.label for f in fields if label_key(label).startswith(label_key(f.label)))
+        meant = max((prefix for prefix in prefixes if len(prefix) > 2), key=len, default="")
     declared = find_field(meant, fields)
     return [declared] if declared and declared.key not in taken else []
 
@@ -257,9 +245,8 @@ def unused_column(data: DataRange, place: int) -> Iterator[Message]:
     if isinstance(header, NoValue):
         yield Message("error", f"this header {header.complaint}", *where)
     elif is_blank(header):
-        yield Message(
-            "warning", "this column has no header, so it is ignored. Head it if it is an input.", *where
-        )
+        text = "this column has no header, so it is ignored. Head it if it is an input."
+        yield Message("warning", text, *where)
     else:
         text = f'the column "{as_text(header)}" is ignored. If it is an input, correct its header.'
         yield Message("warning", text, *where)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from sdom_xl.case.inputs import HOUR_HEADER, Table
 from sdom_xl.case.labels import closest, counted, id_key, listing, quoted, tag_readings, tagged
@@ -14,12 +13,6 @@ from sdom_xl.tabular.grid import cell_name, column_letter
 from sdom_xl.tabular.parsing import DataRange, ParseState, unused_column
 
 _HOUR = id_key(HOUR_HEADER)
-
-
-class Places(NamedTuple):
-    hour: int | None
-    # By the site's position in its table.
-    sites: dict[int, int]
 
 
 class ProfileHeaders:
@@ -33,7 +26,7 @@ class ProfileHeaders:
             if site and self.by_name.setdefault((id_key(zone), id_key(site)), position) == position:
                 self.by_id[id_key(site)].append(position)
 
-    def claimants(self, header: str) -> list[int]:
+    def matching_sites(self, header: str) -> list[int]:
         """Zones and IDs may hold colons, so a header can be read in several ways."""
         names = [(id_key(zone), id_key(site)) for zone, site in tag_readings(header)]
         return [*self.by_id.get(id_key(header), ()), *(self.by_name[n] for n in names if n in self.by_name)]
@@ -41,7 +34,7 @@ class ProfileHeaders:
     def score(self, texts: list[str]) -> int:
         """With numeric IDs a row of data can look like a header, but only the header has Hour."""
         keys = set(map(id_key, texts))
-        named = sum(bool(self.claimants(key)) for key in keys - {_HOUR})
+        named = sum(bool(self.matching_sites(key)) for key in keys - {_HOUR})
         return named + (len(self.ids) + 1) * (_HOUR in keys)
 
     def is_shared(self, position: int) -> bool:
@@ -56,33 +49,34 @@ class ProfileHeaders:
     def wanted(self) -> list[str]:
         return [HOUR_HEADER, *map(self.header, self.by_name.values())]
 
-    def places(self, data: DataRange, state: ParseState) -> Places:
+    def places(self, data: DataRange, state: ParseState) -> tuple[int | None, dict[int, int]]:
+        """The column of Hour, and that of each site by its position in the table."""
         headers = dict(enumerate(map(as_text, data.headers)))
         hours = [place for place, header in headers.items() if id_key(header) == _HOUR]
-        claims = {place: self.claimants(header) for place, header in headers.items() if place not in hours}
-        spare = {place: headers[place] for place, sites in claims.items() if not sites}
+        matches = {place: self.matching_sites(text) for place, text in headers.items() if place not in hours}
+        unknown = {place: headers[place] for place, sites in matches.items() if not sites}
         faults = [(place, _repeated(headers[place], hours[0])) for place in hours[1:]]
         found: dict[int, int] = {}
-        excused: set[int] = set()
+        reported: set[int] = set()
         # Plain headers go first, which may leave only one site for a header that has two readings.
-        for place in sorted(claims.keys() - spare.keys(), key=lambda place: (len(claims[place]), place)):
-            header, sites = headers[place], claims[place]
+        for place in sorted(filter(matches.get, matches), key=lambda place: len(matches[place])):
+            header, sites = headers[place], matches[place]
             free = [site for site in sites if site not in found]
             if not free:
                 faults.append((place, _repeated(header, found[sites[0]])))
             elif len(free) == 1 and not (self.is_shared(free[0]) and free[0] in self.by_id[id_key(header)]):
                 found[free[0]] = place
             else:
-                excused.update(free)
+                reported.update(free)
                 faults.append((place, self.ambiguous(header, sites)))
         for place, text in faults:
             state.say("error", text, data.grid, data.header_row, place)
         for site in self.by_name.values():
-            if site not in found and site not in excused:
-                self.report_missing(site, spare, data, state)
+            if site not in found and site not in reported:
+                self.report_missing(site, unknown, data, state)
         if all(self.ids):
-            state.messages.extend(self.unused(spare, data))
-        return Places(next(iter(hours), None), found)
+            state.messages.extend(self.unused(unknown, data))
+        return next(iter(hours), None), found
 
     def ambiguous(self, header: str, sites: Sequence[int]) -> str:
         names = [f'"{self.full_header(site)}"' for site in sites]
@@ -91,31 +85,31 @@ class ProfileHeaders:
             return f"{text}Give one of them another ID."
         return f"{text}Give each a column of its own, headed {listing(names)}."
 
-    def report_missing(self, site: int, spare: dict[int, str], data: DataRange, state: ParseState) -> None:
+    def report_missing(self, site: int, unknown: dict[int, str], data: DataRange, state: ParseState) -> None:
         name, noun = self.header(site), self.table.noun
         if id_key(self.ids[site]) == _HOUR:
             text = f'a {noun} cannot be called "{self.ids[site]}", which heads the hours. Rename it.'
             state.messages.append(Message("error", text, data.grid.name))
             return
         text = f'{noun} "{name}" has no column of capacity factors.'
-        others = list(filter(None, spare.values()))
+        others = list(filter(None, unknown.values()))
         if near := closest(name, others) or closest(self.full_header(site), others):
-            place = next(place for place, header in spare.items() if header == near)
-            text += f' Is "{spare.pop(place)}" meant? Make them match.'
+            place = next(place for place, header in unknown.items() if header == near)
+            text += f' Is "{unknown.pop(place)}" meant? Make them match.'
             state.say("error", text, data.grid, data.header_row, place)
         else:
             how = f'"{name}"' if self.is_shared(site) else "with its ID"
             state.messages.append(Message("error", f"{text} Add one headed {how}.", data.grid.name))
 
-    def unused(self, spare: dict[int, str], data: DataRange) -> Iterator[Message]:
+    def unused(self, unknown: dict[int, str], data: DataRange) -> Iterator[Message]:
         named = []
-        for place, header in spare.items():
+        for place, header in unknown.items():
             if not header or isinstance(data.headers[place], NoValue):
                 yield from unused_column(data, place)
             elif not data.is_empty(place):
                 named.append(place)
         if named:
-            names = quoted((spare[place] for place in named), "or")
+            names = quoted((unknown[place] for place in named), "or")
             text = f"no {self.table.noun} is called {names}, so {counted(len(named), 'column')} went unused."
             yield Message("note", text, data.grid.name, cell_name(data.header_row, named[0]))
 

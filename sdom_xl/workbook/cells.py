@@ -38,7 +38,7 @@ def write_cell(
         sheet.write_number(row, column, value, look)
 
 
-class Run(NamedTuple):
+class BulkColumn(NamedTuple):
     """A column of numbers, of `datetime64` times or, in a sheet that will be grafted, of `str` objects."""
 
     values: np.ndarray
@@ -55,9 +55,9 @@ class Bulk:
     def __init__(self) -> None:
         self._waiting: dict[str, tuple[int, list[np.ndarray]]] = {}
 
-    def write(self, sheet: Worksheet, first_row: int, runs: Mapping[int, Run]) -> None:
-        """Write `runs`, by column. The sheet must have nothing else from `first_row` down."""
-        columns = [runs[column].values for column in sorted(runs)]
+    def write(self, sheet: Worksheet, first_row: int, by_column: Mapping[int, BulkColumn]) -> None:
+        """The sheet must have nothing else from `first_row` down."""
+        columns = [by_column[column].values for column in sorted(by_column)]
         regular = (
             len({len(values) for values in columns}) == 1
             and 1 < len(columns[0]) <= sheet.xls_rowmax - first_row
@@ -65,7 +65,7 @@ class Bulk:
         )
         if regular:
             self._waiting[sheet.name] = (first_row + 1, [values[1:] for values in columns])
-        for column, (values, look) in runs.items():
+        for column, (values, look) in by_column.items():
             for row, value in enumerate((values[:1] if regular else values).tolist(), first_row):
                 write_cell(sheet, row, column, value, look)
 

@@ -17,7 +17,7 @@ TEAL = "#1B6B62"
 INK = "#22272E"
 GREY = "#66707A"
 RULE = "#D5DAE0"
-MIST = "#F1F4F7"
+PALE_GREY = "#F1F4F7"
 WHITE = "#FFFFFF"
 BLUE = "#1346C4"
 CREAM = "#FFFBEA"
@@ -42,14 +42,7 @@ DATE_AND_TIME = "yyyy-mm-dd hh:mm"
 
 BODY: Style = {"font_name": FONT, "font_size": 11, "font_color": INK, "valign": "vcenter"}
 TITLE: Style = {**BODY, "font_size": 18, "bold": True, "font_color": NAVY}
-SECTION: Style = {
-    **BODY,
-    "font_size": 12,
-    "bold": True,
-    "font_color": NAVY,
-    "bottom": 2,
-    "bottom_color": NAVY,
-}
+SECTION: Style = {**TITLE, "font_size": 12, "bottom": 2, "bottom_color": NAVY}
 NOTE: Style = {**BODY, "font_size": 10, "font_color": GREY}
 LINK: Style = {**BODY, "font_color": BLUE, "underline": 1}
 WARNING: Style = {**BODY, "font_color": AMBER}
@@ -60,4 +53,4 @@ INPUT: Style = {**BODY, "font_color": BLUE, "bg_color": CREAM, "border": 1, "bor
 
 RESULT_HEADER: Style = {**HEADER, "bg_color": TEAL}
 RESULT: Style = {**BODY, "bottom": 1, "bottom_color": RULE}
-TOTAL: Style = {**RESULT, "bold": True, "bg_color": MIST}
+TOTAL: Style = {**RESULT, "bold": True, "bg_color": PALE_GREY}

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xlsxwriter
 
-from sdom_xl.workbook.cells import Bulk, Run, write_cell
+from sdom_xl.workbook.cells import Bulk, BulkColumn, write_cell
 from sdom_xl.workbook.graft import Book
 
 
@@ -15,7 +15,7 @@ def sheet_xml(columns, in_bulk, date_1904=False):
         sheet = workbook.add_worksheet("Hours")
         sheet.write_string(0, 0, "# 100% <row >")
         runs = {
-            place: Run(values, workbook.add_format({"font_size": 8 + place}))
+            place: BulkColumn(values, workbook.add_format({"font_size": 8 + place}))
             for place, values in columns.items()
         }
         if in_bulk:

@@ -130,6 +130,7 @@ def test_a_formula_in_an_input_is_an_error_that_names_its_cell(small):
     assert [(m.sheet, m.cell) for m in raised.value.messages if m.severity == "error"] == [("Hourly", "B6")]
 
 
+@pytest.mark.slow
 def test_a_planners_sheet_is_kept_and_ours_is_replaced_in_place(solution):
     book = openpyxl.Workbook()
     book.active.title = "costs"
@@ -149,6 +150,7 @@ def test_a_planners_sheet_is_kept_and_ours_is_replaced_in_place(solution):
     assert {c.data_type for row in again["Capacities"] for c in row if c.value == "=1+1"} == {"s"}
 
 
+@pytest.mark.slow
 def test_a_workbook_with_macros_can_be_solved_and_saved(small, solution, tmp_path):
     book = load(small, keep_vba=True)
     code_name = book["Summary"].sheet_properties.codeName

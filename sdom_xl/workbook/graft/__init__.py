@@ -7,14 +7,6 @@ parts of the file: it rewrites the few that list sheets and styles, and copies a
 from sdom_xl.workbook.graft.archive import PackageError
 from sdom_xl.workbook.graft.book import Book
 from sdom_xl.workbook.graft.macros import allow_macros, remove_macros
-from sdom_xl.workbook.graft.sheets import check_replaceable, graft_sheets, would_lose
+from sdom_xl.workbook.graft.sheets import check_replaceable, graft_sheets
 
-__all__ = [
-    "Book",
-    "PackageError",
-    "allow_macros",
-    "check_replaceable",
-    "graft_sheets",
-    "remove_macros",
-    "would_lose",
-]
+__all__ = ["Book", "PackageError", "allow_macros", "check_replaceable", "graft_sheets", "remove_macros"]

@@ -45,9 +45,8 @@ class Book:
             # Excel lists the module sheets of very old workbooks with no part behind them.
             link = links.get(entry.get(RELATIONSHIP_ID))
             kind, part = (link.kind, link.part or "") if link else ("", "")
-            sheets.append(
-                Sheet(entry.get("name", ""), position, kind, part, entry.get("state", "visible") != "visible")
-            )
+            hidden = entry.get("state", "visible") != "visible"
+            sheets.append(Sheet(entry.get("name", ""), position, kind, part, hidden))
         return sheets
 
     @property
@@ -62,7 +61,7 @@ class Book:
         return str(sheet.position) == ("0" if view is None else view.get("activeTab", "0"))
 
     def set_hidden(self, sheet: Sheet, hidden: bool) -> None:
-        """The sheet on show stays so, or the workbook would open at a tab that is not there."""
+        """The active sheet is never hidden, or the workbook would open at a hidden tab."""
         entry = self._root.findall(f"{MAIN}sheets/{MAIN}sheet")[sheet.position]
         if not hidden:
             entry.attrib.pop("state", None)

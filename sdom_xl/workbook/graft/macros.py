@@ -1,4 +1,4 @@
-"""Turning an .xlsm into an .xlsx and back. Excel refuses a file whose content belies its suffix."""
+"""Turning an .xlsm into an .xlsx and back. Excel refuses a file whose content does not match its suffix."""
 
 from __future__ import annotations
 
@@ -58,10 +58,9 @@ def _remove_buttons(package: Package, sheet: str) -> None:
             _remove_with_wrappers(element)
     package.unlink(sheet, unwanted)
     for drawing in package.linked(sheet, "drawing"):
-        for anchor in list(package.read(drawing)):
-            if (shape_id := _shape_id(anchor)) and shape_id in shape_ids:
-                root = package.edit(drawing)
-                root[:] = [child for child in root if _shape_id(child) != shape_id]
+        if found := shape_ids.intersection(filter(None, map(_shape_id, package.read(drawing)))):
+            root = package.edit(drawing)
+            root[:] = [child for child in root if _shape_id(child) not in found]
 
 
 def _shape_id(anchor: Element) -> str | None:

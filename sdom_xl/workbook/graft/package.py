@@ -35,7 +35,7 @@ class Package:
         self._types = self.edit(_TYPES_PART)
 
     def read(self, part: str) -> Element:
-        """The part's XML, to look at."""
+        """The part's XML. Changes to it may not be saved."""
         if key(part) in self._edited:
             return self._edited[key(part)]
         with self.archive.open(part) as file:
@@ -84,12 +84,8 @@ class Package:
         """Add a relationship, and return its id."""
         taken = {link.id for link in self.links(source)}
         free = next(f"rId{number}" for number in itertools.count(1) if f"rId{number}" not in taken)
-        self._add_link(source, {"Id": free, "Type": f"{RELATIONSHIPS}/{kind}"}, part)
+        self.add_link(source, {"Id": free, "Type": f"{RELATIONSHIPS}/{kind}"}, part)
         return free
-
-    def copy_link(self, source: str, link: Link, part: str | None) -> None:
-        """Add another package's relationship under the same id, leading to `part` if it is internal."""
-        self._add_link(source, dict(link.element.attrib), part)
 
     def unlink(self, source: str, links: Iterable[Link]) -> None:
         """Remove relationships, and with them the parts that nothing else leads to."""
@@ -112,7 +108,8 @@ class Package:
             self.archive.write(part, serialise(root))
         return self.archive.to_bytes()
 
-    def _add_link(self, source: str, attributes: dict[str, str], part: str | None) -> None:
+    def add_link(self, source: str, attributes: dict[str, str], part: str | None) -> None:
+        """Add a relationship with these attributes. `part` is None if it leads outside."""
         if _links_part(source) not in self.archive:
             empty = f'<Relationships xmlns="{_LINKS}"/>'.encode()
             self.add(_links_part(source), empty, "application/vnd.openxmlformats-package.relationships+xml")

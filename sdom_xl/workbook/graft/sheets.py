@@ -127,7 +127,7 @@ def _take_place(host: Book, name: str, frame: Element) -> Sheet:
 
 
 def _identity(host: Book, sheet: Sheet) -> tuple[str | None, bool]:
-    """The name by which macros know the sheet, and whether it is the one on show."""
+    """The name by which macros know the sheet, and whether it is the active one."""
     code_name, selected = None, False
     with host.package.archive.open(sheet.part) as file:
         for _, element in etree.iterparse(file, events=("start",), resolve_entities=False):
@@ -148,4 +148,4 @@ def _copy_links(donor: Book, source: str, host: Package, copy: str) -> None:
                 content = spell_out_defaults(content, donor.uses_1904_dates)
             host.add(part, content, donor.package.content_type(link.part))
             _copy_links(donor, link.part, host, part)
-        host.copy_link(copy, link, part)
+        host.add_link(copy, dict(link.element.attrib), part)

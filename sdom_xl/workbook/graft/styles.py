@@ -15,8 +15,8 @@ _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "ce
 # The first entries of these tables are defaults, which none of the donor's formats may become.
 _RESERVED = {"fonts": 1, "fills": 2, "borders": 1, "cellStyleXfs": 1, "cellXfs": 1}
 _FIRST_CUSTOM_NUMBER_FORMAT = 164
-# Attributes that some writers spell out and others leave unsaid, by element.
-_UNSAID = {
+# Attributes that some writers spell out and others omit, by element.
+_DEFAULT_ATTRIBUTES = {
     "b": {("val", "1"), ("val", "true")},
     "i": {("val", "1"), ("val", "true")},
     "u": {("val", "single")},
@@ -80,11 +80,11 @@ class Styles:
         if table not in self._known:
             self._known[table] = {}
             for index, existing in enumerate(section(self._root, table, _ORDER)):
-                self._known[table].setdefault(_meaning(existing), index)
-        known, meaning = self._known[table], _meaning(entry)
-        if meaning not in known:
-            known[meaning] = self._append(table, entry)
-        return known[meaning]
+                self._known[table].setdefault(_canonical(existing), index)
+        known, canonical = self._known[table], _canonical(entry)
+        if canonical not in known:
+            known[canonical] = self._append(table, entry)
+        return known[canonical]
 
     def _append(self, table: str, entry: Element) -> int:
         entries = section(self._root, table, _ORDER)
@@ -93,10 +93,10 @@ class Styles:
         return len(entries) - 1
 
 
-def _meaning(element: Element) -> Hashable:
-    """What an entry says, however it is spelt, so that it is found again after another program's save."""
+def _canonical(element: Element) -> Hashable:
+    """An entry in a form that ignores spelling, so that it is found again after another program's save."""
     name = etree.QName(element).localname
     if name == "numFmt":
         return name, element.get("formatCode")
-    attributes = frozenset(element.attrib.items()) - _UNSAID.get(name, set())
-    return name, attributes, frozenset(_meaning(child) for child in element)
+    attributes = frozenset(element.attrib.items()) - _DEFAULT_ATTRIBUTES.get(name, set())
+    return name, attributes, frozenset(_canonical(child) for child in element)

@@ -9,21 +9,13 @@ from typing import Any
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import Table
-from sdom_xl.case.values import EITHER_MARK, decimal_mark, is_blank
+from sdom_xl.case.values import EITHER_MARK, decimal_mark
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message
 from sdom_xl.tabular.above_header import report_assets_above
 from sdom_xl.tabular.grid import Grid
 from sdom_xl.tabular.non_data_rows import non_asset_rows, read_units_row
-from sdom_xl.tabular.parsing import (
-    Column,
-    DataRange,
-    ParseState,
-    find_labelled_range,
-    match_columns,
-    missing_column,
-    no_header,
-)
+from sdom_xl.tabular.parsing import Column, DataRange, ParseState, find_table, match_columns, missing_column
 
 
 def parse_table(
@@ -31,11 +23,9 @@ def parse_table(
 ) -> list[dict[str, Any]]:
     """Each row's values by field key. A line's limit that is left to Hourly is None."""
     fields = [replace(f, required=False) if f in LINE_LIMITS else f for f in fields_of(table.record)]
-    data = find_labelled_range(grid, [field.label for field in fields])
+    data = find_table(grid, fields, state, needed=False)
     if data is None:
-        if not all(is_blank(cell) for row in grid.rows for cell in row):
-            state.messages.append(no_header(grid, [field.header for field in fields if not field.extra]))
-        elif not table.extra:
+        if grid.is_empty() and not table.extra:
             text = f"this sheet is empty, so the study has no {table.noun}."
             state.messages.append(Message("note", text, grid.name))
         return []
@@ -44,10 +34,10 @@ def parse_table(
     if "id" in columns:
         report_assets_above(table, grid, data.header_row, columns["id"].place, state)
     cells = {key: data.cells(column.place) for key, column in columns.items()}
-    asides = list(non_asset_rows(table, data.rows, cells, has_profile))
-    for finding in asides:
+    findings = list(non_asset_rows(table, data.rows, cells, has_profile))
+    for finding in findings:
         state.say(finding.severity, finding.text, grid, finding.place, columns["id"].place)
-    data.leave_out([finding.place for finding in asides if finding.left_out])
+    data.leave_out([finding.place for finding in findings if finding.left_out])
     columns = _with_decimal_marks(data, columns)
     if data.rows:
         state.messages.extend(missing_column(data, f) for f in fields if f.required and f.key not in columns)
@@ -58,16 +48,14 @@ def parse_table(
             address = Address(table.key, position, field.key)
             if field.key in columns:
                 values[field.key] = state.value(address, grid, row, columns[field.key], values.get("id", ""))
-            elif field.required:
-                values[field.key] = state.skip(address, field)
             else:
-                values[field.key] = field.default
+                values[field.key] = state.skip(address, field) if field.required else field.default
         records.append(values)
     return records
 
 
 def _with_decimal_marks(data: DataRange, columns: dict[str, Column]) -> dict[str, Column]:
-    """Each column decides for itself, but a decimal comma in another puts its 1.234 in doubt."""
+    """Each column has its own mark. Without one, a decimal comma in another makes 1.234 ambiguous."""
     marks = {key: decimal_mark(data.cells(c.place)) for key, c in columns.items() if c.field.kind != "text"}
     otherwise = EITHER_MARK if "," in marks.values() else None
     return {key: column._replace(mark=marks.get(key) or otherwise) for key, column in columns.items()}

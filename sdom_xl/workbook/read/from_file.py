@@ -126,7 +126,7 @@ def _relationships(package: zipfile.ZipFile, part: str) -> Iterator[tuple[str, s
 
 
 def _contents(package: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
-    """Each worksheet's part by name, and whether a formula's result of 0 only stands in for one."""
+    """Each worksheet's part by name, and whether a formula's result of 0 is only a placeholder."""
     workbook = {kind: target for _, kind, target in _relationships(package, "")}["officeDocument"]
     targets = {key: target for key, kind, target in _relationships(package, workbook) if kind == "worksheet"}
     root = _parse(package, workbook)
@@ -159,7 +159,7 @@ def _grid(
 
 
 def make_grid(scan: SheetScan, rows: list[list], merged: Iterable[tuple[tuple[int, int], ...]]) -> Grid:
-    """`merged` has the first and last cell of each range. Empty ranges and columns are of no concern."""
+    """`merged` has the first and last cell of each range. Empty ranges and columns are left out."""
     cell = Grid(scan.sheet, rows).cell
     hidden = [n for n in range(scan.columns) if any(n + 1 in span for span in scan.hidden_columns)]
     return Grid(

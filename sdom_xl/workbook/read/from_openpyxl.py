@@ -38,7 +38,7 @@ def read_grids(book: Workbook, wanted: Callable[[str], bool]) -> tuple[list[Grid
     if book.write_only or (book.read_only and not book._archive.fp):
         raise InputError("The workbook is write-only or closed. Save it, and give the path of its file.")
     if book.read_only:
-        # It cannot have been edited, and only its file tells of hidden rows and merged cells.
+        # It cannot have been edited, and only its file records hidden rows and merged cells.
         book._archive.fp.seek(0)
         return from_file.read_grids(book._archive.filename or "workbook", wanted, book._archive.fp.read()), []
     grids = [_grid(sheet) if wanted(sheet.title) else Grid(sheet.title) for sheet in book.worksheets]

@@ -31,7 +31,7 @@ from sdom_xl.workbook.read.zone_headers import mistagged
 
 _HOUR = Field(HOUR_HEADER, "", kind="text", key="hour", required=False)
 _SERIES = (*fields_of(Zone), *LINE_LIMITS)
-# Unread when the headers leave it open which zones there are, so that no Zone cell is blamed.
+# Marked unread when the headers do not determine the zones, so that no Zone cell gets a false error.
 _ZONE_NAMES = Address("zones", 0, "name")
 
 
@@ -93,7 +93,7 @@ def _demand_tags(headers: Sequence[tuple[str, str]]) -> list[str]:
 
 
 class _Headers:
-    """Tells whose each column is. An empty column that is nobody's draws no remark."""
+    """Assigns each column to its zone or line. An empty column that belongs to neither is not reported."""
 
     def __init__(self, data: DataRange, state: ParseState) -> None:
         self.data, self.state = data, state
@@ -104,10 +104,9 @@ class _Headers:
         raise_errors(zone_errors(len(_demand_tags(parts)), data.grid.name))
         for place, (zone, declared) in mistagged(headers).items():
             if not data.is_empty(place):
-                text = (
-                    f'there is no column "{headers[place]}". Did you mean "{tagged(zone, declared.header)}"?'
-                )
-                self.error(f"{text} If not, give it a clearly different name.", place)
+                text = f'there is no column "{headers[place]}". Did you mean '
+                text += f'"{tagged(zone, declared.header)}"? If not, give it a clearly different name.'
+                self.error(text, place)
                 parts[place] = zone, declared.header
         # A zone is spelt as over its demand.
         spelling = {id_key(tag): tag for tag in reversed(_demand_tags(parts))}
@@ -138,23 +137,22 @@ class _Headers:
             return zones
         for owner in self.owners.values():
             if owner.name not in names:
-                self.report_strays(owner, names)
+                self.report_without_zone(owner, names)
         return zones
 
-    def report_strays(self, owner: _Owner, names: Sequence[str]) -> None:
-        """The series that belong to no zone."""
-        strays = sorted(filter(self.is_given, owner.series().values()), key=lambda column: column.place)
-        for column in strays:
+    def report_without_zone(self, owner: _Owner, names: Sequence[str]) -> None:
+        given = sorted(filter(self.is_given, owner.series().values()), key=lambda column: column.place)
+        for column in given:
             # The checks must not miss a series whose header is at fault.
             self.state.unread.update(Address("zones", n, column.field.key) for n in range(len(names)))
             if not owner.name:
                 text = f'"{self.header(column)}" names no zone, but other columns do. Put its zone first, '
                 self.error(f'{text}as in "{tagged(names[0], self.header(column))}".', column.place)
-        if not strays:
+        if not given:
             return
         if owner.name:
-            text = f'"{self.header(strays[0])}" is for "{owner.name}", which has no demand and so is no zone.'
-            self.error(f"{text} {unknown_zone(owner.name, names)}", strays[0].place)
+            text = f'"{self.header(given[0])}" is for "{owner.name}", which has no demand and so is no zone.'
+            self.error(f"{text} {unknown_zone(owner.name, names)}", given[0].place)
         if DEMAND.key in owner.columns or (owner.name and not suggestion(owner.name, names)):
             self.state.unread.add(_ZONE_NAMES)
 
@@ -162,7 +160,7 @@ class _Headers:
         """The column of each limit that is blank on Lines. Reports those given twice or never."""
         found = {}
         ids = [line["id"] for line in lines]
-        excused = self.report_unknown_lines(ids)
+        reported = self.report_unknown_lines(ids)
         for position, line in enumerate(lines):
             owner = self.owners.get(id_key(line["id"])) if line["id"] else None
             for declared in LINE_LIMITS:
@@ -179,7 +177,7 @@ class _Headers:
                     cell = cell_name(self.data.header_row, column.place)
                     text = f"{name} is given both here and under {self.data.grid.name}!{cell}."
                     self.error_on_lines(f"{text} Clear this cell or that column.", address)
-                elif blank and line["id"] and (line["id"], declared.key) not in excused:
+                elif blank and line["id"] and (line["id"], declared.key) not in reported:
                     text = f"{name} is blank. Enter a number, 0 if nothing may flow that way, or fill a "
                     header = tagged(line["id"], declared.header)
                     self.error_on_lines(f'{text}column "{header}" on {HOURLY_SHEET}.', address)
@@ -206,9 +204,8 @@ class _Headers:
             meant = suggestion(owner.name, ids) if owner.name else next(iter(ids), None)
             meant_for |= {(meant or "", column.field.key) for column in columns}
             if not owner.name:
-                text = (
-                    f'"{header}" names no line. Put its ID first, as in "{tagged(meant or "Link", header)}".'
-                )
+                example = tagged(meant or "Link", header)
+                text = f'"{header}" names no line. Put its ID first, as in "{example}".'
             else:
                 text = f'"{header}" is for "{owner.name}", but Lines has no such line. '
                 text += f'Did you mean "{meant}"?' if meant else "Add the line, or delete its columns here."

@@ -54,11 +54,9 @@ def read_case(
         draft = draft_case(grids, "", hours=hours, changes=changes)
         raise_errors([*draft.errors, *notes, *draft.remarks])
         return dataclasses.replace(draft.case, notes=(*notes, *draft.case.notes))
-    content = read_content(Path(path))
-    case = parse_case(
-        read_grids(path, _is_case_sheet, content), Path(path).name, hours=hours, changes=changes
-    )
-    return dataclasses.replace(case, original=Original(Path(path).absolute(), content))
+    file, content = Path(path), read_content(Path(path))
+    case = parse_case(read_grids(file, _is_case_sheet, content), file.name, hours=hours, changes=changes)
+    return dataclasses.replace(case, original=Original(file.absolute(), content))
 
 
 def is_input_sheet(name: str) -> bool:
@@ -80,7 +78,7 @@ def parse_case(
 
 
 class Draft(NamedTuple):
-    """A case as far as it could be read. With any `errors`, it holds stand-ins and cannot be solved."""
+    """A case as far as it could be read. With any `errors`, it holds placeholders and cannot be solved."""
 
     case: Case
     errors: list[Message]
@@ -90,7 +88,7 @@ class Draft(NamedTuple):
 def draft_case(
     grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
 ) -> Draft:
-    # Nothing on Scenarios may bear on the base case, not even a decimal comma or a hidden row.
+    # Nothing on Scenarios may affect the base case, not even a decimal comma or a hidden row.
     grids = [grid if _is_case_sheet(grid.name) else Grid(grid.name) for grid in grids]
     state = ParseState(sheets=grids)
     sheets = Sheets(grids, state)
@@ -114,9 +112,8 @@ def draft_case(
     findings = [*state.messages, *change_errors, *check_case(case, state.unread | refused)]
     errors = [message for message in findings if message.severity == "error"]
     if isinstance(hours, bool) or not isinstance(hours, Integral | None):
-        errors.append(
-            Message("error", f"The number of hours is {hours!r}, but must be an integer, such as 24.")
-        )
+        text = f"The number of hours is {hours!r}, but must be an integer, such as 24."
+        errors.append(Message("error", text))
     elif hours is not None and case.hours:
         try:
             case = case.first_hours(hours)
@@ -126,8 +123,8 @@ def draft_case(
 
 
 def _parse_rows(table: Table, sheets: Sheets, state: ParseState) -> list[dict[str, Any]]:
-    named = (grid for grid in sheets.grids if label_key(grid.name) == label_key(table.profile_sheet or ""))
-    profiled = functools.cache(lambda: profiled_ids(next(named, None) if table.profile_sheet else None))
+    named = sheets.named(table.profile_sheet) if table.profile_sheet else []
+    profiled = functools.cache(lambda: profiled_ids(named[0] if named else None))
     grid = sheets.find(table.sheet)
     if grid is None and not table.extra and not sheets.report_misspelt(table.sheet):
         text = f'The workbook has no sheet "{table.sheet}", '
@@ -157,7 +154,7 @@ def _records(
         grid = sheets.needed(table.profile_sheet)
         profiles = parse_profiles(table, ids, grid, state, [values["zone"] for values in rows])
         rows = [{**values, "profile": profile} for values, profile in zip(rows, profiles, strict=True)]
-    if table.extra and len(zones) > 1 and not sheets.has(table.sheet):
+    if table.extra and len(zones) > 1 and not sheets.named(table.sheet):
         sheets.report_misspelt(table.sheet)
     return tuple(table.record(**values) for values in rows)
 
@@ -167,11 +164,11 @@ class Sheets:
     grids: Sequence[Grid]
     state: ParseState
 
-    def has(self, name: str) -> bool:
-        return any(label_key(grid.name) == label_key(name) for grid in self.grids)
+    def named(self, name: str) -> list[Grid]:
+        return [grid for grid in self.grids if label_key(grid.name) == label_key(name)]
 
     def find(self, name: str) -> Grid | None:
-        found = [grid for grid in self.grids if label_key(grid.name) == label_key(name)]
+        found = self.named(name)
         for other in found[1:]:
             text = f'this sheet and "{found[0].name}" could both be {name}. Rename the one that is not.'
             self.state.messages.append(Message("error", text, other.name))
@@ -180,17 +177,13 @@ class Sheets:
     def needed(self, name: str) -> Grid | None:
         grid = self.find(name)
         if grid is None and not self.report_misspelt(name):
-            text = (
-                f'The workbook has no sheet "{name}". Add it; "sdom-xl new" makes a workbook to copy it from.'
-            )
-            self.state.messages.append(Message("error", text))
+            text = f'The workbook has no sheet "{name}". Add it; "sdom-xl new" makes a workbook'
+            self.state.messages.append(Message("error", f"{text} to copy it from."))
         return grid
 
     def report_misspelt(self, name: str) -> bool:
-        near = closest(
-            name, [grid.name for grid in self.grids if not is_input_sheet(grid.name)], likeness=0.75
-        )
-        if near:
+        others = [grid.name for grid in self.grids if not is_input_sheet(grid.name)]
+        if near := closest(name, others, likeness=0.75):
             text = f'there is no sheet "{name}". Did you mean this one? Rename it to "{name}", or else to '
             self.state.messages.append(Message("error", f"{text}something clearly different.", near))
         return near is not None

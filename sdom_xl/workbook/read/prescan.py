@@ -1,7 +1,7 @@
 """Scans a sheet's XML before calamine reads it.
 
 calamine sets memory aside for every cell between the outermost values, unpacks a part however large it
-turns out, and tells nothing of hidden rows, errors or formulas without a result.
+turns out, and does not report hidden rows, errors or formulas without a result.
 """
 
 from __future__ import annotations
@@ -51,7 +51,7 @@ class SheetScan:
             return
         self.rows = max(self.rows, row)
         if excess := extent_excess(self.rows, self.columns, self.stored_bytes):
-            # A cell far to the right is the one to blame if the rows alone would do.
+            # If the rows alone are within the limit, the cell furthest to the right is reported.
             if not extent_excess(self.rows, column, self.stored_bytes):
                 row, column = self.widest_row, self.columns
             raise InputError([Message("error", excess, self.sheet, cell_name(row - 1, column - 1))])

@@ -8,22 +8,13 @@ from typing import Any
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
-from sdom_xl.case.labels import closest, find_field, label_key, split_unit, suggestion, unit_factor
+from sdom_xl.case.labels import closest, find_field, label_key, split_unit, suggestion
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_blank, is_number, read_value
 from sdom_xl.messages import InputError, Message
 from sdom_xl.tabular.above_header import report_settings_above
 from sdom_xl.tabular.grid import Grid, cell_name
-from sdom_xl.tabular.parsing import (
-    Column,
-    DataRange,
-    ParseState,
-    find_labelled_range,
-    match_columns,
-    missing_column,
-    no_header,
-    two_units,
-)
+from sdom_xl.tabular.parsing import Column, DataRange, ParseState, find_table, match_columns, missing_column
 
 _LABEL = Field("Setting", "", kind="text", key="label")
 _VALUE = Field("Value", "", kind="text", key="value")
@@ -58,7 +49,7 @@ def check_format_version(start: Grid, state: ParseState) -> None:
 
 def parse_settings(grid: Grid | None, state: ParseState) -> Settings:
     """`grid` is None if the sheet's absence has been reported."""
-    rows = _SettingRows.find(grid, state) if grid else None
+    rows = _find_rows(grid, state) if grid else None
     values = rows.values() if rows else {}
     for field in fields_of(Settings):
         if field.key not in values and (field.required or not rows):
@@ -67,6 +58,16 @@ def parse_settings(grid: Grid | None, state: ParseState) -> Settings:
                 text = f'there is no row "{field.label}". Add it, with its value.'
                 state.messages.append(Message("error", text, rows.grid.name))
     return Settings(**values)
+
+
+def _find_rows(grid: Grid, state: ParseState) -> _SettingRows | None:
+    data = find_table(grid, _COLUMNS, state, needed=True)
+    if data is None:
+        return None
+    columns = match_columns(data, _COLUMNS, state)
+    missing = [missing_column(data, f) for f in _COLUMNS if f.required and f.key not in columns]
+    state.messages.extend(missing)
+    return None if missing else _SettingRows(data, columns, state)
 
 
 def _address(field: Field) -> Address:
@@ -80,18 +81,6 @@ class _SettingRows:
         self.unit_place = columns[_UNIT.key].place if _UNIT.key in columns else None
         self.mark = decimal_mark(data.cells(self.value_place))
         report_settings_above(data, self.label_place, self.value_place, state)
-
-    @classmethod
-    def find(cls, grid: Grid, state: ParseState) -> _SettingRows | None:
-        labels = [column.label for column in _COLUMNS]
-        data = find_labelled_range(grid, labels)
-        if data is None:
-            state.messages.append(no_header(grid, labels))
-            return None
-        columns = match_columns(data, _COLUMNS, state)
-        missing = [missing_column(data, f) for f in _COLUMNS if f.required and f.key not in columns]
-        state.messages.extend(missing)
-        return None if missing else cls(data, columns, state)
 
     def values(self) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -138,11 +127,7 @@ class _SettingRows:
         if place is None or not unit:
             unused = not label_unit and is_blank(self.grid.cell(row, self.value_place))
             return 1.0 if unused else self.state.factor(field, label_unit, self.grid, row, self.label_place)
-        factor = self.state.factor(field, unit, self.grid, row, place)
-        if factor is not None and label_unit and unit_factor(field, label_unit) != factor:
-            self.state.say("error", two_units(field, label_unit, unit), self.grid, row, place)
-            return None
-        return factor
+        return self.state.factor(field, unit, self.grid, row, place, label_unit)
 
     def report_unknown(self, row: int, label: str) -> Field | None:
         """Reports a row that is no setting, unless it is a title or remark. Returns the setting meant."""

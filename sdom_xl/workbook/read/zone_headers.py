@@ -20,7 +20,7 @@ _PUNCTUATION = re.compile(r"[:()\[\]]")
 
 
 def mistagged(headers: Sequence[str]) -> dict[int, tuple[str, Field]]:
-    """The zone and the series that each such header means, by place. None is one that has a column."""
+    """The zone and the series that each such header means, by place. Series with a column are omitted."""
     series = {label_key(field.label): field for field in fields_of(Zone)}
     proper, loose = [], {}
     for place, header in enumerate(headers):

@@ -39,7 +39,7 @@ from sdom_xl.workbook.results.zones import zones_layout
 RESULT_SHEETS = (SUMMARY, CAPACITIES, COSTS, ZONES, DISPATCH, FLOWS, PRICES, VALUE, MESSAGES, CHART_DATA)
 # Every study fills these.
 USUAL_SHEETS = tuple(name for name in RESULT_SHEETS if name not in UNUSED)
-# A name of this spelling, scoped to a sheet, tells our sheets from the planner's own.
+# A name of this spelling, scoped to a sheet, distinguishes result sheets from the planner's own.
 RESULT_MARKER = "_sdom_xl_result"
 # Scoped to a Summary whose charts have series for lines and unserved energy
 FULL_CHARTS_MARKER = "_sdom_xl_charts_2"
@@ -80,7 +80,7 @@ def add_result_sheets(
 
     `names` maps a default name to the one to use instead. `input_sheets` are the sheets of the workbook
     that these will be moved into. Messages link to them, and to those already in `book`. With `bulk`,
-    long runs of hours are left for it to finish.
+    the hourly rows are left for it to finish.
 
     A sheet that the study does not use is added empty and hidden if it replaces one of `input_sheets`. So
     is each in a workbook not yet solved, because a solve in Excel cannot add charts.

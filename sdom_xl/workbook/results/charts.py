@@ -28,6 +28,13 @@ _AXIS_TITLE_FONT = {**_FONT, "color": style.GREY}
 _TITLE_FONT = {**_FONT, "size": 12, "color": style.NAVY, "bold": True}
 # XlsxWriter takes a rotation of 0 as "automatic", and 360 as "level".
 _LEVEL_FONT = {**_FONT, "rotation": 360}
+_VALUE_AXIS = {
+    "num_font": _FONT,
+    "num_format_linked": False,
+    "line": {"none": True},
+    "major_gridlines": {"visible": True, "line": {"color": style.RULE, "width": 0.5}},
+}
+_CATEGORY_AXIS = {"num_font": _FONT, "label_position": "low", "line": {"color": style.GREY}}
 
 
 def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str, Chart]:
@@ -36,8 +43,8 @@ def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str,
     charts = {
         chart_data.CAPACITY: maker.capacity_mix(),
         chart_data.COST: maker.cost_breakdown(),
-        chart_data.MONTHS: maker.energy_by_month(),
-        chart_data.WEEK: maker.tightest_week(),
+        chart_data.MONTHS: maker.supply(chart_data.MONTHS, gap=45),
+        chart_data.WEEK: maker.supply(chart_data.WEEK, gap=0, x_axis=_time_axis(plots.WEEK_LABEL_STEP)),
         chart_data.STATE_OF_CHARGE: maker.state_of_charge(),
         chart_data.DURATION: maker.duration_curve(),
     }
@@ -55,37 +62,34 @@ def run_bars(
     cells = _cells(data)
     chart = book.add_chart({"type": "bar", "subtype": "stacked"})
     for column, colour in colours.items():
-        chart.add_series(
-            {
-                "name": [data.name, rows[0] - 1, column],
-                "name_data": [cells[rows[0] - 1, column]],
-                "categories": [data.name, rows[0], 0, rows[-1], 0],
-                "categories_data": [cells[row, 0] or "" for row in rows],
-                "values": [data.name, rows[0], column, rows[-1], column],
-                "values_data": [cells[row, column] for row in rows],
-                "fill": {"color": colour},
-                "border": {"none": True},
-                "gap": 45,
-            }
-        )
+        labels = [cells[row, 0] or "" for row in rows]
+        series = _series(data.name, cells, rows[0] - 1, rows, column, labels)
+        chart.add_series({**series, "fill": {"color": colour}, "border": {"none": True}, "gap": 45})
     chart.set_title({"name": title, "name_font": _TITLE_FONT})
-    fonts = {"name_font": _AXIS_TITLE_FONT, "num_font": _FONT}
     # The first run is on top, as in the table, and the value axis stays at the foot.
-    order = {"reverse": True, "crossing": "max", "interval_unit": 1, "label_position": "low"}
-    chart.set_y_axis({"name": "Scenario", **fonts, **order, "line": {"color": style.GREY}})
-    chart.set_x_axis(
-        {
-            "name": value_axis,
-            **fonts,
-            "num_format": '[>=1000000]#,##0.0,,"M";General',
-            "num_format_linked": False,
-            "line": {"none": True},
-            "major_gridlines": {"visible": True, "line": {"color": style.RULE, "width": 0.5}},
-        }
-    )
-    chart.set_legend({"position": "bottom" if len(colours) > 1 else "none", "font": _FONT})
+    order = {"reverse": True, "crossing": "max", "interval_unit": 1}
+    chart.set_y_axis({**_CATEGORY_AXIS, "name": "Scenario", "name_font": _AXIS_TITLE_FONT, **order})
+    millions = {"num_format": '[>=1000000]#,##0.0,,"M";General'}
+    chart.set_x_axis({**_VALUE_AXIS, "name": value_axis, "name_font": _AXIS_TITLE_FONT, **millions})
+    return _framed(chart, "bottom" if len(colours) > 1 else "none")
+
+
+def _framed(chart: Chart, legend: str) -> Chart:
+    chart.set_legend({"position": legend, "font": _FONT})
     chart.set_chartarea({"border": {"color": style.RULE}, "fill": {"color": style.WHITE}})
     return chart
+
+
+def _series(sheet: str, cells: Mapping, header: int, rows: range, column: int, labels: list) -> dict:
+    """Each range comes with its values, as XlsxWriter cannot look them up in constant-memory mode."""
+    return {
+        "name": [sheet, header, column],
+        "name_data": [cells[header, column]],
+        "categories": [sheet, rows[0], 0, rows[-1], 0],
+        "categories_data": labels,
+        "values": [sheet, rows[0], column, rows[-1], column],
+        "values_data": [cells.get((row, column)) for row in rows],
+    }
 
 
 def _cells(data: SheetLayout) -> dict[tuple[int, int], Value]:
@@ -102,8 +106,6 @@ def _time_axis(step: int) -> dict[str, Any]:
 
 
 class _ChartMaker:
-    """Hands XlsxWriter each range with its values, as it cannot look them up in constant-memory mode."""
-
     def __init__(self, book: Workbook, data: SheetLayout, sheet: str) -> None:
         self._book = book
         self._sheet = sheet
@@ -111,12 +113,8 @@ class _ChartMaker:
 
     def capacity_mix(self) -> Chart:
         chart = self._book.add_chart({"type": "column"})
-        labels = {
-            "value": True,
-            "position": "outside_end",
-            "font": _FONT,
-            "num_format": "[>=100]#,##0;[>0]0.0;",
-        }
+        digits = "[>=100]#,##0;[>0]0.0;"
+        labels = {"value": True, "position": "outside_end", "font": _FONT, "num_format": digits}
         self._add_filled(chart, chart_data.CAPACITY, BUILT_SLOTS, gap=45, overlap=100, data_labels=labels)
         return self._finish(chart, chart_data.CAPACITY, legend="none")
 
@@ -124,13 +122,6 @@ class _ChartMaker:
         chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
         self._add_filled(chart, chart_data.COST, COSTED_SLOTS, gap=45)
         return self._finish(chart, chart_data.COST)
-
-    def energy_by_month(self) -> Chart:
-        return self._finish(self._supply(chart_data.MONTHS, gap=45), chart_data.MONTHS)
-
-    def tightest_week(self) -> Chart:
-        chart = self._supply(chart_data.WEEK, gap=0)
-        return self._finish(chart, chart_data.WEEK, _time_axis(plots.WEEK_LABEL_STEP))
 
     def state_of_charge(self) -> Chart:
         band = chart_data.STATE_OF_CHARGE
@@ -153,14 +144,14 @@ class _ChartMaker:
         tenths = {**_time_axis(plots.DURATION_POINTS // 10), "position_axis": "on_tick"}
         return self._finish(chart, chart_data.PRICE, tenths, legend="bottom")
 
-    def _supply(self, band: Band, gap: int) -> Chart:
+    def supply(self, band: Band, gap: int, x_axis: dict | None = None) -> Chart:
         # Columns, because stacked areas cannot hold a series that changes sign, as storage does.
         chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
         self._add_filled(chart, band, (*SLOTS, UNSERVED_SLOT, CURTAILMENT), gap=gap)
         demand = self._book.add_chart({"type": "line"})
         self._add_lines(demand, band, [DEMAND], width=1.5)
         chart.combine(demand)
-        return chart
+        return self._finish(chart, band, x_axis)
 
     def _add_filled(self, chart: Chart, band: Band, slots: Sequence[Slot], **options: Any) -> None:
         for slot in (*slots, BLANK):
@@ -173,53 +164,21 @@ class _ChartMaker:
             chart.add_series({**self._series(band, slot), "line": {"color": slot.colour, "width": width}})
 
     def _series(self, band: Band, slot: Slot) -> dict[str, Any]:
-        column, first, last = COLUMNS[slot], band.rows[0], band.rows[-1]
         labels = [self._cells[row, 0] for row in band.rows]
         # XlsxWriter tells text from numbers by the cache, so an empty one must look like a full one.
         if band == chart_data.DURATION:
             labels = [None if isinstance(label, str) else label for label in labels]
         else:
             labels = [label or "" for label in labels]
-        return {
-            "name": [self._sheet, band.header_row, column],
-            "name_data": [self._cells[band.header_row, column]],
-            "categories": [self._sheet, first, 0, last, 0],
-            "categories_data": labels,
-            "values": [self._sheet, first, column, last, column],
-            "values_data": [self._cells.get((row, column)) for row in band.rows],
-        }
+        return _series(self._sheet, self._cells, band.header_row, band.rows, COLUMNS[slot], labels)
 
     def _title(self, row: int, font: dict[str, Any]) -> dict[str, Any]:
         return {"name": [self._sheet, row, 0], "data": [self._cells[row, 0]], "name_font": font}
 
-    def _finish(
-        self,
-        chart: Chart,
-        band: Band,
-        label_axis: dict[str, Any] | None = None,
-        legend: str = "right",
-    ) -> Chart:
+    def _finish(self, chart: Chart, band: Band, x_axis: dict | None = None, legend: str = "right") -> Chart:
         chart.set_title(self._title(band.title_row, _TITLE_FONT))
-        chart.set_x_axis(
-            {
-                **self._title(band.header_row, _AXIS_TITLE_FONT),
-                "num_font": _FONT,
-                "label_position": "low",
-                "line": {"color": style.GREY},
-                "major_tick_mark": "none",
-                **(label_axis or {}),
-            }
-        )
-        chart.set_y_axis(
-            {
-                **self._title(band.axis_row, {**_AXIS_TITLE_FONT, "rotation": -90}),
-                "num_font": _FONT,
-                "num_format": "General",
-                "num_format_linked": False,
-                "line": {"none": True},
-                "major_gridlines": {"visible": True, "line": {"color": style.RULE, "width": 0.5}},
-            }
-        )
-        chart.set_legend({"position": legend, "font": _FONT})
-        chart.set_chartarea({"border": {"color": style.RULE}, "fill": {"color": style.WHITE}})
-        return chart
+        x_title = self._title(band.header_row, _AXIS_TITLE_FONT)
+        chart.set_x_axis({**_CATEGORY_AXIS, **x_title, "major_tick_mark": "none", **(x_axis or {})})
+        y_title = self._title(band.axis_row, {**_AXIS_TITLE_FONT, "rotation": -90})
+        chart.set_y_axis({**_VALUE_AXIS, **y_title, "num_format": "General"})
+        return _framed(chart, legend)

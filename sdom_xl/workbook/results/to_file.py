@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("sdom_xl")
 
-# For the digest of each workbook that this process wrote in place, that of the planner's version of it.
-_planners_version: dict[bytes, bytes] = {}
+# For the digest of each workbook that this process wrote in place, its digest before that.
+_digest_before_results: dict[bytes, bytes] = {}
 
 
 class Saved(NamedTuple):
@@ -71,7 +71,7 @@ def check_output(workbook: str | Path, output: str | Path | None = None) -> byte
 
 
 def save_results(solution: Solution, source: Path, target: Path, seen: bytes | None = None) -> Saved:
-    """Into `target`, or else the nearest place that takes them. `seen` is from `check_output`."""
+    """Write to `target`, or to a new file if that fails. `seen` is from `check_output`."""
     original = solution.case.original
     # The results belong with the inputs that they came from, whatever has become of the file.
     inputs = original.content if original and same_file(original.path, source) else _content(source)
@@ -98,7 +98,7 @@ def save_results(solution: Solution, source: Path, target: Path, seen: bytes | N
         path = _write_elsewhere(target, content, error)
         return Saved(path, (*warnings, Message("warning", f"{error} The results are in {path} instead.")))
     if in_place:
-        _planners_version[hashlib.sha256(content).digest()] = version
+        _digest_before_results[hashlib.sha256(content).digest()] = version
     return Saved(target, warnings)
 
 
@@ -120,7 +120,7 @@ def _write_elsewhere(target: Path, content: bytes, cause: SdomError) -> Path:
 def _version(content: bytes) -> bytes:
     """The same for two files that differ only by results that this process wrote."""
     digest = hashlib.sha256(content).digest()
-    return _planners_version.get(digest, digest)
+    return _digest_before_results.get(digest, digest)
 
 
 def _version_on_disk(path: Path) -> bytes:

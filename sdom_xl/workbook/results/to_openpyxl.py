@@ -15,6 +15,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from sdom_xl.messages import InputError
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import graft
+from sdom_xl.workbook.graft.sheets import would_lose
 from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, graft_results
 from sdom_xl.workbook.results.layout import UNUSED
 from sdom_xl.workbook.results.sheet_names import choose_sheet_names
@@ -31,7 +32,7 @@ def add_results(solution: Solution, book: openpyxl.Workbook) -> None:
     for sheet in book:
         if sheet.title in names.values() and (sheet.tables or sheet._pivots):
             thing = "table" if sheet.tables else "PivotTable"
-            raise InputError(f"Cannot add results to the workbook: {graft.would_lose(thing, sheet.title)}")
+            raise InputError(f"Cannot add results to the workbook: {would_lose(thing, sheet.title)}")
     empty = io.BytesIO()
     openpyxl.Workbook().save(empty)
     content = graft_results(graft.Book(empty.getvalue()), solution, names, book.sheetnames)

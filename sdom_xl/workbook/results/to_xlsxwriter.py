@@ -11,7 +11,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.workbook.cells import Bulk, Run, write_cell
+from sdom_xl.workbook.cells import Bulk, BulkColumn, write_cell
 from sdom_xl.workbook.results.layout import CellBlock, SheetLayout, Value
 
 _ARRAY_TYPES = {float: "float64", dt.datetime: "datetime64[s]", str: "object"}
@@ -23,8 +23,8 @@ def write_layout(
     """`bulk` is offered the last block, which must then lie below all else."""
     _set_up(sheet, layout)
     blocks = list(layout.blocks)
-    if bulk and (runs := _as_runs(blocks[-1], formats)):
-        bulk.write(sheet, blocks.pop().row, runs)
+    if bulk and (columns := _as_columns(blocks[-1], formats)):
+        bulk.write(sheet, blocks.pop().row, columns)
     pieces: dict[int, list[tuple[int, Sequence[Value], list[Format]]]] = defaultdict(list)
     for block in blocks:
         looks = [formats[name] for name in block.styles]
@@ -47,17 +47,16 @@ def write_layout(
                     write_cell(sheet, row, column, value, look)
 
 
-def _as_runs(block: CellBlock, formats: Mapping[str, Format]) -> dict[int, Run] | None:
+def _as_columns(block: CellBlock, formats: Mapping[str, Format]) -> dict[int, BulkColumn] | None:
     """The columns of `block`, or None if one of them mixes numbers, times and text."""
-    runs = {}
+    columns = {}
     for place, values in enumerate(zip(*block.values, strict=True)):
         kinds = {float if kind is int else kind for kind in set(map(type, values))}
         if len(kinds) > 1 or not kinds <= _ARRAY_TYPES.keys():
             return None
-        runs[block.column + place] = Run(
-            np.array(values, _ARRAY_TYPES[kinds.pop()]), formats[block.styles[place]]
-        )
-    return runs
+        array = np.array(values, _ARRAY_TYPES[kinds.pop()])
+        columns[block.column + place] = BulkColumn(array, formats[block.styles[place]])
+    return columns
 
 
 def _set_up(sheet: Worksheet, layout: SheetLayout) -> None:

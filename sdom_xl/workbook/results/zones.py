@@ -51,10 +51,6 @@ def zones_layout(solution: Solution) -> SheetLayout:
     heights = {0: TITLE_HEIGHT, _HEADER_ROW: _HEADER_HEIGHT}
     for title, note, table in below:
         row = blocks[-1].row + len(blocks[-1].values) + 1
-        blocks += [
-            section(row, title, len(table)),
-            line(row + 1, note, "note"),
-            *table_cells(row + 2, table),
-        ]
+        blocks += [section(row, title, len(table)), line(row + 1, note, "note"), *table_cells(row + 2, table)]
         heights[row + 2] = _HEADER_HEIGHT
     return SheetLayout(name=ZONES, blocks=blocks, widths=widths, heights=heights)

@@ -41,7 +41,19 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
     book.set_size(1400, 800)
     book.set_tab_ratio(85)
     macros = path.suffix.lower() == ".xlsm"
-    _add_input_sheets(book, bulk, case, buttons=macros)
+    formats, zones = Formats(book), [zone.name for zone in case.zones]
+    add_start_sheet(formats, case, buttons=macros)
+    allow_high = add_settings_sheet(formats, case.settings)["allow_high_capacity_factors"]
+    for table in TABLES:
+        if not table.extra:
+            add_table_sheet(formats, table, getattr(case, table.key), zones)
+    add_hourly_sheet(formats, bulk, case)
+    for table in TABLES:
+        if table.profile_sheet:
+            add_profile_sheet(formats, bulk, table, getattr(case, table.key), case.hours, allow_high)
+        elif table.extra:
+            add_table_sheet(formats, table, getattr(case, table.key), zones)
+    add_scenarios_sheet(formats, case)
     add_result_sheets(book, None)
     add_comparison_sheet(book)
     if macros:
@@ -50,21 +62,3 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
     written = graft.Book(content.getvalue())
     bulk.finish(written)
     write_atomically(path, written.to_bytes())
-
-
-def _add_input_sheets(book: Workbook, bulk: Bulk, case: Case, *, buttons: bool) -> None:
-    formats = Formats(book)
-    add_start_sheet(formats, case, buttons=buttons)
-    settings_cells = add_settings_sheet(formats, case.settings)
-    zones = [zone.name for zone in case.zones]
-    for table in TABLES:
-        if not table.extra:
-            add_table_sheet(formats, table, getattr(case, table.key), zones)
-    add_hourly_sheet(formats, bulk, case)
-    for table in TABLES:
-        if table.profile_sheet:
-            allow_high = settings_cells["allow_high_capacity_factors"]
-            add_profile_sheet(formats, bulk, table, getattr(case, table.key), case.hours, allow_high)
-        elif table.extra:
-            add_table_sheet(formats, table, getattr(case, table.key), zones)
-    add_scenarios_sheet(formats, case)

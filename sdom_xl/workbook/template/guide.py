@@ -5,19 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, TABLES, Table
-from sdom_xl.workbook.results.layout import (
-    CAPACITIES,
-    CHART_DATA,
-    COMPARISON,
-    COSTS,
-    DISPATCH,
-    FLOWS,
-    MESSAGES,
-    PRICES,
-    SUMMARY,
-    VALUE,
-    ZONES,
-)
+from sdom_xl.workbook.results import layout
 
 
 class Guide(NamedTuple):
@@ -72,18 +60,18 @@ INPUT_GUIDE = {
 }
 
 RESULT_GUIDE = {
-    SUMMARY: "Status, total cost, clean share and charts of the plan.",
-    CAPACITIES: "What to build, and how much each asset produces.",
-    COSTS: "The yearly cost by asset and kind, adding up to the total.",
-    DISPATCH: "How everything runs in each hour.",
-    MESSAGES: "Warnings and notes, each with its sheet and cell.",
-    CHART_DATA: "The numbers behind the charts on Summary.",
-    COMPARISON: "The scenarios side by side, from the Solve scenarios button.",
+    layout.SUMMARY: "Status, total cost, clean share and charts of the plan.",
+    layout.CAPACITIES: "What to build, and how much each asset produces.",
+    layout.COSTS: "The yearly cost by asset and kind, adding up to the total.",
+    layout.DISPATCH: "How everything runs in each hour.",
+    layout.MESSAGES: "Warnings and notes, each with its sheet and cell.",
+    layout.CHART_DATA: "The numbers behind the charts on Summary.",
+    layout.COMPARISON: "The scenarios side by side, from the Solve scenarios button.",
 }
 # Hidden until a solve fills them, so Start has no link to them.
 OPTIONAL_RESULT_GUIDE = {
-    ZONES: "With several zones: the results of each zone and line.",
-    FLOWS: "With lines: the flow on each in every hour.",
-    PRICES: "With Report prices: each zone's price in every hour.",
-    VALUE: "With Report prices: what each option and limit is worth.",
+    layout.ZONES: "With several zones: the results of each zone and line.",
+    layout.FLOWS: "With lines: the flow on each in every hour.",
+    layout.PRICES: "With Report prices: each zone's price in every hour.",
+    layout.VALUE: "With Report prices: what each option and limit is worth.",
 }

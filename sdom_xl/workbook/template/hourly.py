@@ -15,7 +15,7 @@ from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.tabular.profile_headers import ProfileHeaders
 from sdom_xl.workbook import style
-from sdom_xl.workbook.cells import Bulk, Run, write_cell
+from sdom_xl.workbook.cells import Bulk, BulkColumn, write_cell
 from sdom_xl.workbook.template.rules import allowed, validation
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
@@ -44,15 +44,15 @@ _SPARE_COLUMNS = 5
 def add_hourly_sheet(formats: Formats, bulk: Bulk, case: Case) -> None:
     given = list(_hourly_columns(case))
     sheet = add_input_sheet(formats, HOURLY_SHEET, [_HOUR, *(column for column, _, _ in given)])
-    runs = {0: _hour_numbers(formats, case.hours)}
+    by_column = {0: _hour_numbers(formats, case.hours)}
     for index, (_, field, series) in enumerate(given, 1):
         values = np.empty(0) if series is None else series / field.unit.factor
         look = formats.input(number_format(field, values, _DIGITS))
         sheet.set_column(index, index, _WIDTH, look)
         if len(values):
-            runs[index] = Run(values, look)
+            by_column[index] = BulkColumn(values, look)
         validate(sheet, field, index, FIRST_ROW, LAST_ROW)
-    bulk.write(sheet, FIRST_ROW, runs)
+    bulk.write(sheet, FIRST_ROW, by_column)
 
 
 def _hourly_columns(case: Case) -> Iterator[tuple[Column, Field, Series | None]]:
@@ -77,20 +77,20 @@ def add_profile_sheet(
     columns = [Column(header, help_text, width_for([header], _WIDTH)) for header in headers]
     columns += [Column("", help_text, _WIDTH)] * _SPARE_COLUMNS
     sheet = add_input_sheet(formats, table.profile_sheet, [_HOUR, *columns])
-    runs = [_hour_numbers(formats, hours)]
+    by_column = [_hour_numbers(formats, hours)]
     profiles = np.concatenate([np.empty(0), *(site.profile for site in sites)])
     look = formats.input(number_format(CAPACITY_FACTOR, profiles, _DIGITS))
     header = formats(_SITE_HEADER, align="right", indent=1, num_format=TEXT_FORMAT)
     for index, column in enumerate(columns, 1):
         sheet.set_column(index, index, column.width, look)
         write_cell(sheet, HEADER_ROW, index, column.header, header)
-    runs += [Run(site.profile, look) for site in sites]
-    bulk.write(sheet, FIRST_ROW, dict(enumerate(runs)))
+    by_column += [BulkColumn(site.profile, look) for site in sites]
+    bulk.write(sheet, FIRST_ROW, dict(enumerate(by_column)))
 
     ids = xl_range_abs(FIRST_ROW, 0, last_checked_row(sites), 0)
-    # Only an offer: the column may be filled before the site's row is.
-    offer = {"validate": "list", "source": f"={quote_sheetname(table.sheet)}!{ids}", "show_error": False}
-    sheet.data_validation(HEADER_ROW, 1, HEADER_ROW, len(columns), offer)
+    # Other text is accepted too: the column may be filled before the site's row is.
+    drop_down = {"validate": "list", "source": f"={quote_sheetname(table.sheet)}!{ids}", "show_error": False}
+    sheet.data_validation(HEADER_ROW, 1, HEADER_ROW, len(columns), drop_down)
     sheet.data_validation(FIRST_ROW, 1, LAST_ROW, len(columns), _capacity_factor_rule(allow_high))
     sheet.ignore_errors({"number_stored_as_text": xl_range(HEADER_ROW, 1, HEADER_ROW, len(columns))})
 
@@ -105,6 +105,6 @@ def _capacity_factor_rule(allow_high: str) -> dict[str, object]:
     }
 
 
-def _hour_numbers(formats: Formats, hours: int) -> Run:
-    look = formats(style.RESULT, font_color=style.GREY, bg_color=style.MIST, num_format="0_)")
-    return Run(np.arange(1.0, hours + 1), look)
+def _hour_numbers(formats: Formats, hours: int) -> BulkColumn:
+    look = formats(style.RESULT, font_color=style.GREY, bg_color=style.PALE_GREY, num_format="0_)")
+    return BulkColumn(np.arange(1.0, hours + 1), look)

@@ -7,19 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from sdom_xl.case import inputs
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import (
-    CAPACITY_FACTOR,
-    FORMAT_VERSION,
-    HOUR_HEADER,
-    HOURLY_SHEET,
-    SCENARIOS_SHEET,
-    SETTINGS_SHEET,
-    START_SHEET,
-    TABLES,
-    Line,
-    Zone,
-)
+from sdom_xl.case.inputs import FORMAT_VERSION, TABLES
 from sdom_xl.case.labels import listing
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import LINE_LIMITS
@@ -66,30 +56,30 @@ no losses, and flow is positive from `From zone` to `To zone`."""
 
 
 def reference_page() -> str:
-    sheets = [(START_SHEET, "How to use the workbook, and its format version.")]
+    sheets = [(inputs.START_SHEET, "How to use the workbook, and its format version.")]
     sheets += [(name, guide.holds) for name, guide in INPUT_GUIDE.items()]
     sheets += [*RESULT_GUIDE.items(), *OPTIONAL_RESULT_GUIDE.items()]
-    blocks = [_INTRODUCTION, "## Sheets", _table(("Sheet", "Holds"), sheets), _heading(SETTINGS_SHEET)]
+    blocks = [_INTRODUCTION, "## Sheets", _table(("Sheet", "Holds"), sheets), _heading(inputs.SETTINGS_SHEET)]
     blocks += _settings(extra=False)
     for table in TABLES:
         if not table.extra:
             fields = [field for field in fields_of(table.record) if not field.extra]
             blocks += [_heading(table.sheet), _field_table("Column", fields)]
     blocks += [
-        _heading(HOURLY_SHEET),
-        f"The first column, `{HOUR_HEADER}`, counts from 1, here and on the profile sheets.",
-        _field_table("Column", fields_of(Zone)),
+        _heading(inputs.HOURLY_SHEET),
+        f"The first column, `{inputs.HOUR_HEADER}`, counts from 1, here and on the profile sheets.",
+        _field_table("Column", fields_of(inputs.Zone)),
     ]
     for table in TABLES:
         if table.profile_sheet:
-            blocks += [_heading(table.profile_sheet), _field_table("Value", [CAPACITY_FACTOR])]
+            blocks += [_heading(table.profile_sheet), _field_table("Value", [inputs.CAPACITY_FACTOR])]
     blocks += [
-        _heading(SCENARIOS_SHEET) + " See [Scenarios](scenarios.md).",
+        _heading(inputs.SCENARIOS_SHEET) + " See [Scenarios](scenarios.md).",
         _table(("Column", "Meaning"), [(field.label, field.help.replace("*", r"\*")) for field in COLUMNS]),
         *_optional_inputs(),
         "## Other units",
         "To enter numbers in another unit, name it in the header, as in `CAPEX ($/MW)`, "
-        f"or in the `Unit` column of `{SETTINGS_SHEET}`.",
+        f"or in the `Unit` column of `{inputs.SETTINGS_SHEET}`.",
         _unit_table(),
     ]
     return "\n\n".join(blocks) + "\n"
@@ -101,7 +91,7 @@ def _optional_inputs() -> list[str]:
     for record, alike in itertools.groupby(tables, lambda table: table.record):
         fields = [field for field in fields_of(record) if field.extra]
         blocks += [f"### {listing([table.sheet for table in alike])} columns", _field_table("Column", fields)]
-    lines = [replace(f, required=False) if f in LINE_LIMITS else f for f in fields_of(Line)]
+    lines = [replace(f, required=False) if f in LINE_LIMITS else f for f in fields_of(inputs.Line)]
     return [*blocks, _ZONES, _field_table("Column", lines), _LINES]
 
 
@@ -139,7 +129,7 @@ def _default(field: Field) -> str:
 
 
 def _unit_table() -> str:
-    records = [Settings, *(table.record for table in TABLES), Zone]
+    records = [Settings, *(table.record for table in TABLES), inputs.Zone]
     units = {field.unit.name: field.unit for record in records for field in fields_of(record)}
     rows = [(_code(name), ", ".join(map(_code, unit.alternatives))) for name, unit in units.items()]
     return _table(("Unit", "Also accepted"), [row for row in rows if row[1]])

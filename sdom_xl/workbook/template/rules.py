@@ -47,13 +47,10 @@ def validation(field: Field, first_cell: str) -> dict[str, Any] | None:
     }
 
 
-def offer(names: Sequence[str]) -> dict[str, Any] | None:
+def drop_down(names: Sequence[str]) -> dict[str, Any] | None:
     """A drop-down that accepts any other text too, if Excel can list these names as they are."""
-    listed = ",".join(names)
-    plain = all(
-        name and not {",", '"'} & set(name) and not name.startswith(("=", "+", "-")) for name in names
-    )
-    if not plain or len(listed) > _MESSAGE_LENGTH:
+    plain = all(name and not {",", '"'} & set(name) and name[0] not in "=+-" for name in names)
+    if not plain or len(",".join(names)) > _MESSAGE_LENGTH:
         return None
     return {"validate": "list", "source": list(names), "show_error": False}
 
@@ -79,8 +76,5 @@ def _rule(field: Field, first_cell: str) -> dict[str, Any]:
     if low is not None and not field.above_minimum:
         return {"validate": kind, "criteria": "between", "minimum": low, "maximum": high}
     # Excel has no ready-made rule for any number at all, or for a range that is open at one end.
-    tests = [f"ISNUMBER({first_cell})"]
-    tests += [
-        f"{first_cell}{sign}{limit}" for sign, limit in ((above, low), ("<=", high)) if limit is not None
-    ]
-    return {"validate": "custom", "value": f"=AND({','.join(tests)})"}
+    tests = [f",{first_cell}{sign}{end}" for sign, end in ((above, low), ("<=", high)) if end is not None]
+    return {"validate": "custom", "value": f"=AND(ISNUMBER({first_cell}){''.join(tests)})"}

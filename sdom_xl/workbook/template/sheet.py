@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,14 +24,9 @@ LAST_ROW = 1_048_575
 
 ROW_HEIGHT = 19
 _HELP: style.Style = {**style.NOTE, "font_size": 9, "text_wrap": True, "valign": "bottom"}
-# Inputs that most studies leave blank stay in the background.
-QUIET_HEADER: style.Style = {**style.HEADER, "font_color": style.INK, "bg_color": style.RULE, "bold": False}
-QUIET_SECTION: style.Style = {
-    **style.SECTION,
-    "font_color": style.GREY,
-    "bottom": 1,
-    "bottom_color": style.GREY,
-}
+# For optional inputs, which most studies leave blank.
+GREY_HEADER = {**style.HEADER, "font_color": style.INK, "bg_color": style.RULE, "bold": False}
+GREY_SECTION = {**style.SECTION, "font_color": style.GREY, "bottom": 1, "bottom_color": style.GREY}
 _OPTIONAL_TAB = "#F3E3B8"
 
 
@@ -39,14 +35,10 @@ class Formats:
 
     def __init__(self, book: Workbook) -> None:
         self.book = book
-        self._made: dict[frozenset[tuple[str, object]], Format] = {}
+        self._make = functools.cache(lambda properties: book.add_format(dict(properties)))
 
     def __call__(self, base: style.Style, **changes: object) -> Format:
-        properties = {**base, **changes}
-        key = frozenset(properties.items())
-        if key not in self._made:
-            self._made[key] = self.book.add_format(properties)
-        return self._made[key]
+        return self._make(tuple({**base, **changes}.items()))
 
     def input(self, number_format: str, align: str = "right") -> Format:
         if align == "right":
@@ -60,7 +52,7 @@ class Column(NamedTuple):
     help: str
     width: float
     align: str = "right"
-    quiet: bool = False
+    optional: bool = False
 
 
 def add_sheet(formats: Formats, name: str, title: str, note: str, tab_colour: str) -> Worksheet:
@@ -87,7 +79,7 @@ def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> W
         sheet.set_column(index, index, column.width)
         placing = {"align": column.align, "indent": int(column.align != "center")}
         write_cell(sheet, HELP_ROW, index, column.help, formats(_HELP, **placing))
-        header = QUIET_HEADER if column.quiet else style.HEADER
+        header = GREY_HEADER if column.optional else style.HEADER
         write_cell(sheet, HEADER_ROW, index, column.header, formats(header, **placing))
     # Spreadsheets do not agree on fitting a row to wrapped text, so the heights are set.
     help_lines = max(count_lines(column.help, 1.25 * (column.width - 2)) for column in columns)
@@ -104,7 +96,7 @@ def count_lines(text: str, characters: float) -> int:
 
 
 def width_for(texts: Sequence[str], least: int) -> int:
-    """A column width that shows `texts` on one line each, within reason."""
+    """A column width that shows `texts` on one line each, up to 60 characters."""
     return min(max([least, *(len(text) + 4 for text in texts)]), 60)
 
 

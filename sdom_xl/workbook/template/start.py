@@ -13,7 +13,7 @@ from sdom_xl.workbook import controls, style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template import status
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, OPTIONAL_RESULT_GUIDE, RESULT_GUIDE
-from sdom_xl.workbook.template.sheet import QUIET_HEADER, ROW_HEIGHT, Formats, add_sheet, count_lines
+from sdom_xl.workbook.template.sheet import GREY_HEADER, ROW_HEIGHT, Formats, add_sheet, count_lines
 from sdom_xl.workbook.template.values import CellValue
 
 # Counted from 0
@@ -55,15 +55,13 @@ def add_start_sheet(formats: Formats, case: Case, *, buttons: bool) -> None:
     page.section("Results")
     for name, holds in RESULT_GUIDE.items():
         page.link(name, holds)
-    page.line(
-        "When used", f"{listing(list(OPTIONAL_RESULT_GUIDE))} appear when a study uses them.", style.BODY
-    )
+    optional = listing(list(OPTIONAL_RESULT_GUIDE))
+    page.line("When used", f"{optional} appear when a study uses them.", style.BODY)
 
     page.section("Colours")
     page.line("Input", "Yours to change. Formulas are welcome.", style.INPUT)
-    page.line(
-        "Optional", "Columns under a grey header, such as the existing fleet, may stay blank.", QUIET_HEADER
-    )
+    text = "Columns under a grey header, such as the existing fleet, may stay blank."
+    page.line("Optional", text, GREY_HEADER)
     page.line("Result", "Replaced by each solve. Keep your own work on sheets of your own.", style.RESULT)
 
     page.section("About")
@@ -81,7 +79,7 @@ def _add_buttons(sheet: Worksheet) -> None:
 
 def _add_status(page: _Page) -> None:
     book, sheet = page.formats.book, page.sheet
-    label, text = {**style.TOTAL, "bottom": 0}, {**style.BODY, "bg_color": style.MIST}
+    label, text = {**style.TOTAL, "bottom": 0}, {**style.BODY, "bg_color": style.PALE_GREY}
     page.line("Status", "Ready.", label, text)
     # Room for a message that names a file
     sheet.set_row(STATUS_ROW, 48)

@@ -14,10 +14,10 @@ from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import ZONE_KEYS
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell
-from sdom_xl.workbook.template.rules import offer
+from sdom_xl.workbook.template.rules import drop_down
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
-    QUIET_SECTION,
+    GREY_SECTION,
     ROW_HEIGHT,
     TITLE_ROW,
     Column,
@@ -52,12 +52,8 @@ def add_settings_sheet(formats: Formats, settings: Settings) -> dict[str, str]:
     for (section, extra), members in itertools.groupby(fields, lambda field: (field.section, field.extra)):
         row = next(rows)
         sheet.set_row(row, 28)
-        sheet.write_row(
-            row,
-            0,
-            [section, None, None, None],
-            formats(QUIET_SECTION if extra else style.SECTION, valign="bottom"),
-        )
+        look = formats(GREY_SECTION if extra else style.SECTION, valign="bottom")
+        sheet.write_row(row, 0, [section, None, None, None], look)
         for field in members:
             row = next(rows)
             value = cell_value(field, getattr(settings, field.key))
@@ -83,16 +79,16 @@ def add_table_sheet(formats: Formats, table: Table, records: Sequence[object], z
     )
     columns = [_column(field, records, is_optional(field)) for field in fields]
     sheet = add_input_sheet(formats, table.sheet, columns)
-    first_optional = [column.quiet for column in columns].index(True)
-    sheet.write_string(TITLE_ROW, first_optional, "Optional", formats(QUIET_SECTION, bottom=0, indent=1))
+    first_optional = [column.optional for column in columns].index(True)
+    sheet.write_string(TITLE_ROW, first_optional, "Optional", formats(GREY_SECTION, bottom=0, indent=1))
     last_row, texts = last_checked_row(records), []
     for index, (field, column) in enumerate(zip(fields, columns, strict=True)):
-        values = [_shown(field, getattr(record, field.key), column.quiet) for record in records]
+        values = [_shown(field, getattr(record, field.key), column.optional) for record in records]
         look = formats.input(number_format(field, values), column.align)
         for row, value in enumerate([*values, *[None] * _SPARE_ROWS], FIRST_ROW):
             write_cell(sheet, row, index, value, look)
         validate(sheet, field, index, FIRST_ROW, last_row)
-        if field.key in ZONE_KEYS and (names := offer(zones)):
+        if field.key in ZONE_KEYS and (names := drop_down(zones)):
             sheet.data_validation(FIRST_ROW, index, last_row, index, names)
         if field.kind == "text":
             # A name such as 007 is text on purpose, below the spare rows too.
@@ -108,7 +104,7 @@ def last_checked_row(records: Sequence[object]) -> int:
 
 
 def _shown(field: Field, value: object, optional: bool) -> CellValue:
-    """A line's hourly limit is on Hourly."""
+    """Blank for an optional input at its default, and for a line's hourly limit, which is on Hourly."""
     if isinstance(value, np.ndarray) or (optional and value == field.default):
         return None
     return cell_value(field, value)
