@@ -135,6 +135,7 @@ def test_a_package_that_unpacks_to_gigabytes_is_refused(book, part, megabytes, h
     assert words in refusal("check", book)
 
 
+@pytest.mark.slow
 @capped
 @pytest.mark.parametrize(
     ("stem", "line", "count", "words"),

@@ -135,6 +135,7 @@ def test_nothing_is_overwritten_without_force(book, command, tmp_path, verb):
     assert target.read_bytes() != b"mine"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("closed", "unbuffered"), [("stdout", ""), ("stdout", "1"), ("stderr", "")])
 def test_a_reader_that_leaves_early_is_no_fault(book, tmp_path, closed, unbuffered):
     reading, writing = os.pipe()

@@ -86,6 +86,7 @@ def test_the_hydro_period_outside_its_bounds_is_named(hydro, expected):
     assert f"hours 3 to 4 is {expected}" in text
 
 
+@pytest.mark.slow
 def test_every_infeasible_random_study_gets_numbers_and_no_feasible_one_is_refused(tmp_path):
     explained = 0
     for seed in range(1000, 1080):

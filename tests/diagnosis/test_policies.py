@@ -138,6 +138,7 @@ def test_a_shortage_is_not_blamed_on_the_policies():
     assert "lacks 30 MWh" in message.text
 
 
+@pytest.mark.slow
 def test_random_studies_with_levers_are_refused_only_if_infeasible_and_the_advice_works(tmp_path):
     def is_feasible(case):
         return plain_milp_cost(case, tmp_path) is not None

@@ -3,6 +3,7 @@
 It acts as Excel for Windows does. Each object is its own `api`, with the COM members that sdom-xl uses.
 """
 
+import functools
 import re
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,7 +13,7 @@ from xlsxwriter.utility import quote_sheetname
 from xlwings import base_classes
 
 from tests.excel.engine_range import ComError, Part, Range
-from tests.excel.office import properties
+from tests.excel.office import load_uno, properties
 
 CALL_REJECTED, DISCONNECTED = -2147418111, -2147417848
 
@@ -111,6 +112,10 @@ class Book(Part, base_classes.Book):
         document.IsAdjustHeightEnabled = document.IsUndoEnabled = False
         self.file_name, self.Path = Path(path).name, str(Path(path).resolve().parent)
         self.active_sheet, self.windows = document.Sheets.ElementNames[0], {}
+        # Python inspects each new UNO object at length, so each is fetched only once.
+        self.uno_sheets, self.number_formats = document.Sheets, document.NumberFormats
+        self.uno_sheet = functools.cache(self.uno_sheets.getByName)
+        self.uno_cells = functools.cache(lambda name, *box: self.uno_sheet(name).getCellRangeByPosition(*box))
         app.open_books.append(self)
         app.active_book = self
 
@@ -127,14 +132,22 @@ class Book(Part, base_classes.Book):
     @property
     def sheets(self):
         self.answer()
-        sheets = {name: Sheet(self, name) for name in self.document.Sheets.ElementNames}
+        sheets = {name: Sheet(self, name) for name in self.uno_sheets.ElementNames}
         return Listing(sheets.values(), active=sheets.get(self.active_sheet), add=self._add_sheet)
+
+    @functools.cached_property
+    def character_twips(self):
+        """A character is a digit of the default font, and each machine has its own stand-in for Calibri."""
+        normal = self.document.StyleFamilies.getByName("CellStyles").getByName("Default")
+        font = load_uno().createUnoStruct("com.sun.star.awt.FontDescriptor")
+        font.Name, font.Height = normal.CharFontName, round(20 * normal.CharHeight)
+        return self.document.ReferenceDevice.getFont(font).getStringWidth("0")
 
     def _add_sheet(self, before, after, name):
         self.answer(write=True)
         if self.document.isProtected():
             raise ComError(0, "Add method of Sheets class failed")
-        self.document.Sheets.insertNewByName(name, self.document.Sheets.ElementNames.index(after.name) + 1)
+        self.uno_sheets.insertNewByName(name, self.uno_sheets.ElementNames.index(after.name) + 1)
         self.active_sheet = name
         return Sheet(self, name)
 
@@ -179,15 +192,12 @@ class Sheet(Part, base_classes.Sheet):
     FilterMode = False
 
     def __init__(self, book, name):
-        self.book = book
-        self.name, self._uno = name, None
+        self.book, self.name = book, name
 
     @property
     def uno(self):
         self.book.answer()
-        if self._uno is None:
-            self._uno = self.book.document.Sheets.getByName(self.name)
-        return self._uno
+        return self.book.uno_sheet(self.name)
 
     names = property(lambda self: self.book.listed(self.uno.NamedRanges, f"{quote_sheetname(self.name)}!"))
     charts = property(lambda self: self.uno.Charts.ElementNames)

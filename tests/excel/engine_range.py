@@ -79,9 +79,10 @@ class Range(Part, base_classes.Range):
 
     @property
     def uno(self):
+        self.sheet.book.answer()
         top, left = self.row - 1, self.column - 1
-        return self.sheet.uno.getCellRangeByPosition(
-            left, top, left + self.shape[1] - 1, top + self.shape[0] - 1
+        return self.sheet.book.uno_cells(
+            self.sheet.name, left, top, left + self.shape[1] - 1, top + self.shape[0] - 1
         )
 
     def writable(self):
@@ -105,7 +106,7 @@ class Range(Part, base_classes.Range):
                 cells.getCellByPosition(column, row).getError(), 2015
             )
         for alike in cells.UniqueCellFormatRanges if typed else ():
-            shown = self.document.NumberFormats.getByKey(alike.NumberFormat)
+            shown = self.sheet.book.number_formats.getByKey(alike.NumberFormat)
             is_date = shown.Type & _DATE_FORMAT
             if is_date or shown.Type & _CURRENCY_FORMAT or "$" in shown.FormatString:
                 for row, column in self._places(alike.RangeAddresses):
@@ -161,7 +162,7 @@ class Range(Part, base_classes.Range):
         scope.NamedRanges.addNewByName(name.rpartition("!")[2], cell.AbsoluteName, cell.CellAddress, 0)
 
     def _set_number_format(self, code):
-        formats = self.document.NumberFormats
+        formats = self.sheet.book.number_formats
         english = load_uno().createUnoStruct("com.sun.star.lang.Locale", "en", "US", "")
         default = load_uno().createUnoStruct("com.sun.star.lang.Locale")
         self.writable().NumberFormat = formats.addNewConverted(code, english, default)
@@ -184,11 +185,7 @@ class Range(Part, base_classes.Range):
         self.writable().BottomBorder2 = rule
 
     def _set_column_width(self, characters):
-        # A character is a digit of the default font, and each machine has its own stand-in for Calibri.
-        normal = self.document.StyleFamilies.getByName("CellStyles").getByName("Default")
-        font = load_uno().createUnoStruct("com.sun.star.awt.FontDescriptor")
-        font.Name, font.Height = normal.CharFontName, round(20 * normal.CharHeight)
-        twips = self.document.ReferenceDevice.getFont(font).getStringWidth("0")
+        twips = self.sheet.book.character_twips
         self.writable().Columns.Width = round((characters + 5 / 7) * twips * 2540 / 1440)
 
     name = property(fset=_set_name)

@@ -60,12 +60,14 @@ def test_solve_reads_unsaved_edits_and_formulas(book, told, tmp_path):
     assert list((tmp_path / "user/results").iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_users_own_runpython_call_works(book):
     book.set_mock_caller()
     assert sdom_xl.excel.solve() == "optimal"
     assert shown(book, "Summary!B8") == 4000
 
 
+@pytest.mark.slow
 def test_the_terminal_can_drive_the_open_workbook(book, path, capfd):
     before = path.read_bytes()
     assert cli.run(["solve", str(path), "--live", "--json", "--set", "Clean energy target=0.5"]) == 0
@@ -76,6 +78,7 @@ def test_the_terminal_can_drive_the_open_workbook(book, path, capfd):
     assert cli.run(["solve", str(path), "--live", "-o", "copy.xlsx"]) == 2
 
 
+@pytest.mark.slow
 def test_start_says_when_any_input_has_changed(book):
     click(book)
     edits = {
@@ -96,12 +99,14 @@ def test_start_says_when_any_input_has_changed(book):
         type_in(book, place, before)
 
 
+@pytest.mark.slow
 def test_an_edit_during_the_solve_is_not_taken_for_solved(book, monkeypatch):
     during_the_solve(monkeypatch, lambda: type_in(book, "Hourly!B5", 90), lambda: True)
     click(book)
     assert (shown(book, "Summary!B8"), shown(book, "Start!B5")) == (4000, status.CHANGED)
 
 
+@pytest.mark.slow
 def test_a_failed_run_lists_its_errors_and_marks_the_old_results(book):
     click(book)
     type_in(book, "Storage!E5", 86)
@@ -122,6 +127,7 @@ def test_check_reports_without_solving(book):
     assert shown(book, "Start!B5") == "No results yet."
 
 
+@pytest.mark.slow
 def test_progress_is_shown_and_cancel_keeps_the_best_plan(book, monkeypatch):
     type_in(book, setting(book, "Clean energy target"), 0.6)
 
@@ -136,6 +142,7 @@ def test_progress_is_shown_and_cancel_keeps_the_best_plan(book, monkeypatch):
     assert (shown(book, "Summary!B7"), shown(book, "Summary!B18")) == ("Feasible", "Passed")
 
 
+@pytest.mark.slow
 def test_cancel_does_not_wait_for_a_model_that_is_still_being_built(book, monkeypatch):
     stuck = threading.Event()
     monkeypatch.setattr(sdom_xl.solving, "solve", lambda *_, **__: stuck.wait(60))
@@ -145,6 +152,7 @@ def test_cancel_does_not_wait_for_a_model_that_is_still_being_built(book, monkey
     assert shown(book, "Start!B4") == "Not solved. The solve was cancelled before it had found a plan."
 
 
+@pytest.mark.slow
 def test_a_second_click_starts_no_second_run(book, monkeypatch):
     seen = during_the_solve(monkeypatch, lambda: run.LiveRun(LiveWorkbook(book), print).solve(), lambda: True)
     click(book)
@@ -152,6 +160,7 @@ def test_a_second_click_starts_no_second_run(book, monkeypatch):
     assert shown(book, "Summary!B7") == "Optimal"
 
 
+@pytest.mark.slow
 def test_a_crashed_run_is_reported_and_leaves_no_lock(book):
     click(book)
     lock = run.lock_path(LiveWorkbook(book))
@@ -167,6 +176,7 @@ def test_a_crashed_run_is_reported_and_leaves_no_lock(book):
     assert shown(book, "Start!B4").startswith("Optimal")
 
 
+@pytest.mark.slow
 def test_a_fault_of_our_own_names_the_log(book, monkeypatch):
     monkeypatch.setattr(sdom_xl.solving, "solve", lambda *_, **__: 1 / 0)
     click(book)
@@ -174,6 +184,7 @@ def test_a_fault_of_our_own_names_the_log(book, monkeypatch):
     assert str(launcher.log_path()) in shown(book, "Start!B4")
 
 
+@pytest.mark.slow
 def test_typing_in_a_cell_only_delays_the_results(book, told, monkeypatch):
     during_the_solve(monkeypatch, lambda: setattr(book.app.impl, "busy", True), lambda: True)
     monkeypatch.setattr(run.time, "sleep", lambda seconds: setattr(book.app.impl, "busy", False))
@@ -181,6 +192,7 @@ def test_typing_in_a_cell_only_delays_the_results(book, told, monkeypatch):
     assert (shown(book, "Summary!B8"), told) == (4000, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mishap", ["busy", "closed"])
 def test_results_that_excel_cannot_take_are_saved_beside_the_workbook(book, path, told, monkeypatch, mishap):
     monkeypatch.setattr(run, "BUSY_TIMEOUT_SECONDS", 0.1)
@@ -199,6 +211,7 @@ def test_a_workbook_that_cannot_be_found_is_not_met_with_silence(book, told):
     assert "Other.xlsm" in told[0]
 
 
+@pytest.mark.slow
 def test_a_workbook_that_is_opened_again_gets_its_results(book, path, told, open_live, monkeypatch):
     def reopen():
         book.close()
@@ -209,12 +222,14 @@ def test_a_workbook_that_is_opened_again_gets_its_results(book, path, told, open
     assert (shown(seen[1], "Summary!B8"), told) == (4000, [])
 
 
+@pytest.mark.slow
 def test_start_is_right_under_manual_calculation(book):
     book.app.calculation = "manual"
     click(book)
     assert shown(book, "Start!B5").startswith("Up to date")
 
 
+@pytest.mark.slow
 def test_runpython_finds_a_workbook_with_an_equals_sign_in_its_name(book, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["-c", f"--wb={book.name}", "--from_xl=1"])
     assert sdom_xl.excel.solve() == "optimal"

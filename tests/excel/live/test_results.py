@@ -62,6 +62,7 @@ def looks(book, path):
     return {key: str(look).replace("!", ".") for key, look in seen.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["study", "plain"])
 def test_live_and_standalone_mode_give_the_same_cells_even_over_a_larger_run(
     kind, request, open_live, tmp_path
@@ -100,6 +101,7 @@ def test_text_stays_text_and_times_are_times(study, open_live):
     assert isinstance(book.sheets["Dispatch"].range("B5").value, dt.datetime)
 
 
+@pytest.mark.slow
 def test_the_planners_formulas_and_charts_outlive_a_rerun(study, open_live):
     book = open_live(study)
     live, mine = LiveWorkbook(book), book.sheets.add("Mine", after="Start").range("A1")
@@ -113,6 +115,7 @@ def test_the_planners_formulas_and_charts_outlive_a_rerun(study, open_live):
     assert (window.SplitRow, window.SplitColumn, window.FreezePanes) == (4, 2, True)
 
 
+@pytest.mark.slow
 def test_the_planners_own_summary_is_left_alone(plain, open_live):
     book = open_live(plain)
     book.sheets.add("summary", after="Settings").range("A2").value = "Mine"
@@ -124,6 +127,7 @@ def test_the_planners_own_summary_is_left_alone(plain, open_live):
     assert sum("ummary" in sheet.name for sheet in book.sheets) == 2
 
 
+@pytest.mark.slow
 def test_a_longer_study_takes_hardly_more_calls(study, open_live):
     book, calls = open_live(study), []
     for hours in (200, 8760):
@@ -134,6 +138,7 @@ def test_a_longer_study_takes_hardly_more_calls(study, open_live):
     assert book.sheets["Dispatch"].range("A8764:A8765").value == [8760, None]
 
 
+@pytest.mark.slow
 def test_an_interrupted_write_never_looks_current_and_can_be_repeated(study, open_live):
     book = open_live(study)
     live, excel = LiveWorkbook(book), book.app.impl
@@ -178,6 +183,7 @@ def test_screen_updating_is_restored_after_xlwings_leaves_it_off(study, open_liv
     assert book.app.screen_updating
 
 
+@pytest.mark.slow
 def test_only_sheets_with_results_are_marked_out_of_date(study, open_live):
     book = open_live(study)
     live = LiveWorkbook(book)
@@ -189,6 +195,7 @@ def test_only_sheets_with_results_are_marked_out_of_date(study, open_live):
     assert book.sheets["Summary"].range("A7:B7").value == ["Status", "Out of date"]
 
 
+@pytest.mark.slow
 def test_a_protected_sheet_is_named_and_the_others_can_still_be_marked(study, open_live):
     book = open_live(study)
     live = LiveWorkbook(book)
@@ -220,6 +227,7 @@ def test_a_sheet_is_shown_only_in_the_active_workbook(study, plain, open_live):
     assert book.sheets.active.name == "Summary"
 
 
+@pytest.mark.slow
 def test_every_lever_gives_the_same_cells_as_standalone_and_leaves_nothing_behind(study, open_live, tmp_path):
     solution = every_lever(north="=1+1")
     expected = looks(
@@ -244,6 +252,7 @@ def test_every_lever_gives_the_same_cells_as_standalone_and_leaves_nothing_behin
     assert [name for name in UNUSED if book.sheets[name].visible] == ["Value"]
 
 
+@pytest.mark.slow
 def test_an_older_workbook_gets_the_new_sheets_and_is_told_what_its_charts_lack(tmp_path, open_live):
     book = open_live(shutil.copy(SAVED, tmp_path / "old.xlsm"))
     book.sheets.add("Prices", after="Start").range("A2").value = "Mine"
