@@ -5,6 +5,7 @@ import re
 import subprocess
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import openpyxl
 import xlsxwriter
@@ -54,6 +55,12 @@ def load(source, **options):
     """Open a path or bytes with openpyxl, which warns of the sparklines that it cannot read."""
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         return openpyxl.load_workbook(io.BytesIO(source) if isinstance(source, bytes) else source, **options)
+
+
+def load_cells(source, **options):
+    """As `load`, but without the charts, which take openpyxl most of its time."""
+    with mock.patch("openpyxl.reader.excel.find_images", return_value=([], [])):
+        return load(source, **options)
 
 
 def saved_by_openpyxl(content, change=None):

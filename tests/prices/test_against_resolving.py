@@ -45,6 +45,7 @@ def cheaper(share):
     return lambda asset: {key: (1 - share) * getattr(asset, key) for key in COSTS if hasattr(asset, key)}
 
 
+@pytest.mark.slow
 def test_in_random_studies_what_the_plan_builds_earns_its_cost():
     built = 0
     for solution in random_solutions():
@@ -58,6 +59,7 @@ def test_in_random_studies_what_the_plan_builds_earns_its_cost():
     assert sum(solution.prices.fixed_hours > 0 for solution in random_solutions()) > 10
 
 
+@pytest.mark.slow
 def test_a_smaller_fall_in_cost_builds_nothing_and_no_limit_is_worth_more_than_it_says():
     falls = limits = exact = 0
     for solution in [s for s in random_solutions() if not s.prices.fixed_hours]:

@@ -11,7 +11,7 @@ import sdom_xl
 from sdom_xl.case.settings import HydroMode, TradeMode
 from tests.builders import make_case, site, store, unit
 from tests.packages import package_faults, read_parts
-from tests.planner_files import load
+from tests.planner_files import load_cells
 from tests.releases.saved_files import SAVED
 
 DIGEST = "61789aef9c92a9d54b377c01a7dd4876fb485e5aadc92cf47a79dd54904572ed"
@@ -98,7 +98,7 @@ def test_it_gives_the_same_case_and_answer_and_takes_new_results(tmp_path):
     solution = sdom_xl.solve(case)
     assert solution.total_cost == pytest.approx(TOTAL_COST, rel=1e-6)
     assert sdom_xl.write_results(solution, book) == book
-    before, after = load(SAVED).sheetnames, load(book).sheetnames
+    before, after = load_cells(SAVED).sheetnames, load_cells(book).sheetnames
     assert after[: len(before)] == before
     assert not any("(SDOM)" in name for name in after)
     assert read_parts(book)["xl/vbaProject.bin"] == read_parts(SAVED)["xl/vbaProject.bin"]

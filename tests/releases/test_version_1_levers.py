@@ -10,7 +10,7 @@ import sdom_xl
 from sdom_xl.case.settings import TradeMode
 from tests.builders import line, make_zonal_case, site, store, unit, zone
 from tests.packages import package_faults
-from tests.planner_files import load
+from tests.planner_files import load_cells
 
 SAVED = Path(__file__).parent / "saved" / "version_1_levers.xlsx"
 DIGEST = "babddb53403a77947be0413365a659b09495e4e67af569eef65c0e50550d579f"
@@ -106,7 +106,7 @@ def test_it_gives_the_same_case_and_answer_and_takes_new_results(tmp_path):
     solution = sdom_xl.solve(case)
     assert solution.total_cost == pytest.approx(TOTAL_COST, rel=1e-6)
     sdom_xl.write_results(solution, book)
-    before, after = load(SAVED).sheetnames, load(book).sheetnames
+    before, after = load_cells(SAVED).sheetnames, load_cells(book).sheetnames
     assert after[: len(before)] == before
     assert not any("(SDOM)" in name for name in after)
     assert package_faults(book) == []

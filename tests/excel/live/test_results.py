@@ -2,7 +2,6 @@ import dataclasses
 import datetime as dt
 import shutil
 
-import openpyxl
 import pytest
 
 from sdom_xl.excel.live.book import ExcelBusy, LiveWorkbook
@@ -15,6 +14,7 @@ from sdom_xl.workbook.results.layout import NO_RESULTS, STYLES, UNUSED
 from sdom_xl.workbook.results.to_file import write_results
 from tests import workbooks
 from tests.builders import make_case, unit
+from tests.planner_files import load_cells
 from tests.releases.saved_files import SAVED
 from tests.solutions import every_lever, make_solution, sunny_then_dark
 
@@ -42,7 +42,7 @@ def plain(tmp_path):
 def looks(book, path):
     """All that shows on the result sheets, by sheet and cell."""
     book.save(path)
-    saved, seen = openpyxl.load_workbook(path), {}
+    saved, seen = load_cells(path), {}
     for name in RESULT_SHEETS:
         if name not in saved or saved[name].sheet_state == "hidden":
             continue

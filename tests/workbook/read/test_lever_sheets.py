@@ -19,10 +19,10 @@ from sdom_xl.workbook.results.price_plot import price_duration
 from sdom_xl.workbook.results.summary import FINISHED_CELL
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.packages import package_faults
-from tests.planner_files import load, saved_by_openpyxl
+from tests.planner_files import load_cells, saved_by_openpyxl
 from tests.releases.saved_files import SAVED
 from tests.solutions import every_lever, make_solution, sunny_then_dark
-from tests.workbook.results.sheets import chart_parts, opened, plotted, written
+from tests.workbook.results.sheets import chart_parts, opened, opened_cells, plotted, written
 from tests.workbooks import write_workbook
 
 SOLUTION = every_lever()
@@ -39,16 +39,16 @@ def old(tmp_path):
 
 
 def test_a_study_without_levers_has_only_the_usual_sheets():
-    book = opened(sunny_then_dark())
+    book = opened_cells(sunny_then_dark())
     assert (book.sheetnames, book["Summary"].max_column) == (list(USUAL_SHEETS), 11)
     assert book["Summary"]["A4"].value is book["Summary"]["A19"].value is None
 
 
 def test_sheets_come_when_they_are_used_and_are_emptied_and_hidden_when_not(old):
-    before = load(old).sheetnames
-    assert load(write_results(sunny_then_dark(), old)).sheetnames == before
+    before = load_cells(old).sheetnames
+    assert load_cells(write_results(sunny_then_dark(), old)).sheetnames == before
     for solution, state in ((SOLUTION, "visible"), (sunny_then_dark(), "hidden"), (SOLUTION, "visible")):
-        book = load(write_results(solution, old))
+        book = load_cells(write_results(solution, old))
         assert (book.sheetnames, package_faults(old)) == ([*before, *UNUSED], [])
         for name, note in UNUSED.items():
             assert book[name].sheet_state == state
@@ -62,8 +62,8 @@ def test_the_planners_own_prices_and_the_sheet_on_show_stay(old):
         book.active = book["Zones"]
 
     old.write_bytes(saved_by_openpyxl(write_results(SOLUTION, old).read_bytes(), arrange))
-    assert load(write_results(SOLUTION, old))["Prices (SDOM)"]["A1"].value == "Prices"
-    book = load(write_results(sunny_then_dark(), old))
+    assert load_cells(write_results(SOLUTION, old))["Prices (SDOM)"]["A1"].value == "Prices"
+    book = load_cells(write_results(sunny_then_dark(), old))
     assert filled(book["Prices"]) == [["Mine"]]
     assert [book[name].sheet_state for name in ("Prices", "Zones", "Prices (SDOM)")] == [
         "visible",
@@ -82,13 +82,13 @@ def test_what_an_older_workbook_points_at_has_not_moved():
     assert len(theirs) > 50
     assert theirs <= references(chart_parts(written(SOLUTION)))
     label = FINISHED_CELL.replace("B", "A")
-    assert load(SAVED)["Summary"][label].value == BOOK["Summary"][label].value == "Finished"
+    assert load_cells(SAVED)["Summary"][label].value == BOOK["Summary"][label].value == "Finished"
 
 
 @pytest.mark.parametrize("name", ["=1+1", "<r>&</r>", "Süd \\1 %d #", "a_x0041_", "007"])
 def test_a_zones_name_stays_text_in_every_row(name, tmp_path):
     openpyxl.Workbook().save(tmp_path / "plain.xlsx")
-    book = load(write_results(every_lever(north=name), tmp_path / "plain.xlsx"))
+    book = load_cells(write_results(every_lever(north=name), tmp_path / "plain.xlsx"))
     assert [unescape(cell.value) for cell in book["Dispatch"]["C"][3:]] == [
         "Zone",
         name,
@@ -200,9 +200,9 @@ def test_prices_and_value_say_what_they_are_and_hold_the_tables():
 
 def test_zones_stand_side_by_side_when_a_sheet_has_too_few_rows(monkeypatch):
     monkeypatch.setattr(table_sheets, "EXCEL_ROWS", 8)
-    assert opened(SOLUTION)["Dispatch"].max_row == 8
+    assert opened_cells(SOLUTION)["Dispatch"].max_row == 8
     monkeypatch.setattr(table_sheets, "EXCEL_ROWS", 7)
-    _, _, note, *table = opened(SOLUTION)["Dispatch"].values
+    _, _, note, *table = opened_cells(SOLUTION)["Dispatch"].values
     wide = {header: list(values) for header, *values in zip(*table, strict=True)}
     assert "side by side" in note[0]
     for name, hours in result_tables(SOLUTION).dispatch.groupby("Zone"):
@@ -212,7 +212,7 @@ def test_zones_stand_side_by_side_when_a_sheet_has_too_few_rows(monkeypatch):
 
 def test_columns_that_do_not_fit_are_not_dropped_in_silence(monkeypatch):
     monkeypatch.setattr(table_sheets, "EXCEL_COLUMNS", 5)
-    assert opened(SOLUTION)["Dispatch"]["A3"].value.startswith("Only 5 of 17 columns")
+    assert opened_cells(SOLUTION)["Dispatch"]["A3"].value.startswith("Only 5 of 17 columns")
 
 
 def test_a_close_call_is_explained_only_where_there_is_one():
@@ -222,7 +222,7 @@ def test_a_close_call_is_explained_only_where_there_is_one():
     first, *others = SOLUTION.prices.options
     options = (dataclasses.replace(first, standing="Close call"), *others)
     close = dataclasses.replace(SOLUTION, prices=dataclasses.replace(SOLUTION.prices, options=options))
-    assert "A smaller Optimality gap" in notes(opened(close)["Value"])
+    assert "A smaller Optimality gap" in notes(opened_cells(close)["Value"])
     assert "Close call" not in notes(BOOK["Value"])
     assert "a smaller fall may do" in notes(BOOK["Value"])
     assert not re.search("binar|linear", notes(BOOK["Value"]) + notes(BOOK["Prices"]))
@@ -232,7 +232,7 @@ def test_storage_that_is_valued_by_its_charge_power_is_named():
     battery = {"technology": "Storage", "asset": "Battery", "zone": "South", "per_charge_power": True}
     options = (dataclasses.replace(SOLUTION.prices.options[0], **battery),)
     by_charge = dataclasses.replace(SOLUTION, prices=dataclasses.replace(SOLUTION.prices, options=options))
-    assert 'per kW of charge power for "South: Battery"' in str(filled(opened(by_charge)["Value"]))
+    assert 'per kW of charge power for "South: Battery"' in str(filled(opened_cells(by_charge)["Value"]))
     assert "charge power" not in str(filled(BOOK["Value"]))
 
 
@@ -244,7 +244,7 @@ def test_a_zone_without_prices_is_blank_and_spoils_no_total(tmp_path):
         report_prices=True,
     )
     solution = solve(case)
-    book = load(write_results(solution, write_workbook(tmp_path / "far.xlsx", case)))
+    book = load_cells(write_results(solution, write_workbook(tmp_path / "far.xlsx", case)))
     assert ["North"] in filled(book["Prices"])
     assert ["Whole system", 50, 50] in filled(book["Prices"])
     assert [row[5] for row in list(book["Dispatch"].values)[4:]] == [None, None, 50, 50]

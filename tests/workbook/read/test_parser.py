@@ -178,6 +178,7 @@ def test_a_newer_format_only_says_to_upgrade(book, read):
     assert "Upgrade" in error
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.lists(st.tuples(st.sampled_from(list(SHEETS)), st.integers(0, 15), st.integers(0, 12), CELLS)))
 def test_any_cells_give_a_case_or_located_errors(edits):

@@ -22,6 +22,7 @@ NAMES = st.sampled_from(["=1+1", "@x", "007", "1e3", "TRUE", "1,5", "#N/A", "Cô
 TAGS = NAMES | st.sampled_from(["x", "a:b", "N/S", "West (old)", "[1]", "Hour", "Demand"])
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.data())
 def test_any_grid_gives_a_case_or_located_errors(data):
@@ -129,6 +130,7 @@ def assert_survives(case, write, path):
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(cases())
 def test_a_case_survives_the_template(tmp_path_factory, case):

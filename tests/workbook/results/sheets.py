@@ -7,6 +7,7 @@ import openpyxl
 import xlsxwriter
 
 from sdom_xl.workbook.results import add_result_sheets
+from tests.planner_files import load_cells
 
 
 def written(solution, names=None, constant_memory=False):
@@ -18,6 +19,10 @@ def written(solution, names=None, constant_memory=False):
 
 def opened(*arguments, **options):
     return openpyxl.load_workbook(written(*arguments, **options))
+
+
+def opened_cells(*arguments, **options):
+    return load_cells(written(*arguments, **options))
 
 
 def chart_parts(content):
@@ -32,7 +37,7 @@ def hidden_columns(sheet):
 
 def plotted(solution, band):
     """A chart's title, its labels and its series by name, as far as they are not hidden."""
-    sheet = opened(solution)["Chart data"]
+    sheet = opened_cells(solution)["Chart data"]
     rows = [row + 1 for row in band.rows if not sheet.row_dimensions[row + 1].hidden]
     columns = [column for column in range(2, sheet.max_column + 1) if column not in hidden_columns(sheet)]
     series = {

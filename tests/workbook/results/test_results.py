@@ -4,15 +4,15 @@ import html
 import re
 
 import numpy as np
-import openpyxl
 import pytest
 
 from sdom_xl.messages import Message
 from sdom_xl.solution import Audit, Finding
 from sdom_xl.workbook.results import RESULT_MARKER, USUAL_SHEETS, chart_data
 from tests.builders import make_case, store, unit
+from tests.planner_files import load_cells
 from tests.solutions import make_solution, sunny_then_dark
-from tests.workbook.results.sheets import chart_parts, opened, plotted, written
+from tests.workbook.results.sheets import chart_parts, opened, opened_cells, plotted, written
 
 
 def gas_only(demand, **settings):
@@ -21,7 +21,7 @@ def gas_only(demand, **settings):
 
 
 def test_key_figures_are_at_fixed_cells():
-    summary = opened(sunny_then_dark(lower_bound=1399 * 0.99, ending="time limit"))["Summary"]
+    summary = opened_cells(sunny_then_dark(lower_bound=1399 * 0.99, ending="time limit"))["Summary"]
     assert "time limit" in summary["A2"].value
     assert [(label.value, value.value) for label, value in summary["A7:B18"]] == [
         ("Status", "Feasible"),
@@ -40,7 +40,7 @@ def test_key_figures_are_at_fixed_cells():
 
 
 def test_every_total_is_the_total_cost():
-    book = opened(sunny_then_dark())
+    book = opened_cells(sunny_then_dark())
     total, *assets = (row[-1] for row in book["Costs"].iter_rows(min_row=5, values_only=True))
     assert total == sum(assets) == 1399
     by_technology = {row[0].value: row[-1].value for row in book["Summary"]["D7:K21"] if row[-1].value}
@@ -57,21 +57,23 @@ def test_every_total_is_the_total_cost():
 @pytest.mark.parametrize(("excess", "words"), [(3e-12, "None"), (0.5, "0.5 MW (Energy balance, hour 1)")])
 def test_the_worst_violation_is_shown_without_dust(excess, words):
     case = make_case([1], balancing=[unit()])
-    summary = opened(make_solution(case, balancing_capacity=2, balancing_generation=1 + excess))["Summary"]
+    solution = make_solution(case, balancing_capacity=2, balancing_generation=1 + excess)
+    summary = opened_cells(solution)["Summary"]
     assert {row[0]: row[1] for row in summary.values}["Worst audit violation"].startswith(words)
 
 
 @pytest.mark.parametrize(("dollars", "words"), [(4104.3, "$4,104.30"), (12, "$12.00"), (0.002, "$0.002")])
 def test_a_violation_in_dollars_keeps_its_cents(dollars, words):
     audit = Audit((Finding("Total cost", dollars, 5000.5, "$"),), total_cost=1e9)
-    summary = opened(dataclasses.replace(gas_only([1]), audit=audit))["Summary"]
+    summary = opened_cells(dataclasses.replace(gas_only([1]), audit=audit))["Summary"]
     shown = {row[0]: row[1] for row in summary.values}["Worst audit violation"]
     assert shown == f"{words} (Total cost), against a tolerance of $5,000.50"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("hours", "warned"), [(24, True), (8760, False)])
 def test_a_horizon_that_is_not_a_year_is_flagged_at_the_top(hours, warned):
-    assert ("not a year" in opened(gas_only(np.ones(hours)))["Summary"]["A3"].value) == warned
+    assert ("not a year" in opened_cells(gas_only(np.ones(hours)))["Summary"]["A3"].value) == warned
 
 
 def test_no_text_runs_under_a_chart():
@@ -89,7 +91,7 @@ def test_no_text_runs_under_a_chart():
 @pytest.mark.parametrize("text", ["=1+1", "{=1+1}", "https://example.com", "007", "<r>&</r>"])
 def test_the_planners_text_stays_text(text, constant_memory):
     solution = sunny_then_dark(battery=text, messages=[Message("note", text)])
-    book = opened(solution, constant_memory=constant_memory)
+    book = opened_cells(solution, constant_memory=constant_memory)
     for name in ("Summary", "Capacities", "Costs", "Messages", "Chart data"):
         cells = [cell for row in book[name].iter_rows() for cell in row]
         assert text in [cell.value for cell in cells]
@@ -98,7 +100,7 @@ def test_the_planners_text_stays_text(text, constant_memory):
 
 def test_a_message_links_to_its_cell_if_the_sheet_exists():
     messages = [Message("warning", "Odd.", "PV profiles", "C7"), Message("note", "Fine.", "load.csv", "B2")]
-    sheet = opened(sunny_then_dark(messages=messages))["Messages"]
+    sheet = opened_cells(sunny_then_dark(messages=messages))["Messages"]
     assert [cell.value for cell in sheet[5]] == ["Warning", "PV profiles", "C7", "Odd."]
     assert sheet["C5"].hyperlink.location == "'PV profiles'!C7"
     assert sheet["C6"].hyperlink is None
@@ -107,7 +109,7 @@ def test_a_message_links_to_its_cell_if_the_sheet_exists():
 def test_renamed_sheets_keep_their_markers_and_charts():
     names = {"Summary": "Summary (SDOM)", "Chart data": "Chart data (SDOM)"}
     content = written(sunny_then_dark(), names)
-    book = openpyxl.load_workbook(content)
+    book = load_cells(content)
     assert book.sheetnames == [names.get(name, name) for name in USUAL_SHEETS]
     for sheet in book:
         assert list(sheet.defined_names[RESULT_MARKER].destinations) == [(sheet.title, "$A$1")]
@@ -115,7 +117,7 @@ def test_renamed_sheets_keep_their_markers_and_charts():
 
 
 def test_unsolved_sheets_say_so():
-    for sheet in opened(None):
+    for sheet in opened_cells(None):
         usual = sheet.title in USUAL_SHEETS
         assert sheet["A2"].value.startswith("No results yet" if usual else "No results here")
         assert sheet.sheet_state == ("visible" if usual else "hidden")
@@ -133,7 +135,7 @@ def test_charts_differ_between_studies_only_in_their_caches():
 
 def test_chart_caches_hold_what_their_cells_hold():
     content = written(sunny_then_dark(), constant_memory=True)
-    sheet = openpyxl.load_workbook(content)["Chart data"]
+    sheet = load_cells(content)["Chart data"]
     references = re.findall(
         r"<c:f>.*?!(.*?)</c:f>(.*?)</c:(?:num|str)Ref>", "".join(chart_parts(content)), re.S
     )
@@ -149,7 +151,7 @@ def test_chart_caches_hold_what_their_cells_hold():
 
 
 def test_constant_memory_gives_the_same_sheets():
-    usual, constant = (opened(sunny_then_dark(), constant_memory=mode) for mode in (False, True))
+    usual, constant = (opened_cells(sunny_then_dark(), constant_memory=mode) for mode in (False, True))
     for one, other in zip(usual, constant, strict=True):
         assert list(one.values) == list(other.values)
         rows = [{n: (r.hidden, r.height) for n, r in s.row_dimensions.items()} for s in (one, other)]
@@ -191,7 +193,8 @@ def test_months_follow_the_start_date_in_a_unit_that_reads_well():
     solution = gas_only(np.full(72, 1000.0), start_date=dt.date(2030, 12, 31))
     _, labels, series = plotted(solution, chart_data.MONTHS)
     assert (labels, series["Balancing"]) == (["Dec", "Jan"], [24, 48])
-    assert opened(solution)["Chart data"].cell(chart_data.MONTHS.axis_row + 1, 1).value == "Energy (GWh)"
+    sheet = opened_cells(solution)["Chart data"]
+    assert sheet.cell(chart_data.MONTHS.axis_row + 1, 1).value == "Energy (GWh)"
 
 
 def test_the_duration_curve_runs_from_the_highest_hour_to_the_lowest():
@@ -200,6 +203,7 @@ def test_the_duration_curve_runs_from_the_highest_hour_to_the_lowest():
     assert (curve[0], curve[50], curve[100]) == (999, 499, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("hours", "days_per_point"), [(8784, 1), (17520, 2)])
 def test_state_of_charge_is_averaged_over_whole_days(hours, days_per_point):
     case = make_case(np.zeros(hours), storage=[store()])

@@ -15,7 +15,7 @@ from sdom_xl import cli, solving
 from sdom_xl.workbook import graft
 from tests.builders import make_case, unit
 from tests.packages import package_faults
-from tests.planner_files import load
+from tests.planner_files import load_cells
 from tests.workbooks import write_workbook
 
 CASE = make_case([100, 100], balancing=[unit(fuel_price=10)])
@@ -45,7 +45,7 @@ def solve(book, monkeypatch, capfd):
         warning = printed["messages"][-1]
         assert warning["severity"] == "warning"
         assert warning["text"] in err
-        assert load(printed["output"])["Dispatch"].max_row > 2
+        assert load_cells(printed["output"])["Dispatch"].max_row > 2
         return Path(printed["output"]), warning["text"]
 
     return run

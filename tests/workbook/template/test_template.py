@@ -15,6 +15,7 @@ from sdom_xl.workbook.read.parser import read_case
 from sdom_xl.workbook.results import RESULT_SHEETS
 from sdom_xl.workbook.template.values import number_format
 from tests.builders import make_case, site, store, unit
+from tests.planner_files import load_cells
 from tests.workbook.template.sheets import cell_under, rule_of, written
 
 DAY = example_case().first_hours(24)
@@ -31,6 +32,7 @@ def beside(sheet, label):
     return next(cell.offset(0, 1) for cell in sheet["A"] if cell.value == label)
 
 
+@pytest.mark.slow
 def test_the_example_reads_back_exactly(tmp_path):
     case = example_case()
     assert read_case(written(case, tmp_path, "study.XLSM")) == case
@@ -62,7 +64,7 @@ def test_unusual_settings_read_back(tmp_path):
 def test_text_stays_text(tmp_path, text):
     case = make_case([1.0], pv=[site(text)], balancing=[unit(text)], study_name=text)
     path = written(case, tmp_path)
-    book = openpyxl.load_workbook(path)
+    book = load_cells(path)
     for cell in book["PV"]["A5"], book["PV profiles"]["B4"], beside(book["Settings"], "Study name"):
         assert (cell.value, cell.data_type, cell.number_format) == (text, "s", "@")
     assert read_case(path) == case
@@ -70,7 +72,7 @@ def test_text_stays_text(tmp_path, text):
 
 def test_costs_are_written_per_kw_without_dust(tmp_path):
     case = make_case([1.0], pv=[site(capex=708_548.498, fixed_om=math.nextafter(16_100.0, math.inf))])
-    sheet = openpyxl.load_workbook(written(case, tmp_path))["PV"]
+    sheet = load_cells(written(case, tmp_path))["PV"]
     assert cell_under(sheet, "CAPEX ($/kW)").value == 708.548498
     assert cell_under(sheet, "Fixed O&M ($/kW-yr)").value == 16.1
 
@@ -111,7 +113,7 @@ def test_start_links_to_every_visible_sheet_and_gives_the_format_version(book):
 
 def test_only_the_example_is_called_synthetic(book, tmp_path):
     assert "synthetic" in beside(book["Start"], "Example data").value
-    own = openpyxl.load_workbook(written(make_case([1.0]), tmp_path))
+    own = load_cells(written(make_case([1.0]), tmp_path))
     assert not any("synthetic" in str(value) for row in own["Start"].values for value in row)
 
 
@@ -152,7 +154,7 @@ def test_only_xlsm_has_a_macro_project_with_a_module_for_each_sheet(tmp_path):
     path = written(DAY, tmp_path, "study.xlsm")
     with zipfile.ZipFile(path) as package:
         assert b"macroEnabled" in package.read("[Content_Types].xml")
-    book = openpyxl.load_workbook(path)
+    book = load_cells(path)
     code_names = {book.code_name, *(sheet.sheet_properties.codeName for sheet in book)}
     assert len(code_names) == len(book.sheetnames) + 1
     with ExcelFile(path) as host:

@@ -9,6 +9,7 @@ from sdom_xl.case.settings import Settings, TradeMode
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.read.parser import read_case
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
+from tests.planner_files import load_cells
 from tests.workbook.template.sheets import cell_under, rule_of, written
 
 LONG = "The long valley to the north of the river"
@@ -77,7 +78,7 @@ def test_zones_are_text_beside_the_id_and_are_offered(book):
 
 def test_unused_optional_columns_are_last_blank_quiet_and_not_hidden(tmp_path):
     case = make_case([1.0], pv=[site()], wind=[site()], balancing=[unit()], storage=[store()])
-    book = openpyxl.load_workbook(written(case, tmp_path))
+    book = load_cells(written(case, tmp_path))
     for table in (table for table in TABLES if not table.extra):
         sheet, fields = book[table.sheet], fields_of(table.record)
         assert [cell.value for cell in sheet[4]] == [field.header for field in fields]
@@ -92,9 +93,10 @@ def test_formulas_on_start_are_short_enough_for_excel(book):
     assert 1000 < max(map(len, formulas)) < 8192
 
 
+@pytest.mark.slow
 def test_the_checksum_sees_every_new_input(office, tmp_path):
     path = written(zonal(LONG), tmp_path)
-    book = openpyxl.load_workbook(path)
+    book = load_cells(path)
     last_setting = book["Settings"].cell(book["Settings"].max_row, 2)
     edits = [
         (last_setting, 7.0),
