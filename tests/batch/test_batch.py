@@ -26,6 +26,7 @@ def study(path, price=10, **values):
     return write_workbook(path, case)
 
 
+@pytest.mark.slow
 def test_bad_runs_do_not_stop_the_rest_and_a_second_batch_solves_only_what_changed(tmp_path, batch):
     (tmp_path / "broken.xlsx").write_text("not a workbook")
     books = [study(tmp_path / "a/study.xlsx"), study(tmp_path / "clean.xlsx", clean_target=1)]

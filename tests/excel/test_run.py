@@ -118,6 +118,7 @@ def test_a_failed_run_lists_its_errors_and_marks_the_old_results(book):
         assert shown(book, f"{sheet}!A2").startswith("Out of date")
 
 
+@pytest.mark.slow
 def test_check_reports_without_solving(book):
     click(book, "check")
     assert shown(book, "Start!B4") == "The inputs have no errors, but see 1 warning on Messages."

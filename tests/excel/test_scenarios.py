@@ -8,6 +8,8 @@ from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.workbook import controls
 from tests.excel.actions import click, shown, type_in
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def ladder(book):
@@ -28,7 +30,6 @@ def in_this_process(monkeypatch, after_the_first=lambda cancel: None):
     monkeypatch.setattr(scenarios, "run_locally", run_here)
 
 
-@pytest.mark.slow
 def test_each_scenario_gets_a_row_and_a_failed_one_its_reason(ladder, told, tmp_path):
     click(ladder, "scenarios")
     assert shown(ladder, "Start!B4").startswith("Solved 2 of 3 runs."), shown(ladder, "Messages!A5:D6")
@@ -41,7 +42,6 @@ def test_each_scenario_gets_a_row_and_a_failed_one_its_reason(ladder, told, tmp_
     assert (told, list((tmp_path / "user/results").iterdir())) == ([], [])
 
 
-@pytest.mark.slow
 def test_only_this_button_touches_the_comparison(book, monkeypatch):
     in_this_process(monkeypatch)
     click(book, "scenarios")
@@ -56,7 +56,6 @@ def test_only_this_button_touches_the_comparison(book, monkeypatch):
     assert shown(book, "Summary!B7") == "Optimal"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("action", ["check", "scenarios"])
 def test_a_wrong_target_is_listed_with_its_cell(ladder, action):
     type_in(ladder, "Scenarios!B5", "No such input")
@@ -72,7 +71,6 @@ def test_cancel_keeps_the_finished_runs(ladder, monkeypatch):
     assert shown(ladder, "Start!B4").startswith("Cancelled. Solved 1 of 3 runs.")
 
 
-@pytest.mark.slow
 def test_a_planners_own_comparison_is_kept(path, told, open_live, monkeypatch):
     in_this_process(monkeypatch)
     edited = openpyxl.load_workbook(path)
@@ -84,7 +82,6 @@ def test_a_planners_own_comparison_is_kept(path, told, open_live, monkeypatch):
     assert (shown(own, "Comparison!A2"), shown(own, "Comparison (SDOM)!A6")) == ("Mine", "Base")
 
 
-@pytest.mark.slow
 def test_a_comparison_that_excel_cannot_take_is_saved_beside_the_workbook(ladder, path, told, monkeypatch):
     monkeypatch.setattr(run, "BUSY_TIMEOUT_SECONDS", 0.1)
     excel = ladder.app.impl

@@ -93,6 +93,7 @@ def test_every_property_of_a_style_can_be_written():
     assert used <= {*_SETTERS, "bottom", "bottom_color", "underline"}
 
 
+@pytest.mark.slow
 def test_text_stays_text_and_times_are_times(study, open_live):
     book, ids = open_live(study), ["=1+1", "007", "1/2", "'quoted", "TRUE", "#N/A"]
     LiveWorkbook(book).write_results(gas_only(*ids))

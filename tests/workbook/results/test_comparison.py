@@ -56,6 +56,7 @@ def test_storage_beyond_the_charts_colours_is_charted_as_one_and_listed_singly()
     assert sum(filter(None, charted)) == 36
 
 
+@pytest.mark.slow
 def test_a_solve_leaves_the_templates_comparison_alone(tmp_path):
     write_workbook(CASE, path := tmp_path / "study.xlsx")
     sheet = openpyxl.load_workbook(write_results(solve(read_case(path)), path))["Comparison"]

@@ -9,7 +9,7 @@ from sdom_xl.workbook.results import RESULT_SHEETS, add_result_sheets
 from sdom_xl.workbook.results.to_file import check_output, write_results
 from tests.builders import make_case, site, store, unit
 from tests.packages import package_faults, read_parts
-from tests.planner_files import load, planner_workbook, saved_by_libreoffice, saved_by_openpyxl
+from tests.planner_files import load, load_cells, planner_workbook, saved_by_libreoffice, saved_by_openpyxl
 
 WITH_RESULTS = ["Notes", *RESULT_SHEETS, "Plan é"]
 
@@ -33,9 +33,10 @@ def study(path, **options):
 
 
 def values(path, sheet):
-    return list(load(path, data_only=True)[sheet].values)
+    return list(load_cells(path, data_only=True)[sheet].values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".xlsx", ".xlsm"])
 def test_solving_again_and_again_leaves_nothing_behind(solution, tmp_path, suffix):
     path = study(tmp_path / f"study{suffix}")
@@ -65,6 +66,7 @@ def test_a_copy_is_of_its_own_kind_and_the_original_is_untouched(solution, tmp_p
     assert len(values(copy, "Dispatch")) > 24
 
 
+@pytest.mark.slow
 def test_the_planners_own_and_renamed_sheets_are_kept(solution, tmp_path):
     def rearrange(book):
         book["Dispatch"].title = "Run 1"
@@ -73,19 +75,20 @@ def test_the_planners_own_and_renamed_sheets_are_kept(solution, tmp_path):
 
     path = study(tmp_path / "study.xlsx")
     path.write_bytes(saved_by_openpyxl(path.read_bytes(), rearrange))
-    names, old_run = load(path).sheetnames, values(path, "Run 1")
+    names, old_run = load_cells(path).sheetnames, values(path, "Run 1")
     for _ in range(2):
         write_results(solution, path)
-    assert load(path).sheetnames == [*names, "Summary (SDOM)", "Dispatch"]
+    assert load_cells(path).sheetnames == [*names, "Summary (SDOM)", "Dispatch"]
     assert (values(path, "SUMMARY"), values(path, "Run 1")) == ([("Mine",)], old_run)
     assert package_faults(path) == []
 
 
+@pytest.mark.slow
 def test_result_sheets_are_recognised_after_openpyxl_saves_them(solution, tmp_path):
     path = write_results(solution, study(tmp_path / "study.xlsx"))
     path.write_bytes(saved_by_openpyxl(path.read_bytes()))
     write_results(solution, path)
-    assert load(path).sheetnames == WITH_RESULTS
+    assert load_cells(path).sheetnames == WITH_RESULTS
     assert package_faults(path) == []
 
 
@@ -101,7 +104,7 @@ def test_libreoffice_reads_the_results_and_keeps_them_recognisable(solution, tmp
     assert values(path, "Notes")[0][7] == 48
     faults = package_faults(path)
     write_results(solution, path)
-    assert load(path).sheetnames == WITH_RESULTS
+    assert load_cells(path).sheetnames == WITH_RESULTS
     assert set(package_faults(path)) <= set(faults)
 
 
@@ -133,7 +136,8 @@ def test_what_cannot_be_written_is_refused_before_and_after_the_solve(
         book["Costs"]["X1"] = "Mine"
 
     content = study(tmp_path / "study.xlsx").read_bytes()
-    (tmp_path / "table.xlsx").write_bytes(saved_by_openpyxl(content, add_table))
+    if source == "table.xlsx":
+        (tmp_path / source).write_bytes(saved_by_openpyxl(content, add_table))
     (tmp_path / "text.xlsx").write_text("Hour,Demand")
     (tmp_path / "folder.xlsx").mkdir()
     before = {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}
