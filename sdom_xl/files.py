@@ -1,7 +1,5 @@
 """Writing files so that a failure never costs the user the one they had."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import itertools

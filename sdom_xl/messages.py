@@ -1,7 +1,5 @@
 """Messages for the planner, and the errors that carry them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal

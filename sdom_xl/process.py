@@ -1,7 +1,5 @@
 """How each of our processes starts and ends: the command, a button's run and a batch's workers."""
 
-from __future__ import annotations
-
 import errno
 import gc
 import os

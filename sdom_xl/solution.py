@@ -1,7 +1,5 @@
 """What a solve returns."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple

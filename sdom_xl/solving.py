@@ -1,7 +1,5 @@
 """One solve from end to end: check, build, search, audit, and price if asked."""
 
-from __future__ import annotations
-
 import dataclasses
 import datetime as dt
 import gc

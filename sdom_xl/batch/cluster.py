@@ -1,7 +1,5 @@
 """Runs jobs on a Dask cluster. Inputs and results travel with the job, so no disk need be shared."""
 
-from __future__ import annotations
-
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence

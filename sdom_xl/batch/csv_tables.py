@@ -1,7 +1,5 @@
 """The tables of several runs as one CSV file."""
 
-from __future__ import annotations
-
 import csv
 import io
 import math

@@ -1,7 +1,5 @@
 """A batch's output: each run's files, the manifest that lets it be skipped, and the tables of all."""
 
-from __future__ import annotations
-
 import dataclasses
 import hashlib
 import json

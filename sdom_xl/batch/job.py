@@ -1,7 +1,5 @@
 """One run of a batch, as a worker does it: a Case in, and the bytes of its results out."""
 
-from __future__ import annotations
-
 import dataclasses
 import hashlib
 import tempfile

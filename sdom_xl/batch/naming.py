@@ -1,7 +1,5 @@
 """Names for runs and their files that never collide, and never leave the output folder."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """Runs jobs in worker processes on this computer."""
 
-from __future__ import annotations
-
 import multiprocessing
 import os
 import signal

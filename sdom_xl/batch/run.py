@@ -1,7 +1,5 @@
 """A batch from end to end: read every workbook, run what has changed, and compare."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import threading

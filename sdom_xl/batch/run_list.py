@@ -1,7 +1,5 @@
 """The runs that a batch is asked for. Nothing here touches the output folder."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

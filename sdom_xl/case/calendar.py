@@ -1,7 +1,5 @@
 """Places the hours of a study on the calendar, and groups them into hydro budget periods."""
 
-from __future__ import annotations
-
 import datetime as dt
 import itertools
 import math

@@ -1,7 +1,5 @@
 """Changes to a Case, such as `Clean energy target=0.9` or `PV/*/CAPEX*=0.8`."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 from collections.abc import Collection, Iterable, Mapping, Sequence

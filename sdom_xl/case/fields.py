@@ -1,7 +1,5 @@
 """How an input is declared. The declarations themselves are in `settings.py` and `inputs.py`."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass

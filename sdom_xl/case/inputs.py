@@ -1,7 +1,5 @@
 """The inputs of assets and zones, each declared once, in MW, MWh and $, and the sheets that hold them."""
 
-from __future__ import annotations
-
 import dataclasses
 from dataclasses import dataclass
 from functools import partial

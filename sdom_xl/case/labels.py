@@ -1,7 +1,5 @@
 """Matches labels, IDs and units as people type them, and names inputs in messages."""
 
-from __future__ import annotations
-
 import difflib
 import re
 import unicodedata

@@ -3,8 +3,6 @@
 A function that ends in `_reason` returns why a value looks wrong and what to do about it, or None.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The parts of a Case that hold declared inputs: the settings, each table and the zones."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 

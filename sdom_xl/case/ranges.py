@@ -1,7 +1,5 @@
 """Checks one value against its Field. A complaint is a message without the input's name in front."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 from numbers import Real

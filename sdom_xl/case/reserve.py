@@ -1,7 +1,5 @@
 """What the reserve margin asks for, and what the supply that is not built by the model gives toward it."""
 
-from __future__ import annotations
-
 from sdom_xl.case.case import Case
 from sdom_xl.case.settings import HydroMode, TradeMode
 

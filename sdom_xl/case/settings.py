@@ -1,7 +1,5 @@
 """The inputs that have one value for the whole study, each declared once, in MW, MWh and $."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass
 from enum import StrEnum

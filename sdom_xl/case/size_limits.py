@@ -3,8 +3,6 @@
 A function that ends in `_excess` returns what is too large and what to do about it, or None.
 """
 
-from __future__ import annotations
-
 import codecs
 import zipfile
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """Finds the inputs that a path such as `Discount rate`, `PV/*/CAPEX` or `Hourly/Demand` stands for."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Turns what a cell holds into the value of a Field. What could mean two things is refused."""
 
-from __future__ import annotations
-
 import contextlib
 import datetime as dt
 import math

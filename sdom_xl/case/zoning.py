@@ -1,7 +1,5 @@
 """Which inputs tie assets and lines to zones, and how a zone's name is matched."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from typing import Any
 

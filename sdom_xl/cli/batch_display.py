@@ -1,7 +1,5 @@
 """A batch's progress on the terminal."""
 
-from __future__ import annotations
-
 import datetime as dt
 import time
 

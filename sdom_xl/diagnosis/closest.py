@@ -1,7 +1,5 @@
 """Finds the plans that come closest to being feasible, whatever they cost, and says what they lack."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Sequence
 

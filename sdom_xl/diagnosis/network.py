@@ -1,7 +1,5 @@
 """Which zones the lines join, and the ways into and out of some of them."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Says how far the clean target and the caps must be eased, from a plan that keeps every other rule."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Collection, Mapping
 from typing import Any, Literal

@@ -1,7 +1,5 @@
 """Proofs of infeasibility that need no solver, only the bounds on the model's own rows."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

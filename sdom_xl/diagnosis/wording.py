@@ -1,7 +1,5 @@
 """The sentences that both kinds of diagnosis use."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """The synthetic study that a new workbook holds: an invented utility with a summer peak of 1.4 GW."""
 
-from __future__ import annotations
-
 import datetime as dt
 
 import numpy as np

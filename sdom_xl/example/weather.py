@@ -1,7 +1,5 @@
 """A synthetic year of weather for the example, in local solar time at 39° north."""
 
-from __future__ import annotations
-
 import itertools
 
 import numpy as np

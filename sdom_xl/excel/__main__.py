@@ -1,7 +1,5 @@
 """What the launcher runs for a button. Exit code 0 says that the planner has been told the outcome."""
 
-from __future__ import annotations
-
 import argparse
 import faulthandler
 import logging

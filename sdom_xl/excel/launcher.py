@@ -7,8 +7,6 @@ runs when the installation is broken. Workbooks already in use call it, so its a
     launcher.py COMMAND HEX_NAME [WINDOW]
 """
 
-from __future__ import annotations
-
 import contextlib
 import os
 import re

@@ -1,7 +1,5 @@
 """A file that holds the results until Excel has taken them, and permanently if it does not."""
 
-from __future__ import annotations
-
 import contextlib
 import datetime as dt
 import io

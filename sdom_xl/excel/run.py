@@ -1,7 +1,5 @@
 """One run on the open workbook. This thread talks to Excel and another solves, so neither has to wait."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 import hashlib

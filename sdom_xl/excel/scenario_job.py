@@ -1,7 +1,5 @@
 """What a worker process does for the Solve scenarios button. It has no need of Excel."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from sdom_xl.case.case import Case

@@ -1,7 +1,5 @@
 """The Solve scenarios button. Worker processes solve, while this thread talks to Excel."""
 
-from __future__ import annotations
-
 import contextlib
 import datetime as dt
 import functools

@@ -1,7 +1,5 @@
 """Preparing this user's account for the workbook's buttons, and checking that they can work."""
 
-from __future__ import annotations
-
 import sys
 import tempfile
 from pathlib import Path

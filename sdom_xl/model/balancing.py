@@ -1,7 +1,5 @@
 """Balancing units: dispatchable plant whose output counts against the clean target."""
 
-from __future__ import annotations
-
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case

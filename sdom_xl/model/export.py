@@ -1,7 +1,5 @@
 """The mixed-integer model as the text of an .lp or .mps file."""
 
-from __future__ import annotations
-
 import tempfile
 from pathlib import Path
 

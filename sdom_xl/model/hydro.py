@@ -1,7 +1,5 @@
 """Hydro: run-of-river, or an energy budget to be spent within each period, with or without spill."""
 
-from __future__ import annotations
-
 import numpy as np
 import pyomo.core as pyo
 

@@ -1,7 +1,5 @@
 """What each technology hands to the system: its terms of the balance, the policies and the cost."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any

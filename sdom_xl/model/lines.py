@@ -1,7 +1,5 @@
 """Lossless lines between zones, which may be expanded."""
 
-from __future__ import annotations
-
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case

@@ -1,7 +1,5 @@
 """Reads the model's variables into a Plan."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import partial

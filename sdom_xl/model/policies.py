@@ -1,7 +1,5 @@
 """The rules that span all zones and hours: the clean target, carbon and the reserve margin."""
 
-from __future__ import annotations
-
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case

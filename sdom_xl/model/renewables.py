@@ -1,7 +1,5 @@
 """PV and wind: the same block, once for each."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import pyomo.core as pyo

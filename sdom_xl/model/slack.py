@@ -1,7 +1,5 @@
 """For explaining an infeasible study: slack in the energy balance, and an objective of violations."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from typing import Literal
 

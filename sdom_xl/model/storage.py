@@ -1,7 +1,5 @@
 """Storage, with charge power, discharge power and energy each sized by the model."""
 
-from __future__ import annotations
-
 import math
 
 import pyomo.core as pyo

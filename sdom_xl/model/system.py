@@ -1,7 +1,5 @@
 """The whole model: the technologies, joined by the energy balance, the policies and the cost."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 import pyomo.core as pyo

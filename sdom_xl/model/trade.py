@@ -1,7 +1,5 @@
 """Imports and exports, limited by capacity and, if asked, by the sign of the net load."""
 
-from __future__ import annotations
-
 import numpy as np
 import pyomo.core as pyo
 

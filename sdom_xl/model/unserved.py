@@ -1,7 +1,5 @@
 """Demand that goes unserved, at the value of lost load. It counts against the clean target."""
 
-from __future__ import annotations
-
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case

@@ -4,8 +4,6 @@
 option, and `earnings` checks the prices.
 """
 
-from __future__ import annotations
-
 import dataclasses
 import math
 

@@ -1,7 +1,5 @@
 """Checks prices without the model or the solver: at them, what is built earns its cost."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from typing import Any

@@ -5,8 +5,6 @@ flow by the capacity hold at any large enough dual. So each of them is given the
 the margin that its flow earns in that hour at the prices of all other rows.
 """
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """The linear program whose duals are the prices: capacities free, and binaries fixed only where needed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Any of a wide range of prices would hold there, and each shares the gain or shor
 in its own way. So a small step of each is forced, past its max if need be, and the program is solved again.
 """
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

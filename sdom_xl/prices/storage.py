@@ -1,7 +1,5 @@
 """What one more MW of storage earns at the prices. That depends on its MWh, so it takes a small program."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

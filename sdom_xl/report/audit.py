@@ -3,8 +3,6 @@
 The rules of the whole system are here. Those of each kind of asset are in `kinds/`.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from itertools import chain

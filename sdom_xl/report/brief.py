@@ -1,7 +1,5 @@
 """A solution in a few lines of text, for the terminal."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Case

@@ -1,7 +1,5 @@
 """Every table of a solution, by the name that Python and a batch's files give it."""
 
-from __future__ import annotations
-
 from sdom_xl.report import columns, network, optional_inputs
 from sdom_xl.report.figures import figures
 from sdom_xl.report.prices import hourly_prices, options

@@ -1,7 +1,5 @@
 """What a plan builds, costs and does. The column names are public, and head the result sheets too."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The whole system's figures for carbon, reliability, tax credits and prices. The labels are public."""
 
-from __future__ import annotations
-
 import math
 
 from sdom_xl.case.case import Case

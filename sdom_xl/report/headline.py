@@ -1,7 +1,5 @@
 """The few figures and words that sum up a solve."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 

@@ -1,7 +1,5 @@
 """The build limits that a plan has reached."""
 
-from __future__ import annotations
-
 from sdom_xl.case.case import Case
 from sdom_xl.report.kinds import SIZED_KINDS
 from sdom_xl.report.kinds.base import names

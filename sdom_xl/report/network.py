@@ -1,7 +1,5 @@
 """The tables of zones and lines. The column names are public."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

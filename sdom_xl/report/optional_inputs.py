@@ -1,7 +1,5 @@
 """Which optional inputs a study uses. Results show nothing of the others."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How a run ended, in the terms that scripts rely on: a status, an exit code and JSON."""
 
-from __future__ import annotations
-
 import dataclasses
 from dataclasses import dataclass
 from pathlib import Path

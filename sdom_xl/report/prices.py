@@ -1,7 +1,5 @@
 """The tables of prices and of what each option is worth. The column names are public."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Keeps rounding error out of the numbers that are derived from a plan."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sdom_xl.solution import Array

@@ -1,7 +1,5 @@
 """A table as plain arrays by header. Text is held as objects, and NaN is a figure that does not apply."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

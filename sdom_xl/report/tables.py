@@ -1,7 +1,5 @@
 """A solution as DataFrames, for the Python interface."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import pandas as pd

@@ -1,7 +1,5 @@
 """A plan summed by technology, over the whole system or zone by zone."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

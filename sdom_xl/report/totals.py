@@ -1,7 +1,5 @@
 """Sums over all kinds of asset, and over the hours of a study."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """A base case and the runs that vary it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from sdom_xl.case.case import Case

@@ -1,7 +1,5 @@
 """Parses the Scenarios sheet."""
 
-from __future__ import annotations
-
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.changes import read_change
 from sdom_xl.case.fields import Field

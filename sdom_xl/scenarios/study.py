@@ -1,7 +1,5 @@
 """Reads a workbook's base case together with its scenarios."""
 
-from __future__ import annotations
-
 import dataclasses
 import os
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """Crosses the sweeps of each scenario into runs with names of their own."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence

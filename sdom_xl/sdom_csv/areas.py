@@ -1,7 +1,5 @@
 """The zones of a folder, which the reference SDOM calls areas, and the tags that name them."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

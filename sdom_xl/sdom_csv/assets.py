@@ -1,7 +1,5 @@
 """Reads the sites, balancing units and storage technologies."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Collection, Sequence
 from typing import Any

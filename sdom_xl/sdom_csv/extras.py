@@ -3,8 +3,6 @@
 Each is refused, unless it is known here not to change the plan. So a new input is never dropped in silence.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Finds the files of a folder and turns each into a Grid, however a spreadsheet saved it."""
 
-from __future__ import annotations
-
 import codecs
 import csv
 import io

@@ -1,7 +1,5 @@
 """Reads the files that hold one hourly series for each zone."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Reads the files whose inputs are found by name: one to a row, or one to a column."""
 
-from __future__ import annotations
-
 import dataclasses
 import itertools
 from collections.abc import Sequence

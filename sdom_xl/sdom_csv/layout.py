@@ -1,7 +1,5 @@
 """Which file, row and column of a reference SDOM folder holds each input, and in what unit."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple

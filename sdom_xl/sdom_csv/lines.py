@@ -1,7 +1,5 @@
 """Reads the lines between zones and their hourly limits."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from sdom_xl.case.case import Address

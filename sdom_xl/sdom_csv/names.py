@@ -1,7 +1,5 @@
 """The IDs and zone names that the reference SDOM, or a spreadsheet, would misread in a folder."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

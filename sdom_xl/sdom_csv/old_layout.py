@@ -1,7 +1,5 @@
 """SDOM 1.0 kept its gas unit and its cycle limit among the scalars, and listed sets in files of their own."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sdom_xl.case.case import Address

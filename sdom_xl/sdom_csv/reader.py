@@ -1,7 +1,5 @@
 """Reads a reference SDOM folder into a Case, with every error reported at once."""
 
-from __future__ import annotations
-
 import dataclasses
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,5 @@
 """What the reference SDOM cannot express: restated where an equivalent exists, otherwise refused."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Iterator

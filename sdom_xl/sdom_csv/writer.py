@@ -1,7 +1,5 @@
 """Writes a Case as a folder in the reference SDOM's current layout."""
 
-from __future__ import annotations
-
 import csv
 import re
 import shutil

@@ -1,7 +1,5 @@
 """What can be proved about the optimum without solving: a box around it, and a lower bound on its cost."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The model's binaries as disjunctions: in each, the columns of one of two sides must all be zero."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

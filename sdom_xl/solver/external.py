@@ -1,7 +1,5 @@
 """Hands the whole mixed-integer model to another solver that Pyomo can call."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 import math

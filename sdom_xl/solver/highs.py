@@ -1,7 +1,5 @@
 """Runs HiGHS on a Program, in a way that can be stopped."""
 
-from __future__ import annotations
-
 import atexit
 import threading
 import time

@@ -1,7 +1,5 @@
 """The best plan and the best lower bound so far. Nothing enters either without being checked."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sdom_xl.solution import Array, relative_gap

@@ -1,7 +1,5 @@
 """Chooses the method for each linear program, and falls back on HiGHS."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from sdom_xl.solution import Array

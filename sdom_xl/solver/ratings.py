@@ -4,8 +4,6 @@ Flows a and b with ratings A and B that are never both in use obey a/A + b/B ≤
 is once a ratio ρ is chosen: where A ≤ ρB it implies a + ρb ≤ ρB, and where A ≥ ρB it implies a + ρb ≤ A.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

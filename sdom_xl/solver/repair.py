@@ -1,7 +1,5 @@
 """Turns a point that may violate disjunctions into a plan: close one side of each, and solve again."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sdom_xl.solution import Array

@@ -1,7 +1,5 @@
 """Relax, repair and prove: the search for a plan and for a bound that shows how good it is."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sdom_xl.solution import Array

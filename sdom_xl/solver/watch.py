@@ -1,7 +1,5 @@
 """The clock, the cancel signal and the progress reports of one solve."""
 
-from __future__ import annotations
-
 import logging
 import threading
 import time

@@ -1,7 +1,5 @@
 """Finds data above a header row, where a sort or a paste can leave it and only titles are expected."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

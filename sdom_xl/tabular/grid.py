@@ -1,7 +1,5 @@
 """The cells of a sheet as raw values, whether they came from a file or from a running Excel."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple

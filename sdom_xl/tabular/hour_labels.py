@@ -1,7 +1,5 @@
 """Reads the labels of an Hour column as times, and compares where the sheets start."""
 
-from __future__ import annotations
-
 import contextlib
 import datetime as dt
 import re

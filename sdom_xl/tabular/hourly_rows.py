@@ -1,7 +1,5 @@
 """Parses the rows of a sheet that has one per hour, and the sheets of profiles."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property

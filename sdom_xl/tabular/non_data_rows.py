@@ -1,7 +1,5 @@
 """Finds the rows of a table that are not data: units, remarks and totals. An ambiguous row stays data."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple

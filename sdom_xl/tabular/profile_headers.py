@@ -1,7 +1,5 @@
 """Tells which column of a profile sheet is which site's. A header is `ID` or `Zone: ID`."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Writing cells with XlsxWriter: text that stays text, and long columns in bulk."""
 
-from __future__ import annotations
-
 import datetime as dt
 import html
 import math

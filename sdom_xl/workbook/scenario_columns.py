@@ -1,7 +1,5 @@
 """The layout of the Scenarios sheet, for its reader, the template and the reference page."""
 
-from __future__ import annotations
-
 from sdom_xl.case.fields import Field
 
 SET, MULTIPLY = "Set to", "Multiply by"

@@ -4,8 +4,6 @@ A style is a mapping of XlsxWriter format properties: `book.add_format({**INPUT,
 Inputs are blue on cream, as in a financial model; results are dark grey on white.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 Style = Mapping[str, object]
@@ -46,7 +44,6 @@ SECTION: Style = {**TITLE, "font_size": 12, "bottom": 2, "bottom_color": NAVY}
 NOTE: Style = {**BODY, "font_size": 10, "font_color": GREY}
 LINK: Style = {**BODY, "font_color": BLUE, "underline": 1}
 WARNING: Style = {**BODY, "font_color": AMBER}
-ERROR: Style = {**BODY, "font_color": RED}
 
 HEADER: Style = {**BODY, "bold": True, "font_color": WHITE, "bg_color": NAVY, "text_wrap": True}
 INPUT: Style = {**BODY, "font_color": BLUE, "bg_color": CREAM, "border": 1, "border_color": RULE}

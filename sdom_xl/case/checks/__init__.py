@@ -1,7 +1,5 @@
 """Finds what is wrong or suspect in a Case, whether it was read from cells or built in Python."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from sdom_xl.case.case import Address, Case

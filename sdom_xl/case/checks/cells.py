@@ -1,7 +1,5 @@
 """Checks the settings and the rows of each table: ranges, a min against its max, and IDs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What the checks share: the case, and which of its inputs are known to be invalid."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from sdom_xl.case.case import Address, Case

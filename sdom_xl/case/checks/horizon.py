@@ -1,7 +1,5 @@
 """Checks the length of a study against a year, and against the calendar."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """Checks the hourly series: their values, their lengths, and those that a mode needs."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple

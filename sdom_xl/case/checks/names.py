@@ -1,7 +1,5 @@
 """Warns of IDs that the results, which add up by name, would split or confuse."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Address, Case

@@ -1,7 +1,5 @@
 """Checks the zones, the zone of each asset, and the lines between zones."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 

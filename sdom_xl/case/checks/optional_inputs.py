@@ -1,7 +1,5 @@
 """Checks that the optional inputs which depend on each other are given together, and can take effect."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Address, Case

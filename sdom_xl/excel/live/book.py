@@ -1,7 +1,5 @@
 """A workbook that is open in Excel: its inputs, its named cells and its result sheets."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path

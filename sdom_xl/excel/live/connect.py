@@ -1,7 +1,5 @@
 """Finding a workbook that is open in Excel. Nothing here opens a file or starts a program."""
 
-from __future__ import annotations
-
 import unicodedata
 
 import xlwings as xw

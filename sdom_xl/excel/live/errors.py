@@ -1,7 +1,5 @@
 """Why a call to Excel failed, in the planner's words."""
 
-from __future__ import annotations
-
 from sdom_xl.messages import SdomError
 
 

@@ -1,7 +1,5 @@
 """The few calls to Excel that xlwings lacks or gets wrong: COM on Windows, Apple events on macOS."""
 
-from __future__ import annotations
-
 import atexit
 import datetime as dt
 import sys

@@ -1,7 +1,5 @@
 """Fetches the cells of an open sheet as a grid."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Callable, Iterator
 

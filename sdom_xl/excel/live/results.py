@@ -1,7 +1,5 @@
 """The result sheets of an open workbook. Any step may be cut short by a busy Excel, and then repeated."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """Puts a sheet's layout into an open sheet, in few calls. No row or column is deleted or moved."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal

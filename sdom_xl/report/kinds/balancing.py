@@ -1,7 +1,5 @@
 """Balancing units."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 from sdom_xl.case.calendar import year_weight

@@ -1,7 +1,5 @@
 """Hydro: run-of-river, or under a budget."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 import numpy as np

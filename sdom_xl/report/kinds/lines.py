@@ -1,7 +1,5 @@
 """Lines between zones. The capacity of a line is what is added to it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Nuclear and other renewables, whose hourly output is an input."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from sdom_xl.case.case import Case

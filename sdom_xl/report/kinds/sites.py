@@ -1,7 +1,5 @@
 """PV and wind. The sites of a zone share one hourly output, and share curtailment pro rata."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 import numpy as np

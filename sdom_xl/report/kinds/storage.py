@@ -1,7 +1,5 @@
 """Storage. Its capacity is its discharge power."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any

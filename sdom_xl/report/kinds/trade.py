@@ -1,7 +1,5 @@
 """Imports and exports. An either-or rule is broken by the smaller of the two changes that would mend it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Unserved energy, which stands in the energy balance as an output."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

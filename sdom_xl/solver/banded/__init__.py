@@ -4,8 +4,6 @@
 algebra with the help of `gub`, `sites` and `forward`.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from threadpoolctl import threadpool_limits
 

@@ -11,8 +11,6 @@ Columns  members  of the GUB rows, each with coefficient 1
          wide     capacities, and the columns that link the last hour to the first
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 

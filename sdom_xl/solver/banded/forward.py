@@ -1,7 +1,5 @@
 """Y = L⁻¹C for a banded Cholesky factor L and many columns."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg.blas import dtrsm

@@ -5,8 +5,6 @@ T their sum, the exchange between members i and k has weight θᵢθₖ/T, and a
 θᵢ/T. Written so, nothing is subtracted, and weights that differ by twenty orders of magnitude stay exact.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import combinations
 

@@ -5,8 +5,6 @@ as relative changes of x and z: their sum is then the relative change of the pro
 is one pass over an array.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

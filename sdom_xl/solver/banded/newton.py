@@ -9,8 +9,6 @@ With the GUB rows eliminated, this remains for the duals y of the band and u of 
 Eliminating y leaves a small dense matrix, the lower right corner less YᵀY with Y = L⁻¹[F C].
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Takes out what an interior-point method cannot work with: fixed columns, and rows with no interior."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

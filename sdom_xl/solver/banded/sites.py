@@ -5,8 +5,6 @@ chunk of hours, Y depends only on that chunk's few rows of C and on the last row
 Y = M·Z chunk by chunk, where M is the same for all sites and Z is several times shorter than Y.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dtbtrs

@@ -6,8 +6,6 @@ A kind that is not listed is left to Pyomo, and so is every expression when `in_
 Only with `in_bulk` on are private attributes of Pyomo read.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from operator import attrgetter

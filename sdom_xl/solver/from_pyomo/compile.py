@@ -1,7 +1,5 @@
 """Turns the Pyomo model into a scaled Program, and the Program's numbers back into the model's units."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Iterable

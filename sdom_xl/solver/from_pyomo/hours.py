@@ -1,7 +1,5 @@
 """Finds the hour of each row and column, which the banded method needs."""
 
-from __future__ import annotations
-
 from operator import itemgetter
 from typing import Any
 

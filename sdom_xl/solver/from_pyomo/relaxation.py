@@ -1,7 +1,5 @@
 """A study's relaxed model as matrices, with the way between their columns and a Plan."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A zip file in memory whose unchanged members are copied without being unpacked."""
 
-from __future__ import annotations
-
 import io
 import struct
 import zipfile

@@ -1,7 +1,5 @@
 """The workbook part: its list of sheets, its defined names and its options."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from lxml import etree

@@ -4,8 +4,6 @@ XlsxWriter omits the options that Excel 2007 takes to be off. In a file last sav
 readers take them to be on: lines are smoothed, and labels show everything at once.
 """
 
-from __future__ import annotations
-
 from sdom_xl.workbook.graft.markup import parse, section, serialise
 
 _NAMESPACES = {"c": "http://schemas.openxmlformats.org/drawingml/2006/chart"}

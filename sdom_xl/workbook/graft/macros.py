@@ -1,7 +1,5 @@
 """Turning an .xlsm into an .xlsx and back. Excel refuses a file whose content does not match its suffix."""
 
-from __future__ import annotations
-
 import re
 
 from sdom_xl.workbook.graft.archive import PackageError

@@ -1,7 +1,5 @@
 """Editing Office XML. lxml keeps the namespace prefixes, which `mc:Ignorable` refers to by name."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import TypeAlias
 

@@ -1,7 +1,5 @@
 """The parts of an Office file, their content types and the relationships between them."""
 
-from __future__ import annotations
-
 import itertools
 import posixpath
 from collections.abc import Iterable

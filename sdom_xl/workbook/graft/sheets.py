@@ -1,7 +1,5 @@
 """Moving worksheets, with their drawings and names, from a donor workbook into a host."""
 
-from __future__ import annotations
-
 import functools
 import posixpath
 import re

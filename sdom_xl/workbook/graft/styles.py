@@ -1,7 +1,5 @@
 """Bringing a donor's formats into a workbook's style tables, without repeating any that are there."""
 
-from __future__ import annotations
-
 import copy
 import posixpath
 from collections.abc import Hashable

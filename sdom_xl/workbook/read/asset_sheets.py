@@ -1,7 +1,5 @@
 """Parses the sheets that have one row per site, unit or technology."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """Fetches the cells of a workbook file as grids."""
 
-from __future__ import annotations
-
 import bisect
 import io
 import os

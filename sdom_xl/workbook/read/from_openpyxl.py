@@ -1,7 +1,5 @@
 """Fetches the cells of an open openpyxl workbook as grids, and leaves the workbook unchanged."""
 
-from __future__ import annotations
-
 import contextlib
 import datetime as dt
 import functools

@@ -1,7 +1,5 @@
 """Parses the Hourly sheet: the zones that its headers name, their series, and the hourly limits of lines."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any

@@ -4,8 +4,6 @@ calamine sets memory aside for every cell between the outermost values, unpacks 
 turns out, and does not report hidden rows, errors or formulas without a result.
 """
 
-from __future__ import annotations
-
 import copy
 import functools
 import re

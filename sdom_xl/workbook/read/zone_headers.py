@@ -3,8 +3,6 @@
 Left alone they would be ignored with a warning, and a zone or its supply would drop out of the study.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """The result sheets: their layout as plain data, and that layout written with XlsxWriter."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Collection, Mapping
 

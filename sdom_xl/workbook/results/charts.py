@@ -1,7 +1,5 @@
 """The native charts. Only their cached values depend on the study."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

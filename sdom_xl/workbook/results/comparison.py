@@ -4,8 +4,6 @@ The charts read the table's first rows, in which each technology has a fixed col
 hidden, so the same charts serve any study.
 """
 
-from __future__ import annotations
-
 import io
 import textwrap
 from collections.abc import Sequence

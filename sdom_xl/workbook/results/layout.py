@@ -1,7 +1,5 @@
 """A result sheet as plain data, which any engine can put into a workbook. Rows and columns count from 0."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

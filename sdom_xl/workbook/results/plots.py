@@ -1,7 +1,5 @@
 """What each chart shows: a solution reduced to a bounded number of points, in units that read well."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence

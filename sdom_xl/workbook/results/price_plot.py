@@ -1,7 +1,5 @@
 """What the price duration curve shows."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The Prices and Value sheets."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR

@@ -1,7 +1,5 @@
 """Which sheets results go to, so that none of the planner's own is ever replaced."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Mapping
 

@@ -1,7 +1,5 @@
 """The fixed places that technologies take in the charts, each with its colour."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar

@@ -1,7 +1,5 @@
 """The Summary sheet. Figures and charts have fixed places; text of any length comes last, below them."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple

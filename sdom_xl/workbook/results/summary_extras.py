@@ -1,7 +1,5 @@
 """The sections of Summary that only some studies have."""
 
-from __future__ import annotations
-
 from sdom_xl.report import figures, network
 from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.report.prices import MEAN_PRICE

@@ -1,7 +1,5 @@
 """A report table as blocks of cells. A header's unit decides how its numbers look."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Collection
 

@@ -1,7 +1,5 @@
 """The sheets that hold one table each: a title, a note, and the header in row 4."""
 
-from __future__ import annotations
-
 import dataclasses
 import textwrap
 from collections.abc import Collection, Sequence

@@ -3,8 +3,6 @@
 The sheets are made as they are for a file, loaded, and copied over, so the layout has only one writer.
 """
 
-from __future__ import annotations
-
 import io
 from copy import copy
 

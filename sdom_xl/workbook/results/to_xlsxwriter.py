@@ -1,7 +1,5 @@
 """Puts a sheet's layout into an XlsxWriter worksheet, row by row as constant-memory mode needs."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """The Zones sheet: the zones, the lines between them, and each zone's technologies."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sdom_xl.report import network

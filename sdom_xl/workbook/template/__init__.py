@@ -1,7 +1,5 @@
 """Writes a Case as a new workbook. Every header, unit, help text and rule comes from the field table."""
 
-from __future__ import annotations
-
 import datetime as dt
 import io
 import os

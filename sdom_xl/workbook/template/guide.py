@@ -1,7 +1,5 @@
 """What each sheet is for, as told on Start, at the top of the sheet and on the reference page."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, TABLES, Table

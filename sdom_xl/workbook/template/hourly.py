@@ -1,7 +1,5 @@
 """The sheets with one row for each hour. Formats and rules cover whole columns, so any horizon fits."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

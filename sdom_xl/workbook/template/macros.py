@@ -1,7 +1,5 @@
 """The VBA project of an .xlsm workbook."""
 
-from __future__ import annotations
-
 import io
 import tempfile
 import zipfile

@@ -1,7 +1,5 @@
 """Generates docs/workbook.md from the field table: `python -m sdom_xl.workbook.template.reference`."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

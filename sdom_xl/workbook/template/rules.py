@@ -1,7 +1,5 @@
 """What an input may hold: in words, and as the cell validation that enforces it."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """The Scenarios sheet."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from sdom_xl.case.case import Case

@@ -1,7 +1,5 @@
 """The frame that all input sheets share: title, note, help, header, then data."""
 
-from __future__ import annotations
-
 import functools
 import textwrap
 from collections.abc import Sequence

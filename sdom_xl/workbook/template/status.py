@@ -4,8 +4,6 @@ Formulas need no macros, follow inputs that are formulas themselves, and leave U
 copies the inputs' checksum into a cell, so Excel only ever compares a checksum with one of its own.
 """
 
-from __future__ import annotations
-
 from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet

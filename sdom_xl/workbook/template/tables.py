@@ -1,7 +1,5 @@
 """The Settings sheet, and the sheets with one row for each asset."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Sequence
 

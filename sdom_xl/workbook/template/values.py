@@ -1,7 +1,5 @@
 """How an input appears in a cell: its value in the template's unit, and its number format."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 from collections.abc import Sequence
