@@ -43,6 +43,7 @@ def test_quiet_on_the_example_on_no_limit_and_on_costs_scaled_to_a_short_study()
     assert [*magnitude_warnings(example_case()), *magnitude_warnings(short)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["california_gas", "nordeste_trade", "microgrid_old_layout", "two_zones"])
 def test_quiet_on_real_studies(real_cases, name):
     assert list(magnitude_warnings(read_folder(real_cases / name))) == []

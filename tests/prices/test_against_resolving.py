@@ -84,6 +84,7 @@ def test_a_smaller_fall_in_cost_builds_nothing_and_no_limit_is_worth_more_than_i
     assert exact > 0.8 * limits > 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["pv", "balancing", "storage"])
 def test_in_the_example_a_somewhat_larger_fall_does_build_it(table):
     case = apply_changes(

@@ -213,6 +213,7 @@ def test_faults_of_the_old_layout(folder):
     assert "Set_b(j) or Set_coupl" in errors(folder)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "counts", "hydro", "trade"),
     [

@@ -17,6 +17,7 @@ def with_hydro(hours, mode, **values):
     return study(hours, hydro_mode=mode, **series | values)
 
 
+@pytest.mark.slow
 def test_a_real_study_comes_back_unchanged(real_cases, tmp_path):
     case = read_folder(real_cases / "nordeste_trade")
     assert round_trip(case, tmp_path) == case

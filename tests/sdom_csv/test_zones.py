@@ -122,6 +122,7 @@ def test_scalars_that_the_reference_ignores_switch_nothing_on(folder):
     assert "does not use EUE_max" in notes(case)
 
 
+@pytest.mark.slow
 def test_the_real_zonal_study_comes_back_unchanged(real_cases, tmp_path):
     case = read_folder(real_cases / "two_zones").first_hours(48)
     assert case.lines == (line("L_A1_A2", "A1", "A2", 500.0, 500.0),)

@@ -39,6 +39,7 @@ def varied_case(seed):
     return random_case(seed, hours=hours, size=10.0 ** (seed % 6), most_sites=60 if seed % 5 == 0 else 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 550, 50))
 def test_it_agrees_with_highs_and_never_overstates_the_bound(first, monkeypatch):
     endings = []
@@ -179,6 +180,7 @@ def test_it_proves_infeasibility_without_highs(monkeypatch):
         solve(apply_changes(case, ["Clean energy target=0.99"]))
 
 
+@pytest.mark.slow
 def test_the_example_year_builds_a_bit_of_everything():
     case = example_case()
     solution = solve(case)
@@ -206,5 +208,6 @@ def test_errors_along_a_running_total_do_not_add_up_beyond_the_tolerance():
     assert abs(form.matrix[form.gubs : form.gubs + form.band]).data.min() == 1
 
 
+@pytest.mark.slow
 def test_a_technology_that_almost_pays_is_not_left_with_a_few_kilowatts():
     assert solve(example_case().first_hours(730)).plan.discharge_capacity[1] == 0

@@ -22,6 +22,7 @@ def test_cbc_agrees_with_highs(seed, cbc, tmp_path):
     assert solution.lower_bound <= optimum + 1e-7 * abs(optimum)
 
 
+@pytest.mark.slow
 def test_cbc_solves_a_real_day(cbc, real_cases):
     case = read_folder(real_cases / "california").first_hours(24)
     with (real_cases / "expected.csv").open(encoding="utf-8") as file:

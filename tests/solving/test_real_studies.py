@@ -13,7 +13,7 @@ HARD = {("california_gas", "730"), ("nordeste_trade", "8760")}
 
 
 def marks(row):
-    return [pytest.mark.slow] if int(row["hours"]) > 168 else []
+    return [pytest.mark.slow] if int(row["hours"]) > 24 else []
 
 
 def known_answers():
