@@ -4,7 +4,7 @@ import pytest
 
 from sdom_xl.messages import InputError
 from sdom_xl.sdom_csv import read_folder, write_folder
-from tests.builders import make_case
+from tests.builders import line, make_case, make_zonal_case, zone
 
 
 def edit(folder, name, old, new):
@@ -30,6 +30,13 @@ def add_series(folder, name, header, values):
 
 def study(hours=1, **values):
     return make_case([10.0] * hours, **{"discount_rate": 0.05, "study_name": "out"} | values)
+
+
+def two_zones(names=("North", "South"), hours=2, lines=None, **values):
+    series = {key: [1.0] * hours for key in ("nuclear", "other_renewables", "hydro")}
+    zones = [zone(name, [10.0 + n] * hours, **series) for n, name in enumerate(names)]
+    lines = [line("Link", *names, 5.0, [float(h) for h in range(hours)])] if lines is None else lines
+    return make_zonal_case(zones, lines, discount_rate=0.05, study_name="out", **values)
 
 
 def round_trip(case, parent):

@@ -14,8 +14,7 @@ from sdom_xl.case.inputs import TABLES
 from sdom_xl.messages import InputError
 from sdom_xl.sdom_csv import write_folder
 from tests.builders import site, store, unit
-from tests.sdom_csv.test_write_folder import study
-from tests.sdom_csv.test_zones import two_zones
+from tests.sdom_csv.folders import study, two_zones
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

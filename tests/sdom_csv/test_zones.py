@@ -6,8 +6,8 @@ from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.sdom_csv import extras, read_folder, write_folder
-from tests.builders import line, make_zonal_case, site, store, unit, zone
-from tests.sdom_csv.folders import add_series, edit, errors, notes, refusals, round_trip, study
+from tests.builders import line, site, store, unit, zone
+from tests.sdom_csv.folders import add_series, edit, errors, notes, refusals, round_trip, study, two_zones
 
 LOAD = "Load_hourly_2050.csv"
 
@@ -33,13 +33,6 @@ def zonal(folder):
     add_series(folder, "LineCap_FT.csv", "Link", [50, 50, 50])
     add_series(folder, "LineCap_TF.csv", "Link", [10, 20, 30])
     return folder
-
-
-def two_zones(names=("North", "South"), hours=2, lines=None, **values):
-    series = {key: [1.0] * hours for key in ("nuclear", "other_renewables", "hydro")}
-    zones = [zone(name, [10.0 + n] * hours, **series) for n, name in enumerate(names)]
-    lines = [line("Link", *names, 5.0, [float(h) for h in range(hours)])] if lines is None else lines
-    return make_zonal_case(zones, lines, discount_rate=0.05, study_name="out", **values)
 
 
 def test_zones_and_lines_are_read(zonal):
