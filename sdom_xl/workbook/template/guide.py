@@ -43,6 +43,11 @@ INPUT_GUIDE = {
         "A year is 8,760 rows. Leave a whole column blank if it does not apply.",
     ),
     **{table.profile_sheet: _profile_guide(table) for table in TABLES if table.profile_sheet},
+    **{
+        table.sheet: _table_guide(table)._replace(optional=True)
+        for table in TABLES
+        if table.extra and table.key != "lines"
+    },
     "Lines": Guide(
         "Lines between zones",
         "Only for several zones: one row for each line between two of them.",

@@ -89,6 +89,9 @@ def _optional_inputs() -> list[str]:
     for record, alike in itertools.groupby(tables, lambda table: table.record):
         fields = [field for field in fields_of(record) if field.extra]
         blocks += [f"### {listing([table.sheet for table in alike])} columns", _field_table("Column", fields)]
+    for table in TABLES:
+        if table.extra and table.key != "lines":
+            blocks += [f"### {table.sheet} columns", _field_table("Column", fields_of(table.record))]
     lines = [replace(f, required=False) if f in LINE_LIMITS else f for f in fields_of(inputs.Line)]
     return [*blocks, _ZONES, _field_table("Column", lines), _LINES]
 
