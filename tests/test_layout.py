@@ -14,6 +14,7 @@ SOURCE = TESTS.parent / "sdom_xl"
 IMPORT_EACH_FIRST = """
 import importlib, sys
 
+sys.dont_write_bytecode = False  # or every round would compile the package again
 for module in sys.argv[1:]:
     for loaded in [name for name in sys.modules if name.partition(".")[0] == "sdom_xl"]:
         del sys.modules[loaded]
