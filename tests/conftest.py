@@ -7,13 +7,32 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Before any test imports xlwings, whose exit hook would end the Excel of whoever runs the tests.
+import sdom_xl.excel.live  # noqa: F401
 from sdom_xl.process import collect_garbage_rarely
+from tests.excel import real_excel
 from tests.excel.office import start_office
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--excel", action="store_true", help="run the live tests on Microsoft Excel")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config):
+    if config.getoption("excel"):
+        real_excel.configure(config)
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("excel"):
+        config.hook.pytest_deselected(items=[item for item in items if not real_excel.can_run(item)])
+        items[:] = filter(real_excel.can_run, items)
 
 
 def pytest_collection_finish():

@@ -126,6 +126,12 @@ def solve(
     live: Annotated[
         bool, Option("--live", help="Solve BOOK as it stands in Excel, where it is open.")
     ] = False,
+    scenarios: Annotated[
+        bool, Option("--scenarios", help="With --live: solve each scenario, and fill Comparison.")
+    ] = False,
+    only_check: Annotated[
+        bool, Option("--check", help="With --live: only list the errors and warnings on Messages.")
+    ] = False,
     as_json: Annotated[bool, Option("--json", help="Print the outcome as one JSON object.")] = False,
     verbose: Annotated[bool, Option("--verbose", help="Print the solver's log, and any traceback.")] = False,
 ) -> None:
@@ -135,10 +141,17 @@ def solve(
         logging.getLogger("sdom_xl").setLevel(logging.INFO)
     if live and output:
         raise InputError("--live writes into the open workbook, so it cannot be used with -o.")
+    if scenarios or only_check:
+        given = {"--hours": hours, "--gap": gap, "--time-limit": time_limit, "--solver": solver}
+        others = [flag for flag, value in given.items() if value is not None]
+        others += ["--set"] * bool(changes) + ["--method"] * (method != Method.auto)
+        raise typer.Exit(_other_button(book, live, scenarios, only_check, as_json, others))
     options = {"gap": gap, "time_limit": time_limit, "method": method.value, "solver": solver}
     with terminal.progress_display(hidden=verbose) as show:
         if live:
-            result, solution = _solve_live(book, hours, changes or (), options, show)
+            from sdom_xl.cli.live import solve as solve_live
+
+            result, solution = solve_live(book, hours, changes or (), options, show)
         else:
             result, solution = _solve_file(book, output, hours, changes or (), options, show)
     _report(result, as_json)
@@ -183,18 +196,19 @@ def _save(solution: Solution, book: Path, target: Path, seen: bytes) -> tuple[Pa
         return path, [Message("warning", f"{cause} The result sheets alone are in {path}.")]
 
 
-def _solve_live(
-    book: Path, hours: int | None, changes: Sequence[str], options: Any, show: Any
-) -> tuple[Outcome, Solution | None]:
-    from sdom_xl.excel.run import LiveRun, attach
+def _other_button(
+    book: Path, is_live: bool, scenarios: bool, only_check: bool, as_json: bool, others: list[str]
+) -> int:
+    flag, for_files = ("--check", "check") if only_check else ("--scenarios", "batch")
+    if not is_live:
+        raise InputError(f'{flag} needs --live. For a saved workbook, use "sdom-xl {for_files}".')
+    if only_check:
+        others = [*others, *["--scenarios"] * scenarios, *["--json"] * as_json]
+    if others:
+        raise InputError(f"{flag} does just what its button does, so it cannot be used with {others[0]}.")
+    from sdom_xl.cli import live
 
-    live = attach(book.name)
-    if live.folder and book.exists() and not live.folder.samefile(book.parent):
-        raise InputError(f"The {book.name} that is open in Excel is the one in {live.folder}. Name that one.")
-    with terminal.cancel_on_ctrl_c() as cancel:
-        # The outcome's messages are printed anyway, so no message box is needed.
-        live_run = LiveRun(live, tell=lambda text: None, cancel=cancel, show=show)
-        return live_run.solve(hours=hours, changes=changes, **options), live_run.solution
+    return live.check(book) if only_check else live.solve_scenarios(book, as_json)
 
 
 @app.command()
@@ -302,7 +316,7 @@ def run(arguments: Sequence[str]) -> int:
         failure = outcome.failed(error)
     else:
         return 0
-    is_batch = arguments[0] == "batch"
+    is_batch = arguments[0] == "batch" or "--scenarios" in arguments
     _report(failure, "--json" in arguments and not is_batch)
     if "--json" in arguments and is_batch:
         print(json.dumps([{"name": "batch", **failure.as_json()}]))

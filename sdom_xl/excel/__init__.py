@@ -17,10 +17,9 @@ def solve(book: xlwings.Book | None = None) -> str:
     Without `book`, the workbook is the one whose macro called `RunPython`. Errors in the study go to its
     Messages sheet. Returns the run's status, such as "optimal" or "invalid".
     """
-    import xlwings
-
     from sdom_xl.excel import launcher
     from sdom_xl.excel.live.book import LiveWorkbook
+    from sdom_xl.excel.live.connect import calling_book
     from sdom_xl.excel.run import LiveRun, attach
 
     called = dict(argument.split("=", 1) for argument in sys.argv if "=" in argument)
@@ -29,5 +28,5 @@ def solve(book: xlwings.Book | None = None) -> str:
         window = called.get("--hwnd", "").strip()
         live = attach(called["--wb"].strip(), int(window) if window.isdigit() else None)
     else:
-        live = LiveWorkbook(xlwings.Book.caller() if book is None else book)
+        live = LiveWorkbook(calling_book() if book is None else book)
     return LiveRun(live, launcher.tell).solve().status

@@ -18,7 +18,7 @@ from typing import IO
 
 LOG_LIMIT_BYTES = 1_000_000
 
-_REINSTALL = 'Install sdom-xl again, then run "sdom-xl setup" in a terminal.'
+_REINSTALL = 'Double-click the "Set up" file in the sdom-xl download, or run "sdom-xl setup" in a terminal.'
 _MAC_ALERT = (
     "on run argv",
     "activate",

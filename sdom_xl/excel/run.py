@@ -93,9 +93,9 @@ class LiveRun:
         self._started = time.monotonic()
         self._progress = Progress(stage="Reading the workbook", seconds=0.0)
 
-    def check(self) -> None:
-        """List the inputs' errors and warnings on Messages."""
-        self._run(self._check, "")
+    def check(self) -> list[Message] | Outcome:
+        """List the inputs' errors and warnings on Messages. Returns the warnings, or the failure."""
+        return self._run(self._check, "")
 
     def solve(self, *, hours: int | None = None, changes: Sequence[str] = (), **options: Any) -> Outcome:
         """Solve and write back. `options` are those of `sdom_xl.solve`."""
@@ -122,7 +122,7 @@ class LiveRun:
             for text in self._dialogs:
                 self.tell(text)
 
-    def _check(self) -> None:
+    def _check(self) -> list[Message]:
         self._status("Checking the inputs…")
         study = parse_study(self._grids()[0], self.book.name)
         messages = raise_errors([*study.case.notes, *check_case(study.case)])
@@ -136,6 +136,7 @@ class LiveRun:
         warnings = sum(message.severity == "warning" for message in messages)
         remark = f", but see {counted(warnings, 'warning')} on Messages" if warnings else ""
         self._finish(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
+        return messages
 
     def _solve(self, hours: int | None, changes: Sequence[str], options: Any) -> Outcome:
         # The button's macro has cleared it, and Cancel may have been clicked since.

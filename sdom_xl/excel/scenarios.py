@@ -18,6 +18,7 @@ from sdom_xl.messages import Message, SdomError, StoppedError, raise_errors
 from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.scenarios import parse_study
+from sdom_xl.workbook import controls
 from sdom_xl.workbook.results.comparison import comparison_workbook
 from sdom_xl.workbook.results.layout import COMPARISON
 
@@ -26,11 +27,17 @@ _Variant = tuple[str, Callable[[Case], Case]]
 
 
 class ScenarioRun(LiveRun):
-    def solve_scenarios(self) -> None:
-        """Solve each scenario, or the base case if there is none, and fill Comparison."""
-        self._run(self._compare, "Scenarios not solved. ")
+    # What the runs that `solve_scenarios` returned have to say
+    messages: Sequence[Message] = ()
 
-    def _compare(self) -> None:
+    def solve_scenarios(self) -> list[RunSummary] | outcome.Outcome:
+        """Solve each scenario, or the base case if there is none, and fill Comparison."""
+        return self._run(self._compare, "Scenarios not solved. ")
+
+    def _compare(self) -> list[RunSummary]:
+        # The button's macro has cleared it, and Cancel may have been clicked since.
+        if not self.clicked:
+            retry_if_busy(self.book.put, controls.REQUEST, "")
         self._status("Reading the workbook…")
         # First, so that no failure or crash can leave the old comparison looking current.
         retry_if_busy(self.book.mark_comparison, "Out of date: this comparison is from an earlier solve.")
@@ -49,12 +56,14 @@ class ScenarioRun(LiveRun):
         verdict = f"Solved {solved} of {counted(len(runs), 'run')}."
         verdict = verdict if len(finished) == len(runs) else f"Cancelled. {verdict}"
         note = f"{verdict} The inputs are those of {read_at:%Y-%m-%d %H:%M}; later changes are not included."
+        self.messages = _messages(runs, warnings)
         saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
         if not self._write("comparison", saved, self.book.write_comparison, runs, note):
             reasons = "" if solved == len(runs) else " Comparison says why the rest have no plan."
-            self._finish(verdict + reasons, _messages(runs, warnings), show=False)
+            self._finish(verdict + reasons, self.messages, show=False)
             with contextlib.suppress(SdomError):
                 self.book.show(COMPARISON)
+        return runs
 
     def _solve_all(self, base: Case, variants: Sequence[_Variant]) -> dict[int, RunSummary]:
         """The runs that ended before any Cancel, by their position."""

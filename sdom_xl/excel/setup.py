@@ -9,13 +9,22 @@ from sdom_xl.messages import Message
 
 _SCRIPTS = Path(__file__).with_name("scripts")
 
+# xlwings is imported only through the package that removes its exit hook.
+_XLWINGS_PROBE = "import sdom_xl.excel.live"
 _HIPO_PROBE = """
-import highspy
+import highspy, highspy_extras
 highs = highspy.Highs()
 highs.silent()
 if highs.setOptionValue("solver", "hipo") != highspy.HighsStatus.kOk:
+    highspy_extras.library.handle  # Raises the system's reason, if it is the system that refuses.
     raise SystemExit("HiGHS refuses the option solver=hipo")
 """
+# highs_extras.dll needs this library. Neither its wheel nor Python brings it, so pip cannot help.
+_RUNTIME_PROBE = "import ctypes; ctypes.CDLL('msvcp140.dll')"
+_GET_RUNTIME = (
+    "Windows lacks MSVCP140.dll. Install the Microsoft Visual C++ Redistributable from "
+    "https://aka.ms/vs/17/release/vc_redist.x64.exe"
+)
 
 # What xlwings drives Excel with: the package, and a statement that proves it is there.
 _BRIDGES = {
@@ -37,7 +46,7 @@ def set_up() -> list[Message]:
     except OSError as error:
         remedy = "Make sure that you may write there and that the disk has room, then run set-up again."
         return [Message("error", f"Set-up could not finish: {error}. {remedy}")]
-    if sys.platform in _FIND_EXCEL and all(message.severity == "note" for message in messages):
+    if sys.platform in _FIND_EXCEL and all(message.severity != "error" for message in messages):
         messages.append(Message("note", "Ready. Open an .xlsm workbook in Excel and click Solve."))
     return messages
 
@@ -65,31 +74,48 @@ def _copy(source: Path, folder: Path) -> None:
 
 
 def _check() -> list[Message]:
+    pip = f'"{sys.executable}" -m pip install'
+    reinstall = f"Run: {pip} --force-reinstall"
     needs = [
         (
             "sdom-xl",
             "import sdom_xl.cli.commands, sdom_xl.excel.__main__",
-            "In the sdom-xl folder, run: python -m pip install .",
+            f"In the sdom-xl folder, run: {pip} .",
         ),
-        ("xlwings", "import xlwings", "Run: python -m pip install xlwings"),
-        ("HiGHS with HiPO", _HIPO_PROBE, 'Run: python -m pip install "highspy[extras]"'),
+        ("xlwings", _XLWINGS_PROBE, f'{reinstall} "xlwings<0.38"'),
+        ("HiGHS", "import highspy", f'{reinstall} "highspy[extras]<2"'),
     ]
     if sys.platform in _BRIDGES:
         package, statement = _BRIDGES[sys.platform]
-        needs.append((package, statement, f"Run: python -m pip install {package}"))
+        needs.append((package, statement, f"{reinstall} {package}"))
         remedy = "The buttons need the desktop Excel; sdom-xl solve BOOK works without it."
         needs.append(("Microsoft Excel", _FIND_EXCEL[sys.platform], remedy))
 
     found, problems = [], []
     for name, statement, remedy in needs:
         if reason := _failure(statement):
+            remedy = _GET_RUNTIME if _lacks_runtime(reason) else remedy
             problems.append(Message("error", f"{name} is missing or broken ({reason}). {remedy}"))
         else:
             found.append(name)
+    if "HiGHS" in found:
+        if reason := _failure(_HIPO_PROBE):
+            remedy = _GET_RUNTIME if _lacks_runtime(reason) else f'{reinstall} "highspy[extras]<2"'
+            effect = "Studies are solved without them, but some large ones take much longer."
+            problems.append(
+                Message("warning", f"HiGHS' extras cannot be loaded ({reason}). {effect} {remedy}")
+            )
+        else:
+            found.append("HiGHS' extras")
     if sys.platform not in _FIND_EXCEL:
         text = "Microsoft Excel is not available on this system. Solve workbooks with: sdom-xl solve BOOK"
         problems.append(Message("warning", text))
     return ([Message("note", f"Found {', '.join(found)}.")] if found else []) + problems
+
+
+def _lacks_runtime(reason: str) -> bool:
+    """Windows names only the library that was asked for, not the one that it needs and cannot find."""
+    return sys.platform == "win32" and "dll" in reason.lower() and _failure(_RUNTIME_PROBE) is not None
 
 
 def _failure(statement: str) -> str | None:

@@ -7,16 +7,27 @@ import xlwings as xw
 from sdom_xl.excel import launcher, run
 from sdom_xl.workbook.template import write_workbook
 from tests.builders import make_case, site, store, unit
-from tests.excel import engine
+from tests.excel import engine, real_excel
 
 
 @pytest.fixture
-def open_live(office, monkeypatch):
+def open_live(request, monkeypatch):
     """`open_live(path)` gives an xlwings Book, which `find_book` and `set_mock_caller` work with.
 
     `book.app.impl.busy = True` acts as if a cell were being edited, and `book.close()` closes it.
     Books opened with another `instance` number are in another Excel.
+    With --excel the book is open in Microsoft Excel, and tests that use `impl` are left out.
     """
+    if request.config.getoption("excel"):
+        with real_excel.instances() as open_in_excel:
+            yield open_in_excel
+    else:
+        yield from _open_in_libreoffice(request.getfixturevalue("office"), monkeypatch)
+    if hasattr(xw.Book, "_mock_caller"):
+        del xw.Book._mock_caller
+
+
+def _open_in_libreoffice(office, monkeypatch):
     stand_in = engine.Engine()
     monkeypatch.setattr(xw.engines, "active", xw.Engine(impl=stand_in))
     monkeypatch.setitem(xw.engines.engines_by_name, stand_in.name, xw.engines.active)
@@ -27,8 +38,6 @@ def open_live(office, monkeypatch):
         return xw.Book(impl=engine.Book(stand_in.instances[instance], office.open(path), path))
 
     yield open_book
-    if hasattr(xw.Book, "_mock_caller"):
-        del xw.Book._mock_caller
     for app in stand_in.instances:
         for book in list(app.open_books):
             book.close()

@@ -61,7 +61,7 @@ def start(opened):
 )
 def test_a_click_starts_python_with_the_workbooks_name(account, start, caption, request_after):
     start.click(caption)
-    assert start.cell(controls.STATUS).String == "Starting Python…"
+    assert start.cell(controls.STATUS).String.startswith("Starting Python…")
     assert start.cell(controls.REQUEST).String == request_after
     assert account.wait_for_run() == [[caption.lower().split()[-1], f"--book={NAME}"]]
 

@@ -1,8 +1,11 @@
 """The Solve scenarios button, on a workbook that is open in LibreOffice."""
 
+import json
+
 import openpyxl
 import pytest
 
+from sdom_xl import cli
 from sdom_xl.excel import run, scenarios
 from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.workbook import controls
@@ -91,3 +94,23 @@ def test_a_comparison_that_excel_cannot_take_is_saved_beside_the_workbook(ladder
     (saved,) = path.parent.glob("* comparison *.xlsx")
     assert str(saved) in told[0]
     assert openpyxl.load_workbook(saved)["Comparison"]["D6"].value == pytest.approx(4000)
+
+
+def test_the_terminal_can_solve_the_scenarios_despite_an_earlier_cancel(ladder, path, capfd):
+    LiveWorkbook(ladder).put(controls.REQUEST, controls.CANCEL)
+    assert cli.run(["solve", str(path), "--live", "--scenarios", "--json"]) == 3
+    printed = capfd.readouterr()
+    ended = [(each["name"], each["status"]) for each in json.loads(printed.out)]
+    assert ended == [("Gas", "optimal"), ("2030", "optimal"), ("Too much", "infeasible")]
+    assert "Too much: " in printed.err
+    assert shown(ladder, "Comparison!D6:D7") == pytest.approx([4000, 5000])
+
+
+def test_the_terminal_can_check_the_open_workbook(ladder, path, capfd):
+    assert cli.run(["solve", str(path), "--live", "--check"]) == 0
+    assert shown(ladder, "Start!B4").startswith("The inputs have no errors")
+    type_in(ladder, "Scenarios!B5", "No such input")
+    for flag in ("--check", "--scenarios"):
+        assert cli.run(["solve", str(path), "--live", flag]) == 2
+        assert "No such input" in capfd.readouterr().err
+    assert shown(ladder, "Messages!A5:C5") == ["Error", "Scenarios", "B5"]

@@ -1,3 +1,4 @@
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -29,7 +30,7 @@ def set_up_on(platform, account):
 def test_this_installation_lacks_only_excel(home):
     messages = setup.set_up()
     assert texts(messages, "error") == []
-    assert "Found sdom-xl, xlwings, HiGHS with HiPO." in texts(messages, "note")
+    assert "Found sdom-xl, xlwings, HiGHS, HiGHS' extras." in texts(messages, "note")
     assert "Excel is not available" in texts(messages, "warning")[0]
     assert (home / ".sdom-xl/python.txt").read_text("utf-8") == f"{sys.executable}\n"
     assert (home / ".sdom-xl/launcher.py").read_bytes() == Path(launcher.__file__).read_bytes()
@@ -40,7 +41,7 @@ def test_this_installation_lacks_only_excel(home):
 def test_everything_missing_is_named(tmp_path, platform, bridge):
     messages = set_up_on(platform, Account(tmp_path))
     missing = [text.split(" is missing")[0] for text in texts(messages, "error")]
-    assert missing == ["sdom-xl", "xlwings", "HiGHS with HiPO", bridge, "Microsoft Excel"]
+    assert missing == ["sdom-xl", "xlwings", "HiGHS", bridge, "Microsoft Excel"]
     assert not any("Ready" in message.text for message in messages)
 
 
@@ -71,3 +72,46 @@ def test_a_folder_that_cannot_be_made_is_an_error(home):
     (home / ".sdom-xl").touch()
     (error,) = texts(setup.set_up(), "error")
     assert ".sdom-xl" in error and "run set-up again" in error
+
+
+@pytest.mark.parametrize(
+    ("platform", "reason", "has_runtime", "advice"),
+    [
+        ("win32", "Could not find module 'highs_extras.dll'", False, "Visual C++ Redistributable"),
+        ("win32", "Could not find module 'highs_extras.dll'", True, "pip install"),
+        ("win32", "No module named 'highspy_extras'", False, "pip install"),
+        ("darwin", "dlopen failed", False, "pip install"),
+    ],
+)
+def test_without_highs_extras_set_up_is_ready_and_gives_the_true_remedy(
+    home, monkeypatch, platform, reason, has_runtime, advice
+):
+    failures = {setup._HIPO_PROBE: reason, setup._RUNTIME_PROBE: None if has_runtime else "not found"}
+    monkeypatch.setattr(setup, "_failure", failures.get)
+    monkeypatch.setattr(setup, "sys", mock.Mock(platform=platform, executable="python"))
+    messages = setup.set_up()
+    (warning,) = texts(messages, "warning")
+    assert advice in warning and ("pip" in warning) == ("pip" in advice)
+    assert texts(messages, "error") == [] and messages[-1].text.startswith("Ready")
+
+
+@pytest.mark.parametrize("engine", ["_xlwindows", "_xlmac"])
+@pytest.mark.parametrize("ending", ["", "raise RuntimeError"], ids=["whole", "broken"])
+def test_no_probe_leaves_xlwings_exit_hook_in_place(tmp_path, engine, ending):
+    account = Account(tmp_path)
+    shutil.rmtree(account.package)
+    shutil.copytree(Path(setup.__file__).parent / "live", account.package / "excel/live")
+    xlwings = account.package.with_name("xlwings")
+    xlwings.mkdir()
+    (xlwings / "__init__.py").write_text(f"from . import {engine}\n{ending}")
+    hook = "import atexit\nopen('imported', 'w')\n@atexit.register\ndef cleanup(): open('killed', 'w')"
+    (xlwings / f"{engine}.py").write_text(hook)
+    account.set_up()
+    assert (account.folder / "imported").exists() and not (account.folder / "killed").exists()
+
+
+def test_only_the_package_that_removes_the_hook_imports_xlwings():
+    source = Path(setup.__file__).parents[1]
+    imports = re.compile(r"(?<!TYPE_CHECKING:\n    )\b(import|from) xlwings\b")
+    folders = {path.parent for path in source.rglob("*.py") if imports.search(path.read_text("utf-8"))}
+    assert folders == {source / "excel/live"}

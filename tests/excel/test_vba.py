@@ -4,16 +4,16 @@ import re
 from pathlib import Path
 
 import pytest
-from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.exceptions import VBACompileError
 from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_loose_files
 
 from sdom_xl.workbook import controls
-from tests.excel.accounts import AWKWARD, hex_digits
+from tests.excel.accounts import hex_digits
+from tests.excel.macros import NAME, click_macro, compiled
 
 ROOT = Path(__file__).parents[2]
 SOURCE = (ROOT / "sdom_xl/excel/vba/SdomMacros.bas").read_text("ascii")
-NAME = f"{AWKWARD} 한Ａ.xlsm"
+STARTING = "Starting Python… If this stays, look for a message box behind Excel."
 
 # The analyser knows only Windows' library. This is the signature that Microsoft documents.
 MAC_ONLY_BUILT_IN = """
@@ -30,13 +30,6 @@ def findings(source, mac, folder):
     platform = ConditionalCompilationEnvironment(compiler_constants={"Mac": mac})
     found = analyze_loose_files([folder / "SdomMacros.bas"], conditional_compilation=platform)
     return [problem.message for problem in found["SdomMacros"]]
-
-
-def compiled(source, mac):
-    excel = ExcelApplication()
-    excel.add_workbook()
-    excel.add_module(source.replace("#If Mac", f"#If {mac}"), name="SdomMacros")
-    return excel
 
 
 @pytest.mark.filterwarnings("ignore:::oletools.olevba")
@@ -71,48 +64,8 @@ def test_the_compiler_sees_a_missing_end_if(mac):
         compiled(SOURCE.replace("    End If\n", ""), mac)
 
 
-# One class plays WScript.Shell, its environment, FileSystemObject and the open file.
-WINDOWS_OBJECTS = """
-Public Function ExpandEnvironmentStrings(path): ExpandEnvironmentStrings = path: End Function
-Public Function OpenTextFile(path, mode, create, format)
-    Note "open " & path & " " & format
-    Set OpenTextFile = Me
-End Function
-Public Function ReadLine(): ReadLine = "C:\\100%\\python.exe": End Function
-Public Sub CloseFile(): End Sub
-Public Function Environment(kind): Set Environment = Me: End Function
-Public Property Let Item(name, value): Note name & "=" & value: End Property
-Public Function Run(command, style, wait)
-    Note command & " | " & style & " " & wait
-    Run = Range("C2").Value
-End Function
-"""
-
-SYSTEM = """
-Public Sub Note(text): Range("D1").Value = Range("D1").Value & text & vbLf: End Sub
-Public Function CreateObject(name): Set CreateObject = New WindowsObject: End Function
-Public Function AppleScriptTask(file, handler, parameter)
-    Note file & " " & handler & " " & parameter
-    AppleScriptTask = Range("C2").Value
-End Function
-"""
-
-
 def click_solve(mac, answer):
-    """Run SdomSolve on a pretended system that gives `answer`: its calls, status and boxes."""
-    system = "Macintosh (Intel) Version 14.5" if mac else "Windows (64-bit) NT 10.00"
-    source = SOURCE.replace("Application.OperatingSystem", f'"{system}"').replace("excelApp.Hwnd", "4321")
-    source = source.replace("ThisWorkbook.Name)", 'Range("C1").Value)').replace(".Close\n", ".CloseFile\n")
-    excel = compiled(source, mac)
-    excel.add_module(SYSTEM, name="Pretence")
-    excel.add_module(WINDOWS_OBJECTS, name="WindowsObject", kind="class")
-    excel.add_named_range(controls.STATUS, "=Sheet1!$A$1")
-    excel.add_named_range(controls.REQUEST, "=Sheet1!$A$2")
-    sheet = excel.sheet(1)
-    sheet.set_value("C1", NAME)
-    sheet.set_value("C2", answer)
-    excel.run("SdomSolve")
-    return sheet.value("D1").splitlines(), sheet.value("A1"), excel.dialogs
+    return click_macro(SOURCE, "SdomSolve", mac, answer)
 
 
 def test_the_windows_branch_tries_the_python_then_starts_it_hidden_without_waiting():
@@ -124,13 +77,13 @@ def test_the_windows_branch_tries_the_python_then_starts_it_hidden_without_waiti
         f"{launcher} ready | 0 True",
         f"{launcher} solve {hex_digits(NAME)} 4321 | 0 False",
     ]
-    assert (status, boxes) == ("Starting Python…", [])
+    assert (status, boxes) == (STARTING, [])
 
 
 def test_the_macos_branch_calls_the_installed_script():
     calls, status, boxes = click_solve(mac=True, answer="started")
     assert calls == [f"sdom-xl.applescript startPython solve {hex_digits(NAME)}"]
-    assert (status, boxes) == ("Starting Python…", [])
+    assert (status, boxes) == (STARTING, [])
 
 
 @pytest.mark.parametrize(("mac", "answer", "reason"), [(False, 103, "does not work"), (True, "gone", "gone")])
@@ -144,3 +97,19 @@ def test_a_deleted_cell_is_named():
     excel.run("SdomSolve")
     (box,) = excel.dialogs
     assert controls.REQUEST in box[1]
+
+
+@pytest.mark.parametrize("code", [70, -2147024891, -2147023636])
+@pytest.mark.parametrize(
+    ("macro", "flag"), [("SdomSolve", ""), ("SdomSolveScenarios", " --scenarios"), ("SdomCheck", " --check")]
+)
+def test_where_excel_may_not_start_programs_the_status_gives_the_command(macro, flag, code):
+    _, status, (box,) = click_macro(SOURCE, macro, False, 0, run_error=code)
+    assert status.startswith("This computer does not let Excel start Python.") and status in box[1]
+    assert status.endswith(rf'"C:\100%\python.exe" -m sdom_xl solve "{NAME}" --live{flag}')
+
+
+@pytest.mark.parametrize("error", [{"open_error": 70}, {"run_error": -2147024894}])
+def test_an_unreadable_record_or_a_missing_python_is_not_taken_for_a_block(error):
+    _, status, _ = click_macro(SOURCE, "SdomSolve", False, 0, **error)
+    assert "sdom-xl setup" in status

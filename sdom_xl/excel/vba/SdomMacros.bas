@@ -3,6 +3,8 @@ Attribute VB_Name = "SdomMacros"
 ' The workbook contributes only its name, as hex digits, so it cannot choose what runs.
 Option Explicit
 
+Private recordedPython As String
+
 Public Sub SdomSolve()
     If SetCell("sdom_xl_request", "") Then Launch "solve"
 End Sub
@@ -20,8 +22,10 @@ Public Sub SdomCancel()
 End Sub
 
 Private Sub Launch(ByVal action As String)
-    Dim request As String, reason As String, problem As String
-    If Not SetCell("sdom_xl_status", "Starting Python" & ChrW(8230)) Then Exit Sub
+    Dim request As String, reason As String, problem As String, advice As String
+    If Not SetCell("sdom_xl_status", "Starting Python" & ChrW(8230) & _
+        " If this stays, look for a message box behind Excel.") Then Exit Sub
+    recordedPython = ""
     request = action & " " & HexDigits(ThisWorkbook.Name)
 
     On Error GoTo Failed
@@ -36,12 +40,27 @@ Private Sub Launch(ByVal action As String)
 
 Failed:
     reason = Err.Description
-    problem = "Python could not be started. Install sdom-xl, run ""sdom-xl setup"" in a terminal, and click again."
+    If recordedPython <> "" And IsBlocked(Err.Number) Then
+        problem = "This computer does not let Excel start Python. Leave the workbook open, and run " & _
+            "this in Command Prompt: """ & recordedPython & """ -m sdom_xl solve """ & _
+            ThisWorkbook.Name & """ --live"
+        If action <> "solve" Then problem = problem & " --" & action
+        advice = "You can copy the command from the status on Start."
+    Else
+        problem = "Python could not be started. Double-click the ""Set up"" file in the sdom-xl " & _
+            "download, or run ""sdom-xl setup"" in a terminal, and click again."
+        advice = "If Excel may not start programs on this computer, run " & _
+            """sdom-xl solve BOOK --live"" in a terminal instead."
+    End If
     SetCell "sdom_xl_status", problem
-    MsgBox problem & vbNewLine & vbNewLine & "If Excel may not start programs on this computer, run " & _
-        """sdom-xl solve BOOK --live"" in a terminal instead." & vbNewLine & vbNewLine & _
-        "Reason: " & reason, vbExclamation, "sdom-xl"
+    MsgBox problem & vbNewLine & vbNewLine & advice & vbNewLine & vbNewLine & "Reason: " & reason, _
+        vbExclamation, "sdom-xl"
 End Sub
+
+' Permission denied, which Defender's rule on child processes gives; access denied; blocked by policy.
+Private Function IsBlocked(ByVal code As Long) As Boolean
+    IsBlocked = (code = 70 Or code = -2147024891 Or code = -2147023636)
+End Function
 
 ' VBA's own Shell, Environ and Open lose letters that the system's code page lacks.
 Private Sub StartOnWindows(ByVal request As String)
@@ -50,8 +69,9 @@ Private Sub StartOnWindows(ByVal request As String)
     Set host = CreateObject("WScript.Shell")
     Set record = CreateObject("Scripting.FileSystemObject").OpenTextFile( _
         host.ExpandEnvironmentStrings("%USERPROFILE%\.sdom-xl\python.txt"), 1, False, -1)
+    recordedPython = record.ReadLine
     ' Run expands %NAME% once, so a path that arrives in a variable keeps its own % signs.
-    host.Environment("Process").Item("SDOM_XL_PYTHON") = record.ReadLine
+    host.Environment("Process").Item("SDOM_XL_PYTHON") = recordedPython
     record.Close
     launcher = """%SDOM_XL_PYTHON%"" -I ""%USERPROFILE%\.sdom-xl\launcher.py"" "
     If host.Run(launcher & "ready", 0, True) <> 0 Then Err.Raise 513, , "The recorded Python does not work."

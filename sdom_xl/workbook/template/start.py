@@ -26,7 +26,7 @@ _PURPOSE = "Finds the cheapest mix of PV, wind, balancing units and storage that
 _SYNTHETIC = "This workbook began as a synthetic example. Its weather, demand and costs are invented."
 _STEPS = {
     "1. Describe": "Enter your system in the cream cells of the sheets with yellow tabs.",
-    "2. Solve": "Click Solve. Once on each computer, first run in a terminal:  sdom-xl setup",
+    "2. Solve": "Click Solve. Once on each computer, first double-click the Set up file in the download.",
     "3. Read": "The plan is on the sheets with green tabs, starting with Summary.",
 }
 _SOLVE_WITHOUT_BUTTONS = 'In a terminal:  sdom-xl solve "name of this file"  (add --live if the file is open)'

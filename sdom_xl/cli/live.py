@@ -1,0 +1,62 @@
+"""`solve --live`: what the workbook's buttons do, for a computer where Excel may not start programs."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sdom_xl.case.labels import counted
+from sdom_xl.cli import terminal
+from sdom_xl.excel.run import attach
+from sdom_xl.excel.scenarios import ScenarioRun
+from sdom_xl.messages import InputError
+from sdom_xl.report.outcome import Outcome
+from sdom_xl.solution import Solution
+
+
+@contextmanager
+def _run_on(
+    book: Path, tell: Callable[[str], None] = lambda text: None, **more: Any
+) -> Iterator[ScenarioRun]:
+    """An outcome's messages are printed anyway, so by default nothing takes the place of a message box."""
+    live = attach(book.name)
+    if live.folder and book.exists() and not live.folder.samefile(book.parent):
+        raise InputError(f"The {book.name} that is open in Excel is the one in {live.folder}. Name that one.")
+    with terminal.cancel_on_ctrl_c() as cancel:
+        yield ScenarioRun(live, tell=tell, cancel=cancel, **more)
+
+
+def solve(
+    book: Path, hours: int | None, changes: Sequence[str], options: Any, show: Any
+) -> tuple[Outcome, Solution | None]:
+    with _run_on(book, show=show) as run:
+        return run.solve(hours=hours, changes=changes, **options), run.solution
+
+
+def check(book: Path) -> int:
+    """Do what Check does, and return the exit code."""
+    with _run_on(book) as run:
+        result = run.check()
+    if isinstance(result, Outcome):
+        terminal.show_messages(result.messages)
+        return result.exit_code
+    terminal.show_messages(result)
+    print(f"{book} has no input errors.")
+    return 0
+
+
+def solve_scenarios(book: Path, as_json: bool) -> int:
+    """Do what Solve scenarios does, and report as `batch` does. Returns the exit code."""
+    with _run_on(book, terminal.console().print) as run:
+        terminal.console().print("Solving the scenarios. Start shows the progress, and Ctrl-C cancels.")
+        result = run.solve_scenarios()
+    failed = isinstance(result, Outcome)
+    runs = [("batch", result)] if isinstance(result, Outcome) else [(r.name, r.outcome) for r in result]
+    terminal.show_messages(result.messages if isinstance(result, Outcome) else run.messages)
+    failures = [ended.exit_code for _, ended in runs if ended.exit_code]
+    if as_json:
+        print(json.dumps([{"name": name, **ended.as_json()} for name, ended in runs]))
+    elif not failed:
+        print(f"Solved {len(runs) - len(failures)} of {counted(len(runs), 'run')}.")
+    return failures[0] if failures else 0
