@@ -101,7 +101,7 @@ def _check() -> list[Message]:
     if "HiGHS" in found:
         if reason := _failure(_HIPO_PROBE):
             remedy = _GET_RUNTIME if _lacks_runtime(reason) else f'{reinstall} "highspy[extras]<2"'
-            effect = "Studies are solved without them, but some large ones take much longer."
+            effect = "Studies are solved without them, but some large ones take longer."
             problems.append(
                 Message("warning", f"HiGHS' extras cannot be loaded ({reason}). {effect} {remedy}")
             )

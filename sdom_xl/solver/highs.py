@@ -22,6 +22,8 @@ _LARGE = 25_000
 _GRACE_SECONDS = 2.0
 _SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
 HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
+# HiGHS's older interior-point method, for where the extras that HiPO needs cannot be loaded
+_IPX = HIPO | {"solver": "ipx"}
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 # Options for every solve in this process
 _ALWAYS: dict[str, Any] = {}
@@ -53,7 +55,8 @@ def solve_lp(program: Program, watch: Watch, near: Answer | None = None) -> Answ
         basis = None
     methods = [(_SIMPLEX, False), (_SIMPLEX | {"presolve": "off"}, False)]
     if len(program.row_lower) >= _LARGE and basis is None:
-        methods = [(HIPO, False), (HIPO, True), *methods]
+        interior = HIPO if _configure(_SilentHighs(), **HIPO) else _IPX
+        methods = [(interior, False), (interior, True), *methods]
     for options, rescale in methods:
         answer = solve_with(options, program, watch, basis, rescale=rescale)
         if answer.status == "solved" and answer.x is not None and program.violation(answer.x) > TOLERANCE:

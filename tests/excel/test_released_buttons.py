@@ -74,6 +74,7 @@ def test_a_failure_to_attach_is_told_once_logged_and_put_in_the_status(
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("launch", ["1"], indirect=True)
 def test_a_release_1_workbook_is_solved_while_open(launch, open_live, tmp_path):
     book = open_live(Path(shutil.copy(SAVED / "version_1.xlsm", tmp_path)))
     assert launch(["solve", hex_digits(book.name)]) == 0
