@@ -35,7 +35,7 @@ class JobResult:
 
 def run_job(job: Job) -> JobResult:
     from sdom_xl.solving import solve
-    from sdom_xl.workbook.results.to_file import write_results
+    from sdom_xl.workbook.results.to_file import save_results
 
     original = job.case.original
     assert original is not None
@@ -43,7 +43,8 @@ def run_job(job: Job) -> JobResult:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, f"copy{original.path.suffix}")
         copy.write_bytes(original.content)
-        workbook = write_results(solution, copy).read_bytes()
+        # The warnings would name this temporary copy. The planner's own file loses nothing.
+        workbook = save_results(solution, copy, copy).path.read_bytes()
     tables = plain_tables(solution)
     return JobResult(summarise(job.name, outcome.solved(solution, ""), solution), workbook, tables)
 

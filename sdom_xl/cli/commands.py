@@ -101,9 +101,11 @@ def check(book: Book) -> None:
     from sdom_xl.case.checks import check_case
     from sdom_xl.case.labels import counted, listing
     from sdom_xl.scenarios import read_study
+    from sdom_xl.workbook.results.to_file import check_workbook
 
     case = read_study(book).case
     terminal.show_messages(raise_errors([*case.notes, *check_case(case)]))
+    check_workbook(book)
     print(f"{book} has no input errors.")
     if any(names := [zone.name for zone in case.zones]):
         print(

@@ -20,6 +20,7 @@ from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.scenarios import parse_study
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.results.comparison import comparison_workbook
+from sdom_xl.workbook.results.comparison_note import fingerprint
 from sdom_xl.workbook.results.layout import COMPARISON
 
 # A run's name, and what makes its case from the base case
@@ -41,6 +42,8 @@ class ScenarioRun(LiveRun):
         self._status("Reading the workbook…")
         # First, so that no failure or crash can leave the old comparison looking current.
         retry_if_busy(self.book.mark_comparison, "Out of date: this comparison is from an earlier solve.")
+        # Before the cells, so that an edit between the two counts as a change.
+        checksum = str(retry_if_busy(self.book.get, controls.SCENARIOS_NOW) or "")
         study = parse_study(self._grids()[0], self.book.name)
         read_at = dt.datetime.now()
         warnings = raise_errors([*study.case.notes, *check_case(study.case)])
@@ -58,7 +61,9 @@ class ScenarioRun(LiveRun):
         note = f"{verdict} The inputs are those of {read_at:%Y-%m-%d %H:%M}; later changes are not included."
         self.messages = _messages(runs, warnings)
         saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
+        note += f" {fingerprint(study.case)}"
         if not self._write("comparison", saved, self.book.write_comparison, runs, note):
+            retry_if_busy(self.book.put, controls.SCENARIOS_SOLVED, checksum)
             reasons = "" if solved == len(runs) else " Comparison says why the rest have no plan."
             self._finish(verdict + reasons, self.messages, show=False)
             with contextlib.suppress(SdomError):

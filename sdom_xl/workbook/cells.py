@@ -16,6 +16,8 @@ from sdom_xl.workbook.graft import Book
 _CELL_TAG = re.compile(rb'<c r="([A-Z]+)\d+"([^>]*)>')
 _DIMENSION = re.compile(rb'(<dimension ref="[A-Z]+\d+:[A-Z]+)\d+')
 _ROWS_AT_ONCE = 1024
+# The first days that the two date systems can hold. Spreadsheets disagree about those before March 1900.
+FIRST_DAY, FIRST_DAY_1904 = dt.date(1900, 3, 1), dt.date(1904, 1, 1)
 
 
 def write_cell(
@@ -24,6 +26,8 @@ def write_cell(
     """Write `value` as what it is: text never turns into a formula, a link or a number."""
     if value is None or value == "":
         sheet.write_blank(row, column, None, look)
+    elif isinstance(value, dt.date) and value.toordinal() < FIRST_DAY.toordinal():
+        sheet.write_string(row, column, str(value), look)
     elif isinstance(value, dt.date):
         sheet.write_datetime(row, column, value, look)
     elif isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):

@@ -6,6 +6,9 @@ REQUEST = "sdom_xl_request"
 INPUTS_NOW = "sdom_xl_inputs_now"
 INPUTS_SOLVED = "sdom_xl_inputs_solved"
 FINISHED = "sdom_xl_finished"
+# The checksums of the inputs with the scenarios, now and when Comparison was filled. Format 1 lacks them.
+SCENARIOS_NOW = "sdom_xl_scenarios_now"
+SCENARIOS_SOLVED = "sdom_xl_scenarios_solved"
 
 # What the Cancel button puts into REQUEST
 CANCEL = "cancel"

@@ -9,6 +9,8 @@ from sdom_xl import cli
 from sdom_xl.excel import run, scenarios
 from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.workbook import controls
+from sdom_xl.workbook.results.comparison_note import OTHER_INPUTS
+from sdom_xl.workbook.template import status
 from tests.excel.actions import click, shown, type_in
 
 pytestmark = pytest.mark.slow
@@ -57,6 +59,19 @@ def test_only_this_button_touches_the_comparison(book, monkeypatch):
     assert shown(book, "Messages!A5:C5") == ["Error", "Storage", "E5"]
     assert shown(book, "Comparison!A2").startswith("Out of date")
     assert shown(book, "Summary!B7") == "Optimal"
+
+
+def test_a_comparison_of_other_inputs_is_flagged(book, monkeypatch):
+    in_this_process(monkeypatch)
+    assert shown(book, "Start!B6") == "No comparison yet."
+    click(book, "scenarios")
+    assert shown(book, "Start!B6") == "Up to date."
+    type_in(book, "Scenarios!A5", "Another")
+    assert shown(book, "Start!B6") == status.COMPARISON_CHANGED
+    type_in(book, "Hourly!B5", 77)
+    click(book)
+    assert shown(book, "Comparison!A2").startswith(OTHER_INPUTS)
+    assert shown(book, "Start!B6") == status.COMPARISON_OUT_OF_DATE
 
 
 @pytest.mark.parametrize("action", ["check", "scenarios"])

@@ -16,6 +16,7 @@ from sdom_xl.workbook.results import (
     FULL_CHARTS_MARKER,
     RESULT_MARKER,
     RESULT_SHEETS,
+    comparison_note,
     price_sheets,
     result_layouts,
 )
@@ -86,6 +87,11 @@ class ResultSheets:
             if layout.name in UNUSED:
                 self._set_visible(sheets[layout.name], True)
             self._write(sheets[layout.name], dataclasses.replace(layout, blocks=[*layout.blocks, *interim]))
+        if (comparison := existing.get(COMPARISON)) is not None:
+            revised = comparison_note.revised_note(comparison.range(_NOTE).value, solution.case)
+            if revised and not native.is_protected(comparison):
+                look = "caution" if comparison_note.is_flagged(revised) else "note"
+                write_line(comparison.range(_NOTE), revised, look)
         # Only now that every sheet is complete does any look current, and Summary last of all.
         for layout in sorted(layouts, key=lambda layout: layout.name == SUMMARY):
             sheet = sheets[layout.name]

@@ -7,6 +7,17 @@ parts of the file: it rewrites the few that list sheets and styles, and copies a
 from sdom_xl.workbook.graft.archive import PackageError
 from sdom_xl.workbook.graft.book import Book
 from sdom_xl.workbook.graft.macros import allow_macros, remove_macros
-from sdom_xl.workbook.graft.sheets import check_replaceable, graft_sheets
+from sdom_xl.workbook.graft.sheets import Shortfall, check_replaceable, graft_sheets
+from sdom_xl.workbook.graft.text import read_text, replace_text
 
-__all__ = ["Book", "PackageError", "allow_macros", "check_replaceable", "graft_sheets", "remove_macros"]
+__all__ = [
+    "Book",
+    "PackageError",
+    "Shortfall",
+    "allow_macros",
+    "check_replaceable",
+    "graft_sheets",
+    "read_text",
+    "remove_macros",
+    "replace_text",
+]

@@ -9,6 +9,7 @@ from sdom_xl.workbook.graft.markup import MAIN, RELATIONSHIP_ID, Element, is_tru
 from sdom_xl.workbook.graft.package import ROOT, Package
 
 _ORDER = ("sheets", "functionGroups", "externalReferences", "definedNames", "calcPr")
+_STRICT = "{http://purl.oclc.org/ooxml/"
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Book:
             raise damaged("it has no list of sheets")
         self.part = parts[0]
         self._root = self.package.edit(self.part)
-        if self._root.get("conformance") == "strict":
+        if self._root.get("conformance") == "strict" or self._root.tag.startswith(_STRICT):
             raise PackageError("it is a Strict Open XML Spreadsheet. Save it as an Excel Workbook instead.")
         if self._root.find(MAIN + "sheets") is None:
             raise damaged("it has no list of sheets")

@@ -1,6 +1,6 @@
 """Editing Office XML. lxml keeps the namespace prefixes, which `mc:Ignorable` refers to by name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from lxml import etree
@@ -28,6 +28,12 @@ def is_true(value: str | None) -> bool:
 
 def remove(element: Element) -> None:
     element.getparent().remove(element)
+
+
+def linking_attributes(root: Element) -> Iterator[tuple[Element, str]]:
+    """Each element and attribute, from `root` down, that holds the id of a relationship."""
+    for element in root.iter(etree.Element):
+        yield from ((element, name) for name in element.attrib if name.startswith(f"{{{RELATIONSHIPS}}}"))
 
 
 def section(root: Element, name: str, order: Sequence[str]) -> Element:

@@ -39,6 +39,10 @@ class Package:
         with self.archive.open(part) as file:
             return parse(read_all(file))
 
+    def content(self, part: str) -> bytes:
+        """The part as it would be saved."""
+        return serialise(self._edited[key(part)]) if key(part) in self._edited else self.archive.read(part)
+
     def edit(self, part: str) -> Element:
         """The part's XML, with changes to it saved."""
         return self._edited.setdefault(key(part), self.read(part))
@@ -80,10 +84,13 @@ class Package:
 
     def link(self, source: str, kind: str, part: str) -> str:
         """Add a relationship, and return its id."""
-        taken = {link.id for link in self.links(source)}
-        free = next(f"rId{number}" for number in itertools.count(1) if f"rId{number}" not in taken)
+        free = self.free_id(source)
         self.add_link(source, {"Id": free, "Type": f"{RELATIONSHIPS}/{kind}"}, part)
         return free
+
+    def free_id(self, source: str) -> str:
+        taken = {link.id for link in self.links(source)}
+        return next(f"rId{number}" for number in itertools.count(1) if f"rId{number}" not in taken)
 
     def unlink(self, source: str, links: Iterable[Link]) -> None:
         """Remove relationships, and with them the parts that nothing else leads to."""

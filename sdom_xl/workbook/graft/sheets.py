@@ -3,13 +3,25 @@
 import functools
 import posixpath
 import re
+from typing import NamedTuple
 
 from lxml import etree
 
+from sdom_xl.workbook.graft.additions import Additions, clear_sheet
 from sdom_xl.workbook.graft.archive import PackageError
 from sdom_xl.workbook.graft.book import Book, Sheet
 from sdom_xl.workbook.graft.charts import spell_out_defaults
-from sdom_xl.workbook.graft.markup import MAIN, Element, is_true, parse, section, serialise
+from sdom_xl.workbook.graft.drawings import add_behind, chart_traits
+from sdom_xl.workbook.graft.markup import (
+    MAIN,
+    Element,
+    is_true,
+    linking_attributes,
+    parse,
+    remove,
+    section,
+    serialise,
+)
 from sdom_xl.workbook.graft.package import Package
 from sdom_xl.workbook.graft.styles import Styles
 
@@ -26,30 +38,45 @@ _STRING_ITEM = re.compile(rb"<si>(.*?)</si>", re.DOTALL)
 _NO_CELLS = b"<sheetData/>"
 
 
-def graft_sheets(host: Book, donor: Book) -> None:
+class Shortfall(NamedTuple):
+    """What a graft could not do: keep the things in `lost`, by sheet, or add all of the donor's formats."""
+
+    lost: dict[str, list[str]]
+    formats_left_out: bool
+
+
+def graft_sheets(host: Book, donor: Book) -> Shortfall:
     """Put every sheet of `donor`, which XlsxWriter wrote, into `host`.
 
-    A sheet of the same name is replaced where it stands, so whatever refers to it still does.
+    A sheet of the same name is replaced where it stands, so whatever refers to it still does. It keeps
+    the notes, comments, pictures, shapes and charts that were added to it.
     """
     if donor.uses_1904_dates != host.uses_1904_dates:
         raise ValueError("The donor must count dates from the same year as the host.")
     _check_portable(donor.package, donor.part)
-    replaced = [old for sheet in donor.sheets if (old := host.find(sheet.name))]
-    for old in replaced:
+    replaced = {sheet: old for sheet in donor.sheets if (old := host.find(sheet.name))}
+    for old in replaced.values():
         check_replaceable(host, old)
-    for old in replaced:
-        host.package.unlink(old.part, host.package.links(old.part))
+    kept = {}
+    for sheet, old in replaced.items():
+        drawings = donor.package.linked(sheet.part, "drawing")
+        charts = chart_traits(donor.package, drawings[0]) if drawings else []
+        kept[sheet] = clear_sheet(host.package, old.part, charts)
     styles, strings = Styles(host, donor), _shared_strings(donor)
     for sheet in donor.sheets:
         frame, cells = _split(donor.package.archive.read(sheet.part))
         _restyle(frame, styles)
-        place = _take_place(host, sheet.name, frame)
-        content = serialise(frame).replace(_NO_CELLS, _translate(cells, styles, strings))
+        place, additions = _take_place(host, sheet.name, frame), kept.get(sheet, Additions())
+        if additions.drawing:
+            _merge_drawing(donor, sheet.part, frame, host.package, additions.drawing)
+        _copy_links(donor, sheet.part, frame, host.package, place.part)
+        content = serialise(additions.added_to(frame)).replace(_NO_CELLS, _translate(cells, styles, strings))
         host.package.add(place.part, content, donor.package.content_type(sheet.part))
-        _copy_links(donor, sheet.part, host.package, place.part)
         host.set_names(place, donor.names_of(sheet))
     host.drop_caches()
     host.recalculate_on_opening()
+    lost = {replaced[sheet].name: additions.lost for sheet, additions in kept.items() if additions.lost}
+    return Shortfall(lost, styles.left_out)
 
 
 def check_replaceable(host: Book, sheet: Sheet) -> None:
@@ -137,13 +164,34 @@ def _identity(host: Book, sheet: Sheet) -> tuple[str | None, bool]:
     return code_name, selected and host.is_active(sheet)
 
 
-def _copy_links(donor: Book, source: str, host: Package, copy: str) -> None:
-    for link in donor.package.links(source):
-        part = None
+def _merge_drawing(donor: Book, sheet: str, frame: Element, host: Package, drawing: str) -> None:
+    """A sheet can have only one drawing, so the donor's objects move into the one that it has."""
+    for source in donor.package.linked(sheet, "drawing"):
+        remove(frame.find(MAIN + "drawing"))
+        root = donor.package.read(source)
+        _copy_links(donor, source, root, host, drawing)
+        add_behind(host.edit(drawing), list(root))
+
+
+def _copy_links(donor: Book, source: str, root: Element, host: Package, copy: str) -> None:
+    """Give `copy` what `root`, the markup of `source`, refers to, and put the new ids into `root`."""
+    links = {link.id: link for link in donor.package.links(source)}
+
+    @functools.cache
+    def copied(link_id: str) -> str:
+        link, part = links[link_id], None
         if link.part:
             part, content = host.free_name(link.part), donor.package.archive.read(link.part)
             if link.kind == "chart":
                 content = spell_out_defaults(content, donor.uses_1904_dates)
+            elif donor.package.links(link.part):
+                markup = parse(content)
+                _copy_links(donor, link.part, markup, host, part)
+                content = serialise(markup)
             host.add(part, content, donor.package.content_type(link.part))
-            _copy_links(donor, link.part, host, part)
-        host.add_link(copy, dict(link.element.attrib), part)
+        free = host.free_id(copy)
+        host.add_link(copy, dict(link.element.attrib, Id=free), part)
+        return free
+
+    for element, name in list(linking_attributes(root)):
+        element.set(name, copied(element.get(name)))

@@ -13,6 +13,10 @@ _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "ce
 # The first entries of these tables are defaults, which none of the donor's formats may become.
 _RESERVED = {"fonts": 1, "fills": 2, "borders": 1, "cellStyleXfs": 1, "cellXfs": 1}
 _FIRST_CUSTOM_NUMBER_FORMAT = 164
+# Excel's limits. That on number formats is the one of its English versions.
+_MOST_CELL_FORMATS, _MOST_NUMBER_FORMATS = 65_490, 206
+# Built-in number formats, by a sign in the code of those that they can stand in for
+_STAND_INS = {"yy": "22", "%": "10", "": "4"}
 # Attributes that some writers spell out and others omit, by element.
 _DEFAULT_ATTRIBUTES = {
     "b": {("val", "1"), ("val", "true")},
@@ -25,9 +29,13 @@ _DEFAULT_ATTRIBUTES = {
 
 
 class Styles:
-    """Translates the donor's style indices. Entries are only ever appended, so the host's stay valid."""
+    """Translates the donor's style indices. Entries are only ever appended, so the host's stay valid.
+
+    Where the host has no room, a plainer format that it has stands in, and `left_out` becomes true.
+    """
 
     def __init__(self, host: Book, donor: Book) -> None:
+        self.left_out = False
         (donor_part,) = donor.package.linked(donor.part, "styles")
         self._donor = donor.package.read(donor_part)
         if not host.package.linked(host.part, "styles"):
@@ -50,7 +58,12 @@ class Styles:
         entry.set("xfId", "0")
         for aspect in ("NumberFormat", "Font", "Fill", "Border"):
             entry.set("apply" + aspect, "1")
-        return self._index("cellXfs", entry)
+        entries = self._root.find(MAIN + "cellXfs")
+        if len(entries) < _MOST_CELL_FORMATS or _canonical(entry) in self._indices("cellXfs"):
+            return self._index("cellXfs", entry)
+        self.left_out = True
+        alike = entries.find(f"*[@numFmtId='{entry.get('numFmtId')}']")
+        return 0 if alike is None else int(entries.index(alike))
 
     def conditional_format(self, index: int) -> int:
         entry = self._donor_entry("dxfs", index)
@@ -66,6 +79,9 @@ class Styles:
         for entry in self._root.iterfind(f"{MAIN}numFmts/{MAIN}numFmt"):
             if entry.get("formatCode") == code:
                 return str(entry.get("numFmtId"))
+        if len(self._root.findall(f"{MAIN}numFmts/*")) >= _MOST_NUMBER_FORMATS:
+            self.left_out = True
+            return next(built_in for sign, built_in in _STAND_INS.items() if sign in code)
         taken = [int(entry.get("numFmtId", 0)) for entry in self._root.iter(MAIN + "numFmt")]
         free = str(max([_FIRST_CUSTOM_NUMBER_FORMAT - 1, *taken]) + 1)
         self._append("numFmts", etree.Element(MAIN + "numFmt", numFmtId=free, formatCode=code))
@@ -74,12 +90,15 @@ class Styles:
     def _donor_entry(self, table: str, index: int) -> Element:
         return copy.deepcopy(self._donor.find(MAIN + table)[index])
 
-    def _index(self, table: str, entry: Element) -> int:
+    def _indices(self, table: str) -> dict[Hashable, int]:
         if table not in self._known:
             self._known[table] = {}
             for index, existing in enumerate(section(self._root, table, _ORDER)):
                 self._known[table].setdefault(_canonical(existing), index)
-        known, canonical = self._known[table], _canonical(entry)
+        return self._known[table]
+
+    def _index(self, table: str, entry: Element) -> int:
+        known, canonical = self._indices(table), _canonical(entry)
         if canonical not in known:
             known[canonical] = self._append(table, entry)
         return known[canonical]

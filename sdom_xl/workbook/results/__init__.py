@@ -1,5 +1,7 @@
 """The result sheets: their layout as plain data, and that layout written with XlsxWriter."""
 
+import dataclasses
+import datetime as dt
 import io
 from collections.abc import Collection, Mapping
 
@@ -9,14 +11,15 @@ from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.solution import Solution
-from sdom_xl.workbook import graft
-from sdom_xl.workbook.cells import Bulk
-from sdom_xl.workbook.results import price_sheets, table_sheets
+from sdom_xl.workbook import graft, style
+from sdom_xl.workbook.cells import FIRST_DAY, FIRST_DAY_1904, Bulk
+from sdom_xl.workbook.results import comparison_note, price_sheets, table_sheets
 from sdom_xl.workbook.results.chart_data import PRICE, chart_data_layout
 from sdom_xl.workbook.results.charts import make_charts, price_chart
 from sdom_xl.workbook.results.layout import (
     CAPACITIES,
     CHART_DATA,
+    COMPARISON,
     COSTS,
     DISPATCH,
     FLOWS,
@@ -30,6 +33,7 @@ from sdom_xl.workbook.results.layout import (
     SheetLayout,
     unused_layout,
 )
+from sdom_xl.workbook.results.sheet_names import choose_sheet_names
 from sdom_xl.workbook.results.summary import chart_places, summary_layout
 from sdom_xl.workbook.results.to_xlsxwriter import write_layout
 from sdom_xl.workbook.results.zones import zones_layout
@@ -43,8 +47,13 @@ RESULT_MARKER = "_sdom_xl_result"
 FULL_CHARTS_MARKER = "_sdom_xl_charts_2"
 
 
-def result_layouts(solution: Solution | None, input_sheets: Collection[str] = ()) -> list[SheetLayout]:
-    """The cells of each of RESULT_SHEETS. Messages link to the sheets named in `input_sheets`."""
+def result_layouts(
+    solution: Solution | None, input_sheets: Collection[str] = (), first_day: dt.date = FIRST_DAY_1904
+) -> list[SheetLayout]:
+    """The cells of each of RESULT_SHEETS. Messages link to the sheets named in `input_sheets`.
+
+    The times of a study that starts before `first_day` are text. The default suits either date system.
+    """
     made = [summary_layout(solution), chart_data_layout(solution)]
     if solution is None:
         made += map(table_sheets.unsolved_layout, (CAPACITIES, COSTS, DISPATCH, MESSAGES))
@@ -62,8 +71,22 @@ def result_layouts(solution: Solution | None, input_sheets: Collection[str] = ()
             made.append(table_sheets.flows_layout(case, plan))
         if prices:
             made += [price_sheets.prices_layout(case, prices), price_sheets.value_layout(case, plan, prices)]
+        if (case.settings.start_date or first_day) < first_day:
+            made = list(map(_with_times_as_text, made))
     by_name = {layout.name: layout for layout in made}
     return [by_name.get(name) or unused_layout(name) for name in RESULT_SHEETS]
+
+
+def _with_times_as_text(layout: SheetLayout) -> SheetLayout:
+    blocks = list(layout.blocks)
+    for place, block in enumerate(blocks):
+        if "time" in block.styles:
+            rows = [
+                [cell.isoformat(" ", "minutes") if isinstance(cell, dt.datetime) else cell for cell in row]
+                for row in block.values
+            ]
+            blocks[place] = dataclasses.replace(block, values=rows)
+    return dataclasses.replace(layout, blocks=blocks)
 
 
 def add_result_sheets(
@@ -87,7 +110,7 @@ def add_result_sheets(
     called = {name: name for name in RESULT_SHEETS} | dict(names or {})
     layouts = {
         layout.name: layout
-        for layout in result_layouts(solution, linkable)
+        for layout in result_layouts(solution, linkable, FIRST_DAY_1904 if book.date_1904 else FIRST_DAY)
         if not layout.hidden or solution is None or called[layout.name] in input_sheets
     }
     formats = {name: book.add_format(dict(properties)) for name, properties in STYLES.items()}
@@ -103,18 +126,39 @@ def add_result_sheets(
 
 def graft_results(
     book: graft.Book, solution: Solution, names: Mapping[str, str], input_sheets: Collection[str]
-) -> bytes:
+) -> tuple[bytes, graft.Shortfall]:
     """The content of `book` with the result sheets in it. The arguments are those of `add_result_sheets`."""
     content, bulk = io.BytesIO(), Bulk()
     with Workbook(content, {"in_memory": True, "date_1904": book.uses_1904_dates}) as donor:
         add_result_sheets(donor, solution, names, input_sheets=input_sheets, bulk=bulk)
     results = graft.Book(content.getvalue())
-    graft.graft_sheets(book, results)
+    shortfall = graft.graft_sheets(book, results)
     for name in UNUSED:
         if (new := results.find(names[name])) and (sheet := book.find(new.name)):
             book.set_hidden(sheet, new.hidden)
     bulk.finish(book)
-    return book.to_bytes()
+    _flag_comparison(book, solution)
+    return book.to_bytes(), shortfall
+
+
+def marked_sheets(book: graft.Book) -> dict[str, bool]:
+    return {sheet.name: book.defines(sheet, RESULT_MARKER) for sheet in book.sheets}
+
+
+def _flag_comparison(book: graft.Book, solution: Solution) -> None:
+    sheet = book.find(choose_sheet_names([COMPARISON], marked_sheets(book))[COMPARISON])
+    if sheet is None or sheet.kind != "worksheet":
+        return
+    cell = comparison_note.NOTE_CELL
+    if note := comparison_note.revised_note(graft.read_text(book, sheet, cell), solution.case):
+        look = STYLES["caution" if comparison_note.is_flagged(note) else "note"]
+        font = {
+            "rFont": style.FONT,
+            "b": "1" if look.get("bold") else "0",
+            "color": str(look["font_color"]).replace("#", "FF"),
+            "sz": str(look["font_size"]),
+        }
+        graft.replace_text(book, sheet, cell, note, font)
 
 
 def mark(book: Workbook, sheet: Worksheet, marker: str = RESULT_MARKER) -> None:

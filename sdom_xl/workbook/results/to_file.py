@@ -11,17 +11,24 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from sdom_xl.case.labels import listing
 from sdom_xl.files import same_file, user_folder, write_atomically, write_new
 from sdom_xl.messages import InputError, Message, SdomError
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import graft, is_open_workbook
-from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, graft_results
+from sdom_xl.workbook.results import RESULT_SHEETS, graft_results, marked_sheets
 from sdom_xl.workbook.results.sheet_names import choose_sheet_names
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
 log = logging.getLogger("sdom_xl")
+
+_PRIVATE = 0o600
+_NO_ROOM_FOR_FORMATS = (
+    "The workbook has as many formats as Excel allows, so some results are shown without theirs, and times "
+    "may show as numbers. Delete cell styles and number formats that you do not use, and solve again."
+)
 
 # For the digest of each workbook that this process wrote in place, its digest before that.
 _digest_before_results: dict[bytes, bytes] = {}
@@ -40,7 +47,8 @@ def write_results(
     Result sheets of an earlier run are replaced, and all else is kept. An .xlsx copy of an .xlsm has
     no macros or buttons. A file that is open, read-only or changed since `read_case` is left alone: the
     results go to a new file beside it, and the "sdom_xl" logger warns of that. It also warns if `workbook`
-    is not the one that was solved.
+    is not the one that was solved, or if something added to a result sheet cannot be kept. The old
+    workbook is then saved beside the new one.
 
     An open `openpyxl.Workbook` is changed in memory and returned. It takes no `output`.
     """
@@ -55,6 +63,12 @@ def write_results(
     for warning in saved.warnings:
         log.warning("%s", warning)
     return saved.path
+
+
+def check_workbook(workbook: Path) -> None:
+    """Raise what in the workbook itself would keep results out of it."""
+    with _explained(workbook):
+        _prepare(_content(workbook), workbook, workbook)
 
 
 def check_output(workbook: str | Path, output: str | Path | None = None) -> bytes:
@@ -77,7 +91,7 @@ def save_results(solution: Solution, source: Path, target: Path, seen: bytes | N
     inputs = original.content if original and same_file(original.path, source) else _content(source)
     with _explained(source):
         book, names = _prepare(inputs, source, target)
-        content = graft_results(book, solution, names, [sheet.name for sheet in book.sheets])
+        content, shortfall = graft_results(book, solution, names, [sheet.name for sheet in book.sheets])
     version, in_place = _version(inputs), same_file(source, target)
     warnings: tuple[Message, ...] = ()
     if in_place:
@@ -88,32 +102,54 @@ def save_results(solution: Solution, source: Path, target: Path, seen: bytes | N
     if original and version != _version(original.content):
         text = f"The results are those of {original.path}, and may not match the inputs in {target}."
         warnings += (Message("warning", text),)
+    if shortfall.formats_left_out:
+        warnings += (Message("warning", _NO_ROOM_FOR_FORMATS),)
+    old = source
     try:
         if seen is not None and _version_on_disk(target) != seen:
             raise SdomError(
                 f"{target} was changed, moved or locked during the solve, so it is left as it is."
             )
+        if in_place and shortfall.lost:
+            old = _write_beside(target, "before solve", target.read_bytes())
         write_atomically(target, content)
-    except SdomError as error:
+    except (OSError, SdomError) as error:
+        warnings += _losses(shortfall, source)
         path = _write_elsewhere(target, content, error)
         return Saved(path, (*warnings, Message("warning", f"{error} The results are in {path} instead.")))
     if in_place:
         _digest_before_results[hashlib.sha256(content).digest()] = version
-    return Saved(target, warnings)
+    return Saved(target, warnings + _losses(shortfall, old))
 
 
-def _write_elsewhere(target: Path, content: bytes, cause: SdomError) -> Path:
-    name, private = f"{target.stem[:80]} results{target.suffix}", 0o600
+def _losses(shortfall: graft.Shortfall, old: Path) -> tuple[Message, ...]:
+    text = 'The sheet "{}" was written anew, and could not keep {}. The workbook as it was is in {}.'
+    return tuple(
+        Message("warning", text.format(sheet, listing(things), old))
+        for sheet, things in shortfall.lost.items()
+    )
+
+
+def _write_beside(target: Path, ending: str, content: bytes) -> Path:
+    # No more people may read the copy than may read the workbook.
+    mode = target.stat().st_mode & 0o666 | _PRIVATE if target.is_file() else 0o666
+    return write_new(target.with_name(_name(target, ending)), content, mode)
+
+
+def _name(target: Path, ending: str) -> str:
+    return f"{target.stem[:80]} {ending}{target.suffix}"
+
+
+def _write_elsewhere(target: Path, content: bytes, cause: Exception) -> Path:
+    name = _name(target, "results")
     with suppress(OSError, SdomError):
-        # No more people may read the copy than may read the workbook.
-        mode = target.stat().st_mode & 0o666 | private if target.is_file() else 0o666
-        return write_new(target.with_name(name), content, mode)
+        return _write_beside(target, "results", content)
     with suppress(OSError, RuntimeError, SdomError):
         folder = user_folder() / "results"
         folder.mkdir(parents=True, exist_ok=True)
-        return write_new(folder / name, content, private)
+        return write_new(folder / name, content, _PRIVATE)
     with suppress(OSError, SdomError):
-        return write_new(Path(tempfile.gettempdir(), name), content, private)
+        return write_new(Path(tempfile.gettempdir(), name), content, _PRIVATE)
     raise SdomError(f"{cause} No other folder could take the results either.") from cause
 
 
@@ -156,8 +192,7 @@ def _prepare(content: bytes, source: Path, target: Path) -> tuple[graft.Book, di
         graft.allow_macros(book)
     elif source.suffix.lower() != ".xlsx":
         graft.remove_macros(book)
-    marked = {sheet.name: book.defines(sheet, RESULT_MARKER) for sheet in book.sheets}
-    names = choose_sheet_names(RESULT_SHEETS, marked)
+    names = choose_sheet_names(RESULT_SHEETS, marked_sheets(book))
     for name in names.values():
         if sheet := book.find(name):
             graft.check_replaceable(book, sheet)

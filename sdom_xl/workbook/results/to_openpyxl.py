@@ -7,15 +7,18 @@ import io
 from copy import copy
 
 import openpyxl
+from openpyxl.chart._chart import ChartBase
+from openpyxl.styles import Font
 from openpyxl.styles.cell_style import StyleArray
 from openpyxl.worksheet.worksheet import Worksheet
 
 from sdom_xl.messages import InputError
 from sdom_xl.solution import Solution
-from sdom_xl.workbook import graft
+from sdom_xl.workbook import graft, style
+from sdom_xl.workbook.graft.drawings import ChartTraits, plotted_range, superseded
 from sdom_xl.workbook.graft.sheets import would_lose
-from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, graft_results
-from sdom_xl.workbook.results.layout import UNUSED
+from sdom_xl.workbook.results import RESULT_MARKER, RESULT_SHEETS, comparison_note, graft_results
+from sdom_xl.workbook.results.layout import COMPARISON, STYLES, UNUSED
 from sdom_xl.workbook.results.sheet_names import choose_sheet_names
 
 _SHEET_OPTIONS = ("sheet_properties", "sheet_format", "views", "print_title_rows", "defined_names")
@@ -26,23 +29,36 @@ def add_results(solution: Solution, book: openpyxl.Workbook) -> None:
     if book.read_only or book.write_only:
         raise InputError("Cannot add results to a read-only or write-only workbook. Open it as a normal one.")
     marked = {sheet.title: RESULT_MARKER in getattr(sheet, "defined_names", ()) for sheet in book}
-    names = choose_sheet_names(RESULT_SHEETS, dict.fromkeys(book.sheetnames, False) | marked)
+    marked = dict.fromkeys(book.sheetnames, False) | marked
+    names = choose_sheet_names(RESULT_SHEETS, marked)
     for sheet in book:
         if sheet.title in names.values() and (sheet.tables or sheet._pivots):
             thing = "table" if sheet.tables else "PivotTable"
             raise InputError(f"Cannot add results to the workbook: {would_lose(thing, sheet.title)}")
-    empty = io.BytesIO()
-    openpyxl.Workbook().save(empty)
-    content = graft_results(graft.Book(empty.getvalue()), solution, names, book.sheetnames)
+    blank, empty = openpyxl.Workbook(), io.BytesIO()
+    blank.epoch = book.epoch
+    blank.save(empty)
+    content, _ = graft_results(graft.Book(empty.getvalue()), solution, names, book.sheetnames)
     results = openpyxl.load_workbook(io.BytesIO(content))
     for default, name in names.items():
         if name in results:
             _replace_sheet(book, results[name], optional=default in UNUSED)
+    if (name := choose_sheet_names([COMPARISON], marked)[COMPARISON]) in book:
+        _flag_comparison(book[name], solution)
+
+
+def _flag_comparison(sheet: Worksheet, solution: Solution) -> None:
+    cell = sheet[comparison_note.NOTE_CELL]
+    # A workbook loaded with rich_text=True has a list of pieces here.
+    if note := comparison_note.revised_note(str(cell.value), solution.case):
+        look = STYLES["caution" if comparison_note.is_flagged(note) else "note"]
+        colour = str(look["font_color"]).replace("#", "FF")
+        cell.value, cell.font = note, Font(style.FONT, look["font_size"], look.get("bold"), color=colour)
 
 
 def _replace_sheet(book: openpyxl.Workbook, source: Worksheet, *, optional: bool) -> None:
     """The new sheet takes the name and place of the old one, so whatever refers to it still does."""
-    position, hide = None, source.sheet_state != "visible"
+    old, position, hide = None, None, source.sheet_state != "visible"
     if source.title in book:
         old, position = book[source.title], book.sheetnames.index(source.title)
         source.sheet_properties.codeName = old.sheet_properties.codeName
@@ -63,6 +79,25 @@ def _replace_sheet(book: openpyxl.Workbook, source: Worksheet, *, optional: bool
     for chart in source._charts:
         sheet.add_chart(chart)
     _copy_cells(source, sheet)
+    if old is not None:
+        _keep_additions(old, sheet)
+
+
+def _keep_additions(old: Worksheet, sheet: Worksheet) -> None:
+    """Move over the planner's notes, pictures, charts and buttons, which is all that openpyxl holds."""
+    replaced = superseded(list(map(_traits, old._charts)), list(map(_traits, sheet._charts)))
+    sheet._charts += [chart for place, chart in enumerate(old._charts) if place not in replaced]
+    sheet._images, sheet.legacy_drawing = old._images, old.legacy_drawing
+    for (row, column), cell in old._cells.items():
+        if cell.comment:
+            sheet.cell(row, column).comment = cell.comment
+
+
+def _traits(chart: ChartBase) -> ChartTraits:
+    values = (series.val or series.yVal for plot in chart._charts for series in plot.series)
+    ranges = frozenset(plotted_range(data.numRef.f or "" if data and data.numRef else "") for data in values)
+    corner = getattr(chart.anchor, "_from", None)
+    return ChartTraits(ranges, (corner.row, corner.col) if corner else None)
 
 
 def _copy_cells(source: Worksheet, sheet: Worksheet) -> None:

@@ -1,10 +1,10 @@
 """What an input may hold: in words, and as the cell validation that enforces it."""
 
-import datetime as dt
 from collections.abc import Sequence
 from typing import Any
 
 from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.workbook.cells import FIRST_DAY
 from sdom_xl.workbook.template.values import NO, YES, cell_value
 
 # Excel's limits on the texts of a validation.
@@ -63,8 +63,7 @@ def _rule(field: Field, first_cell: str) -> dict[str, Any]:
         strictness = "warning" if field.kind == "number" else "stop"
         return {"validate": "list", "source": choices, "error_type": strictness}
     if field.kind == "date":
-        # Spreadsheets disagree about the days before 1 March 1900.
-        return {"validate": "date", "criteria": ">=", "value": dt.date(1900, 3, 1)}
+        return {"validate": "date", "criteria": ">=", "value": FIRST_DAY}
 
     kind = "integer" if field.kind == "integer" else "decimal"
     low, high = cell_value(field, field.minimum), cell_value(field, field.maximum)

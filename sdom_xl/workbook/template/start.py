@@ -85,13 +85,24 @@ def _add_status(page: _Page) -> None:
     sheet.set_row(STATUS_ROW, 48)
     status.name_cell(book, sheet, controls.STATUS, STATUS_ROW, 1)
 
-    row = page.row
-    page.line("Results", "", label, text)
     look = page.formats(text, align="left", indent=1)
-    sheet.write_formula(row, 1, status.results_formula(), look, status.UNCALCULATED)
-    stale = f'=OR($B${row + 1}="{status.CHANGED}",$B${row + 1}="{status.OUT_OF_DATE}")'
     alarm = book.add_format({"bold": True, "font_color": style.RED})
-    sheet.conditional_format(row, 1, row, 1, {"type": "formula", "criteria": stale, "format": alarm})
+
+    def add_line(title: str, formula: str, uncalculated: str, *alarming: str) -> None:
+        row = page.row
+        page.line(title, "", label, text)
+        sheet.write_formula(row, 1, formula, look, uncalculated)
+        stale = "=OR(" + ",".join(f'$B${row + 1}="{answer}"' for answer in alarming) + ")"
+        sheet.conditional_format(row, 1, row, 1, {"type": "formula", "criteria": stale, "format": alarm})
+
+    add_line("Results", status.results_formula(), status.UNCALCULATED, status.CHANGED, status.OUT_OF_DATE)
+    add_line(
+        "Scenario results",
+        status.comparison_formula(),
+        status.COMPARISON_UNCALCULATED,
+        status.COMPARISON_CHANGED,
+        status.COMPARISON_OUT_OF_DATE,
+    )
     status.add_hidden_cells(book, sheet)
 
 

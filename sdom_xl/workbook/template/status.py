@@ -5,12 +5,13 @@ copies the inputs' checksum into a cell, so Excel only ever compares a checksum 
 """
 
 from xlsxwriter import Workbook
-from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_range, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, TABLES
 from sdom_xl.workbook import controls
-from sdom_xl.workbook.results.layout import SUMMARY
+from sdom_xl.workbook.results import comparison_note
+from sdom_xl.workbook.results.layout import COMPARISON, NO_COMPARISON, SUMMARY
 from sdom_xl.workbook.results.summary import FINISHED_CELL, STATUS_CELL
 from sdom_xl.workbook.template.guide import INPUT_GUIDE
 
@@ -18,14 +19,21 @@ from sdom_xl.workbook.template.guide import INPUT_GUIDE
 UNCALCULATED = "Summary shows whether this workbook has been solved, and when."
 CHANGED = "Inputs have changed since the last solve. Solve again to bring the results up to date."
 OUT_OF_DATE = "Out of date. The results are those of an earlier solve, not of the latest."
+COMPARISON_UNCALCULATED = "Comparison shows whether the scenarios have been solved, and when."
+COMPARISON_CHANGED = (
+    "Inputs or scenarios have changed since Comparison was filled. Solve the scenarios again."
+)
+COMPARISON_OUT_OF_DATE = "Out of date. The line under the title of Comparison says why."
 
 _HIDDEN_COLUMN = 3
 _LONG_SHEETS = {HOURLY_SHEET, *(table.profile_sheet for table in TABLES)}
-_SOLVED_SHEETS = [name for name in INPUT_GUIDE if name != SCENARIOS_SHEET]
 _UNKNOWN = "?"
-# How much of the start of each text is looked at, and of its end. Excel allows a formula 8,192 characters.
+# How much of the start of each text is looked at, and of its end.
 _LETTERS = 32
 _LAST_LETTERS_IN_TABLES = 8
+# Each letter names its sheet twice. So few keep a formula under half of Excel's 8,192 characters even if
+# the sheet gets the longest name there can be.
+_LETTERS_PER_FORMULA = 8
 
 
 def name_cell(book: Workbook, sheet: Worksheet, name: str, row: int, column: int) -> None:
@@ -34,20 +42,34 @@ def name_cell(book: Workbook, sheet: Worksheet, name: str, row: int, column: int
 
 
 def add_hidden_cells(book: Workbook, sheet: Worksheet) -> None:
-    sheet.set_column(_HIDDEN_COLUMN, _HIDDEN_COLUMN + 2, options={"hidden": True})
-    names = (controls.REQUEST, controls.INPUTS_SOLVED, controls.FINISHED, controls.INPUTS_NOW)
+    """A cell for each name, and then a row for each input sheet that starts with its checksum."""
+    names = (
+        controls.REQUEST,
+        controls.INPUTS_SOLVED,
+        controls.FINISHED,
+        controls.INPUTS_NOW,
+        controls.SCENARIOS_SOLVED,
+        controls.SCENARIOS_NOW,
+    )
     for row, name in enumerate(names):
         name_cell(book, sheet, name, row, _HIDDEN_COLUMN)
-    # An empty stored result makes LibreOffice calculate a formula on opening, as Excel does anyway.
-    parts = []
-    for row, name in enumerate(_SOLVED_SHEETS, len(names)):
-        extent = (xl_rowcol_to_cell(row, _HIDDEN_COLUMN + offset) for offset in (1, 2))
-        for column, formula in enumerate((_checksum(name, *extent), *_extent(name)), _HIDDEN_COLUMN):
+    rows = {name: row for row, name in enumerate(INPUT_GUIDE, len(names))}
+    formulas = {row: _checksum(name, row) for name, row in rows.items()}
+    checksums = {name: xl_rowcol_to_cell(row, _HIDDEN_COLUMN) for name, row in rows.items()}
+    scenarios = checksums.pop(SCENARIOS_SHEET)
+    formulas[names.index(controls.INPUTS_NOW)] = [_joined('"inputs"', *checksums.values())]
+    formulas[names.index(controls.SCENARIOS_NOW)] = [_joined(controls.INPUTS_NOW, scenarios)]
+    for row, cells in formulas.items():
+        for column, formula in enumerate(cells, _HIDDEN_COLUMN):
+            # An empty stored result makes LibreOffice calculate a formula on opening, as Excel does anyway.
             sheet.write_formula(row, column, formula, None, "")
-        parts.append(xl_rowcol_to_cell(row, _HIDDEN_COLUMN))
+    last = _HIDDEN_COLUMN + max(map(len, formulas.values())) - 1
+    sheet.set_column(_HIDDEN_COLUMN, last, options={"hidden": True})
+
+
+def _joined(*parts: str) -> str:
     # Without the decimal mark of this computer, so that it holds on a colleague's.
-    joined = '=SUBSTITUTE("inputs "&' + '&" "&'.join(parts) + ',",",".")'
-    sheet.write_formula(names.index(controls.INPUTS_NOW), _HIDDEN_COLUMN, joined, None, "")
+    return "=SUBSTITUTE(" + '&" "&'.join(parts) + ',",",".")'
 
 
 def results_formula() -> str:
@@ -60,10 +82,26 @@ def results_formula() -> str:
         (untracked, f'"Solved "&{finished}&". Whether inputs have changed since is not known."'),
         (f"{controls.INPUTS_NOW}<>{controls.INPUTS_SOLVED}", f'"{CHANGED}"'),
     ]
-    formula = f'"Up to date. Solved "&{finished}&"."'
+    return _first_that_holds(answers, f'"Up to date. Solved "&{finished}&"."', UNCALCULATED)
+
+
+def comparison_formula() -> str:
+    note, solved = f'INDIRECT("{COMPARISON}!{comparison_note.NOTE_CELL}")', controls.SCENARIOS_SOLVED
+    untracked = f'OR({solved}="",ISNUMBER(FIND("{_UNKNOWN}",{solved})))'
+    answers = [
+        (f'{note}="{NO_COMPARISON}"', '"No comparison yet."'),
+        (f'ISNUMBER(FIND("{comparison_note.OUT_OF_DATE}",{note}))', f'"{COMPARISON_OUT_OF_DATE}"'),
+        (untracked, '"Whether inputs have changed since Comparison was filled is not known."'),
+        (f"{controls.SCENARIOS_NOW}<>{solved}", f'"{COMPARISON_CHANGED}"'),
+    ]
+    return _first_that_holds(answers, '"Up to date."', COMPARISON_UNCALCULATED)
+
+
+def _first_that_holds(answers: list[tuple[str, str]], otherwise: str, on_error: str) -> str:
+    formula = otherwise
     for condition, answer in reversed(answers):
         formula = f"IF({condition},{answer},{formula})"
-    return f'=IFERROR({formula},"{UNCALCULATED}")'
+    return f'=IFERROR({formula},"{on_error}")'
 
 
 def _extent(name: str) -> tuple[str, str]:
@@ -80,8 +118,9 @@ def _whole(name: str) -> str:
     return f"{quote_sheetname(name)}!$1:$1048576"
 
 
-def _checksum(name: str, rows: str, columns: str) -> str:
-    """A weighted sum of a sheet's numbers, and one of its text. `rows` and `columns` are cells."""
+def _checksum(name: str, row: int) -> list[str]:
+    """The formulas of a hidden row: a sheet's checksum, its extent, and weighted sums of its text."""
+    rows, columns = (xl_rowcol_to_cell(row, _HIDDEN_COLUMN + offset) for offset in (1, 2))
     whole = _whole(name)
     cells = f"INDEX({whole},1,1):INDEX({whole},{rows},{columns})"
     text = f"INDEX({whole},1,1):INDEX({whole},{5 if name in _LONG_SHEETS else rows},{columns})"
@@ -93,10 +132,11 @@ def _checksum(name: str, rows: str, columns: str) -> str:
     last = _LETTERS if name in _LONG_SHEETS else _LAST_LETTERS_IN_TABLES
     parts = [f"MID({text},{n + 1},1)" for n in range(_LETTERS)]
     parts += [f"RIGHT({text},{n + 1})" for n in range(last)]
-    letters = "+".join(f'{31 + 6 * n}*CODE({part}&" ")' for n, part in enumerate(parts, 1))
-    spelling = f"(LEN({text})+{letters})"
-    sums = (
-        f'SUMPRODUCT({cells},{weights(cells)})&"/"&COUNT({cells})&"/"&'
-        f"SUMPRODUCT((1-ISNUMBER({text}))*{weights(text)}*{spelling})"
-    )
-    return f'=IF(ISREF(INDEX({whole},1,1)),IFERROR({sums},"{_UNKNOWN}"),"absent")'
+    terms = [f'{31 + 6 * n}*CODE({part}&" ")' for n, part in enumerate(parts, 1)]
+    groups = [terms[n : n + _LETTERS_PER_FORMULA] for n in range(0, len(terms), _LETTERS_PER_FORMULA)]
+    groups[0].append(f"LEN({text})")
+    spellings = [f"=SUMPRODUCT((1-ISNUMBER({text}))*{weights(text)}*({'+'.join(group)}))" for group in groups]
+    spelt = xl_range(row, _HIDDEN_COLUMN + 3, row, _HIDDEN_COLUMN + 2 + len(groups))
+    sums = f'SUMPRODUCT({cells},{weights(cells)})&"/"&COUNT({cells})&"/"&SUM({spelt})'
+    checksum = f'=IF(ISREF(INDEX({whole},1,1)),IFERROR({sums},"{_UNKNOWN}"),"absent")'
+    return [checksum, *_extent(name), *spellings]
