@@ -113,7 +113,7 @@ def test_the_old_workbook_is_saved_if_something_cannot_be_kept(tmp_path, make, t
     assert (written, old.read_bytes()) == (path, content)
     assert all(words in warning.text for words in ('"Summary"', thing, str(old)))
     # XlsxWriter misnames a part of a picture in a cell, so that file has faults from the start.
-    assert set(package_faults(path)) <= set(package_faults(content))
+    assert package_faults(path) == (package_faults(content) if make is with_cell_picture else [])
 
 
 def test_a_workbook_that_cannot_be_saved_first_is_left_alone(tmp_path, monkeypatch):
