@@ -19,6 +19,7 @@ from sdom_xl.case.labels import counted
 from sdom_xl.excel import launcher, rescue
 from sdom_xl.excel.live import connect
 from sdom_xl.excel.live.book import ExcelBusy, LiveWorkbook, WorkbookClosed
+from sdom_xl.excel.live.errors import CallFailed
 from sdom_xl.messages import InputError, Message, SdomError, StoppedError, raise_errors
 from sdom_xl.report import outcome
 from sdom_xl.report.headline import headline
@@ -41,18 +42,33 @@ BUSY_TIMEOUT_SECONDS = 60.0
 POLL_SECONDS = 1.0
 # How long a cancelled solve that has no plan to keep is waited for
 _GRACE_SECONDS = 2.0
+# The pause after a first failure, which doubles up to POLL_SECONDS
+_FIRST_PAUSE_SECONDS = 0.05
+# How often a call that fails is made: xlwings reports some refusals of a busy Excel as other errors.
+_TRIES = 4
+# How many more times a button's run, which keeps nobody waiting, waits to put its last status
+_LATE_WAITS = 10
+
+# Like every status of a run that has not ended, it ends in an ellipsis.
+SOLVING = "Solving, with progress in the status bar at the bottom of the window…"
+UNFORMATTED = "Excel refused some formatting, but every value is written."
 
 
 def retry_if_busy(call: Callable[..., _T], *arguments: Any) -> _T:
-    """Excel refuses every call while a cell is being edited or a dialog is open."""
-    deadline = time.monotonic() + BUSY_TIMEOUT_SECONDS
+    """Excel refuses calls while a cell is being edited, a dialog is open or the mouse button is down."""
+    deadline, pause, tries = None, _FIRST_PAUSE_SECONDS, 0
     while True:
         try:
             return call(*arguments)
-        except ExcelBusy:
-            if time.monotonic() > deadline:
+        except CallFailed as error:
+            deadline = deadline or time.monotonic() + BUSY_TIMEOUT_SECONDS
+            tries += not isinstance(error, ExcelBusy)
+            if error.final or tries == _TRIES or time.monotonic() > deadline:
+                error.final = True
                 raise
-            time.sleep(POLL_SECONDS)
+        pause = min(pause, POLL_SECONDS)
+        time.sleep(pause)
+        pause *= 2
 
 
 def attach(name: str, window: int | None = None) -> LiveWorkbook:
@@ -89,7 +105,13 @@ class LiveRun:
 
     def __post_init__(self) -> None:
         self.solution: Solution | None = None
+        self.book.connection.retry = retry_if_busy
         self._dialogs: list[str] = []
+        self._shown = ""
+        # The named cells that end the run and that Excel has yet to take, in order
+        self._owed: dict[str, str] = {}
+        # The file with a copy of what has been written
+        self._held: Path | None = None
         self._started = time.monotonic()
         self._progress = Progress(stage="Reading the workbook", seconds=0.0)
 
@@ -117,10 +139,12 @@ class LiveRun:
         except (Exception, KeyboardInterrupt) as error:
             return self._report_failure(error, failure_prefix)
         finally:
+            rescue.discard(self._held)
             lock.release()
             # Only now, because a message box blocks until it is closed.
             for text in self._dialogs:
                 self.tell(text)
+            self._conclude_late(lock)
 
     def _check(self) -> list[Message]:
         self._status("Checking the inputs…")
@@ -144,7 +168,7 @@ class LiveRun:
             retry_if_busy(self.book.put, controls.REQUEST, "")
         self._status("Reading the workbook…")
         # First, so that no failure or crash can leave the old results looking current.
-        retry_if_busy(self.book.mark_out_of_date, "Out of date: these results are from an earlier solve.")
+        self.book.mark_out_of_date("Out of date: these results are from an earlier solve.")
         grids, checksum = self._grids()
         case = parse_case(grids, self.book.name, hours=hours, changes=changes)
         del grids  # They are large, and the solve needs the memory.
@@ -153,22 +177,22 @@ class LiveRun:
         if fallback := self._write("results", saved, self.book.write_results, solution):
             result = outcome.solved(solution, fallback[0])
             return dataclasses.replace(result, messages=(*result.messages, Message("warning", fallback[1])))
-        with contextlib.suppress(ExcelBusy, WorkbookClosed):
-            # Results for other inputs than the workbook's must not be called up to date.
-            tracked = "" if hours or changes else finished_text(solution)
-            retry_if_busy(self.book.put, controls.FINISHED, tracked)
-            retry_if_busy(self.book.put, controls.INPUTS_SOLVED, checksum)
-            done = f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
-            retry_if_busy(self.book.put, controls.STATUS, done)
-            retry_if_busy(self.book.calculate)
-            self.book.show(SUMMARY)
-        return outcome.solved(solution, self.book.name)
+        # Results for other inputs than the workbook's must not be called up to date.
+        tracked = "" if hours or changes else finished_text(solution)
+        done = f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
+        if self._conclude(done, {controls.INPUTS_SOLVED: checksum, controls.FINISHED: tracked}):
+            with contextlib.suppress(SdomError):
+                self.book.calculate()
+                self.book.show(SUMMARY)
+        result = outcome.solved(solution, self.book.name)
+        remarks = [Message("warning", UNFORMATTED)] if self.book.connection.skipped else []
+        return dataclasses.replace(result, messages=(*result.messages, *remarks))
 
     def _grids(self) -> tuple[list[Grid], str]:
         """The cells and their checksum. Reading takes many calls, so an edit meanwhile means reading anew."""
         for _ in range(3):
             checksum = retry_if_busy(self.book.get, controls.INPUTS_NOW)
-            grids = retry_if_busy(self.book.read_grids)
+            grids = self.book.read_grids()
             if checksum == retry_if_busy(self.book.get, controls.INPUTS_NOW):
                 break
         return grids, str(checksum or "")
@@ -199,7 +223,7 @@ class LiveRun:
             if self.cancel.is_set():
                 progress = dataclasses.replace(progress, stage="Cancelling")
                 give_up = give_up or time.monotonic() + _GRACE_SECONDS
-            self._status(f"{clock(time.monotonic() - self._started)} elapsed. {progress}")
+            self._report_progress(f"{clock(time.monotonic() - self._started)} elapsed. {progress}")
             if wait([solved], POLL_SECONDS).done:
                 return solved.result()
             if give_up and time.monotonic() > give_up and self._progress.total_cost is None:
@@ -214,7 +238,8 @@ class LiveRun:
             except WorkbookClosed:
                 reopened = LiveWorkbook(connect.find_book(self.book.name))
                 if (reopened.identity, reopened.folder) == (self.book.identity, self.book.folder):
-                    self.book = reopened
+                    self.book, self._shown = reopened, ""
+                    reopened.connection.retry = retry_if_busy
 
     def _write(
         self, what: str, saved: Path | None, write: Callable[..., None], *data: Any
@@ -222,7 +247,7 @@ class LiveRun:
         """If Excel refuses the data, returns the path of the `saved` copy and a message that says so."""
         try:
             self._status(f"Writing the {what}…")
-            retry_if_busy(write, *data)
+            write(*data)
         except Exception as error:
             if not isinstance(error, SdomError):
                 log.exception("The %s could not be written to the workbook", what)
@@ -230,10 +255,9 @@ class LiveRun:
                 raise
             path = rescue.move_beside(saved, self.book.folder)
             text = f"The results could not be put into {self.book.name}, so they are saved in {path}. {error}"
-            self._status(text)
-            self._dialogs.append(text)
+            self._give_up(text, error)
             return path, text
-        rescue.discard(saved)
+        self._held = saved
         return None
 
     def _report_failure(self, error: BaseException, prefix: str) -> Outcome:
@@ -247,24 +271,86 @@ class LiveRun:
             # Only the launcher keeps a log; other callers see standard error.
             text += f" The log is {launcher.log_path()}" if self.clicked else ""
         if isinstance(error, ExcelBusy | WorkbookClosed):
-            self._dialogs.append(text)
+            self._give_up(text, error)
         else:
             self._finish(text, failure.messages, show=not isinstance(error, StoppedError))
         return failure
 
     def _finish(self, text: str, messages: Sequence[Message], *, show: bool) -> None:
+        listed = [str(message) for message in messages[:5]]
+        concluded = self._conclude(text, details=listed)
+        if not concluded and self._owed:
+            return
         try:
-            retry_if_busy(self.book.put, controls.STATUS, text)
-            retry_if_busy(self.book.write_messages, messages)
-            retry_if_busy(self.book.calculate)
+            self.book.write_messages(messages)
+            self.book.calculate()
         except SdomError as error:
-            self._dialogs.append("\n".join([text, *map(str, messages[:5]), str(error)]))
+            if concluded:
+                self._dialogs.append("\n".join([text, *listed, str(error)]))
             return
         if show:
             with contextlib.suppress(SdomError):
                 self.book.show(MESSAGES)
 
+    def _conclude(self, text: str, cells: dict[str, str] | None = None, details: Sequence[str] = ()) -> bool:
+        """Put the last status, after `cells`. Failing that, say it in a dialog and keep the results' file."""
+        if self._held and self.book.connection.skipped:
+            text = f"{text} {UNFORMATTED}"
+        self._owed = {**(cells or {}), controls.STATUS: text}
+        try:
+            self._put_owed()
+        except SdomError as error:
+            if self._held:
+                text += f" A copy of the results is in {rescue.move_beside(self._held, self.book.folder)}."
+                self._held = None
+            self._dialogs.append("\n".join([text, *details, str(error)]))
+            if not isinstance(error, ExcelBusy):
+                self._owed = {}
+                # It may be only one of `cells` that Excel refuses.
+                self._status(text)
+            return False
+        return True
+
+    def _give_up(self, text: str, error: BaseException) -> None:
+        """Say `text` in a dialog, and as the last status. A busy Excel is not waited for a second time."""
+        self._dialogs.append(text)
+        self._owed = {controls.STATUS: text}
+        if not isinstance(error, ExcelBusy):
+            with contextlib.suppress(SdomError):
+                self._put_owed()
+
+    def _put_owed(self) -> None:
+        for name, text in list(self._owed.items()):
+            retry_if_busy(self.book.put, name, text)
+            del self._owed[name]
+
+    def _conclude_late(self, lock: filelock.BaseFileLock) -> None:
+        """Replace a status that still says that this run goes on, once Excel answers again."""
+        for _ in range(_LATE_WAITS if self.clicked else 1):
+            if not self._owed:
+                return
+            try:
+                shown = str(retry_if_busy(self.book.get, controls.STATUS))
+                # Anything else is the last word of a later run, and a later run that goes on has the lock.
+                if shown.endswith("…") or shown == self._owed[controls.STATUS]:
+                    with lock.acquire(timeout=0):
+                        self._put_owed()
+                        self.book.calculate()
+                return
+            except ExcelBusy:
+                continue
+            except (SdomError, filelock.Timeout):
+                return
+
+    def _report_progress(self, text: str) -> None:
+        """No cell is written from one second to the next, so the planner keeps Undo and what is copied."""
+        self._status("Cancelling…" if self.cancel.is_set() else SOLVING)
+        with contextlib.suppress(SdomError):
+            self.book.show_progress(text)
+
     def _status(self, text: str) -> None:
         """A status that Excel has no time for is dropped: a newer one follows."""
-        with contextlib.suppress(SdomError):
-            self.book.put(controls.STATUS, text)
+        if text != self._shown:
+            with contextlib.suppress(SdomError):
+                self.book.put(controls.STATUS, text)
+                self._shown = text

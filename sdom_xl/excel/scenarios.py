@@ -110,7 +110,7 @@ class ScenarioRun(LiveRun):
             text += " Cancelling."
         elif left is not None and left >= 1:
             text += f" About {clock(left)} left."
-        self._status(text)
+        self._report_progress(text)
 
 
 def _messages(runs: Sequence[RunSummary], of_base: Sequence[Message]) -> list[Message]:

@@ -7,7 +7,7 @@ import xlwings as xw
 from sdom_xl.excel import launcher, run
 from sdom_xl.workbook.template import write_workbook
 from tests.builders import make_case, site, store, unit
-from tests.excel import engine, real_excel
+from tests.excel import engine, fakes, real_excel
 
 
 @pytest.fixture
@@ -41,6 +41,12 @@ def _open_in_libreoffice(office, monkeypatch):
     for app in stand_in.instances:
         for book in list(app.open_books):
             book.close()
+
+
+@pytest.fixture(params=["windows", "macos"])
+def excel(request, monkeypatch):
+    """A fake Excel under xlwings' real layer for each platform. `excel.open(path)` opens a workbook."""
+    return fakes.start(request.param, monkeypatch)
 
 
 @pytest.fixture

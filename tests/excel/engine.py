@@ -16,6 +16,8 @@ from tests.excel.engine_range import ComError, Part, Range
 from tests.excel.office import load_uno, properties
 
 CALL_REJECTED, DISCONNECTED = -2147418111, -2147417848
+# Values, dates, text and formulas; formats and styles
+_CONTENTS, _FORMATS = 0x17, 0x360
 
 
 class Engine:
@@ -38,27 +40,22 @@ class Engine:
 
 
 class App(base_classes.App):
-    """Set `busy` to act as if a cell were being edited, or `busy_after` to do so after so many writes."""
+    """Set `busy` to act as if a cell were being edited."""
 
     engine = pid = screen_updating = calculation = display_alerts = None
+    status_bar = cut_copy_mode = False
     api = property(lambda self: self)
     WorksheetFunction = SimpleNamespace(CountA=lambda cells: cells.count_filled())
 
     def __init__(self, engine, pid):
         self.engine, self.pid = engine, pid
         self.open_books, self.active_book = [], None
-        self.busy, self.busy_after = False, None
-        self.writes = self.cells_read = 0
+        self.busy, self.cells_read = False, 0
         self.screen_updating, self.calculation = True, "automatic"
 
-    def answer(self, *, write=False):
-        if write and not self.busy and self.busy_after is not None:
-            self.busy, self.busy_after = (
-                (True, None) if self.busy_after == 0 else (False, self.busy_after - 1)
-            )
+    def answer(self):
         if self.busy:
             raise ComError(CALL_REJECTED, "Call was rejected by callee.")
-        self.writes += write
 
     @property
     def books(self):
@@ -119,8 +116,8 @@ class Book(Part, base_classes.Book):
         app.open_books.append(self)
         app.active_book = self
 
-    def answer(self, *, write=False):
-        self.app.answer(write=write)
+    def answer(self):
+        self.app.answer()
         if self not in self.app.open_books:
             raise ComError(DISCONNECTED, "The object invoked has disconnected from its clients.")
 
@@ -144,7 +141,7 @@ class Book(Part, base_classes.Book):
         return self.document.ReferenceDevice.getFont(font).getStringWidth("0")
 
     def _add_sheet(self, before, after, name):
-        self.answer(write=True)
+        self.answer()
         if self.document.isProtected():
             raise ComError(0, "Add method of Sheets class failed")
         self.uno_sheets.insertNewByName(name, self.uno_sheets.ElementNames.index(after.name) + 1)
@@ -204,13 +201,13 @@ class Sheet(Part, base_classes.Sheet):
     ProtectContents = property(lambda self: self.uno.isProtected())
 
     def _set_visible(self, visible):
-        self.book.answer(write=True)
+        self.book.answer()
         self.uno.IsVisible = visible
 
     visible = property(lambda self: -1 if self.uno.IsVisible else 0, _set_visible)
 
     def _show_gridlines(self, shown):
-        self.book.answer(write=True)
+        self.book.answer()
         self.book.windows.setdefault(self.name, SimpleNamespace()).DisplayGridlines = shown
 
     show_gridlines = property(fset=_show_gridlines)
@@ -238,8 +235,17 @@ class Sheet(Part, base_classes.Sheet):
             (place.StartRow + 1, place.StartColumn + 1), (place.EndRow + 1, place.EndColumn + 1)
         )
 
-    def clear(self):
-        self.range("A1:AMJ1048576").clear()
+    def _clear(self, flags):
+        self.range("A1:AMJ1048576").writable().clearContents(flags)
+
+    def clear_contents(self):
+        self._clear(_CONTENTS)
+
+    def clear_formats(self):
+        self._clear(_FORMATS)
+
+    # A link is part of a cell's text here, and goes with it.
+    Cells = SimpleNamespace(ClearHyperlinks=lambda: None)
 
     def activate(self):
         self.book.answer()

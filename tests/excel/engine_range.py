@@ -5,6 +5,7 @@ import re
 from decimal import Decimal
 from types import SimpleNamespace
 
+from xlsxwriter.utility import xl_rowcol_to_cell
 from xlwings import base_classes
 
 from tests.excel.office import load_uno
@@ -12,8 +13,6 @@ from tests.excel.office import load_uno
 _EPOCH = dt.datetime(1899, 12, 30)
 _DAY = dt.timedelta(days=1)
 _DATE_FORMAT, _CURRENCY_FORMAT = 2, 8
-# Values, dates, text, notes, formulas, formats and styles, but not charts
-_ALL_BUT_OBJECTS = 0x37F
 _FORMULA_ERRORS = 4
 _ERROR_BASE = -2146828288
 # LibreOffice's numbers for errors, and Excel's
@@ -86,7 +85,7 @@ class Range(Part, base_classes.Range):
         )
 
     def writable(self):
-        self.sheet.book.answer(write=True)
+        self.sheet.book.answer()
         if self.sheet.ProtectContents:
             raise ComError(0, "The cell you're trying to change is on a protected sheet.")
         return self.uno
@@ -152,11 +151,13 @@ class Range(Part, base_classes.Range):
     def count_filled(self):
         return self.uno.computeFunction(load_uno().Enum("com.sun.star.sheet.GeneralFunction", "COUNT"))
 
-    def clear(self):
-        self.writable().clearContents(_ALL_BUT_OBJECTS)
+    @property
+    def address(self):
+        last = xl_rowcol_to_cell(self.row + self.shape[0] - 2, self.column + self.shape[1] - 2)
+        return f"{xl_rowcol_to_cell(self.row - 1, self.column - 1)}:{last}"
 
     def _set_name(self, name):
-        self.sheet.book.answer(write=True)
+        self.sheet.book.answer()
         cell = self.uno.getCellByPosition(0, 0)
         scope = self.sheet.uno if "!" in name else self.document
         scope.NamedRanges.addNewByName(name.rpartition("!")[2], cell.AbsoluteName, cell.CellAddress, 0)

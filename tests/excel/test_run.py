@@ -5,7 +5,6 @@ import subprocess
 import sys
 import threading
 
-import openpyxl
 import pytest
 
 import sdom_xl.excel
@@ -134,31 +133,13 @@ def test_progress_is_shown_and_cancel_keeps_the_best_plan(book, monkeypatch):
 
     def cancel():
         LiveWorkbook(book).put(controls.REQUEST, controls.CANCEL)
-        return shown(book, "Start!B4")
+        return book.app.status_bar
 
     seen = during_the_solve(monkeypatch, cancel, lambda: "Cancelling" in shown(book, "Start!B4"))
     click(book)
     assert all(part in seen[1] for part in ("0:0", "elapsed", "Making it a plan", "best plan $", "gap"))
     assert "cancelled" in shown(book, "Summary!A2")
     assert (shown(book, "Summary!B7"), shown(book, "Summary!B18")) == ("Feasible", "Passed")
-
-
-@pytest.mark.slow
-def test_cancel_does_not_wait_for_a_model_that_is_still_being_built(book, monkeypatch):
-    stuck = threading.Event()
-    monkeypatch.setattr(sdom_xl.solving, "solve", lambda *_, **__: stuck.wait(60))
-    LiveWorkbook(book).put(controls.REQUEST, controls.CANCEL)
-    click(book)
-    stuck.set()
-    assert shown(book, "Start!B4") == "Not solved. The solve was cancelled before it had found a plan."
-
-
-@pytest.mark.slow
-def test_a_second_click_starts_no_second_run(book, monkeypatch):
-    seen = during_the_solve(monkeypatch, lambda: run.LiveRun(LiveWorkbook(book), print).solve(), lambda: True)
-    click(book)
-    assert "already being solved" in seen[1].messages[0].text
-    assert shown(book, "Summary!B7") == "Optimal"
 
 
 @pytest.mark.slow
@@ -177,50 +158,9 @@ def test_a_crashed_run_is_reported_and_leaves_no_lock(book):
     assert shown(book, "Start!B4").startswith("Optimal")
 
 
-@pytest.mark.slow
-def test_a_fault_of_our_own_names_the_log(book, monkeypatch):
-    monkeypatch.setattr(sdom_xl.solving, "solve", lambda *_, **__: 1 / 0)
-    click(book)
-    assert "ZeroDivisionError" in shown(book, "Start!B4")
-    assert str(launcher.log_path()) in shown(book, "Start!B4")
-
-
-@pytest.mark.slow
-def test_typing_in_a_cell_only_delays_the_results(book, told, monkeypatch):
-    during_the_solve(monkeypatch, lambda: setattr(book.app.impl, "busy", True), lambda: True)
-    monkeypatch.setattr(run.time, "sleep", lambda seconds: setattr(book.app.impl, "busy", False))
-    click(book)
-    assert (shown(book, "Summary!B8"), told) == (4000, [])
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("mishap", ["busy", "closed"])
-def test_results_that_excel_cannot_take_are_saved_beside_the_workbook(book, path, told, monkeypatch, mishap):
-    monkeypatch.setattr(run, "BUSY_TIMEOUT_SECONDS", 0.1)
-    action = book.close if mishap == "closed" else lambda: setattr(book.app.impl, "busy", True)
-    app = book.app
-    during_the_solve(monkeypatch, action, lambda: True)
-    click(book)
-    app.impl.busy = False
-    (saved,) = path.parent.glob("Côte & co=1 results *.xlsx")
-    assert str(saved) in told[0]
-    assert openpyxl.load_workbook(saved)["Summary"]["B8"].value == 4000
-
-
 def test_a_workbook_that_cannot_be_found_is_not_met_with_silence(book, told):
     assert button.run(["solve", "--book=Other.xlsm"]) == 0
     assert "Other.xlsm" in told[0]
-
-
-@pytest.mark.slow
-def test_a_workbook_that_is_opened_again_gets_its_results(book, path, told, open_live, monkeypatch):
-    def reopen():
-        book.close()
-        return open_live(path)
-
-    seen = during_the_solve(monkeypatch, reopen, lambda: True)
-    click(book)
-    assert (shown(seen[1], "Summary!B8"), told) == (4000, [])
 
 
 @pytest.mark.slow

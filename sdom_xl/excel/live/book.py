@@ -7,7 +7,8 @@ from pathlib import Path
 import xlwings as xw
 
 from sdom_xl.excel.live.connect import configure_xlwings, name_key
-from sdom_xl.excel.live.errors import ExcelBusy, WorkbookClosed, busy, closed, refused
+from sdom_xl.excel.live.connection import Connection
+from sdom_xl.excel.live.errors import ExcelBusy, Refused, WorkbookClosed
 from sdom_xl.excel.live.platform import native
 from sdom_xl.excel.live.read import read_grid
 from sdom_xl.excel.live.results import ResultSheets
@@ -16,62 +17,66 @@ from sdom_xl.messages import Message, SdomError
 from sdom_xl.report.comparison import RunSummary
 from sdom_xl.solution import Solution
 from sdom_xl.tabular.grid import Grid
+from sdom_xl.workbook import controls
 from sdom_xl.workbook.read.parser import is_input_sheet
 from sdom_xl.workbook.results.layout import COMPARISON
 
 __all__ = ["ExcelBusy", "LiveWorkbook", "WorkbookClosed"]
 
+_PROGRESS_PREFIX = "sdom-xl: "
+
 
 class LiveWorkbook:
     """To be used only on the thread that found `book`.
 
-    The constructor and every method may raise WorkbookClosed, or ExcelBusy, after which the same call can
-    be made again. Calculation and screen updating are not switched off for speed: a busy Excel would
-    refuse to switch them on again.
+    The constructor and every method may raise WorkbookClosed, Refused or ExcelBusy, after which the same
+    call can be made again. The constructor, `get`, `put` and `show_progress` try once. The others go in
+    steps, each through `connection.retry`. Calculation and screen updating are not switched off for speed:
+    a busy Excel would refuse to switch them on again.
     """
 
     def __init__(self, book: xw.Book) -> None:
         configure_xlwings()
-        self.name = "The workbook"
-        self._book = book
-        self._app: xw.App | None = None
-        self._screen_updating: bool | None = None
-        with self._explained():
-            self._app = app = book.app
-            native.ping(app)
-            self.name = book.name
-            # On macOS a book may be only a position in the list of open ones, which can change.
-            self._book = app.books[self.name]
-            self.identity = f"{app.pid}:{name_key(self.name)}"
-            self.folder = _local_folder(native.folder(self._book))
-        self._results = ResultSheets(self._book)
+        self.connection = excel = Connection(book)
+        self.name, self._book, self._app = excel.name, excel.book, excel.app
+        self.identity = f"{excel.ask(lambda: self._app.pid)}:{name_key(self.name)}"
+        self.folder = _local_folder(excel.ask(native.folder, self._book))
+        self._results = ResultSheets(excel)
+        self._missing_names: set[str] = set()
+        self._screen_to_restore = False
 
     def calculate(self) -> None:
         """Bring formulas up to date where the planner has switched that off."""
-        with self._connected() as app:
-            if app.calculation == "manual":
-                app.calculate()
+        if self.connection.require(lambda: self._app.calculation) == "manual":
+            self.connection.require(self._app.calculate)
 
     def read_grids(self) -> list[Grid]:
         """A grid for every sheet, as `parse_case` takes them."""
         self.calculate()
-        with self._connected():
-            sheets = self._book.sheets
-            names = [sheet.name for sheet in sheets]
-            return [read_grid(sheets[name]) if is_input_sheet(name) else Grid(name) for name in names]
+        excel = self.connection
+        names = excel.require(lambda: [sheet.name for sheet in self._book.sheets])
+        return [read_grid(excel, name) if is_input_sheet(name) else Grid(name) for name in names]
 
     def get(self, name: str) -> object | None:
         """The value of a named cell. None if it is blank, or if there is no such name."""
-        with self._connected():
-            cell = self._named(name)
-            value = None if cell is None else native.values(cell)[0]
-            return None if value == "" else value
+        cell = self.connection.ask(self._named, name)
+        value = None if cell is None else self.connection.ask(native.values, cell)[0]
+        return None if value == "" else value
 
     def put(self, name: str, text: str) -> None:
-        """Put text into a named cell, if there is one."""
-        with self._connected():
-            if (cell := self._named(name)) is not None:
-                cell.value = as_entered(text)
+        """Put text into a named cell, if there is one. A new status also ends the display of progress."""
+        if (cell := self.connection.ask(self._named, name)) is not None:
+            self.connection.ask(setattr, cell, "raw_value", as_entered(text) or "")
+        if name == controls.STATUS:
+            # Twice, since Excel stays frozen for the planner if screen updating is left off.
+            for _ in range(2):
+                with contextlib.suppress(Refused):
+                    return self.connection.ask(self._restore_window)
+
+    def show_progress(self, text: str) -> None:
+        """In Excel's status bar, because a write to a cell would clear Undo and end copy mode."""
+        if not self.connection.ask(lambda: self._app.cut_copy_mode):
+            self.connection.ask(setattr, self._app, "status_bar", _PROGRESS_PREFIX + text)
 
     def write_results(self, solution: Solution) -> None:
         with self._writing():
@@ -83,8 +88,7 @@ class LiveWorkbook:
 
     def mark_comparison(self, text: str) -> None:
         """Put `text` under the title of Comparison, if it holds runs."""
-        with self._connected():
-            self._results.mark_out_of_date(text, [COMPARISON])
+        self._results.mark_out_of_date(text, [COMPARISON])
 
     def write_messages(self, messages: Sequence[Message]) -> None:
         with self._writing():
@@ -92,77 +96,47 @@ class LiveWorkbook:
 
     def mark_out_of_date(self, text: str) -> None:
         """Put `text` under the title of each sheet that holds the results of a single solve."""
-        with self._connected():
-            self._results.mark_out_of_date(text)
+        self._results.mark_out_of_date(text)
 
     def show(self, default_sheet_name: str) -> None:
         """Bring a result sheet to the front, unless the planner is in another workbook."""
-        with self._connected():
-            self._results.show(default_sheet_name)
+        self._results.show(default_sheet_name)
 
     def _named(self, name: str) -> xw.Range | None:
-        names = self._book.names
-        if name not in names:
-            # xlwings gives the same answer when Excel has just become busy.
-            native.ping(self._book.app)
+        if name in self._missing_names:
             return None
-        return None if "#REF!" in str(names[name].refers_to) else names[name].refers_to_range(1, 1)
-
-    @contextlib.contextmanager
-    def _connected(self) -> Iterator[xw.App]:
-        with self._explained():
-            assert self._app is not None
-            native.ping(self._app)
-            self._restore_screen(self._app)
-            yield self._app
+        try:
+            return self._book.names[name].refers_to_range(1, 1)
+        except Exception as error:
+            if native.is_busy(error):
+                raise
+            # Only the list proves that a name is missing: xlwings' own test says so after any failure.
+            listed = [entry for entry in self._book.names if entry.name.lower() == name]
+            if listed and "#REF!" not in str(listed[0].refers_to):
+                raise
+        self._missing_names.add(name)
+        return None
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
-        with self._connected() as app:
-            # xlwings switches it off inside some calls, and leaves it so if they fail.
-            self._screen_updating = app.screen_updating
-            try:
-                yield
-            finally:
-                # If this fails too, the next call makes up for it.
-                with contextlib.suppress(Exception):
-                    native.ping(app)
-                    self._restore_screen(app)
-
-    def _restore_screen(self, app: xw.App) -> None:
-        if self._screen_updating and not app.screen_updating:
-            app.screen_updating = True
-        self._screen_updating = None
-
-    @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
+        # xlwings switches it off inside some calls, and leaves it so if they fail.
+        self._screen_to_restore |= bool(self.connection.require(lambda: self._app.screen_updating))
         try:
             yield
-        except SdomError:
-            raise
-        except Exception as error:
-            raise self._explain(error) from error
+        finally:
+            # If this fails too, the next status makes up for it.
+            with contextlib.suppress(SdomError):
+                self.connection.ask(self._restore_screen)
 
-    def _explain(self, error: Exception) -> SdomError:
-        """xlwings turns some failures into others, so Excel is asked for its state again."""
-        try:
-            if self._app is not None:
-                native.ping(self._app)
-                if self.name not in [book.name for book in self._app.books] and not self._renamed():
-                    return closed(self.name)
-            _ = self._book.name
-        except Exception as second:
-            return busy() if native.is_busy(second) else closed(self.name)
-        hidden = error.__context__
-        was_busy = native.is_busy(error) or (isinstance(hidden, Exception) and native.is_busy(hidden))
-        return busy() if was_busy else refused(self.name, error)
+    def _restore_screen(self) -> None:
+        if self._screen_to_restore and not self._app.screen_updating:
+            self._app.screen_updating = True
+        self._screen_to_restore = False
 
-    def _renamed(self) -> bool:
-        """On Windows a book is still the same one after Save As."""
-        try:
-            return bool(self._book.name)
-        except Exception:
-            return False
+    def _restore_window(self) -> None:
+        self._restore_screen()
+        if str(self._app.status_bar).startswith(_PROGRESS_PREFIX):
+            self._app.status_bar = False
 
 
 def _local_folder(path: object) -> Path | None:

@@ -3,7 +3,17 @@
 from sdom_xl.messages import SdomError
 
 
-class ExcelBusy(SdomError):
+class CallFailed(SdomError):
+    """A failure that may pass. `final` says that the call has been repeated for long enough."""
+
+    final = False
+
+
+class Refused(CallFailed):
+    """Excel has answered with an error."""
+
+
+class ExcelBusy(CallFailed):
     """Excel does not answer for now. The call can be made again."""
 
 
@@ -21,8 +31,8 @@ def closed(name: str) -> WorkbookClosed:
     return WorkbookClosed(f'"{name}" is no longer open in Excel. Open it, and solve again.')
 
 
-def refused(name: str, error: Exception) -> SdomError:
-    return SdomError(
-        f'Excel refused a request about "{name}". Check that neither the workbook nor its Start sheet is '
-        f"protected (on the Review tab), and solve again. The reason given: {error}"
+def refused(name: str, error: Exception) -> Refused:
+    return Refused(
+        f'Excel refused a request about "{name}". If the workbook or its Start sheet is protected, '
+        f"unprotect it on the Review tab. Then solve again. The reason given: {error}"
     )

@@ -1,13 +1,17 @@
 """Fetches the cells of an open sheet as a grid."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import xlwings as xw
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from sdom_xl.case.values import is_blank
-from sdom_xl.excel.live.platform import native
-from sdom_xl.tabular.grid import Grid, Merged, cell_name
+from sdom_xl.excel.live.connection import Connection
+from sdom_xl.excel.live.platform import address, native
+from sdom_xl.tabular.grid import Grid, Merged
 
 # Larger transfers time out, above all on macOS.
 CHUNK_CELLS = 100_000
@@ -16,23 +20,34 @@ _STRIP_COLUMNS = 32
 _MOST_ROWS_ASKED, _MOST_COLUMNS_ASKED = 1_000, 100
 _MOST_AREAS_ASKED = 500
 
+# Puts a question about the cells in some rows and columns, as one step.
+_Ask = Callable[[Callable[[xw.Range], Any], range, range], Any]
+
 
 def cells_at(sheet: xw.Sheet, rows: range, columns: range) -> xw.Range:
     """Counting from 0. An address costs one call to Excel, where coordinates cost three."""
-    return sheet.range(f"{cell_name(rows[0], columns[0])}:{cell_name(rows[-1], columns[-1])}")
+    return sheet.range(address(rows, columns))
 
 
 def used_size(sheet: xw.Sheet) -> tuple[int, int]:
     """The rows and columns from A1 to the last cell that has a value or a format."""
-    last = sheet.used_range.last_cell
-    return last.row, last.column
+    last = sheet.used_range.address.replace("$", "").rpartition(":")[2]
+    # The address of whole rows has no letters, and that of whole columns no digits.
+    letters, digits = re.sub(r"\d", "", last), re.sub(r"\D", "", last)
+    row, column = xl_cell_to_rowcol((letters or "XFD") + (digits or "1048576"))
+    return row + 1, column + 1
 
 
-def read_grid(sheet: xw.Sheet) -> Grid:
-    height, width = used_size(sheet)
+def read_grid(excel: Connection, name: str) -> Grid:
+    sheet = excel.require(lambda: excel.book.sheets[name])
+
+    def ask(question: Callable[[xw.Range], Any], rows: range, columns: range) -> Any:
+        return excel.require(lambda: question(cells_at(sheet, rows, columns)))
+
+    height, width = excel.require(used_size, sheet)
     grid: list[list[object]] = []
-    for rows, columns in _chunks(sheet, range(height), range(width)):
-        values = native.values(cells_at(sheet, rows, columns))
+    for rows, columns in _chunks(ask, range(height), range(width)):
+        values = ask(native.values, rows, columns)
         for row, start in zip(rows, range(0, len(values), len(columns)), strict=True):
             piece = values[start : start + len(columns)]
             while piece and piece[-1] is None:
@@ -40,22 +55,25 @@ def read_grid(sheet: xw.Sheet) -> Grid:
             if piece:
                 grid.extend([] for _ in range(row + 1 - len(grid)))
                 grid[row] += [None] * (columns.start - len(grid[row])) + piece
-    return _with_layout(sheet, grid) if grid else Grid(sheet.name, grid)
+    return _with_layout(ask, name, grid) if grid else Grid(name, grid)
 
 
-def _with_layout(sheet: xw.Sheet, cells: list[list[object]]) -> Grid:
+def _with_layout(ask: _Ask, name: str, cells: list[list[object]]) -> Grid:
     """Adds what is hidden or merged, as far as that takes few calls to Excel."""
-    grid = Grid(sheet.name, cells)
+    grid = Grid(name, cells)
     rows, columns = range(len(cells)), range(max(map(len, cells)))
-    hidden_rows = _hidden(rows, _MOST_ROWS_ASKED, lambda some: cells_at(sheet, some, range(1)).rows.hidden)
-    hidden_columns = _hidden(
-        columns, _MOST_COLUMNS_ASKED, lambda some: cells_at(sheet, range(1), some).columns.hidden
-    )
+    hidden_rows, hidden_columns = [], []
+    if ask(native.count_visible, rows, columns) != len(rows) * len(columns):
+        first = range(1)
+        hidden_rows = _hidden(rows, _MOST_ROWS_ASKED, lambda some: ask(lambda c: c.rows.hidden, some, first))
+        hidden_columns = _hidden(
+            columns, _MOST_COLUMNS_ASKED, lambda some: ask(lambda c: c.columns.hidden, first, some)
+        )
     return dataclasses.replace(
         grid,
         hidden_rows=[row for row in hidden_rows if cells[row]],
         hidden_columns=[c for c in hidden_columns if not all(is_blank(grid.cell(row, c)) for row in rows)],
-        merged=[m for m in _merged(sheet, rows, columns) if not is_blank(grid.cell(m.rows[0], m.columns[0]))],
+        merged=[m for m in _merged(ask, rows, columns) if not is_blank(grid.cell(m.rows[0], m.columns[0]))],
     )
 
 
@@ -66,7 +84,7 @@ def _hidden(span: range, most: int, ask: Callable[[range], bool | None]) -> list
     return [place for place in span if ask(range(place, place + 1)) is True]
 
 
-def _merged(sheet: xw.Sheet, rows: range, columns: range) -> list[Merged]:
+def _merged(ask: _Ask, rows: range, columns: range) -> list[Merged]:
     """Halves each area that has merged cells, from the top, until one cell is left."""
     found: list[Merged] = []
     areas, asked = [(rows, columns)], 0
@@ -74,21 +92,25 @@ def _merged(sheet: xw.Sheet, rows: range, columns: range) -> list[Merged]:
         rows, columns = areas.pop()
         if any(_within(rows, m.rows) and _within(columns, m.columns) for m in found):
             continue
-        cells, asked = cells_at(sheet, rows, columns), asked + 1
-        if cells.merge_cells is False:
+        asked += 1
+        if ask(lambda cells: cells.merge_cells, rows, columns) is False:
             continue
         if len(rows) > 1:
             areas += [(half, columns) for half in reversed(_halves(rows))]
         elif len(columns) > 1:
             areas += [(rows, half) for half in reversed(_halves(columns))]
         else:
-            area = cells.merge_area
-            top, left, (height, width) = area.row - 1, area.column - 1, area.shape
-            found.append(Merged(range(top, top + height), range(left, left + width)))
+            found.append(ask(_merge_area, rows, columns))
     return found
 
 
-def _chunks(sheet: xw.Sheet, rows: range, columns: range) -> Iterator[tuple[range, range]]:
+def _merge_area(cell: xw.Range) -> Merged:
+    area = cell.merge_area
+    top, left, (height, width) = area.row - 1, area.column - 1, area.shape
+    return Merged(range(top, top + height), range(left, left + width))
+
+
+def _chunks(ask: _Ask, rows: range, columns: range) -> Iterator[tuple[range, range]]:
     """From left to right, passing over empty parts: formatting can make a used range a million rows long."""
     if len(rows) * len(columns) <= CHUNK_CELLS:
         yield rows, columns
@@ -98,8 +120,8 @@ def _chunks(sheet: xw.Sheet, rows: range, columns: range) -> Iterator[tuple[rang
     else:
         halves = [(half, columns) for half in _halves(rows)]
     for half in halves:
-        if not native.is_empty(cells_at(sheet, *half)):
-            yield from _chunks(sheet, *half)
+        if not ask(native.is_empty, *half):
+            yield from _chunks(ask, *half)
 
 
 def _within(span: range, outer: range) -> bool:

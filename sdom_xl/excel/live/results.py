@@ -1,13 +1,15 @@
-"""The result sheets of an open workbook. Any step may be cut short by a busy Excel, and then repeated."""
+"""The result sheets of an open workbook. None looks current until all are complete."""
 
+import contextlib
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import xlwings as xw
 from xlsxwriter.utility import quote_sheetname
 
+from sdom_xl.excel.live.connection import Connection
 from sdom_xl.excel.live.platform import native
-from sdom_xl.excel.live.write import as_entered, write_layout, write_line
+from sdom_xl.excel.live.write import SheetWriter
 from sdom_xl.messages import InputError, Message
 from sdom_xl.report.comparison import RunSummary
 from sdom_xl.solution import Solution
@@ -46,7 +48,7 @@ OLD_CHARTS = (
     'them, close the workbook and run "sdom-xl solve" on it once.'
 )
 
-_SHEETS = (*RESULT_SHEETS, COMPARISON)
+_EMPTY_NOTES = (None, "", NO_RESULTS, NO_COMPARISON, *UNUSED.values())
 _NOTE_ROW = 1
 _NOTE = cell_name(_NOTE_ROW, 0)
 _STATUS_ROW = next(block.row for block in summary_layout(None).blocks if block.values[0][0] == "Status")
@@ -54,89 +56,94 @@ _STATUS = cell_name(_STATUS_ROW, 1)
 
 
 class ResultSheets:
-    def __init__(self, book: xw.Book) -> None:
-        self._book = book
-        # Work begun and not finished: sheets added but not yet marked, and filled but not yet frozen
-        self._unmarked: set[str] = set()
-        self._unfrozen: set[str] = set()
+    def __init__(self, excel: Connection) -> None:
+        self._excel, self._book = excel, excel.book
+        # As of the last survey: every sheet's name, and the result sheets and their names by default name
+        self._present: list[str] = []
+        self._names: dict[str, str] = {}
+        self._sheets: dict[str, xw.Sheet] = {}
+        # Sheets that are being added and are not yet marked, with the sheets that there were before
+        self._unmarked: dict[str, list[str]] = {}
 
     def write_results(self, solution: Solution) -> None:
-        existing = self._existing()
-        every = result_layouts(self._with_chart_warning(solution, existing), self._sheet_names())
+        self._survey([*RESULT_SHEETS, COMPARISON])
+        excel, sheets = self._excel, self._sheets
+        every = result_layouts(excel.require(self._with_chart_warning, solution), self._present)
         layouts = [layout for layout in every if not layout.hidden]
+        notes = self._notes(RESULT_SHEETS)
         # An unused sheet is emptied only if an earlier solve has left something on it.
-        unused = [layout for layout in every if layout.hidden and layout.name in existing]
-        stale = [
-            layout for layout in unused if existing[layout.name].range(_NOTE).value != UNUSED[layout.name]
-        ]
-        sheets = self._writable([layout.name for layout in (*layouts, *stale)])
-        self.mark_out_of_date(UNFINISHED)
+        unused = [layout for layout in every if layout.hidden and layout.name in sheets]
+        stale = [layout for layout in unused if notes[layout.name] != UNUSED[layout.name]]
+        self._make_writable([layout.name for layout in (*layouts, *stale)])
+        writers = {name: SheetWriter(excel, sheet) for name, sheet in sheets.items()}
+        for name in _filled(notes):
+            _mark(writers[name], name, UNFINISHED)
         for layout in stale:
-            write_layout(sheets[layout.name], layout)
+            writers[layout.name].write_layout(layout)
         for layout in unused:
-            self._set_visible(existing[layout.name], False)
+            excel.cosmetic(self._set_visible, sheets[layout.name], False)
         for layout in layouts:
             interim = [line(_NOTE_ROW, UNFINISHED, "caution")]
             if layout.name == SUMMARY:
                 interim.append(CellBlock(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
-                if not len(sheets[SUMMARY].charts):
+                if not self._has_charts(SUMMARY):
                     interim.append(line(chart_places()[0].row + 1, NO_CHARTS, "note"))
-            if layout.name == PRICES and not len(sheets[PRICES].charts):
+            if layout.name == PRICES and not self._has_charts(PRICES):
                 interim.append(line(price_sheets.CHART_ROW, NO_CHARTS, "note"))
                 layout = _without_height(layout, price_sheets.CHART_ROW)
             if layout.name in UNUSED:
-                self._set_visible(sheets[layout.name], True)
-            self._write(sheets[layout.name], dataclasses.replace(layout, blocks=[*layout.blocks, *interim]))
-        if (comparison := existing.get(COMPARISON)) is not None:
-            revised = comparison_note.revised_note(comparison.range(_NOTE).value, solution.case)
-            if revised and not native.is_protected(comparison):
+                excel.require(self._set_visible, sheets[layout.name], True)
+            self._write(writers[layout.name], layout, notes, interim)
+        for compared in self._notes([COMPARISON]).values():
+            revised = comparison_note.revised_note(compared, solution.case)
+            if revised and not self._protected([COMPARISON]):
                 look = "caution" if comparison_note.is_flagged(revised) else "note"
-                write_line(comparison.range(_NOTE), revised, look)
+                writers[COMPARISON].write_cell(_NOTE, revised, look)
         # Only now that every sheet is complete does any look current, and Summary last of all.
         for layout in sorted(layouts, key=lambda layout: layout.name == SUMMARY):
-            sheet = sheets[layout.name]
             if layout.name == SUMMARY:
-                sheet.range(_STATUS).value = as_entered(_block_at(layout, _STATUS_ROW).values[0][1])
+                writers[SUMMARY].write_cell(_STATUS, _block_at(layout, _STATUS_ROW).values[0][1])
             note = _block_at(layout, _NOTE_ROW)
-            write_line(sheet.range(_NOTE), note.values[0][0], note.styles[0])
+            writers[layout.name].write_cell(_NOTE, note.values[0][0], note.styles[0])
 
     def write_comparison(self, runs: Sequence[RunSummary], note: str) -> None:
-        sheet, layout = self._writable([COMPARISON])[COMPARISON], comparison_layout(runs)
+        writer, layout = self._writer(COMPARISON), comparison_layout(runs)
         interim = [line(_NOTE_ROW, UNFINISHED, "caution")]
-        if not len(sheet.charts):
+        if not self._has_charts(COMPARISON):
             interim.append(line(CHART_ROW - 1, NO_COMPARISON_CHARTS, "note"))
             layout = _without_height(layout, CHART_ROW)
-        self._write(sheet, dataclasses.replace(layout, blocks=[*layout.blocks, *interim]))
-        write_line(sheet.range(_NOTE), note, "note")
+        self._write(writer, layout, self._notes([COMPARISON]), interim)
+        writer.write_cell(_NOTE, note, "note")
 
     def write_messages(self, messages: Sequence[Message]) -> None:
-        self._write(self._writable([MESSAGES])[MESSAGES], messages_layout(messages, self._sheet_names()))
+        writer = self._writer(MESSAGES)
+        self._write(writer, messages_layout(messages, self._present), self._notes([MESSAGES]))
 
     def mark_out_of_date(self, text: str, defaults: Sequence[str] = RESULT_SHEETS) -> None:
-        filled = {
-            default: sheet
-            for default, sheet in self._existing().items()
-            if default in defaults and default != MESSAGES and _holds_results(sheet)
-        }
-        for default, sheet in filled.items():
-            if not native.is_protected(sheet):
-                write_line(sheet.range(_NOTE), text, "caution")
-                if default == SUMMARY:
-                    sheet.range(_STATUS).value = as_entered(OUT_OF_DATE)
-        _refuse_protected(filled.values())
+        self._survey(defaults)
+        filled = _filled(self._notes(defaults))
+        protected = self._protected(filled)
+        for default in filled:
+            if default not in protected:
+                _mark(SheetWriter(self._excel, self._sheets[default]), default, text)
+        _refuse_protected(self._names[default] for default in protected)
 
     def show(self, default: str) -> None:
-        sheet = self._existing().get(default)
-        if sheet is not None and self._can_activate(sheet):
-            _activate(sheet)
+        if default not in self._sheets:
+            self._survey([default])
+        if default in self._sheets:
+            self._excel.accepts(self._activate, self._sheets[default])
 
-    def _with_chart_warning(self, solution: Solution, existing: Mapping[str, xw.Sheet]) -> Solution:
-        plan, summary = solution.plan, existing.get(SUMMARY)
+    def _with_chart_warning(self, solution: Solution) -> Solution:
+        plan, summary = solution.plan, self._sheets.get(SUMMARY)
         if summary is None or not (plan.unserved.any() or plan.line_expansion.any()):
             return solution
         if not len(summary.charts) or _defines(summary, FULL_CHARTS_MARKER):
             return solution
         return dataclasses.replace(solution, messages=(*solution.messages, Message("warning", OLD_CHARTS)))
+
+    def _has_charts(self, default: str) -> bool:
+        return self._excel.require(lambda: len(self._sheets[default].charts)) > 0
 
     def _set_visible(self, sheet: xw.Sheet, visible: bool) -> None:
         """The sheet that the planner is looking at is not taken away."""
@@ -146,59 +153,102 @@ class ResultSheets:
     def _sheet_names(self) -> list[str]:
         return [sheet.name for sheet in self._book.sheets]
 
-    def _chosen(self) -> tuple[dict[str, str], list[str]]:
-        """The name of each result sheet, and of each sheet that there is."""
-        present = self._sheet_names()
-        ours = tuple(default.lower() for default in _SHEETS)
-        marked = {name: name.lower().startswith(ours) and self._is_marked(name) for name in present}
-        return choose_sheet_names(_SHEETS, marked), present
+    def _survey(self, defaults: Sequence[str]) -> None:
+        """Finds these result sheets anew, since the planner may have renamed or deleted any."""
+        require = self._excel.require
+        self._present = require(self._sheet_names)
+        collection = require(lambda: self._book.sheets)
+        ours = tuple(default.lower() for default in defaults)
+        alike = {name: require(collection, name) for name in self._present if name.lower().startswith(ours)}
+        marked = {
+            name: name in self._unmarked or (name in alike and require(_defines, alike[name], RESULT_MARKER))
+            for name in self._present
+        }
+        self._names = choose_sheet_names(defaults, marked)
+        self._sheets = {default: alike[name] for default, name in self._names.items() if name in alike}
 
-    def _is_marked(self, name: str) -> bool:
-        return name in self._unmarked or _defines(self._book.sheets[name], RESULT_MARKER)
+    def _notes(self, defaults: Sequence[str]) -> dict[str, object]:
+        """What stands under the title of each of these sheets that exists."""
+        return {
+            default: self._excel.require(lambda sheet: sheet.range(_NOTE).raw_value, self._sheets[default])
+            for default in defaults
+            if default in self._sheets
+        }
 
-    def _existing(self) -> dict[str, xw.Sheet]:
-        names, present = self._chosen()
-        return {default: self._book.sheets[name] for default, name in names.items() if name in present}
+    def _protected(self, defaults: Iterable[str]) -> list[str]:
+        present = [default for default in defaults if default in self._sheets]
+        return [name for name in present if self._excel.require(native.is_protected, self._sheets[name])]
 
-    def _writable(self, defaults: Sequence[str]) -> dict[str, xw.Sheet]:
-        names, present = self._chosen()
-        wanted = [names[default] for default in defaults]
-        _refuse_protected(self._book.sheets[name] for name in wanted if name in present)
-        for name in wanted:
-            if name not in present or name in self._unmarked:
-                self._add(name)
-        return {default: self._book.sheets[names[default]] for default in defaults}
+    def _writer(self, default: str) -> SheetWriter:
+        self._survey([default])
+        self._make_writable([default])
+        return SheetWriter(self._excel, self._sheets[default])
 
-    def _add(self, name: str) -> None:
+    def _make_writable(self, defaults: Sequence[str]) -> None:
+        _refuse_protected(self._names[default] for default in self._protected(defaults))
+        for default in defaults:
+            if default not in self._sheets or self._names[default] in self._unmarked:
+                self._sheets[default] = self._add(self._names[default])
+
+    def _add(self, name: str) -> xw.Sheet:
+        excel = self._excel
+        self._unmarked.setdefault(name, list(self._present))
+        with self._keeping_the_view():
+            added = excel.require(self._create, name)
+            marker = f"{quote_sheetname(name)}!{RESULT_MARKER}"
+            excel.require(lambda: setattr(added.range("A1"), "name", marker))
+            del self._unmarked[name]
+            self._present.append(name)
+            excel.cosmetic(setattr, added, "show_gridlines", False)
+        return added
+
+    def _create(self, name: str) -> xw.Sheet:
+        """Adding and naming are separate calls, so an earlier try may have left a blank sheet to use."""
         sheets, present = self._book.sheets, self._sheet_names()
-        self._unmarked.add(name)
         if name not in present:
-            shown = sheets.active
-            sheets.add(name, after=sheets[present[-1]])
-            if self._can_activate(shown):
-                _activate(shown)
-        added = self._book.sheets[name]
-        added.show_gridlines = False
-        added.range("A1").name = f"{quote_sheetname(name)}!{RESULT_MARKER}"
-        self._unmarked.remove(name)
+            new = (sheets[other] for other in present if other not in self._unmarked[name])
+            blank = next((sheet for sheet in new if native.is_empty(sheet.used_range)), None)
+            if blank is None:
+                sheets.add(name, after=sheets[present[-1]])
+            else:
+                blank.name = name
+        return sheets[name]
 
-    def _write(self, sheet: xw.Sheet, layout: SheetLayout) -> None:
+    def _write(
+        self,
+        writer: SheetWriter,
+        layout: SheetLayout,
+        notes: Mapping[str, object],
+        interim: Sequence[CellBlock] = (),
+    ) -> None:
         # Freezing brings a sheet to the front for a moment, so it is done only when it is first filled.
-        if layout.frozen and not _holds_results(sheet):
-            self._unfrozen.add(layout.name)
-        write_layout(sheet, layout)
-        if layout.frozen and layout.name in self._unfrozen and self._can_activate(sheet):
-            shown = self._book.sheets.active
-            _activate(sheet)
-            native.freeze_active_sheet(self._book, *layout.frozen)
-            if self._can_activate(shown):
-                _activate(shown)
-        self._unfrozen.discard(layout.name)
+        if layout.frozen and notes.get(layout.name) in _EMPTY_NOTES:
+            with self._keeping_the_view():
+                self._excel.cosmetic(self._freeze, self._sheets[layout.name], *layout.frozen)
+        writer.write_layout(dataclasses.replace(layout, blocks=[*layout.blocks, *interim]))
+
+    def _freeze(self, sheet: xw.Sheet, rows: int, columns: int) -> None:
+        if self._activate(sheet):
+            native.freeze_active_sheet(self._book, rows, columns)
+
+    @contextlib.contextmanager
+    def _keeping_the_view(self) -> Iterator[None]:
+        shown: list[xw.Sheet] = []
+        self._excel.accepts(lambda: shown.append(self._book.sheets.active))
+        yield
+        for sheet in shown:
+            self._excel.accepts(self._activate, sheet)
+
+    def _activate(self, sheet: xw.Sheet) -> bool:
+        if possible := self._can_activate(sheet):
+            # Sheet.activate would also raise Excel's window, which on macOS takes a further permission.
+            sheet.impl.activate()
+        return possible
 
     def _can_activate(self, sheet: xw.Sheet) -> bool:
         """Never takes the planner away from another workbook."""
         try:
-            return self._book.app.books.active.name == self._book.name and _is_visible(sheet)
+            return self._excel.app.books.active.name == self._book.name and _is_visible(sheet)
         except Exception as error:
             if native.is_busy(error):
                 raise
@@ -206,9 +256,15 @@ class ResultSheets:
             return False
 
 
-def _activate(sheet: xw.Sheet) -> None:
-    # Sheet.activate would also raise Excel's window, which on macOS takes a further permission.
-    sheet.impl.activate()
+def _filled(notes: Mapping[str, object]) -> list[str]:
+    """The sheets that hold results which can go out of date."""
+    return [name for name, note in notes.items() if name != MESSAGES and note not in _EMPTY_NOTES]
+
+
+def _mark(writer: SheetWriter, default: str, text: str) -> None:
+    writer.write_cell(_NOTE, text, "caution")
+    if default == SUMMARY:
+        writer.write_cell(_STATUS, OUT_OF_DATE)
 
 
 def _is_visible(sheet: xw.Sheet) -> bool:
@@ -217,22 +273,18 @@ def _is_visible(sheet: xw.Sheet) -> bool:
 
 
 def _defines(sheet: xw.Sheet, marker: str) -> bool:
-    return any(entry.name.rpartition("!")[2] == marker for entry in sheet.names)
+    return any(name.rpartition("!")[2] == marker for name, _ in sheet.names.impl.snapshot())
 
 
 def _without_height(layout: SheetLayout, row: int) -> SheetLayout:
     return dataclasses.replace(layout, heights={r: h for r, h in layout.heights.items() if r != row})
 
 
-def _holds_results(sheet: xw.Sheet) -> bool:
-    return sheet.range(_NOTE).value not in (None, NO_RESULTS, NO_COMPARISON, *UNUSED.values())
-
-
 def _block_at(layout: SheetLayout, row: int) -> CellBlock:
     return next(block for block in layout.blocks if (block.row, block.column) == (row, 0))
 
 
-def _refuse_protected(sheets: Iterable[xw.Sheet]) -> None:
+def _refuse_protected(names: Iterable[str]) -> None:
     text = "this sheet is protected, so it cannot be updated. Click Review, Unprotect Sheet, and solve again."
-    if errors := [Message("error", text, sheet.name) for sheet in sheets if native.is_protected(sheet)]:
+    if errors := [Message("error", text, name) for name in names]:
         raise InputError(errors)

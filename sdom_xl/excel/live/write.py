@@ -1,23 +1,32 @@
-"""Puts a sheet's layout into an open sheet, in few calls. No row or column is deleted or moved."""
+"""Puts a sheet's layout into an open sheet, in few calls.
+
+No row or column is deleted or moved, and comments, pictures and charts are left alone.
+"""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 import xlwings as xw
 from xlsxwriter.utility import quote_sheetname
 
-from sdom_xl.excel.live.platform import native
-from sdom_xl.excel.live.read import CHUNK_CELLS, cells_at, used_size
+from sdom_xl.excel.live.connection import Connection
+from sdom_xl.excel.live.platform import address, native
+from sdom_xl.excel.live.read import CHUNK_CELLS, used_size
 from sdom_xl.tabular.grid import cell_name
 from sdom_xl.workbook.results.layout import STYLES, SheetLayout, Value
 
 _LONGEST_TEXT = 32_766
 _ROW_HEIGHT, _COLUMN_WIDTH = 15.0, 8.43
 _FIRST = range(1)
+_LONGEST_ADDRESS = 255
+
+# Rows, columns and the value that a property has there
+_Area = tuple[range, range, Any]
+_Setter = Callable[[xw.Range, Any], None]
 
 # A link is underlined by Excel itself.
-_SETTERS = {
+_SETTERS: dict[str, _Setter] = {
     "font_name": lambda cells, name: setattr(cells.font, "name", name),
     "font_size": lambda cells, size: setattr(cells.font, "size", size),
     "font_color": lambda cells, colour: setattr(cells.font, "color", colour),
@@ -37,28 +46,128 @@ def as_entered(value: Value) -> Value:
     return value
 
 
-def write_layout(sheet: xw.Sheet, layout: SheetLayout) -> None:
-    """Where blocks overlap, the later one wins."""
-    values, styles = _spread(layout)
-    height, width = len(values), len(values[0])
-    # Excel clears and fills only the rows that a filter shows.
-    native.show_filtered_rows(sheet)
-    old_height, old_width = used_size(sheet)
-    sheet.clear()
-    _set_sizes(sheet, layout, max(height, old_height), max(width, old_width))
-    sheet.range("A1").options(chunksize=max(CHUNK_CELLS // width, 1)).value = values
-    for link in layout.links:
-        place = f"{quote_sheetname(link.sheet)}!{link.cell}"
-        native.add_link(sheet.range(cell_name(link.row, link.column)), place)
-    _set_styles(sheet, styles)
+class SheetWriter:
+    """Values must be written, or the write fails. Formatting that Excel refuses is left out."""
+
+    def __init__(self, excel: Connection, sheet: xw.Sheet) -> None:
+        self._excel, self._sheet = excel, sheet
+        self._ranges: dict[str, xw.Range] = {}
+        # Which of these joins addresses depends on the locale.
+        self._separators = [",", ";"]
+
+    def write_layout(self, layout: SheetLayout) -> None:
+        """Where blocks overlap, the later one wins."""
+        excel, sheet = self._excel, self._sheet
+        values, styles = _spread(layout)
+        height, width = len(values), len(values[0])
+        # Excel clears and fills only the rows that a filter shows.
+        excel.require(native.show_filtered_rows, sheet)
+        old_height, old_width = excel.require(used_size, sheet)
+        # Sheet.clear would delete comments too.
+        excel.cosmetic(native.clear_links, sheet)
+        excel.require(sheet.clear_contents)
+        # Not cosmetic: merged cells would swallow values.
+        excel.require(sheet.clear_formats)
+        self._set_sizes(layout, max(height, old_height), max(width, old_width))
+        step = max(CHUNK_CELLS // width, 1)
+        for top in range(0, height, step):
+            chunk = values[top : top + step]
+            excel.require(self._set, address(range(top, top + len(chunk)), range(width)), _fill, chunk)
+        for link in layout.links:
+            place = f"{quote_sheetname(link.sheet)}!{link.cell}"
+            excel.cosmetic(self._set, cell_name(link.row, link.column), native.add_link, place)
+        self._set_styles(styles)
+
+    def write_cell(self, cell: str, text: Value, style_name: str | None = None) -> None:
+        """Replace one cell's text and, given a style, the size, weight and colour of its font."""
+        if style_name:
+            style = {"bold": False, **STYLES[style_name]}
+            for key in ("font_size", "bold", "font_color"):
+                self._excel.cosmetic(self._set, cell, _SETTERS[key], style[key])
+        self._excel.require(self._set, cell, _fill, [[as_entered(text)]])
+
+    def _set(self, addresses: str, setter: _Setter, value: Any) -> None:
+        if addresses not in self._ranges:
+            self._ranges[addresses] = native.areas(self._sheet, addresses)
+        setter(self._ranges[addresses], value)
+
+    def _format(self, setter: _Setter, areas: Iterable[_Area]) -> None:
+        """The areas that share a value are set together, or one by one if Excel will not have that."""
+        by_value: dict[Any, list[str]] = {}
+        for rows, columns, value in areas:
+            by_value.setdefault(value, []).append(address(rows, columns))
+        for value, addresses in by_value.items():
+            for group in _groups(addresses):
+                if len(group) == 1 or not self._set_together(group, setter, value):
+                    for one in group:
+                        self._excel.cosmetic(self._set, one, setter, value)
+
+    def _set_together(self, addresses: Sequence[str], setter: _Setter, value: Any) -> bool:
+        for separator in self._separators:
+            if self._excel.accepts(self._set, separator.join(addresses), setter, value):
+                self._separators = [separator]
+                return True
+        return False
+
+    def _set_sizes(self, layout: SheetLayout, height: int, width: int) -> None:
+        # Not cosmetic: a row or column that stayed hidden would keep results from the planner.
+        for hide in (_hide_rows, _hide_columns):
+            self._excel.require(self._set, address(range(height), range(width)), hide, False)
+        heights = (layout.heights.get(row, _ROW_HEIGHT) for row in range(height))
+        widths = [*layout.widths, *[_COLUMN_WIDTH] * (width - len(layout.widths))]
+        self._format(lambda cells, points: setattr(cells, "row_height", points), _down(heights))
+        self._format(lambda cells, characters: setattr(cells, "column_width", characters), _across(widths))
+        self._format(_hide_rows, _down(row in layout.hidden_rows for row in range(height)))
+        self._format(_hide_columns, _across(column in layout.hidden_columns for column in range(width)))
+
+    def _set_styles(self, styles: Sequence[Sequence[str]]) -> None:
+        """One property at a time, since neighbours that differ in style share most of them."""
+        bands = list(_stretches(styles))
+        for key, setter in _SETTERS.items():
+            self._format(setter, _rectangles(bands, {name: s.get(key) for name, s in STYLES.items()}))
+        rules = {n: (s["bottom"], s["bottom_color"]) if "bottom" in s else None for n, s in STYLES.items()}
+        areas = _rectangles(bands, rules)
+        self._format(_set_rule, ((rows, columns, (*rule, len(rows) > 1)) for rows, columns, rule in areas))
 
 
-def write_line(cell: xw.Range, text: Value, style_name: str) -> None:
-    """Replace one cell's text, and the size, weight and colour of its font."""
-    style = {"bold": False, **STYLES[style_name]}
-    for key in ("font_size", "bold", "font_color"):
-        _SETTERS[key](cell, style[key])
-    cell.value = as_entered(text)
+def _fill(cells: xw.Range, rows: Sequence[Sequence[Value]]) -> None:
+    # Range.value would first spend some twenty calls on finding the range's size.
+    engine: Any = xw.engines.active
+    prepare = engine.impl.prepare_xl_data_element
+    cells.raw_value = [[prepare(value, {}) for value in row] for row in rows]
+
+
+def _hide_rows(cells: xw.Range, hidden: bool) -> None:
+    cells.rows.hidden = hidden
+
+
+def _hide_columns(cells: xw.Range, hidden: bool) -> None:
+    cells.columns.hidden = hidden
+
+
+def _set_rule(cells: xw.Range, rule: tuple[int, str, bool]) -> None:
+    thickness, colour, several_rows = rule
+    sides = ["edge_bottom", "inside_horizontal"] if several_rows else ["edge_bottom"]
+    weight: Literal["thin", "medium"] = "thin" if thickness == 1 else "medium"
+    cells.borders.set(sides, line_style="continuous", weight=weight, color=colour)
+
+
+def _groups(addresses: Iterable[str]) -> list[list[str]]:
+    """As many addresses in each as Excel takes at once."""
+    groups: list[list[str]] = []
+    for one in addresses:
+        if not groups or len(",".join([*groups[-1], one])) > _LONGEST_ADDRESS:
+            groups.append([])
+        groups[-1].append(one)
+    return groups
+
+
+def _down(values: Iterable[Any]) -> Iterator[_Area]:
+    return ((rows, _FIRST, value) for rows, value in _stretches(values))
+
+
+def _across(values: Iterable[Any]) -> Iterator[_Area]:
+    return ((_FIRST, columns, value) for columns, value in _stretches(values))
 
 
 def _spread(layout: SheetLayout) -> tuple[list[list[Value]], list[list[str]]]:
@@ -75,37 +184,7 @@ def _spread(layout: SheetLayout) -> tuple[list[list[Value]], list[list[str]]]:
     return values, styles
 
 
-def _set_sizes(sheet: xw.Sheet, layout: SheetLayout, height: int, width: int) -> None:
-    everything = cells_at(sheet, range(height), range(width))
-    everything.rows.hidden = everything.columns.hidden = False
-    for rows, points in _stretches(layout.heights.get(row, _ROW_HEIGHT) for row in range(height)):
-        cells_at(sheet, rows, _FIRST).row_height = points
-    for columns, characters in _stretches([*layout.widths, *[_COLUMN_WIDTH] * (width - len(layout.widths))]):
-        cells_at(sheet, _FIRST, columns).column_width = characters
-    for rows, _ in _stretches(row in layout.hidden_rows for row in range(height)):
-        cells_at(sheet, rows, _FIRST).rows.hidden = True
-    for columns, _ in _stretches(column in layout.hidden_columns for column in range(width)):
-        cells_at(sheet, _FIRST, columns).columns.hidden = True
-
-
-def _set_styles(sheet: xw.Sheet, styles: Sequence[Sequence[str]]) -> None:
-    """One property at a time, since neighbours that differ in style share most of them."""
-    bands = list(_stretches(styles))
-    for key, set_property in _SETTERS.items():
-        for rows, columns, value in _rectangles(bands, {name: s.get(key) for name, s in STYLES.items()}):
-            set_property(cells_at(sheet, rows, columns), value)
-    rules = {name: (s["bottom"], s["bottom_color"]) if "bottom" in s else None for name, s in STYLES.items()}
-    for rows, columns, (thickness, colour) in _rectangles(bands, rules):
-        sides = ["edge_bottom", "inside_horizontal"] if len(rows) > 1 else ["edge_bottom"]
-        weight: Literal["thin", "medium"] = "thin" if thickness == 1 else "medium"
-        cells_at(sheet, rows, columns).borders.set(
-            sides, line_style="continuous", weight=weight, color=colour
-        )
-
-
-def _rectangles(
-    bands: Iterable[tuple[range, Sequence[str]]], by_style: dict[str, Any]
-) -> Iterator[tuple[range, range, Any]]:
+def _rectangles(bands: Iterable[tuple[range, Sequence[str]]], by_style: dict[str, Any]) -> Iterator[_Area]:
     """The rows, columns and value of each area whose styles agree on a value."""
     tops: dict[tuple[range, Any], int] = {}
     bottom = 0

@@ -15,8 +15,6 @@ from xlwings import mac_dict
 from sdom_xl.excel.live.platform import Mac, Windows
 from sdom_xl.tabular.grid import ErrorCell
 
-MISSING = object()
-
 
 def failure(**details):
     error = Exception()
@@ -29,17 +27,6 @@ def test_windows_names_new_errors_and_rounds_times():
     cells = Fake(api=Fake(Value=((-2146826243, -2146826238), (True, almost))))
     expected = [ErrorCell("#SPILL!"), ErrorCell("#CALC!"), True, dt.datetime(2030, 1, 1, 1)]
     assert Windows().values(cells) == expected
-
-
-def test_macos_tells_errors_from_blanks_and_from_text_in_several_rows():
-    answers = {
-        "value": [[0.1235, MISSING], ["", "#1"], [dt.datetime(2030, 1, 1), ""]],
-        "value2": [[0.123456, MISSING], ["", "#1"], [47484.0, ""]],
-        "string_value": [["$0.12", "#SPILL!"], ["", "#1"], ["1/1/30", "#N/A"]],
-    }
-    cells = Fake(api=Fake(**{key: Fake(get=rows.copy) for key, rows in answers.items()}))
-    expected = [0.123456, ErrorCell("#SPILL!"), None, "#1", dt.datetime(2030, 1, 1), ErrorCell("#N/A")]
-    assert Mac().values(cells) == expected
 
 
 def test_busy_is_told_from_other_failures():

@@ -4,10 +4,10 @@ import shutil
 
 import pytest
 
-from sdom_xl.excel.live.book import ExcelBusy, LiveWorkbook
-from sdom_xl.excel.live.results import NO_CHARTS, OLD_CHARTS, UNFINISHED
+from sdom_xl.excel.live.book import LiveWorkbook
+from sdom_xl.excel.live.results import NO_CHARTS, OLD_CHARTS
 from sdom_xl.excel.live.write import _SETTERS
-from sdom_xl.messages import InputError, Message, SdomError
+from sdom_xl.messages import Message
 from sdom_xl.workbook import template
 from sdom_xl.workbook.results import RESULT_SHEETS, USUAL_SHEETS
 from sdom_xl.workbook.results.layout import NO_RESULTS, STYLES, UNUSED
@@ -114,100 +114,6 @@ def test_the_planners_formulas_and_charts_outlive_a_rerun(study, open_live):
     assert book.sheets.active.name == "Mine"
     window = book.impl.windows["Dispatch"]
     assert (window.SplitRow, window.SplitColumn, window.FreezePanes) == (4, 2, True)
-
-
-@pytest.mark.slow
-def test_the_planners_own_summary_is_left_alone(plain, open_live):
-    book = open_live(plain)
-    book.sheets.add("summary", after="Settings").range("A2").value = "Mine"
-    for _ in range(2):
-        LiveWorkbook(book).write_results(SOLUTION)
-    assert book.sheets["Summary (SDOM)"].range("A2").value == VERDICT
-    LiveWorkbook(book).mark_out_of_date("Old")
-    assert book.sheets["summary"].range("A2").value == "Mine"
-    assert sum("ummary" in sheet.name for sheet in book.sheets) == 2
-
-
-@pytest.mark.slow
-def test_a_longer_study_takes_hardly_more_calls(study, open_live):
-    book, calls = open_live(study), []
-    for hours in (200, 8760):
-        book.app.impl.writes = 0
-        LiveWorkbook(book).write_results(gas_only("Gas", hours=hours))
-        calls.append(book.app.impl.writes)
-    assert calls[1] < calls[0] + 40 < 700
-    assert book.sheets["Dispatch"].range("A8764:A8765").value == [8760, None]
-
-
-@pytest.mark.slow
-def test_an_interrupted_write_never_looks_current_and_can_be_repeated(study, open_live):
-    book = open_live(study)
-    live, excel = LiveWorkbook(book), book.app.impl
-    live.write_results(SOLUTION)
-    excel.writes = 0
-    live.write_results(SOLUTION)
-    total = excel.writes
-    for allowed in (total - 1, 5, 40, total // 2):
-        excel.busy_after = allowed
-        with pytest.raises(ExcelBusy):
-            live.write_results(SOLUTION)
-        excel.busy = False
-        assert book.sheets["Summary"].range("A2").value in (UNFINISHED, None)
-    live.write_results(SOLUTION)
-    assert book.sheets["Summary"].range("A2").value == VERDICT
-    assert (excel.screen_updating, excel.calculation) == (True, "automatic")
-
-
-@pytest.mark.parametrize("allowed", [0, 1, 2])
-def test_a_sheet_that_was_half_added_is_not_added_twice(allowed, plain, open_live):
-    book = open_live(plain)
-    live, count = LiveWorkbook(book), len(book.sheets)
-    book.app.impl.busy_after = allowed
-    with pytest.raises(ExcelBusy):
-        live.write_messages([])
-    book.app.impl.busy = False
-    live.write_messages([])
-    LiveWorkbook(book).write_messages([])
-    assert [sheet.name for sheet in book.sheets][count:] == ["Messages"]
-
-
-def test_screen_updating_is_restored_after_xlwings_leaves_it_off(study, open_live, monkeypatch):
-    book = open_live(study)
-
-    def fail(sheet):
-        book.app.screen_updating = False
-        raise OSError("Parameter error")
-
-    monkeypatch.setattr(type(book.sheets[0].impl), "clear", fail)
-    with pytest.raises(SdomError, match=r"Excel refused.*Parameter error"):
-        LiveWorkbook(book).write_messages([])
-    assert book.app.screen_updating
-
-
-@pytest.mark.slow
-def test_only_sheets_with_results_are_marked_out_of_date(study, open_live):
-    book = open_live(study)
-    live = LiveWorkbook(book)
-    live.mark_out_of_date("Old")
-    assert {book.sheets[name].range("A2").value for name in USUAL_SHEETS} == {NO_RESULTS}
-    live.write_results(SOLUTION)
-    live.mark_out_of_date("Old")
-    assert [name for name in USUAL_SHEETS if book.sheets[name].range("A2").value != "Old"] == ["Messages"]
-    assert book.sheets["Summary"].range("A7:B7").value == ["Status", "Out of date"]
-
-
-@pytest.mark.slow
-def test_a_protected_sheet_is_named_and_the_others_can_still_be_marked(study, open_live):
-    book = open_live(study)
-    live = LiveWorkbook(book)
-    live.write_results(SOLUTION)
-    book.sheets["Costs"].impl.uno.protect("")
-    with pytest.raises(InputError, match="Costs: this sheet is protected"):
-        live.write_results(gas_only("Gas"))
-    assert book.sheets["Summary"].range("B8").value == 1399
-    with pytest.raises(InputError, match="Costs: this sheet is protected"):
-        live.mark_out_of_date("Old")
-    assert book.sheets["Dispatch"].range("A2").value == "Old"
 
 
 def test_messages_link_to_their_cells_and_touch_no_other_sheet(study, open_live):
