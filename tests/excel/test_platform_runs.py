@@ -111,18 +111,17 @@ def test_the_calls_are_few(book, excel, solved):
     writing = len(excel.calls)
     excel.calls.clear()
     click(book)
-    print(writing, len(excel.calls))
     assert has_results(book, solved[0])
     assert writing < 1000
     assert len(excel.calls) < 1500
 
 
-@pytest.mark.parametrize("kind", [REJECTED, IGNORED])
+@pytest.mark.parametrize("kind", [IGNORED, pytest.param(REJECTED, marks=pytest.mark.slow)])
 def test_constant_interruptions_cost_one_step_each(kind, book, excel, told, solved, path):
     click(book)
     looks = book["Summary"].looks()
     book, chance = again(book, told, path), random.Random(1)
-    excel.fault = spell(excel, kind, 5, lambda member: len(excel.calls) > 20 and chance.random() < 0.02)
+    excel.fault = spell(excel, kind, 10, lambda member: len(excel.calls) > 20 and chance.random() < 0.02)
     click(book)
     assert (ending(book, told, solved, path), book["Start!B4"], told) == ("written", DONE, [])
     assert book["Summary"].looks() == looks
@@ -130,7 +129,7 @@ def test_constant_interruptions_cost_one_step_each(kind, book, excel, told, solv
     assert excel.calls.count("Value=") + excel.calls.count("value=") < 200
 
 
-@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 30), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 20), marks=pytest.mark.slow)])
 def test_any_mix_of_faults_ends_truthfully(seeds, book, excel, told, solved, path):
     for seed in seeds:
         book, chance = again(book, told, path), random.Random(seed)

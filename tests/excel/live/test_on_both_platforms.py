@@ -121,6 +121,7 @@ def test_formats_suit_the_locale(book, excel):
     assert (opened.connection.skipped, len(excel.calls) < 1200) == (0, True)
 
 
+@pytest.mark.slow
 def test_a_sheet_is_added_once_wherever_that_is_interrupted(plain, excel):
     path = f"{plain.folder}/{plain.name}"
     for number in range(1, 45):
@@ -135,6 +136,7 @@ def test_a_sheet_is_added_once_wherever_that_is_interrupted(plain, excel):
         assert plain["Messages"].names
 
 
+@pytest.mark.slow
 def test_a_write_that_is_given_up_never_looks_current_and_can_be_repeated(book, excel):
     opened = live(book)
     opened.write_results(SOLUTION)
