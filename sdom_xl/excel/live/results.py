@@ -212,7 +212,7 @@ class ResultSheets:
                 sheets.add(name, after=sheets[present[-1]])
             else:
                 blank.name = name
-        return sheets[name]
+        return self._book.sheets[name]
 
     def _write(
         self,
