@@ -47,7 +47,7 @@ class Field:
     """One input. The template, the checks, `--set` and the reference page are all made from these.
 
     `minimum`, `maximum` and `default` are in the model's units. An `extra` input goes beyond SDOM's
-    formulation, and its default leaves that as it is.
+    formulation, and its default leaves that as it is. `since` is the first workbook format that has it.
     """
 
     label: str
@@ -60,6 +60,7 @@ class Field:
     choices: tuple[Any, ...] = ()
     section: str = ""
     extra: bool = False
+    since: int = 1
     key: str = ""
     required: bool = True
     default: Any = None

@@ -274,6 +274,8 @@ class Table:
     profile_sheet: str | None = None
     # Most studies have no such sheet, so its absence needs no remark.
     extra: bool = False
+    # The first workbook format that has the sheet
+    since: int = 1
 
 
 TABLES = (
