@@ -13,18 +13,24 @@ Kind = Literal["number", "integer", "text", "choice", "flag", "date"]
 class Unit:
     """The unit that the template shows, and the others that a header may name instead.
 
-    Each factor converts an entered number to the model's MW, MWh and $.
+    Each factor converts an entered number to the model's MW, MWh and $. Any unit with the dimensions of one
+    of these is read too. A number in an `indirect` unit also depends on other inputs: see `indirect.py`.
     """
 
     name: str
     factor: float = 1.0
     alternatives: Mapping[str, float] = dataclasses.field(default_factory=dict, hash=False)
+    indirect: Mapping[str, float] = dataclasses.field(default_factory=dict, hash=False)
 
+
+_MMBTU_PER_GJ = 1 / 1.05505585262
 
 NO_UNIT = Unit("")
 # A cell that shows 90% holds 0.9, so a share needs no factor.
 SHARE = Unit("%")
 MW = Unit("MW", 1.0, {"kW": 1e-3, "GW": 1e3})
+# A series may hold the energy of each step instead.
+HOURLY_MW = Unit("MW", 1.0, {**MW.alternatives, "MWh": 1.0, "kWh": 1e-3})
 HOURS = Unit("h", 1.0, {"hr": 1.0, "hours": 1.0, "days": 24.0})
 YEARS = Unit("years", 1.0, {"yr": 1.0})
 SECONDS = Unit("s", 1.0, {"seconds": 1.0, "min": 60.0, "minutes": 60.0})
@@ -32,8 +38,8 @@ PER_KW = Unit("$/kW", 1e3, {"$/MW": 1.0, "$/W": 1e6})
 PER_KWH = Unit("$/kWh", 1e3, {"$/MWh": 1.0})
 PER_KW_YEAR = Unit("$/kW-yr", 1e3, {"$/MW-yr": 1.0, "$/kW-month": 12e3})
 PER_MWH = Unit("$/MWh", 1.0, {"$/kWh": 1e3})
-HEAT_RATE = Unit("MMBtu/MWh", 1.0, {"Btu/kWh": 1e-3})
-PER_MMBTU = Unit("$/MMBtu")
+HEAT_RATE = Unit("MMBtu/MWh", 1.0, {"Btu/kWh": 1e-3, "GJ/MWh": _MMBTU_PER_GJ})
+PER_MMBTU = Unit("$/MMBtu", 1.0, {"$/GJ": 1 / _MMBTU_PER_GJ, "$/MWh_th": 1 / (3.6 * _MMBTU_PER_GJ)})
 MWH = Unit("MWh", 1.0, {"kWh": 1e-3, "GWh": 1e3})
 MWH_A_YEAR = Unit("MWh/yr", 1.0, {"MWh": 1.0, "GWh/yr": 1e3, "GWh": 1e3})
 # Tonnes are metric.

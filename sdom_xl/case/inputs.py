@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sdom_xl.case.fields import (
     HEAT_RATE,
+    HOURLY_MW,
     HOURS,
     MW,
     MWH,
@@ -230,33 +231,42 @@ class Zone(_WithSeries):
     name: str = ""
     demand: Series = declare(
         "Demand",
-        MW,
+        HOURLY_MW,
         help='The load to be met. For zones, copy the columns and put "North: " before each header.',
     )
-    nuclear: Series | None = declare("Nuclear", MW, default=None, help="Output that must be taken.")
+    nuclear: Series | None = declare("Nuclear", HOURLY_MW, default=None, help="Output that must be taken.")
     other_renewables: Series | None = declare(
-        "Other renewables", MW, default=None, help="Output that must be taken, such as geothermal or biomass."
+        "Other renewables",
+        HOURLY_MW,
+        default=None,
+        help="Output that must be taken, such as geothermal or biomass.",
     )
     hydro: Series | None = declare(
         "Hydro",
-        MW,
+        HOURLY_MW,
         default=None,
         help="Run-of-river output. Under a budget, its sum over each period is that period's energy.",
     )
     hydro_min: Series | None = declare(
-        "Hydro min", MW, default=None, help="The least hydro output under a budget. Without it, 0."
+        "Hydro min", HOURLY_MW, default=None, help="The least hydro output under a budget. Without it, 0."
     )
     hydro_max: Series | None = declare(
-        "Hydro max", MW, default=None, help="The most hydro output. Needed under a budget."
+        "Hydro max", HOURLY_MW, default=None, help="The most hydro output. Needed under a budget."
     )
     import_limit: Series | None = declare(
-        "Import limit", MW, default=None, help="The most that can be imported. Needed when imports are on."
+        "Import limit",
+        HOURLY_MW,
+        default=None,
+        help="The most that can be imported. Needed when imports are on.",
     )
     import_price: Series | None = declare(
         "Import price", PER_MWH, default=None, minimum=None, help="Paid for imports. May be negative."
     )
     export_limit: Series | None = declare(
-        "Export limit", MW, default=None, help="The most that can be exported. Needed when exports are on."
+        "Export limit",
+        HOURLY_MW,
+        default=None,
+        help="The most that can be exported. Needed when exports are on.",
     )
     export_price: Series | None = declare(
         "Export price", PER_MWH, default=None, minimum=None, help="Earned by exports. May be negative."

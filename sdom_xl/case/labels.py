@@ -1,11 +1,11 @@
-"""Matches labels, IDs and units as people type them, and names inputs in messages."""
+"""Matches labels and IDs as people type them, and names inputs in messages."""
 
 import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.fields import Field
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 _SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015]")
@@ -72,33 +72,6 @@ def suggestion(text: str, known: Sequence[str]) -> str | None:
     key = label_key(text)
     containing = [label for label in known if len(key) > 2 and key in label_key(label)]
     return containing[0] if len(containing) == 1 else closest(text, known)
-
-
-def unit_factors(field: Field) -> dict[str, float]:
-    """The units that a field may be given in, each with its factor to the model's unit."""
-    return {field.unit.name: field.unit.factor, **field.unit.alternatives}
-
-
-def unit_factor(field: Field, unit: str) -> float | None:
-    """The factor for numbers given in `unit`, or None if it is unknown. No unit means the usual one."""
-    key = _unit_key(unit)
-    if not key or field.kind not in ("number", "integer") or (field.unit == SHARE and key == "fraction"):
-        return field.unit.factor
-    # MT is a metric ton to some and a million of them to others.
-    if key.startswith("mt") and "Mt" not in unit:
-        return None
-    return next((factor for name, factor in unit_factors(field).items() if _unit_key(name) == key), None)
-
-
-def _unit_key(unit: str) -> str:
-    key = re.sub("(?<=.)co[2₂]", "", label_key(unit).replace("usd", "$"))
-    return re.sub("/?y(ea)?rs?$", "yr", re.sub("tonnes?", "t", key))
-
-
-def unknown_unit(field: Field, unit: str) -> str:
-    names = [name for name in unit_factors(field) if name]
-    remedy = f"Use {listing(names, 'or')}." if names else "It has no unit, so remove that."
-    return f'{field.label} cannot be given in "{unit}". {remedy}'
 
 
 def subject(field: Field, owner: str = "") -> str:

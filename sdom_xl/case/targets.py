@@ -19,12 +19,11 @@ from sdom_xl.case.labels import (
     suggestion,
     tag_readings,
     tagged,
-    unit_factor,
-    unknown_unit,
     zone_series,
 )
 from sdom_xl.case.parts import records_of
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.units import unit_factor, unknown_unit
 from sdom_xl.case.zoning import LINE_LIMITS, full_id, zone_spellings
 
 EVERY = "*"

@@ -8,7 +8,8 @@ import numpy as np
 
 from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Series, Table, Zone
-from sdom_xl.case.labels import label_key, unit_factor
+from sdom_xl.case.labels import label_key
+from sdom_xl.case.units import unit_factor
 from sdom_xl.case.values import NoValue, as_text, is_blank, is_numeral, read_series
 from sdom_xl.messages import Severity
 from sdom_xl.tabular.grid import Grid

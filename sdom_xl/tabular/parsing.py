@@ -20,11 +20,9 @@ from sdom_xl.case.labels import (
     split_unit,
     subject,
     tagged,
-    unit_factor,
-    unit_factors,
-    unknown_unit,
     zone_series,
 )
+from sdom_xl.case.units import unit_factor, unit_factors, unknown_unit
 from sdom_xl.case.values import EITHER_MARK, NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message, Severity

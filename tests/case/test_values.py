@@ -5,8 +5,8 @@ import pytest
 
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import Site, StorageTechnology, Zone
-from sdom_xl.case.labels import unit_factor
 from sdom_xl.case.settings import HydroMode, Settings
+from sdom_xl.case.units import unit_factor
 from sdom_xl.case.values import Unreadable, read_series, read_value
 
 PRICE = field_of(Zone, "import_price")

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import Zone
-from sdom_xl.case.labels import find_field, id_key, label_key, split_tag, split_unit, unit_factor
+from sdom_xl.case.labels import find_field, id_key, label_key, split_tag, split_unit
+from sdom_xl.case.units import unit_factor
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS
 from sdom_xl.tabular.parsing import header_key
 
@@ -50,7 +51,7 @@ def mistagged(headers: Sequence[str]) -> dict[int, tuple[str, Field]]:
 
 def _zone_of_demand(header: str) -> str | None:
     label, unit = split_unit(header)
-    is_unit = unit_factor(DEMAND, unit.removesuffix("h")) is not None
+    is_unit = unit_factor(DEMAND, unit) is not None
     match = _LOOSE_DEMAND.fullmatch(label if is_unit else header)
     name = match and (match[1] or match[2])
     return name if name and not _NO_ZONE.search(name) else None
