@@ -17,6 +17,7 @@ from sdom_xl.case.checks import check_case
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.diagnosis.closest import explain_infeasibility
 from sdom_xl.diagnosis.quick import checked_relaxation
+from sdom_xl.diagnosis.unbounded import unbounded_errors
 from sdom_xl.messages import (
     AuditError,
     InfeasibleError,
@@ -94,6 +95,8 @@ def solve(
     ending: Ending = "proved" if incumbent.proved else watch.stop or "unproved"
     watch.begin("Auditing the plan")
     plan = read_plan(model, case, compiled.values(incumbent.x))
+    if unbounded := unbounded_errors(case, plan):
+        raise InputError([*unbounded, *messages])
     checked = audit(case, plan, incumbent.cost * compiled.power_unit)
     if not checked.passed:
         worst = checked.worst
@@ -104,7 +107,7 @@ def solve(
         )
     bound = min(incumbent.bound * compiled.power_unit, checked.total_cost)
     if ending != "proved":
-        messages += _why_it_is_slow(case)
+        messages += [_early_ending(case, ending, incumbent.gap), *_why_it_is_slow(case)]
     solution = Solution(
         case=case,
         plan=plan,
@@ -124,6 +127,25 @@ def solve(
     with _garbage_collector_paused(), threadpool_limits(1):
         solution = with_prices(solution, watch, highs_only=method == "highs")
     return dataclasses.replace(solution, seconds=watch.seconds)
+
+
+def _early_ending(case: Case, ending: Ending, gap: float) -> Message:
+    settings = case.settings
+    why, remedy = {
+        "time limit": (
+            f"reached its time limit of {settings.time_limit:,g} s",
+            " Raise Time limit to go on.",
+        ),
+        "cancelled": ("was cancelled", ""),
+        "unproved": ("ran out of ways to close the gap", ""),
+    }[ending]
+    proved = f"a gap of {100 * gap:.3g}% is proved" if math.isfinite(gap) else "no gap is proved yet"
+    text = (
+        f"The solve {why}. This is the best plan found: it is feasible, but {proved}, "
+        f"where {100 * settings.gap:g}% was asked for.{remedy}"
+    )
+    key = "time_limit" if ending == "time limit" else "gap"
+    return case.message("warning", text, Address("settings", 0, key))
 
 
 def _why_it_is_slow(case: Case) -> list[Message]:

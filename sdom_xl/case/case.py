@@ -77,7 +77,7 @@ class Case:
     @property
     def typical_demand(self) -> float:
         """The size of the system in MW, never 0: the yardstick for what counts as a small number."""
-        return float(self.total_demand.mean()) or 1.0
+        return float(np.abs(self.series("demand")).sum(axis=0).mean()) or 1.0
 
     def series(self, key: str) -> Series:
         """An hourly input as zones by hours, with zeros for a zone that does not give it."""

@@ -74,13 +74,13 @@ class Change:
         if field.key in ZONE_KEYS:
             return self._zone(case)
         if self.multiply and np.ndim(before):
-            return before * self.value
+            return before * self.value if self.value else np.zeros(len(before))
         if self.target.is_series and self.value is not None:
             return np.full(case.hours, self.value)
         if not self.multiply:
             return self.value
         # As in Excel, 15 digits: 80% times 1.25 must not come out above 100%.
-        product = float(f"{before * self.value:.15g}")
+        product = float(f"{before * self.value:.15g}") if self.value else 0.0
         try:
             return _checked(field, read_value(field, product, 1.0), typed=False)
         except Unreadable as error:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
+UNLIMITED = "unlimited"
 Kind = Literal["number", "integer", "text", "choice", "flag", "date"]
 
 
@@ -63,6 +64,8 @@ class Field:
     minimum: float | None = 0.0
     maximum: float | None = None
     above_minimum: bool = False
+    # An upper limit that may be given as `unlimited`, which is infinity
+    may_be_unlimited: bool = False
     choices: tuple[Any, ...] = ()
     section: str = ""
     extra: bool = False
@@ -79,6 +82,11 @@ class Field:
 def declare(label: str, unit: Unit = NO_UNIT, *, default: Any = dataclasses.MISSING, **details: Any) -> Any:
     """A dataclass attribute that is also an input. Without a default it is required."""
     return dataclasses.field(default=default, metadata={"input": Field(label, unit=unit, **details)})
+
+
+def declare_limit(label: str, unit: Unit = NO_UNIT, **details: Any) -> Any:
+    """As `declare`, for an upper limit."""
+    return declare(label, unit, may_be_unlimited=True, **details)
 
 
 @cache

@@ -24,6 +24,7 @@ from sdom_xl.case.fields import (
     YEARS,
     Field,
     declare,
+    declare_limit,
 )
 
 Series = NDArray[np.float64]
@@ -49,7 +50,7 @@ class _WithSeries:
 _optional = partial(declare, default=0.0, extra=True)
 
 # The inputs that several tables have
-_max_capacity = partial(declare, "Max capacity", MW, help="The most there may be, existing included.")
+_max_capacity = partial(declare_limit, "Max capacity", MW, help="The most there may be, existing included.")
 _capex = partial(declare, "CAPEX", PER_KW, help="Overnight cost of the plant.")
 _fixed_om = partial(declare, "Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
 _lifetime = partial(
@@ -135,7 +136,9 @@ class BalancingUnit:
 @dataclass(frozen=True, kw_only=True)
 class StorageTechnology:
     id: str = declare("ID", kind="text", help="The technology's name.")
-    max_power: float = declare("Max power", MW, help="The most charge or discharge power, existing included.")
+    max_power: float = declare_limit(
+        "Max power", MW, help="The most charge or discharge power, existing included."
+    )
     power_capex: float = declare(
         "Power CAPEX", PER_KW, help="Overnight cost of a kW of charge and a kW of discharge power together."
     )
@@ -148,7 +151,9 @@ class StorageTechnology:
         help="Energy out per energy in. Charging and discharging share the loss equally.",
     )
     min_duration: float = declare("Min duration", HOURS, help="The fewest hours of discharge at full power.")
-    max_duration: float = declare("Max duration", HOURS, help="The most hours of discharge at full power.")
+    max_duration: float = declare_limit(
+        "Max duration", HOURS, help="The most hours of discharge at full power."
+    )
     coupled: bool = declare(
         "Coupled",
         kind="flag",
@@ -163,7 +168,7 @@ class StorageTechnology:
     fixed_om: float = _fixed_om(help="Yearly cost of keeping a kW of power.")
     variable_om: float = declare("Variable O&M", PER_MWH, help="Cost per MWh discharged.")
     lifetime: float = _lifetime()
-    max_cycles: float | None = declare(
+    max_cycles: float | None = declare_limit(
         "Lifetime cycles", default=None, help="Full cycles allowed over the lifetime. Blank means no limit."
     )
     zone: str = _zone()
@@ -200,17 +205,17 @@ class Line(_WithSeries):
     id: str = declare("ID", kind="text", help="The line's name.")
     from_zone: str = declare("From zone", kind="text", help="Forward flow leaves this zone.")
     to_zone: str = declare("To zone", kind="text", help="Forward flow enters this zone.")
-    forward_limit: float | Series = declare(
+    forward_limit: float | Series = declare_limit(
         "Forward limit",
         MW,
         help='The most that can flow forward. Or leave it blank and add "ID: Forward limit (MW)" to Hourly.',
     )
-    reverse_limit: float | Series = declare(
+    reverse_limit: float | Series = declare_limit(
         "Reverse limit",
         MW,
         help='The most that can flow back. Or leave it blank and add "ID: Reverse limit (MW)" to Hourly.',
     )
-    max_expansion: float = declare(
+    max_expansion: float = declare_limit(
         "Max expansion", MW, default=0.0, help="The most that may be added. It raises both limits."
     )
     capex: float | None = _capex(default=None, help="Overnight cost of what is added. Needed to expand.")
@@ -232,6 +237,7 @@ class Zone(_WithSeries):
     demand: Series = declare(
         "Demand",
         HOURLY_MW,
+        minimum=None,
         help='The load to be met. For zones, copy the columns and put "North: " before each header.',
     )
     nuclear: Series | None = declare("Nuclear", HOURLY_MW, default=None, help="Output that must be taken.")
@@ -250,10 +256,10 @@ class Zone(_WithSeries):
     hydro_min: Series | None = declare(
         "Hydro min", HOURLY_MW, default=None, help="The least hydro output under a budget. Without it, 0."
     )
-    hydro_max: Series | None = declare(
+    hydro_max: Series | None = declare_limit(
         "Hydro max", HOURLY_MW, default=None, help="The most hydro output. Needed under a budget."
     )
-    import_limit: Series | None = declare(
+    import_limit: Series | None = declare_limit(
         "Import limit",
         HOURLY_MW,
         default=None,
@@ -262,7 +268,7 @@ class Zone(_WithSeries):
     import_price: Series | None = declare(
         "Import price", PER_MWH, default=None, minimum=None, help="Paid for imports. May be negative."
     )
-    export_limit: Series | None = declare(
+    export_limit: Series | None = declare_limit(
         "Export limit",
         HOURLY_MW,
         default=None,

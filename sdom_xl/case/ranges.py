@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.fields import SHARE, UNLIMITED, Field
 from sdom_xl.case.labels import listing, visible_text
 
 _TYPES: dict[str, tuple[Any, str]] = {
@@ -28,13 +28,15 @@ AT_MOST = {
 
 def shown(field: Field, value: float) -> str:
     """A number in the unit that the template shows. A share stays a fraction, as its cell holds it."""
+    if value == math.inf and field.may_be_unlimited:
+        return UNLIMITED
     unit = "" if field.unit == SHARE else field.unit.name
     return f"{value / field.unit.factor + 0.0:,.15g} {unit}".rstrip()
 
 
 def in_range(field: Field, values: Any) -> Any:
-    """Whether a number, or each number of an array, is finite and within the field's range."""
-    inside = np.isfinite(values)
+    """Whether a number, or each number of an array, is within the field's range."""
+    inside = np.isfinite(values) | (field.may_be_unlimited & np.isposinf(values))
     if field.minimum is not None:
         inside &= values > field.minimum if field.above_minimum else values >= field.minimum
     if field.maximum is not None:

@@ -14,17 +14,19 @@ def given_capacities(case: Case) -> dict[str, float]:
     settings = case.settings
     hydro = "hydro" if settings.hydro_mode == HydroMode.RUN_OF_RIVER else "hydro_max"
 
-    def highest(key: str) -> float:
-        given = (getattr(zone, key) for zone in case.zones)
-        return sum(float(series.max(initial=0.0)) for series in given if series is not None)
+    def highest(key: str, multiplier: float) -> float:
+        given = (getattr(zone, key) for zone in case.zones if multiplier)
+        return multiplier * sum(float(series.max(initial=0.0)) for series in given if series is not None)
 
     return {
-        "nuclear_credit": settings.nuclear_activation * highest("nuclear"),
-        "other_renewables_credit": settings.other_renewables_activation * highest("other_renewables"),
-        "hydro_credit": settings.hydro_activation * highest(hydro),
-        "import_credit": (settings.import_mode != TradeMode.OFF) * highest("import_limit"),
+        "nuclear_credit": highest("nuclear", settings.nuclear_activation),
+        "other_renewables_credit": highest("other_renewables", settings.other_renewables_activation),
+        "hydro_credit": highest(hydro, settings.hydro_activation),
+        "import_credit": highest("import_limit", (settings.import_mode != TradeMode.OFF)),
     }
 
 
 def given_firm_capacity(case: Case) -> float:
-    return sum((getattr(case.settings, key) or 0.0) * mw for key, mw in given_capacities(case).items())
+    return sum(
+        credit * mw for key, mw in given_capacities(case).items() if (credit := getattr(case.settings, key))
+    )

@@ -179,6 +179,7 @@ class Settings:
     carbon_cap: float | None = _carbon(
         "Carbon cap",
         TONNES_A_YEAR,
+        may_be_unlimited=True,
         default=None,
         help="The most that balancing units and imports may emit. Blank means no cap.",
     )
@@ -207,6 +208,7 @@ class Settings:
     unserved_cap: float | None = _reliability(
         "Unserved energy cap",
         MWH_A_YEAR,
+        may_be_unlimited=True,
         default=None,
         help="The most that may go unserved. Needs a value of lost load. Blank means no cap.",
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_xl.case.fields import NO_UNIT, SHARE, Field
+from sdom_xl.case.fields import NO_UNIT, SHARE, UNLIMITED, Field
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key, listing, suggestion, visible_text
 
@@ -20,8 +20,9 @@ _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b
 _DAY_AND_MONTH_FORMATS = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y")
 # Stands for a decimal mark where there are signs of both, so that 1.234 is as ambiguous as 1,234.
 EITHER_MARK = "either"
-# Numbers this large, typed to mean "no limit", make the solver lose the others to rounding error.
+# Numbers this large make the solver lose the others to rounding error. As a limit, they mean none.
 _TOO_LARGE = 1e12
+_NO_LIMIT = (UNLIMITED, "nolimit", "inf", "+inf", "infinity", "infinite", "∞")
 _SIGN_AND_DOLLAR = re.compile(r"([+-]?) ?\$ ?(.*)")
 
 
@@ -69,7 +70,9 @@ def is_numeral(text: str) -> bool:
 
 def is_number(raw: object) -> bool:
     """Whether a cell holds a number, even as text."""
-    return is_numeral(raw) if isinstance(raw, str) else isinstance(raw, int | float)
+    if isinstance(raw, str):
+        return is_numeral(raw) or label_key(raw) in _NO_LIMIT
+    return isinstance(raw, int | float)
 
 
 def decimal_mark(column: Iterable[object]) -> str | None:
@@ -88,7 +91,9 @@ def read_value(field: Field, raw: object, factor: float, mark: str | None = None
         raise Unreadable(raw.complaint)
     if is_blank(raw):
         if field.required:
-            raise Unreadable(f"is blank. Enter {'a number' if field.kind == 'number' else 'a value'}.")
+            wanted = "a number" if field.kind == "number" else "a value"
+            other = f', or "{UNLIMITED}" for no limit' if field.may_be_unlimited else ""
+            raise Unreadable(f"is blank. Enter {wanted}{other}.")
         return field.default
     match field.kind:
         case "text":
@@ -146,13 +151,13 @@ def _number(field: Field, raw: object, mark: str | None) -> float:
         number = float(raw)
     else:
         number = math.nan
+    if field.may_be_unlimited and (number >= _TOO_LARGE or label_key(as_text(raw)) in _NO_LIMIT):
+        return math.inf
     if not math.isfinite(number):
-        raise Unreadable(f"is {_quoted(raw)}, which is not a number. Enter a plain number.")
+        other = f', or "{UNLIMITED}"' if field.may_be_unlimited else ""
+        raise Unreadable(f"is {_quoted(raw)}, which is not a number. Enter a plain number{other}.")
     if abs(number) >= _TOO_LARGE:
-        raise Unreadable(
-            f"is {number:.6g}, which is too large to calculate with. "
-            "For no limit, enter a figure just beyond what the study could use."
-        )
+        raise Unreadable(f"is {number:.6g}, which is too large to calculate with. Check it and its unit.")
     return number
 
 

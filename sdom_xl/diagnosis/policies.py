@@ -1,6 +1,7 @@
 """Says how far the clean target and the caps must be eased, from a plan that keeps every other rule."""
 
 import dataclasses
+import math
 from collections.abc import Collection, Mapping
 from typing import Any, Literal
 
@@ -27,7 +28,7 @@ _BEST_PLAN = {
 
 
 def in_force(case: Case) -> list[Policy]:
-    return [policy for policy, off in _OFF.items() if getattr(case.settings, policy) != off]
+    return [policy for policy, off in _OFF.items() if getattr(case.settings, policy) not in (off, math.inf)]
 
 
 def without(case: Case, dropped: Collection[Policy]) -> Case:

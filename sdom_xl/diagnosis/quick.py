@@ -11,6 +11,7 @@ from scipy import sparse
 from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.reserve import required_firm_capacity
+from sdom_xl.case.unlimited import with_finite_limits
 from sdom_xl.case.zoning import joined_zones
 from sdom_xl.diagnosis import wording
 from sdom_xl.diagnosis.network import ways_across
@@ -57,8 +58,8 @@ def _reserve_margin(case: Case) -> Iterator[Message]:
     margin = case.settings.reserve_margin
     if margin is None:
         return
-    required = required_firm_capacity(case)
-    most = firm_capacity(case, lambda kind: values(kind.assets(case), kind.sizes[0].maximum))
+    required, finite = required_firm_capacity(case), with_finite_limits(case)
+    most = firm_capacity(case, lambda kind: values(kind.assets(finite), kind.sizes[0].maximum))
     lacking = required - most
     # As strict as the model, which cannot be built if it has nothing to meet the margin with.
     if lacking <= 1e-9 * case.typical_demand:

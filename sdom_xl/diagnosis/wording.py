@@ -96,6 +96,8 @@ def surplus(case: Case, zones: Sequence[int], mw: Array, lead: str, limits: Sequ
         "discharging at once. Lower that output, or allow more "
         f"{listing(['exports', 'storage', *['flow on lines'] * (len(zones) < len(case.zones))], 'or')}."
     )
+    if (case.series("demand")[list(zones)] < 0).any():
+        remedy += " Negative demand is a surplus too, and cannot be curtailed."
     if not settings.allow_hydro_spill and _could_spill(case, zones, mw):
         remedy += " To let water go unused, set Allow hydro spill to Yes."
     return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zones[0], "demand"), worst)

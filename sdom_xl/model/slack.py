@@ -18,8 +18,11 @@ PENALTY = 50.0
 def add_slack(block: Block, case: Case, ledger: Ledger) -> None:
     """Lets the energy balance fail in either direction."""
     model = block.model()
-    demand = [by_hour(zone.demand, case.hours) for zone in case.zones]
-    must_run = [by_hour(supply.fixed, case.hours) for supply in ledger.supply]
+    demand = [by_hour(zone.demand.clip(0), case.hours) for zone in case.zones]
+    must_run = [
+        by_hour(ledger.supply[z].fixed - zone.demand.clip(max=0), case.hours)
+        for z, zone in enumerate(case.zones)
+    ]
     block.unserved = pyo.Var(model.zones, model.hours, bounds=lambda b, z, h: (0, demand[z][h]))
     block.dumped = pyo.Var(
         model.zones, model.hours, bounds=lambda b, z, h: (0, must_run[z][h] + model.hydro.generation[z, h].ub)

@@ -6,6 +6,7 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from sdom_xl.case.case import Case
+from sdom_xl.case.unlimited import with_finite_limits
 from sdom_xl.model.balancing import add_balancing
 from sdom_xl.model.hydro import add_hydro
 from sdom_xl.model.ledger import Block, Expression, Ledger, total
@@ -39,6 +40,7 @@ def build_model(
     With `minimise`, the objective is the size of those violations instead of the cost.
     Hours count from 1 and are always a component's last index; zones and assets count from 0.
     """
+    case = with_finite_limits(case)
     with PauseGC():
         model = pyo.ConcreteModel(name="SDOM")
         model.hours = pyo.RangeSet(case.hours)

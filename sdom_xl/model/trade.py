@@ -33,6 +33,9 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
         imports = hourly(block.imports, z)
         ledger.supply[z].add(imports)
         ledger.not_clean += imports
+        if z in block.exporters and np.any(case.zones[z].import_price == case.zones[z].export_price):
+            # Buying and selling at the same price would otherwise go anywhere up to the limits.
+            ledger.tie_breaks.append((0.25, imports))
         if settings.import_emission_rate:
             ledger.emissions += [(settings.import_emission_rate, flow) for flow in imports]
         prices = by_hour(case.zones[z].import_price, case.hours, ledger.weight)
@@ -86,7 +89,7 @@ def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
 
     @block.Constraint(block.ruled_importers, hours)
     def import_only_when_short(b: Block, z: int, h: int) -> Expression:
-        return b.imports[z, h] <= float(case.zones[z].demand[h - 1]) * b.is_short[z, h]
+        return b.imports[z, h] <= max(float(case.zones[z].demand[h - 1]), 0.0) * b.is_short[z, h]
 
     largest_limit = {z: max(flow.ub for flow in hourly(block.exports, z)) for z in block.ruled_exporters}
 
@@ -114,7 +117,7 @@ def _add_relaxed_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None
         short, long = [hourly(block.shortfall, z)], [hourly(block.surplus, z)]
         if z in block.ruled_importers:
             short.append(hourly(block.imports, z))
-            for h, demand in by_hour(case.zones[z].demand, case.hours).items():
+            for h, demand in by_hour(case.zones[z].demand.clip(0), case.hours).items():
                 allowed = demand if most_shortfall[z][h] >= EPSILON else 0.0
                 block.imports[z, h].setub(min(block.imports[z, h].ub, allowed))
         if z in block.ruled_exporters:

@@ -9,7 +9,7 @@ from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, wei
 def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
     model, value, cap = block.model(), case.settings.value_of_lost_load, case.settings.unserved_cap
     block.zones = pyo.Set(initialize=[] if value is None else list(model.zones))
-    demand = {z: by_hour(case.zones[z].demand, case.hours) for z in block.zones}
+    demand = {z: by_hour(case.zones[z].demand.clip(0), case.hours) for z in block.zones}
     block.energy = pyo.Var(block.zones, model.hours, bounds=lambda b, z, h: (0, demand[z][h]))
     ledger.plan_variables["unserved"] = block.energy
     if value is None:

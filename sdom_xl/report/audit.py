@@ -30,7 +30,7 @@ RELATIVE_TOLERANCE = 1e-6
 
 def audit(case: Case, plan: Plan, claimed_cost: float) -> Audit:
     """The worst violation of each rule. `claimed_cost` is the solver's objective value."""
-    demand = case.total_demand
+    demand = np.abs(case.series("demand")).sum(axis=0)
     hourly_tolerance = RELATIVE_TOLERANCE * (float(demand.max()) or 1.0)
     summed_tolerance = RELATIVE_TOLERANCE * (float(demand.sum()) or 1.0)
 

@@ -28,8 +28,8 @@ def carbon(case: Case, plan: Plan) -> Figures:
     }
     if optional_inputs.has_import_emissions(case):
         found |= {"Balancing emissions (t)": tidy(tonnes - imports), "Import emissions (t)": tidy(imports)}
-    if case.settings.carbon_cap is not None:
-        found["Carbon cap (t)"] = case.settings.carbon_cap
+    if case.settings.carbon_cap not in (None, math.inf):
+        found["Carbon cap (t)"] = case.settings.carbon_cap or 0.0
     if case.settings.carbon_price:
         found["Carbon cost ($)"] = _cost(case, plan, "carbon")
     return found
@@ -48,8 +48,8 @@ def reliability(case: Case, plan: Plan) -> Figures:
     if optional_inputs.allows_unserved(case):
         unserved = plan.unserved.sum(axis=0)
         found[UNSERVED_ENERGY] = total(case, unserved)
-        if settings.unserved_cap is not None:
-            found["Unserved energy cap (MWh)"] = settings.unserved_cap
+        if settings.unserved_cap not in (None, math.inf):
+            found["Unserved energy cap (MWh)"] = settings.unserved_cap or 0.0
         found["Unserved hours"] = unserved_hours(case, unserved)
         found["Peak unserved demand (MW)"] = tidy(unserved.max())
     if optional_inputs.allows_spill(case):

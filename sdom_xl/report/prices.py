@@ -51,7 +51,7 @@ def system_prices(case: Case, prices: Prices) -> tuple[float, float | None]:
 
 
 def _weighted(price: Array, demand: Array) -> float | None:
-    return tidy(np.average(price, weights=demand)) if demand.any() else None
+    return tidy(np.average(price, weights=demand)) if demand.sum() > 0 else None
 
 
 def zone_price_row(zone: Zone, price: Array) -> Row:

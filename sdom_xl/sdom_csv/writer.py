@@ -14,6 +14,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key
+from sdom_xl.case.unlimited import unlimited_inputs, with_finite_limits
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.sdom_csv import extras, layout, restating
 
@@ -34,13 +35,15 @@ def write_folder(case: Case, folder: str | Path) -> list[Message]:
     try:
         earlier, lookalikes = _existing_files(target)
         raise_errors([*restating.refusals(case), *lookalikes])
-        _replace_files(target, earlier, _tables(restating.restated(case)))
+        _replace_files(target, earlier, _tables(restating.restated(with_finite_limits(case))))
     except OSError as error:
         raise InputError(
             f"Cannot write the folder {target}: {error.strerror or error}. "
             "Close any of its files that are open, or choose another folder."
         ) from error
-    return extras.left_out(case)
+    text = "SDOM's layout cannot say unlimited, so a number far beyond the study's needs is written instead."
+    notes = [case.message("note", text, address) for address in unlimited_inputs(case)]
+    return [*extras.left_out(case), *notes[:1]]
 
 
 def _existing_files(folder: Path) -> tuple[list[Path], list[Message]]:

@@ -33,7 +33,7 @@ def test_a_sound_year_has_no_messages():
         ({"storage": [store(coupled="no")]}, "must be True or False"),
         ({"balancing": [unit(capex=-5000)]}, 'CAPEX of "Gas" is -5 $/kW, but must be 0 or more'),
         ({"balancing": [unit(max_capacity=-1)]}, "must be 0 or more"),
-        ({"balancing": [unit(max_capacity=math.inf)]}, "finite"),
+        ({"balancing": [unit(capex=math.inf)]}, "finite"),
         ({"balancing": [unit(min_capacity=1001)]}, "above its max capacity"),
         ({"balancing": [unit(" ")]}, "ID is blank"),
         ({"balancing": [unit("Gas"), unit("gas")]}, "already used"),

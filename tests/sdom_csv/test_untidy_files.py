@@ -81,7 +81,7 @@ def test_a_guessed_code_page_is_named(folder):
             "Hour;007;101\n1;0,7;1.000\n2;0;0\n3;0;0",
             "ambiguous",
         ),
-        ("StorageData.csv", "6480", "1e15", "too large"),
+        ("StorageData.csv", "1400", "1e15", "too large"),
     ],
 )
 def test_slips_that_would_change_the_study(folder, name, old, new, said):

@@ -42,6 +42,7 @@ def assert_unproved_plan(solution, ending):
     assert supply.ravel() == pytest.approx([100] * 4)
     assert not np.minimum(plan.charge, plan.discharge).any()
     assert solution.gap > 0.001
+    assert any(m.severity == "warning" and ending in m.text for m in solution.messages)
     assert solution.lower_bound < solve(wasteful_case(), gap=0).total_cost <= solution.total_cost + 1e-6
 
 

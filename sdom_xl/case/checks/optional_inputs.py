@@ -1,17 +1,20 @@
 """Checks that the optional inputs which depend on each other are given together, and can take effect."""
 
+import math
 from collections.abc import Iterator
+
+import numpy as np
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import TABLES, Line, Site, StorageTechnology
-from sdom_xl.case.labels import also, listing, quoted, subject
+from sdom_xl.case.labels import also, counted, listing, quoted, subject, zone_series
 from sdom_xl.case.parts import records_with, setting
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.reserve import given_capacities
 from sdom_xl.case.settings import Settings, TradeMode
-from sdom_xl.case.zoning import full_id
+from sdom_xl.case.zoning import DEMAND, full_id
 from sdom_xl.messages import Message
 
 _EXISTING = _POWER, _ENERGY, _CHARGE = tuple(
@@ -74,6 +77,10 @@ def _supply_credits(checker: Checker) -> Iterator[Message]:
     if not checker.is_valid("settings", 0, *_ACTIVATIONS, "hydro_mode", "import_mode"):
         return
     for key, capacity in given_capacities(case).items():
+        if math.isinf(capacity) and getattr(case.settings, key) != 0:
+            label = field_of(Settings, key).label
+            text = f"{label} is a share of an unlimited supply. Give that a limit, or set the credit to 0%."
+            yield checker.error(text, setting(key))
         if capacity > 0 and getattr(case.settings, key) is None and checker.is_valid("settings", 0, key):
             label = field_of(Settings, key).label
             enter = "Enter" if setting(key) in case.locations else "Add it, with"
@@ -107,6 +114,7 @@ def _asset_credits(checker: Checker) -> Iterator[Message]:
 
 def optional_input_warnings(case: Case) -> Iterator[Message]:
     """For a case without errors."""
+    yield from _negative_demand(case)
     yield from _carbon(case)
     yield from _unserved(case)
     yield from _both_credits(case)
@@ -117,6 +125,19 @@ def optional_input_warnings(case: Case) -> Iterator[Message]:
             + also(len(idle) - 1, "row")
         )
         yield case.message("note", text, Address("lines", idle[0], "max_expansion"))
+
+
+def _negative_demand(case: Case) -> Iterator[Message]:
+    for position, zone in enumerate(case.zones):
+        if hours := np.flatnonzero(zone.demand < 0).tolist():
+            wrong_sign = not (zone.demand > 0).any()
+            text = (
+                f"{zone_series(DEMAND, zone.name)} is negative in {counted(len(hours), 'hour')}, down to "
+                f"{shown(DEMAND, zone.demand.min())}. That is a surplus, which must be stored, exported or "
+                f"sent on a line.{' It is never positive: is its sign reversed?' * wrong_sign}"
+            )
+            address = Address("zones", position, DEMAND.key)
+            yield case.message("warning" if wrong_sign else "note", text, address, hours[0])
 
 
 def _carbon(case: Case) -> Iterator[Message]:

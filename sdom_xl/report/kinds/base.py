@@ -234,4 +234,4 @@ def by_zone(case: Case, zones: Sequence[int], hourly: Array) -> Array:
 
 
 def is_at(value: float, limit: float) -> bool:
-    return limit > 0 and abs(value - limit) <= 1e-5 * limit
+    return 0 < limit < np.inf and abs(value - limit) <= 1e-5 * limit

@@ -80,7 +80,8 @@ class Storage(AssetKind):
                 yield Rule(name, floor - built, labels, unit)
 
         drawn_per_hour = new_power / np.sqrt(values(stores, "efficiency"))
-        least, most = (values(stores, key) * drawn_per_hour for key in ("min_duration", "max_duration"))
+        least, longest = values(stores, "min_duration") * drawn_per_hour, values(stores, "max_duration")
+        most = np.multiply(longest, drawn_per_hour, out=longest, where=np.isfinite(longest))
         yield Rule("Storage min duration", least - new_energy, labels, "MWh")
         yield Rule("Storage max duration", new_energy - most, labels, "MWh")
 
@@ -97,8 +98,8 @@ class Storage(AssetKind):
 
         allowed = [
             math.inf
-            if store.max_cycles is None
-            else store.max_cycles / store.lifetime * energy / year_weight(case)
+            if store.max_cycles in (None, math.inf)
+            else (store.max_cycles or 0.0) / store.lifetime * energy / year_weight(case)
             for store, energy in zip(stores, plan.energy_capacity, strict=True)
         ]
         yield Rule(
@@ -126,7 +127,7 @@ class Storage(AssetKind):
 
     def limits_reached(self, case: Case, plan: Plan) -> Iterator[tuple[Any, str, str]]:
         for j, store in enumerate(case.storage):
-            power, energy = plan.discharge_capacity[j], plan.energy_capacity[j]
+            power, energy = float(plan.discharge_capacity[j]), float(plan.energy_capacity[j])
             ratings = [(power, store.least_power)]
             if not store.coupled:
                 ratings.append((plan.charge_capacity[j], store.existing_charge))

@@ -29,7 +29,9 @@ class Unserved(AssetKind):
         if case.settings.value_of_lost_load is None:
             yield Rule("All demand is served", plan.unserved, names(case.zones))
             return
-        yield Rule("Unserved energy within demand", plan.unserved - case.series("demand"), names(case.zones))
+        yield Rule(
+            "Unserved energy within demand", plan.unserved - case.series("demand").clip(0), names(case.zones)
+        )
         if cap is not None:
             excess = plan.unserved.sum() - cap / year_weight(case)
             yield Rule("Unserved energy cap", np.array([excess]), [""], "MWh", sums_hours=True)

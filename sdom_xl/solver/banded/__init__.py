@@ -80,7 +80,8 @@ def _iterate(iterate: Iterate, gap: float, watch: Watch) -> tuple[tuple[Array, A
         stalled = count - last_progress >= (4 if best <= _ACCEPTABLE_GAP else patience)
         if best <= gap or stalled or _diverges(iterate):
             break
-    log.info("The banded method reached a gap of %.1e in %d iterations", best, count)
+    reached_text = f"reached a gap of {best:.1e}" if np.isfinite(best) else "found no feasible point"
+    log.info("The banded method %s in %d iterations", reached_text, count)
     return point, best <= max(gap, _ACCEPTABLE_GAP)
 
 

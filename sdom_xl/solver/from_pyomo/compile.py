@@ -71,6 +71,9 @@ def compile_model(model: Any, typical_power: float) -> Compiled:
         tie_breaks = np.zeros(len(program.cost))
         for weight, flows in model.tie_breaks:
             tie_breaks[columns.numbers(flows)] = weight
+        # A capacity that costs nothing would otherwise be left anywhere up to its max.
+        is_free = (program.column_hour == WIDE) & (program.cost == 0) & (program.lower < program.upper)
+        tie_breaks[is_free] = len(model.hours)
 
     power_unit = 2.0 ** math.floor(math.log2(typical_power))
     program, column_unit, row_scale = _scaled(program, power_unit)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
+from sdom_xl.case.fields import UNLIMITED
 from sdom_xl.report.columns import STORAGE_COLUMNS
 from sdom_xl.report.kinds import PLANT_KINDS, STORAGE, AssetKind
 from sdom_xl.report.kinds.base import PARTS
@@ -58,15 +59,19 @@ def table_cells(row: int, table: Table, summed: Collection[str] = ()) -> list[Ce
         CellBlock(row, 0, [headers], ["header" if is_label(table[h]) else "number header" for h in headers])
     ]
     if summed:
-        totals = (tidy(math.fsum(np.nan_to_num(table[h]))) if h in summed else None for h in headers[1:])
+        totals = (_total(table[h]) if h in summed else None for h in headers[1:])
         blocks.append(CellBlock(row + 1, 0, [["Total", *totals]], [f"total {style}" for style in styles]))
     rows = list(zip(*map(_values, table.values()), strict=True))
     return [*blocks, CellBlock(row + len(blocks), 0, rows, styles)]
 
 
+def _total(column: np.ndarray) -> float | None:
+    return None if np.isinf(column).any() else tidy(math.fsum(np.nan_to_num(column)))
+
+
 def _values(column: np.ndarray) -> list[Value]:
-    if not is_label(column) and np.isnan(column).any():
-        return [None if math.isnan(value) else value for value in column.tolist()]
+    if not is_label(column) and not np.isfinite(column).all():
+        return [None if math.isnan(v) else UNLIMITED if math.isinf(v) else v for v in column.tolist()]
     return list(column.tolist())
 
 

@@ -34,6 +34,8 @@ _ZONAL_SITE_HELP = 'Site ID, or "Zone: ID" if two zones share it. Then its capac
 _LIMIT_HELP = "Takes the place of this line's number on Lines."
 # A site's header is an input too.
 _SITE_HEADER = {**style.INPUT, "bold": True, "text_wrap": True, "border_color": style.NAVY}
+# A bulk column holds only numbers, and this one is read as unlimited.
+_NO_LIMIT = 1e20
 _WIDTH = 19
 _DIGITS = 7
 _SPARE_COLUMNS = 5
@@ -48,7 +50,7 @@ def add_hourly_sheet(formats: Formats, bulk: Bulk, case: Case) -> None:
         look = formats.input(number_format(field, values, _DIGITS))
         sheet.set_column(index, index, _WIDTH, look)
         if len(values):
-            by_column[index] = BulkColumn(values, look)
+            by_column[index] = BulkColumn(np.where(values == np.inf, _NO_LIMIT, values), look)
         validate(sheet, field, index, FIRST_ROW, LAST_ROW)
     bulk.write(sheet, FIRST_ROW, by_column)
 

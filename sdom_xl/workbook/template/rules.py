@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.fields import SHARE, UNLIMITED, Field
 from sdom_xl.workbook.cells import FIRST_DAY
 from sdom_xl.workbook.template.values import NO, YES, cell_value
 
@@ -27,6 +27,8 @@ def allowed(field: Field) -> str:
         return "text" if field.kind == "text" else "a date"
     noun = "a whole number" if field.kind == "integer" else "a share" if field.unit == SHARE else "a number"
     low, high = spell(field, field.minimum), spell(field, field.maximum)
+    if field.may_be_unlimited:
+        return f"{noun}, {low} or more, or {UNLIMITED}"
     if field.minimum is None:
         return noun if field.maximum is None else f"{noun} up to {high}"
     if field.maximum is None:
@@ -68,6 +70,9 @@ def _rule(field: Field, first_cell: str) -> dict[str, Any]:
     kind = "integer" if field.kind == "integer" else "decimal"
     low, high = cell_value(field, field.minimum), cell_value(field, field.maximum)
     above = ">" if field.above_minimum else ">="
+    if field.may_be_unlimited:
+        formula = f'=IF(ISNUMBER({first_cell}),{first_cell}{above}{low},{first_cell}="{UNLIMITED}")'
+        return {"validate": "custom", "value": formula}
     if low is not None and high is None:
         return {"validate": kind, "criteria": above, "value": low}
     if low is not None and not field.above_minimum:

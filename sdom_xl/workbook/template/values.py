@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.fields import SHARE, UNLIMITED, Field
 from sdom_xl.case.inputs import Series
 from sdom_xl.workbook import style
 
@@ -27,6 +27,8 @@ def cell_value(field: Field, value: Any) -> CellValue:
         return YES if value else NO
     if field.kind in ("text", "choice"):
         return str(value)
+    if field.may_be_unlimited and value == math.inf:
+        return UNLIMITED
     if field.unit.factor == 1:
         return float(value)
     # Excel keeps 15 digits; beyond them lies only the rounding of the division.
@@ -41,7 +43,8 @@ def number_format(field: Field, values: Sequence[CellValue] | Series, digits: in
         return TEXT_FORMAT
     if field.kind not in ("number", "integer"):
         return "General"
-    numbers = np.abs(np.asarray(values, dtype=float)) * (100 if field.unit == SHARE else 1)
+    given = values if isinstance(values, np.ndarray) else [value for value in values if value != UNLIMITED]
+    numbers = np.abs(np.asarray(given, dtype=float)) * (100 if field.unit == SHARE else 1)
     numbers = numbers[np.isfinite(numbers)]
     room = max(digits - math.floor(math.log10(numbers.max(initial=1))) - 1, 1)
     needed = next(

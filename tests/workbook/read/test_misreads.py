@@ -185,9 +185,9 @@ def test_a_huge_number_formatted_as_a_time(tmp_path, value):
 
 
 @pytest.mark.parametrize(
-    ("sheet", "place", "value"), [("Storage", 6, 1e15), ("Hourly", 1, 1e12), ("PV", 1, "1e30")]
+    ("sheet", "place", "value"), [("Storage", 2, 1e15), ("Hourly", 1, 1e12), ("PV", 2, "1e30")]
 )
-def test_a_huge_number_for_no_limit(sheets, sheet, place, value):
+def test_a_huge_number_that_is_not_a_limit(sheets, sheet, place, value):
     sheets[sheet][1][place] = value
     refused(sheets, f"{sheet}!.2: .* too large")
 

@@ -78,10 +78,10 @@ def test_costs_are_written_per_kw_without_dust(tmp_path):
 
 
 def test_a_number_that_no_cell_can_hold_is_reported_when_read(tmp_path):
-    path = written(make_case([1.0, math.nan], balancing=[unit(max_capacity=math.inf)]), tmp_path)
+    path = written(make_case([1.0, math.nan], balancing=[unit(capex=math.inf)]), tmp_path)
     with pytest.raises(InputError) as raised:
         read_case(path)
-    assert {("Hourly", "B6"), ("Balancing", "C5")} <= {(m.sheet, m.cell) for m in raised.value.messages}
+    assert {("Hourly", "B6"), ("Balancing", "D5")} <= {(m.sheet, m.cell) for m in raised.value.messages}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,55 @@
+"""Stands a large number in for each unlimited input, because the solver's proofs need finite limits."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sdom_xl.case.calendar import HOURS_IN_YEAR
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.fields import HOURLY_MW, HOURS, MW, Field, fields_of
+from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.parts import records_of
+
+POWER_UNITS = (MW, HOURLY_MW)
+_TIMES_PEAK_DEMAND = 1000
+
+
+def _limits(case: Case) -> Iterator[tuple[Address, Field, Any]]:
+    for part in ("settings", "zones", *(table.key for table in TABLES)):
+        for position, record in enumerate(records_of(case, part)):
+            for field in fields_of(record.__class__):
+                if field.may_be_unlimited and (value := getattr(record, field.key)) is not None:
+                    yield Address(part, position, field.key), field, value
+
+
+def unlimited_inputs(case: Case) -> dict[Address, Field]:
+    return {address: field for address, field, value in _limits(case) if np.isinf(value).any()}
+
+
+def power_ceiling(case: Case) -> float:
+    """The MW that stand for no limit: far beyond demand, and beyond all that the study does limit."""
+    limits = [np.asarray(value) for _, field, value in _limits(case) if field.unit in POWER_UNITS]
+    finite = sum(limit[np.isfinite(limit)].max(initial=0.0) for limit in limits)
+    assets = (asset for table in TABLES for asset in getattr(case, table.key))
+    required = sum(getattr(asset, "least_capacity", getattr(asset, "least_power", 0.0)) for asset in assets)
+    peak = np.abs(case.series("demand")).sum(axis=0).max() or 1.0
+    return float(max(_TIMES_PEAK_DEMAND * peak, 10 * (finite + required)))
+
+
+def with_finite_limits(case: Case) -> Case:
+    """A limit that may be left blank is left blank."""
+    unlimited = unlimited_inputs(case)
+    if not unlimited:
+        return case
+    stand_ins = dict.fromkeys(POWER_UNITS, power_ceiling(case)) | {
+        HOURS: 10.0 * max(case.hours, HOURS_IN_YEAR)
+    }
+    parts = {address.part: list(records_of(case, address.part)) for address in unlimited}
+    for (part, position, key), field in unlimited.items():
+        record, stand_in = parts[part][position], stand_ins.get(field.unit)
+        value = None if stand_in is None else np.minimum(getattr(record, key), stand_in).tolist()
+        parts[part][position] = dataclasses.replace(record, **{key: value})
+    changes: dict[str, Any] = {k: r[0] if k == "settings" else tuple(r) for k, r in parts.items()}
+    return dataclasses.replace(case, **changes)
