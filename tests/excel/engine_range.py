@@ -13,7 +13,6 @@ from tests.excel.office import load_uno
 _EPOCH = dt.datetime(1899, 12, 30)
 _DAY = dt.timedelta(days=1)
 _DATE_FORMAT, _CURRENCY_FORMAT = 2, 8
-_FORMULA_ERRORS = 4
 _ERROR_BASE = -2146828288
 # LibreOffice's numbers for errors, and Excel's
 _ERRORS = {503: 2036, 519: 2015, 521: 2000, 524: 2023, 525: 2029, 532: 2007, 32767: 2042}
@@ -45,6 +44,9 @@ def _sets(key, convert=lambda value: value, part=None):
 
 def _hides(part):
     def is_hidden(self):
+        # Asking line by line is slow, so it is left for ranges that are partly hidden.
+        if self.uno.queryVisibleCells().RangeAddresses == (self.uno.RangeAddress,):
+            return False
         states = {not line.IsVisible for line in getattr(self.uno, part)}
         return states.pop() if len(states) == 1 else None
 
@@ -96,15 +98,27 @@ class Range(Part, base_classes.Range):
                 for column in range(area.StartColumn + 1 - self.column, area.EndColumn + 2 - self.column):
                     yield row, column
 
+    def _around(self, places):
+        """The smallest range that holds these places, since each format within it is slow to fetch."""
+        rows, columns = zip(*places, strict=True)
+        size = (max(rows) + 1 - min(rows), max(columns) + 1 - min(columns))
+        return Range(self.sheet, self.row + min(rows), self.column + min(columns), *size)
+
     def _read(self, *, typed):
         cells = self.uno
         self.Application.cells_read += len(self)
-        rows = [[None if value == "" else value for value in row] for row in cells.DataArray]
-        for row, column in self._places(cells.queryFormulaCells(_FORMULA_ERRORS).RangeAddresses):
-            rows[row][column] = _ERROR_BASE + _ERRORS.get(
-                cells.getCellByPosition(column, row).getError(), 2015
-            )
-        for alike in cells.UniqueCellFormatRanges if typed else ():
+        rows, numbers = [list(row) for row in cells.DataArray], []
+        for row, values in enumerate(rows):
+            for column, value in enumerate(values):
+                # DataArray has None for an error, and "" for an empty cell.
+                if value is None:
+                    error = cells.getCellByPosition(column, row).getError()
+                    values[column] = _ERROR_BASE + _ERRORS.get(error, 2015)
+                elif value == "":
+                    values[column] = None
+                elif isinstance(value, float):
+                    numbers.append((row, column))
+        for alike in self._around(numbers).uno.UniqueCellFormatRanges if typed and numbers else ():
             shown = self.sheet.book.number_formats.getByKey(alike.NumberFormat)
             is_date = shown.Type & _DATE_FORMAT
             if is_date or shown.Type & _CURRENCY_FORMAT or "$" in shown.FormatString:
