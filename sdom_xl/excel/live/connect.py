@@ -15,7 +15,7 @@ log = logging.getLogger("sdom_xl")
 
 
 def configure_xlwings() -> None:
-    """Stop xlwings from retrying for ever, and from acting on Excel when Python exits."""
+    """Stop xlwings from retrying for ever."""
     native.configure()
 
 

@@ -1,6 +1,5 @@
 """The few calls to Excel that xlwings lacks or gets wrong: COM on Windows, Apple events on macOS."""
 
-import atexit
 import datetime as dt
 import re
 import sys
@@ -68,8 +67,6 @@ class Windows:
     def configure(self) -> None:
         if engine := sys.modules.get("xlwings._xlwindows"):
             vars(engine)["N_COM_ATTEMPTS"] = _COM_ATTEMPTS
-            # This hook kills every Excel that shows no workbook, another program's included.
-            atexit.unregister(engine.cleanup)
 
     def apps(self, window: int | None) -> list[xw.App]:
         if window and (engine := sys.modules.get("xlwings._xlwindows")):
@@ -155,9 +152,7 @@ class Mac:
         self._locales: dict[int, dict[str, str]] = {}
 
     def configure(self) -> None:
-        # The hook runs any macro named CleanUp. Only RunPython needs that, to reset the status bar.
-        if (engine := sys.modules.get("xlwings._xlmac")) and "--from_xl=1" not in sys.argv:
-            atexit.unregister(engine.cleanup)
+        """Nothing to do: xlwings does not retry Apple events."""
 
     def apps(self, window: int | None) -> list[xw.App]:
         return list(xw.apps)

@@ -3,6 +3,7 @@
 import ast
 import atexit
 import datetime as dt
+import importlib
 import inspect
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 import xlwings as xw
 from xlwings import mac_dict
 
+from sdom_xl.excel import live
 from sdom_xl.excel.live.platform import Mac, Windows
 from sdom_xl.tabular.grid import ErrorCell
 
@@ -49,6 +51,7 @@ def test_xlwings_is_tamed(platform, module, arguments, unhooked, monkeypatch):
     monkeypatch.setitem(sys.modules, f"xlwings.{module}", engine)
     monkeypatch.setattr(atexit, "unregister", removed.append)
     monkeypatch.setattr(sys, "argv", ["python", *arguments])
+    importlib.reload(live)
     platform().configure()
     assert removed == [engine.cleanup] * unhooked
     assert (engine.N_COM_ATTEMPTS > 0) == (platform is Windows)
