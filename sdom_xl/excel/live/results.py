@@ -41,8 +41,10 @@ from sdom_xl.workbook.results.table_sheets import messages_layout
 
 OUT_OF_DATE = "Out of date"
 UNFINISHED = "These results are not complete. If this line stays, solve again."
-NO_CHARTS = 'This sheet has no charts. To add them, close the workbook and run "sdom-xl solve" on it once.'
-NO_COMPARISON_CHARTS = 'This sheet has no charts. "sdom-xl batch" writes a comparison that has them.'
+# Every version's note starts with these words.
+_CHARTLESS = "This sheet has no charts"
+NO_CHARTS = f'{_CHARTLESS} from sdom-xl. To add them, close the workbook and run "sdom-xl solve" on it once.'
+NO_COMPARISON_CHARTS = f'{_CHARTLESS} from sdom-xl. "sdom-xl batch" writes a comparison that has them.'
 OLD_CHARTS = (
     "The charts on Summary are from an earlier version, and leave out lines and unserved energy. To renew "
     'them, close the workbook and run "sdom-xl solve" on it once.'
@@ -53,6 +55,11 @@ _NOTE_ROW = 1
 _NOTE = cell_name(_NOTE_ROW, 0)
 _STATUS_ROW = next(block.row for block in summary_layout(None).blocks if block.values[0][0] == "Status")
 _STATUS = cell_name(_STATUS_ROW, 1)
+_CHART_NOTE_ROWS = {
+    SUMMARY: chart_places()[0].row + 1,
+    PRICES: price_sheets.CHART_ROW,
+    COMPARISON: CHART_ROW - 1,
+}
 
 
 class ResultSheets:
@@ -68,7 +75,7 @@ class ResultSheets:
     def write_results(self, solution: Solution) -> None:
         self._survey([*RESULT_SHEETS, COMPARISON])
         excel, sheets = self._excel, self._sheets
-        every = result_layouts(excel.require(self._with_chart_warning, solution), self._present)
+        every = result_layouts(self._with_chart_warning(solution), self._present)
         layouts = [layout for layout in every if not layout.hidden]
         notes = self._notes(RESULT_SHEETS)
         # An unused sheet is emptied only if an earlier solve has left something on it.
@@ -87,9 +94,9 @@ class ResultSheets:
             if layout.name == SUMMARY:
                 interim.append(CellBlock(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
                 if not self._has_charts(SUMMARY):
-                    interim.append(line(chart_places()[0].row + 1, NO_CHARTS, "note"))
+                    interim.append(line(_CHART_NOTE_ROWS[SUMMARY], NO_CHARTS, "note"))
             if layout.name == PRICES and not self._has_charts(PRICES):
-                interim.append(line(price_sheets.CHART_ROW, NO_CHARTS, "note"))
+                interim.append(line(_CHART_NOTE_ROWS[PRICES], NO_CHARTS, "note"))
                 layout = _without_height(layout, price_sheets.CHART_ROW)
             if layout.name in UNUSED:
                 excel.require(self._set_visible, sheets[layout.name], True)
@@ -110,7 +117,7 @@ class ResultSheets:
         writer, layout = self._writer(COMPARISON), comparison_layout(runs)
         interim = [line(_NOTE_ROW, UNFINISHED, "caution")]
         if not self._has_charts(COMPARISON):
-            interim.append(line(CHART_ROW - 1, NO_COMPARISON_CHARTS, "note"))
+            interim.append(line(_CHART_NOTE_ROWS[COMPARISON], NO_COMPARISON_CHARTS, "note"))
             layout = _without_height(layout, CHART_ROW)
         self._write(writer, layout, self._notes([COMPARISON]), interim)
         writer.write_cell(_NOTE, note, "note")
@@ -138,12 +145,17 @@ class ResultSheets:
         plan, summary = solution.plan, self._sheets.get(SUMMARY)
         if summary is None or not (plan.unserved.any() or plan.line_expansion.any()):
             return solution
-        if not len(summary.charts) or _defines(summary, FULL_CHARTS_MARKER):
+        if self._excel.require(_defines, summary, FULL_CHARTS_MARKER) or not self._has_charts(SUMMARY):
             return solution
         return dataclasses.replace(solution, messages=(*solution.messages, Message("warning", OLD_CHARTS)))
 
     def _has_charts(self, default: str) -> bool:
-        return self._excel.require(lambda: len(self._sheets[default].charts)) > 0
+        """Ours are drawn only in a closed file, which removes the note. Any beside it are the planner's."""
+        require, sheet = self._excel.require, self._sheets[default]
+        if not require(lambda: len(sheet.charts)):
+            return False
+        note = require(lambda: sheet.range(cell_name(_CHART_NOTE_ROWS[default], 0)).raw_value)
+        return not str(note).startswith(_CHARTLESS)
 
     def _set_visible(self, sheet: xw.Sheet, visible: bool) -> None:
         """The sheet that the planner is looking at is not taken away."""

@@ -11,7 +11,7 @@ from sdom_xl.excel import run
 from sdom_xl.excel.live.book import ExcelBusy, LiveWorkbook
 from sdom_xl.excel.live.connect import find_book
 from sdom_xl.excel.live.platform import Mac, native
-from sdom_xl.excel.live.results import UNFINISHED
+from sdom_xl.excel.live.results import NO_CHARTS, OLD_CHARTS, UNFINISHED
 from sdom_xl.messages import InputError, Message, SdomError
 from sdom_xl.tabular.grid import ErrorCell, Merged
 from sdom_xl.workbook import controls
@@ -19,7 +19,7 @@ from sdom_xl.workbook.results import USUAL_SHEETS
 from sdom_xl.workbook.results.layout import NO_RESULTS
 from tests.builders import make_case, unit
 from tests.excel.fakes.model import FAILED, IGNORED, REJECTED, BadDate
-from tests.solutions import make_solution, sunny_then_dark
+from tests.solutions import every_lever, make_solution, sunny_then_dark
 
 SOLUTION = sunny_then_dark("=1+1", lower_bound=1399.0)
 DAY = dt.datetime(2030, 1, 2)
@@ -202,3 +202,11 @@ def test_the_planners_own_summary_is_left_alone(plain):
     live(plain).mark_out_of_date("Old")
     assert (plain["summary!A2"], plain.active.name) == ("Mine", "summary")
     assert sum("ummary" in sheet.name for sheet in plain.sheets) == 2
+
+
+def test_a_planners_chart_on_a_chartless_summary_is_not_taken_for_ours(plain):
+    live(plain).write_results(SOLUTION)
+    plain["Summary"].charts = 1
+    live(plain).write_results(every_lever())
+    assert NO_CHARTS in plain["Summary"].values.values()
+    assert OLD_CHARTS not in plain["Messages"].values.values()
