@@ -8,7 +8,7 @@ from sdom_xl.case.settings import Settings
 from tests.random_cases import random_study
 
 NOT_IN_THE_MODEL = {"study_name", "start_date", "gap", "time_limit", "report_prices"}
-NOT_IN_THE_MODEL |= {"allow_high_capacity_factors"}
+NOT_IN_THE_MODEL |= {"allow_high_capacity_factors", "currency"}
 RECORDS = {"settings": Settings, "zones": Zone} | {table.key: table.record for table in TABLES}
 
 

@@ -59,6 +59,9 @@ class Case:
     lines: tuple[Line, ...] = ()
     # The length before `first_hours` cut it; the calendar depends on it.
     source_hours: int | None = None
+    # What was entered per year or per unit of fuel, and the currency that the inputs' units name, if any
+    indirect: Mapping[Address, float] = dataclasses.field(default_factory=dict, compare=False, repr=False)
+    input_currency: str = dataclasses.field(default="", compare=False, repr=False)
     # Where the inputs came from and what their reader remarked on. Neither changes the answer.
     source: str = dataclasses.field(default="", compare=False)
     locations: Mapping[Address, Location] = dataclasses.field(default_factory=dict, compare=False, repr=False)

@@ -10,6 +10,7 @@ import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.indirect import with_indirect_inputs
 from sdom_xl.case.inputs import (
     ANY_CAPACITY_FACTOR,
     CAPACITY_FACTOR,
@@ -23,6 +24,7 @@ from sdom_xl.case.parts import records_of, setting
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.settings import MODES
 from sdom_xl.case.targets import Target, TargetError, find_target, find_zone
+from sdom_xl.case.units import is_indirect
 from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value
 from sdom_xl.case.zoning import ZONE_KEYS, full_id
 from sdom_xl.messages import InputError, Message, Severity, raise_errors
@@ -59,15 +61,30 @@ class Change:
             if not addresses:
                 raise _error(f"{target.name} is blank, so it cannot be multiplied. Set it.", self.origin)
         note = _message("note", self._describe(case, [records[a.position] for a in addresses]), self.origin)
-        locations = dict(case.locations)
+        locations, indirect = dict(case.locations), dict(case.indirect)
         for address in addresses:
+            if self.multiply and address in indirect:
+                indirect[address] *= self.value
+            elif self._is_indirect:
+                indirect[address] = self.value
+            else:
+                indirect.pop(address, None)
             record = records[address.position]
             value = self._result(getattr(record, key), full_id(case, record), case)
             records[address.position] = dataclasses.replace(record, **{key: value})
             for affected in (key, *_dependent_inputs(record, key, value)):
                 locations[address._replace(key=affected)] = self.origin
         part: dict[str, Any] = {target.part: records[0] if target.part == "settings" else tuple(records)}
-        return dataclasses.replace(case, locations=locations, notes=(*case.notes, note), **part)
+        return with_indirect_inputs(
+            dataclasses.replace(
+                case, locations=locations, indirect=indirect, notes=(*case.notes, note), **part
+            )
+        )
+
+    @property
+    def _is_indirect(self) -> bool:
+        is_set = not self.multiply and self.value is not None
+        return is_set and is_indirect(self.target.field, self.target.unit)
 
     def _result(self, before: Any, owner: str, case: Case) -> Any:
         field = self.target.field
@@ -101,6 +118,8 @@ class Change:
 
     def _describe(self, case: Case, records: Sequence[Any]) -> str:
         target, field = self.target, self.target.field
+        if self._is_indirect:
+            return f"{target.name} was set to {self.value / target.factor:,.12g} {target.unit}."
         before = getattr(records[0], field.key)
         after = self._result(before, full_id(case, records[0]), case)
         hourly = target.is_series or np.ndim(after)

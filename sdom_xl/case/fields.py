@@ -35,8 +35,8 @@ HOURLY_MW = Unit("MW", 1.0, {**MW.alternatives, "MWh": 1.0, "kWh": 1e-3})
 HOURS = Unit("h", 1.0, {"hr": 1.0, "hours": 1.0, "days": 24.0})
 YEARS = Unit("years", 1.0, {"yr": 1.0})
 SECONDS = Unit("s", 1.0, {"seconds": 1.0, "min": 60.0, "minutes": 60.0})
-PER_KW = Unit("$/kW", 1e3, {"$/MW": 1.0, "$/W": 1e6})
-PER_KWH = Unit("$/kWh", 1e3, {"$/MWh": 1.0})
+PER_KW = Unit("$/kW", 1e3, {"$/MW": 1.0, "$/W": 1e6}, {"$/kW-yr": 1e3, "$/MW-yr": 1.0})
+PER_KWH = Unit("$/kWh", 1e3, {"$/MWh": 1.0}, {"$/kWh-yr": 1e3, "$/MWh-yr": 1.0})
 PER_KW_YEAR = Unit("$/kW-yr", 1e3, {"$/MW-yr": 1.0, "$/kW-month": 12e3})
 PER_MWH = Unit("$/MWh", 1.0, {"$/kWh": 1e3})
 HEAT_RATE = Unit("MMBtu/MWh", 1.0, {"Btu/kWh": 1e-3, "GJ/MWh": _MMBTU_PER_GJ})
@@ -45,6 +45,9 @@ MWH = Unit("MWh", 1.0, {"kWh": 1e-3, "GWh": 1e3})
 MWH_A_YEAR = Unit("MWh/yr", 1.0, {"MWh": 1.0, "GWh/yr": 1e3, "GWh": 1e3})
 # Tonnes are metric.
 TONNES_PER_MWH = Unit("t/MWh", 1.0, {"kg/MWh": 1e-3, "g/kWh": 1e-3, "lb/MWh": 0.45359237e-3})
+TONNES_PER_MWH_OR_FUEL = dataclasses.replace(
+    TONNES_PER_MWH, indirect={"t/MMBtu": 1.0, "kg/GJ": 1e-3 / _MMBTU_PER_GJ}
+)
 TONNES_A_YEAR = Unit("t/yr", 1.0, {"t": 1.0, "kt/yr": 1e3, "kt": 1e3, "Mt/yr": 1e6, "Mt": 1e6})
 PER_TONNE = Unit("$/t", 1.0, {"$/tonne": 1.0})
 

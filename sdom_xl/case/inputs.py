@@ -20,7 +20,7 @@ from sdom_xl.case.fields import (
     PER_MMBTU,
     PER_MWH,
     SHARE,
-    TONNES_PER_MWH,
+    TONNES_PER_MWH_OR_FUEL,
     YEARS,
     Field,
     declare,
@@ -119,7 +119,7 @@ class BalancingUnit:
     zone: str = _zone()
     existing_capacity: float = _existing_capacity()
     emission_rate: float = _optional(
-        "Emission rate", TONNES_PER_MWH, help="Metric tonnes of CO2 per MWh generated."
+        "Emission rate", TONNES_PER_MWH_OR_FUEL, help="Metric tonnes of CO2 per MWh generated."
     )
     capacity_credit: float | None = _capacity_credit()
     investment_credit: float = _investment_credit()

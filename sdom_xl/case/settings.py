@@ -6,6 +6,7 @@ from enum import StrEnum
 from functools import partial
 from typing import Any, NamedTuple
 
+from sdom_xl.case.currency import DOLLAR
 from sdom_xl.case.fields import (
     HOURS,
     MWH_A_YEAR,
@@ -61,6 +62,7 @@ _prices_and_horizon = partial(declare, section="Optional: prices and horizon", e
 _carbon = partial(declare, section="Optional: carbon", extra=True)
 _reliability = partial(declare, section="Optional: reliability", extra=True)
 _tax_credits = partial(declare, section="Optional: tax credits", extra=True)
+_currency = partial(declare, section="Optional: currency", extra=True)
 
 
 def _supply_credit(supply: str, capacity: str) -> Any:
@@ -226,4 +228,11 @@ class Settings:
         above_minimum=True,
         default=None,
         help="How long it is paid; it is then spread over the PV and wind lifetime. Blank means for life.",
+    )
+    currency: str = _currency(
+        "Currency",
+        kind="text",
+        default=DOLLAR,
+        since=2,
+        help="A symbol or code, such as € or EUR, for every header, message and chart. Nothing is converted.",
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sdom_xl.case.case import Address, Case
+from sdom_xl.case.currency import same_currency
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Line, Table, Zone
 from sdom_xl.case.labels import (
@@ -23,7 +24,7 @@ from sdom_xl.case.labels import (
 )
 from sdom_xl.case.parts import records_of
 from sdom_xl.case.settings import Settings
-from sdom_xl.case.units import unit_factor, unknown_unit
+from sdom_xl.case.units import currency_of, unit_factor, unknown_unit
 from sdom_xl.case.zoning import LINE_LIMITS, full_id, zone_spellings
 
 EVERY = "*"
@@ -48,6 +49,7 @@ class Target:
     factor: float
     id: str | None = None
     zone: str | None = None
+    unit: str = ""
 
     @property
     def table(self) -> Table | None:
@@ -86,6 +88,7 @@ class Target:
 def find_target(case: Case, path: str) -> Target:
     """The sheet ends at the first slash and the column begins at the last, so an ID may hold anything."""
     path, unit = split_unit(path)
+    _check_currency(case, unit)
     sheet, slash, rest = (text.strip() for text in path.partition("/"))
     if not slash or label_key(sheet) == label_key(SETTINGS_SHEET):
         return _target("settings", _setting(rest if slash else sheet), unit)
@@ -100,11 +103,20 @@ def find_target(case: Case, path: str) -> Target:
     raise TargetError(f'there is no sheet "{sheet}" to change. {_remedy(sheet, _SHEETS, "sheets")}')
 
 
+def _check_currency(case: Case, unit: str) -> None:
+    named, own = currency_of(unit), case.settings.currency
+    if named and not any(same_currency(named, used) for used in (own, case.input_currency)):
+        raise TargetError(
+            f'"{unit}" is not in the study\'s currency, "{own}". Currencies are not converted, so give '
+            f'the amount in "{own}".'
+        )
+
+
 def _target(part: str, field: Field, unit: str, row_id: str | None = None, zone: str | None = None) -> Target:
     factor = unit_factor(field, unit)
     if factor is None:
         raise TargetError(unknown_unit(field, unit))
-    return Target(part, field, factor, row_id, zone)
+    return Target(part, field, factor, row_id, zone, unit)
 
 
 def _setting(label: str) -> Field:

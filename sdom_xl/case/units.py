@@ -7,10 +7,10 @@ same dimensions as one of the units that the field declares.
 import re
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
-from sdom_xl.case.currency import is_currency
+from sdom_xl.case.currency import is_currency, same_currency
 from sdom_xl.case.fields import SHARE, Field
 from sdom_xl.case.labels import label_key, listing, visible_text
 
@@ -117,6 +117,17 @@ def is_indirect(field: Field, unit: str) -> bool:
     return _factor_among(unit, field.unit.indirect) is not None
 
 
+def same_unit(field: Field, one: str, other: str) -> bool:
+    """Whether a number means the same in both. `other` is a unit that the field accepts."""
+    first, second = unit_factor(field, one), unit_factor(field, other)
+    currencies = currency_of(one), currency_of(other)
+    return (
+        first == second
+        and all(test(one) == test(other) for test in (partial(is_indirect, field), is_energy_unit))
+        and (not all(currencies) or same_currency(*currencies))
+    )
+
+
 def is_energy_unit(unit: str) -> bool:
     """Whether a series in this unit holds the energy of each step, such as kWh, and not its mean power."""
     measure = _measure(unit)
@@ -126,7 +137,7 @@ def is_energy_unit(unit: str) -> bool:
 def currency_of(unit: str) -> str:
     """The currency as a unit spells it, or nothing if it names none."""
     measure = _measure(unit)
-    return measure.currency if measure else ""
+    return measure.currency if measure and measure.dimensions[1:] else ""
 
 
 def unknown_unit(field: Field, unit: str) -> str:

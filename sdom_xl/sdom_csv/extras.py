@@ -30,6 +30,7 @@ _NOT_NEEDED = {
 _NO_EFFECT = {
     *("report_prices", "emission_rate", "import_emission_rate", "unserved_cap", "production_credit_years"),
     *("capacity_credit", "nuclear_credit", "other_renewables_credit", "hydro_credit", "import_credit"),
+    "currency",
 }
 _EXPANSION_COSTS = {"capex", "fixed_om", "lifetime"}
 _REFUSAL = (

@@ -96,7 +96,13 @@ class Labelled:
         if line not in self._marks:
             self._marks[line] = decimal_mark(self._lines[line]) or self._mark_of_file
         row, column = self.position(line, item)
-        cell = Column(declared, column, self._factor(declared, entry, line), self._marks[line])
+        cell = Column(
+            declared,
+            column,
+            self._factor(declared, entry, line),
+            self._marks[line],
+            self._units.get(line, ""),
+        )
         return self.state.value(address, self.grid, row, cell, owner)
 
     def note_unused(self) -> None:
@@ -109,7 +115,10 @@ class Labelled:
             return entry.factor
         if line not in self._factors:
             place = self.position(line, self._units_item)
-            self._factors[line] = self.state.factor(declared, self._units[line], self.grid, *place)
+            cells = (self.text(line, item) for item in self.items)
+            self._factors[line] = self.state.factor(
+                declared, self._units[line], self.grid, *place, cells=cells
+            )
         return self._factors[line]
 
     @cached_property

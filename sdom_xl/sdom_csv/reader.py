@@ -19,6 +19,7 @@ from sdom_xl.sdom_csv.old_layout import is_old_layout, read_old_assets
 from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
 from sdom_xl.tabular.hour_labels import start_warnings
 from sdom_xl.tabular.parsing import ParseState
+from sdom_xl.tabular.study_units import with_stated_units
 
 
 def read_folder(folder: str | Path) -> Case:
@@ -28,7 +29,7 @@ def read_folder(folder: str | Path) -> Case:
     """
     source = _open(Path(folder))
     state = source.state
-    case = _allow_high_capacity_factors(_read(source), state)
+    case = _allow_high_capacity_factors(with_stated_units(_read(source), state), state)
     state.messages.extend(start_warnings(case, state.first_stamps))
     errors = [m for m in (*state.messages, *check_case(case, state.unread)) if m.severity == "error"]
     if not errors:

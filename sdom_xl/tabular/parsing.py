@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import itertools
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,7 +22,7 @@ from sdom_xl.case.labels import (
     tagged,
     zone_series,
 )
-from sdom_xl.case.units import unit_factor, unit_factors, unknown_unit
+from sdom_xl.case.units import currency_of, is_indirect, same_unit, unit_factor, unit_factors, unknown_unit
 from sdom_xl.case.values import EITHER_MARK, NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message, Severity
@@ -40,6 +40,15 @@ class FirstStamp(NamedTuple):
     readings: frozenset[dt.datetime]
 
 
+class CurrencyUse(NamedTuple):
+    """A cell whose unit names a currency."""
+
+    currency: str
+    label: str
+    sheet: str
+    cell: str
+
+
 @dataclass
 class ParseState:
     """What has been found so far. `unread` are the inputs whose fault is already among the messages."""
@@ -49,6 +58,8 @@ class ParseState:
     unread: set[Address] = field(default_factory=set)
     first_stamps: list[FirstStamp] = field(default_factory=list)
     sheets: Sequence[Grid] = ()
+    currencies: list[CurrencyUse] = field(default_factory=list)
+    indirect: dict[Address, float] = field(default_factory=dict)
 
     @cached_property
     def default_mark(self) -> str | None:
@@ -61,19 +72,31 @@ class ParseState:
         self.messages.append(Message(severity, text, grid.name, cell_name(row, column)))
 
     def factor(
-        self, declared: Field, unit: str, grid: Grid, row: int, column: int, label_unit: str = ""
+        self,
+        declared: Field,
+        unit: str,
+        grid: Grid,
+        row: int,
+        column: int,
+        label_unit: str = "",
+        cells: Iterable[object] = (1,),
     ) -> float | None:
-        """The factor of a cell's unit, or None after reporting that it is unknown or unlike the label's."""
+        """The factor of a cell's unit, or None after reporting that it is unknown or unlike the label's.
+
+        `cells` are the values in that unit. If all are blank or 0, it does not matter what currency it names.
+        """
         factor = unit_factor(declared, unit)
         if factor is None:
             self.say("error", unknown_unit(declared, unit), grid, row, column)
-        elif label_unit and unit_factor(declared, label_unit) != factor:
+        elif label_unit and not same_unit(declared, label_unit, unit):
             text = f'{declared.label} is given both in "{label_unit}" and in "{unit}". Keep only one unit.'
             self.say("error", text, grid, row, column)
             return None
         elif not unit and len(set(unit_factors(declared).values())) > 1:
             text = f"{declared.label} has no unit, so it is read as {declared.unit.name}. Add the unit."
             self.say("warning", text, grid, row, column)
+        elif (currency := currency_of(unit)) and any(as_text(cell).strip("0.,") for cell in cells):
+            self.currencies.append(CurrencyUse(currency, declared.label, grid.name, cell_name(row, column)))
         return factor
 
     def skip(self, address: Address, declared: Field) -> Any:
@@ -90,7 +113,10 @@ class ParseState:
                 for merged in grid.merged if is_blank(raw) else ():
                     if merged.hides(row, column.place):
                         raise Unreadable(merged.complaint)
-                return read_value(column.field, raw, column.factor, mark)
+                value = read_value(column.field, raw, column.factor, mark)
+                if value and is_indirect(column.field, column.unit):
+                    self.indirect[address] = value
+                return value
             except Unreadable as error:
                 self.say("error", f"{subject(column.field, owner)} {error}", grid, row, column.place)
         return self.skip(address, column.field)
@@ -103,6 +129,7 @@ class Column(NamedTuple):
     place: int
     factor: float | None
     mark: str | None = None
+    unit: str = ""
 
 
 class DataRange:
@@ -200,10 +227,11 @@ def match_headers(
             state.say("error", f"{text}.", grid, row, place)
             columns[declared.key] = first._replace(factor=None)
         elif declared.unit.name and (stated := data.units.get(place)):
-            factor = state.factor(declared, stated, grid, data.units_row, place, unit)
-            columns[declared.key] = Column(declared, place, factor)
+            factor = state.factor(declared, stated, grid, data.units_row, place, unit, data.cells(place))
+            columns[declared.key] = Column(declared, place, factor, unit=stated)
         else:
-            columns[declared.key] = Column(declared, place, state.factor(declared, unit, grid, row, place))
+            factor = state.factor(declared, unit, grid, row, place, cells=data.cells(place))
+            columns[declared.key] = Column(declared, place, factor, unit=unit)
     for place in unknown:
         if meant := _intended_fields(headers[place], fields, columns):
             names = quoted((tagged(tag, declared.header) for declared in meant), "or")

@@ -91,7 +91,8 @@ def test_a_column_with_both_decimal_marks_decides_nothing():
 
 
 @pytest.mark.parametrize(
-    ("unit", "factor"), [("$/kW-yr", 1e3), ("USD / MW / year", 1), ("$/kw-month", 12e3), ("€/kW-yr", None)]
+    ("unit", "factor"),
+    [("$/kW-yr", 1e3), ("USD / MW / year", 1), ("$/kw-month", 12e3), ("€/kW-yr", 1e3), ("$/acre", None)],
 )
 def test_units(unit, factor):
     assert unit_factor(field_of(Site, "fixed_om"), unit) == factor

@@ -71,7 +71,7 @@ def test_a_guessed_code_page_is_named(folder):
             "P_Capex,100,1400\n,Li-Ion,H2",
             "before the header",
         ),
-        ("Nucl_hourly.csv", "*Hour", ",kWh\n*Hour", 'cannot be given in "kWh"'),
+        ("Nucl_hourly.csv", "*Hour", ",MVA\n*Hour", 'cannot be given in "MVA"'),
         ("CapWind.csv", "sc_gid", ",GWh,,,,\nsc_gid", 'cannot be given in "GWh"'),
         ("Nucl_hourly.csv", "1,10\n2,10\n3,10", "h2,10\nh1,10\nh3,10", "out of order"),
         ("Nucl_hourly.csv", ",Nuclear\n1,10\n2,10\n3,10", "\tNuclear\n1\t950\n2\t1.200\n3\t9", "ambiguous"),

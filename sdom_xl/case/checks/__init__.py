@@ -5,6 +5,7 @@ from collections.abc import Collection
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks.cells import check_cells
 from sdom_xl.case.checks.checker import Checker
+from sdom_xl.case.checks.currency import check_currency
 from sdom_xl.case.checks.horizon import check_horizon
 from sdom_xl.case.checks.hourly import check_hourly
 from sdom_xl.case.checks.names import name_warnings
@@ -26,7 +27,7 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     if too_large := list(study_errors(case)):
         return too_large
     checker = Checker(case, unread)
-    checks = (check_zones, check_cells, check_hourly, optional_input_errors, check_horizon)
+    checks = (check_zones, check_cells, check_currency, check_hourly, optional_input_errors, check_horizon)
     messages = [message for check in checks for message in check(checker)]
     if not checker.faulty:
         warning_checks = (island_warnings, optional_input_warnings, magnitude_warnings, name_warnings)

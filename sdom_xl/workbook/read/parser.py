@@ -23,6 +23,7 @@ from sdom_xl.tabular.grid import Grid, hidden_warnings
 from sdom_xl.tabular.hour_labels import start_warnings
 from sdom_xl.tabular.hourly_rows import parse_profiles, profiled_ids
 from sdom_xl.tabular.parsing import ParseState
+from sdom_xl.tabular.study_units import with_stated_units
 from sdom_xl.workbook import is_open_workbook
 from sdom_xl.workbook.read.asset_sheets import parse_table
 from sdom_xl.workbook.read.from_file import read_content, read_grids
@@ -104,6 +105,7 @@ def draft_case(
     case = Case(
         settings=settings, zones=zones, source=source, locations=state.locations, notes=notes, **assets
     )
+    case = with_stated_units(case, state)
 
     # A site's profile is found through its zone, so a change cannot stand in for a Zone cell at fault.
     misplaced = {address._replace(key="zone") for address in state.unread if address.key == "profile"}

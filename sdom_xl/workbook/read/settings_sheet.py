@@ -124,10 +124,12 @@ class _SettingRows:
         # Beside a setting that has no unit, the Unit cell can only be a hint such as "0 or 1".
         place = self.unit_place if field.unit.name else None
         unit = "" if place is None else as_text(self.grid.cell(row, place))
-        if place is None or not unit:
-            unused = not label_unit and is_blank(self.grid.cell(row, self.value_place))
-            return 1.0 if unused else self.state.factor(field, label_unit, self.grid, row, self.label_place)
-        return self.state.factor(field, unit, self.grid, row, place, label_unit)
+        value = self.grid.cell(row, self.value_place)
+        if place is not None and unit:
+            return self.state.factor(field, unit, self.grid, row, place, label_unit, [value])
+        if not label_unit and is_blank(value):
+            return 1.0
+        return self.state.factor(field, label_unit, self.grid, row, self.label_place, cells=[value])
 
     def report_unknown(self, row: int, label: str) -> Field | None:
         """Reports a row that is no setting, unless it is a title or remark. Returns the setting meant."""

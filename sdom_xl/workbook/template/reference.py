@@ -77,7 +77,8 @@ def reference_page() -> str:
         *_optional_inputs(),
         "## Other units",
         "To enter numbers in another unit, name it in the header, as in `CAPEX ($/MW)`, "
-        f"or in the `Unit` column of `{inputs.SETTINGS_SHEET}`.",
+        f"or in the `Unit` column of `{inputs.SETTINGS_SHEET}`. "
+        "[Units and currencies](units.md) has the rules.",
         _unit_table(),
     ]
     return "\n\n".join(blocks) + "\n"
@@ -131,9 +132,11 @@ def _default(field: Field) -> str:
 
 def _unit_table() -> str:
     records = [Settings, *(table.record for table in TABLES), inputs.Zone]
-    units = {field.unit.name: field.unit for record in records for field in fields_of(record)}
-    rows = [(_code(name), ", ".join(map(_code, unit.alternatives))) for name, unit in units.items()]
-    return _table(("Unit", "Also accepted"), [row for row in rows if row[1]])
+    others: dict[str, dict[str, float]] = {}
+    for field in (field for record in records for field in fields_of(record)):
+        others.setdefault(field.unit.name, {}).update({**field.unit.alternatives, **field.unit.indirect})
+    rows = [(_code(name), ", ".join(map(_code, names))) for name, names in others.items() if names]
+    return _table(("Unit", "Also accepted, among others"), rows)
 
 
 def _code(text: str) -> str:

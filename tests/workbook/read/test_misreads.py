@@ -153,7 +153,7 @@ def test_profiles_without_their_sites(sheets):
     refused(sheets, '"PV profiles" has capacity factors')
 
 
-@pytest.mark.parametrize(("sheet", "place", "text"), [("Balancing", 6, "$/GJ"), ("Hourly", 1, "kWh")])
+@pytest.mark.parametrize(("sheet", "place", "text"), [("Balancing", 6, "$/mcf"), ("Hourly", 1, "MVA")])
 @pytest.mark.parametrize("gap", [0, 1])
 def test_an_unknown_unit_above_the_header(sheets, sheet, place, text, gap):
     sheets[sheet][:0] = [[*[None] * place, text], *[[]] * gap]

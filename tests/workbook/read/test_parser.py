@@ -58,7 +58,7 @@ def test_honours_units_on_settings_and_hourly(read):
         ({"Storage!M3": "=1+1"}, 'Storage!M3: lifetime cycles of "H2" is a formula with no saved result'),
         ({"Storage!M1": "Lifetime cylces"}, 'Storage!M1: there is no column "Lifetime cylces". Did you mean'),
         ({"Storage!N1": "Coupled"}, "Storage!N1: Coupled already heads column H"),
-        ({"PV!C1": "CAPEX (€/kW)"}, 'PV!C1: CAPEX cannot be given in "€/kW". Use $/kW, $/MW or $/W.'),
+        ({"PV!C1": "CAPEX ($/ha)"}, 'PV!C1: CAPEX cannot be given in "$/ha". Use $/kW, $/MW, $/W, '),
         ({"PV!C1": "CAPX ($/kW)"}, 'PV!C1: there is no column "CAPX ($/kW)". Did you mean "CAPEX ($/kW)"?'),
         ({"PV!C1": "Price"}, 'PV: there is no column "CAPEX ($/kW)"'),
         ({"PV!A3": None}, "PV!A3: ID is blank"),

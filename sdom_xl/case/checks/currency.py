@@ -1,0 +1,29 @@
+"""Checks the Currency setting against the currency that the inputs are given in."""
+
+import unicodedata
+from collections.abc import Iterator
+
+from sdom_xl.case.checks.checker import Checker
+from sdom_xl.case.currency import DOLLAR, same_currency
+from sdom_xl.case.parts import setting
+from sdom_xl.messages import Message
+
+_LONGEST = 8
+
+
+def check_currency(checker: Checker) -> Iterator[Message]:
+    if not checker.is_valid("settings", 0, "currency"):
+        return
+    chosen, given, address = checker.case.settings.currency, checker.case.input_currency, setting("currency")
+    is_name = all(sign.isalpha() or sign == "." or unicodedata.category(sign) == "Sc" for sign in chosen)
+    if not (is_name and 0 < len(chosen) <= _LONGEST):
+        text = f'Currency is "{chosen}", but must be a symbol or a short code, such as € or EUR.'
+        yield checker.error(text, address)
+    elif given and not same_currency(chosen, given):
+        text = f'Currency is "{chosen}", but the costs are given in "{given}".'
+        # A template is headed in dollars, whatever is then typed into it.
+        if given == DOLLAR:
+            text += f' They are read as "{chosen}", and nothing is converted.'
+            yield checker.case.message("note", text, address)
+        else:
+            yield checker.error(f"{text} Nothing is converted, so use one currency for both.", address)

@@ -1,0 +1,35 @@
+"""Applies the units that a study's headers state, once all of its inputs have been read."""
+
+import dataclasses
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.currency import DOLLAR, same_currency
+from sdom_xl.case.indirect import with_indirect_inputs
+from sdom_xl.case.parts import records_of
+from sdom_xl.messages import Message
+from sdom_xl.tabular.parsing import ParseState
+
+
+def with_stated_units(case: Case, state: ParseState) -> Case:
+    """The case with its currency and its indirect inputs. Mixed currencies are reported to `state`."""
+    given = _one_currency(state)
+    if given and case.settings.currency == DOLLAR and not same_currency(given, DOLLAR):
+        case = dataclasses.replace(case, settings=dataclasses.replace(case.settings, currency=given))
+    indirect = {a: value for a, value in state.indirect.items() if a.position < len(records_of(case, a.part))}
+    return with_indirect_inputs(dataclasses.replace(case, input_currency=given, indirect=indirect))
+
+
+def _one_currency(state: ParseState) -> str:
+    """The currency of all the amounts, or nothing. Those in any but the most used one are at fault."""
+    uses = state.currencies
+    if not uses:
+        return ""
+    usual = max(uses, key=lambda use: sum(same_currency(use.currency, other.currency) for other in uses))
+    others = [use for use in uses if not same_currency(use.currency, usual.currency)]
+    for use in others:
+        text = (
+            f'{use.label} is in "{use.currency}", but {usual.label} ({usual.sheet}!{usual.cell}) is in '
+            f'"{usual.currency}". Currencies are not converted, so give every amount in one currency.'
+        )
+        state.messages.append(Message("error", text, use.sheet, use.cell))
+    return "" if others else usual.currency
