@@ -3,9 +3,18 @@
 import numpy as np
 import openpyxl
 
-from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Zone
+from sdom_xl.case import fields as declared
+from sdom_xl.case.inputs import (
+    FORMAT_VERSION_LABEL,
+    HOUR_HEADER,
+    HOURLY_SHEET,
+    SETTINGS_SHEET,
+    START_SHEET,
+    TABLES,
+    Zone,
+)
 from sdom_xl.case.labels import id_key, tagged
+from sdom_xl.case.parts import records_of
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import LINE_LIMITS
 
@@ -15,8 +24,16 @@ def write_workbook(path, case):
     return path
 
 
-def build_workbook(case):
-    """The workbook before it is saved, for tests that edit its cells."""
+def build_workbook(case, version=None):
+    """The workbook before it is saved, for tests that edit its cells.
+
+    By default it has the oldest format that holds the case. Format 1 has no Start sheet.
+    """
+    version = version or _oldest_format(case)
+
+    def fields_of(record):
+        return [field for field in declared.fields_of(record) if field.since <= version]
+
     book = openpyxl.Workbook()
     book.remove(book.active)
     settings = [[f.label, _entered(case.settings, f), f.unit.name, f.help] for f in fields_of(Settings)]
@@ -46,7 +63,21 @@ def build_workbook(case):
             in_doubt = len({id_key(s.id) for s in sites}) < len(sites) or any(":" in s.id for s in sites)
             profiles = [(tagged(site.zone if in_doubt else "", site.id), site.profile) for site in sites]
             _add_hourly_sheet(book, table.profile_sheet, profiles)
+    if version > 1:
+        _add_sheet(book, START_SHEET, [FORMAT_VERSION_LABEL, version], [])
     return book
+
+
+def _oldest_format(case):
+    versions = [table.since for table in TABLES if getattr(case, table.key)]
+    versions += [
+        field.since
+        for part in ("settings", "zones", *(table.key for table in TABLES))
+        for record in records_of(case, part)
+        for field in declared.fields_of(type(record))
+        if not np.array_equal(getattr(record, field.key), field.default)
+    ]
+    return max(versions)
 
 
 def _in_cell(record, field):

@@ -33,9 +33,9 @@ def report_hours_above(data: DataRange, hour_place: int, places: Sequence[int], 
 
 
 def report_settings_above(data: DataRange, label_place: int, value_place: int, state: ParseState) -> None:
-    grid = data.grid
+    grid, fields = data.grid, state.in_format(fields_of(Settings))
     for row in range(data.header_row):
-        field = find_field(split_unit(as_text(grid.cell(row, label_place)))[0], fields_of(Settings))
+        field = find_field(split_unit(as_text(grid.cell(row, label_place)))[0], fields)
         if field and not is_blank(grid.cell(row, value_place)):
             _report(f'the setting "{field.label}"', grid, data.header_row, [row], label_place, state)
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import Zone
+from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET, Zone
 from sdom_xl.case.labels import (
     closest,
     find_field,
@@ -60,6 +60,12 @@ class ParseState:
     sheets: Sequence[Grid] = ()
     currencies: list[CurrencyUse] = field(default_factory=list)
     indirect: dict[Address, float] = field(default_factory=dict)
+    # The format of the workbook that is read
+    version: int = FORMAT_VERSION
+
+    def in_format(self, fields: Sequence[Field]) -> list[Field]:
+        """The fields that the workbook's format has. The names of later ones are the planner's to use."""
+        return [declared for declared in fields if declared.since <= self.version]
 
     @cached_property
     def default_mark(self) -> str | None:
@@ -187,6 +193,7 @@ def find_data_range(grid: Grid, score: Callable[[list[str]], int]) -> DataRange 
 
 def find_table(grid: Grid, fields: Sequence[Field], state: ParseState, needed: bool) -> DataRange | None:
     """The range under the headers of `fields`. An empty sheet is an error only if it is `needed`."""
+    fields = state.in_format(fields)
     keys = {label_key(declared.label) for declared in fields}
     data = find_data_range(grid, lambda texts: len(keys.intersection(map(header_key, texts))))
     if data is None and (needed or not grid.is_empty()):
@@ -214,6 +221,7 @@ def match_headers(
     grid, row = data.grid, data.header_row
     columns: dict[str, Column] = {}
     unknown = []
+    every_field, fields = fields, state.in_format(fields)
     for place, header in headers.items():
         label, unit = split_unit(header)
         declared = find_field(label, fields)
@@ -241,9 +249,21 @@ def match_headers(
             )
             state.say("error", text, grid, row, place)
             columns.update({declared.key: Column(declared, place, None) for declared in meant})
+        elif (newer := find_field(split_unit(headers[place])[0], every_field)) and not data.is_empty(place):
+            what = f'the column "{as_text(data.headers[place])}"'
+            state.say("note", newer_than_format(what, newer.since, state), grid, row, place)
         else:
             state.messages.extend(unused_column(data, place))
     return columns
+
+
+def newer_than_format(what: str, since: int, state: ParseState) -> str:
+    """Says that a column or sheet is not read in the workbook's format, and how to switch."""
+    return (
+        f"{what} is ignored, because it is no input in a workbook of format {state.version}. "
+        f'To have it read, put {since} in the cell to the right of "{FORMAT_VERSION_LABEL}" on the sheet '
+        f"{START_SHEET}, adding these if they are missing."
+    )
 
 
 def _intended_fields(header: str, fields: Sequence[Field], taken: Collection[str]) -> list[Field]:

@@ -27,7 +27,7 @@ def parse_table(
             text = f"this sheet is empty, so the study has no {table.noun}."
             state.messages.append(Message("note", text, grid.name))
         return []
-    read_units_row(data, state, [field.label for field in fields if field.kind == "text"])
+    read_units_row(data, state, [field.label for field in state.in_format(fields) if field.kind == "text"])
     columns = match_columns(data, fields, state)
     if "id" in columns:
         report_assets_above(table, grid, data.header_row, columns["id"].place, state)

@@ -26,9 +26,10 @@ from sdom_xl.tabular.parsing import ParseState
 from sdom_xl.tabular.study_units import with_stated_units
 from sdom_xl.workbook import is_open_workbook
 from sdom_xl.workbook.read.asset_sheets import parse_table
+from sdom_xl.workbook.read.format_version import format_version, without_newer_sheets
 from sdom_xl.workbook.read.from_file import read_content, read_grids
 from sdom_xl.workbook.read.hourly_sheet import parse_zones
-from sdom_xl.workbook.read.settings_sheet import check_format_version, parse_settings
+from sdom_xl.workbook.read.settings_sheet import parse_settings
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
@@ -91,10 +92,9 @@ def draft_case(
 ) -> Draft:
     # Nothing on Scenarios may affect the base case, not even a decimal comma or a hidden row.
     grids = [grid if _is_case_sheet(grid.name) else Grid(grid.name) for grid in grids]
-    state = ParseState(sheets=grids)
-    sheets = Sheets(grids, state)
-    if start := sheets.find(START_SHEET):
-        check_format_version(start, state)
+    sheets = sheets_in_format(grids)
+    grids, state = sheets.grids, sheets.state
+    start = next(iter(sheets.named(START_SHEET)), None)
     settings = parse_settings(sheets.needed(SETTINGS_SHEET), state)
     rows = {table.key: _parse_rows(table, sheets, state) for table in TABLES}
     zones = parse_zones(sheets.needed(HOURLY_SHEET), rows["lines"], state)
@@ -124,7 +124,17 @@ def draft_case(
     return Draft(case, sheets.in_reading_order(errors), notes)
 
 
+def sheets_in_format(grids: Sequence[Grid]) -> Sheets:
+    """The sheets as the workbook's format has them, with a new state that knows the format."""
+    state = ParseState()
+    state.version = format_version(Sheets(grids, state).find(START_SHEET), state)
+    state.sheets = without_newer_sheets(grids, state)
+    return Sheets(state.sheets, state)
+
+
 def _parse_rows(table: Table, sheets: Sheets, state: ParseState) -> list[dict[str, Any]]:
+    if table.since > state.version:
+        return []
     named = sheets.named(table.profile_sheet) if table.profile_sheet else []
     profiled = functools.cache(lambda: profiled_ids(named[0] if named else None))
     grid = sheets.find(table.sheet)
@@ -156,7 +166,7 @@ def _records(
         grid = sheets.needed(table.profile_sheet)
         profiles = parse_profiles(table, ids, grid, state, [values["zone"] for values in rows])
         rows = [{**values, "profile": profile} for values, profile in zip(rows, profiles, strict=True)]
-    if table.extra and len(zones) > 1 and not sheets.named(table.sheet):
+    if table.extra and table.since <= state.version and len(zones) > 1 and not sheets.named(table.sheet):
         sheets.report_misspelt(table.sheet)
     return tuple(table.record(**values) for values in rows)
 

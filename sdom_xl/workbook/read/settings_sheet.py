@@ -1,4 +1,4 @@
-"""Parses the Settings sheet, and the format version on Start."""
+"""Parses the Settings sheet."""
 
 from __future__ import annotations
 
@@ -7,11 +7,10 @@ from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
 from sdom_xl.case.labels import closest, find_field, label_key, split_unit, suggestion
 from sdom_xl.case.settings import Settings
-from sdom_xl.case.values import NoValue, Unreadable, as_text, decimal_mark, is_blank, is_number, read_value
-from sdom_xl.messages import InputError, Message
+from sdom_xl.case.values import NoValue, as_text, decimal_mark, is_blank, is_number
+from sdom_xl.messages import Message
 from sdom_xl.tabular.above_header import report_settings_above
 from sdom_xl.tabular.grid import Grid, cell_name
 from sdom_xl.tabular.parsing import Column, DataRange, ParseState, find_table, match_columns, missing_column
@@ -20,31 +19,10 @@ _LABEL = Field("Setting", "", kind="text", key="label")
 _VALUE = Field("Value", "", kind="text", key="value")
 _UNIT = Field("Unit", "", kind="text", key="unit", required=False)
 _COLUMNS = (_LABEL, _VALUE, _UNIT, Field("Help", "", kind="text", key="help", required=False))
-_VERSION = Field(FORMAT_VERSION_LABEL, "", kind="integer")
 # What a Unit cell may say of a setting that has no unit.
 _HINT = re.compile(
     r".* or .*|\D+[/|]\D+|0 ?[/-] ?1|\W*(text|name|date|choice|list|flag|switch|none|yy.*)?\W*", re.I
 )
-
-
-def check_format_version(start: Grid, state: ParseState) -> None:
-    """A newer workbook is refused at once, since any other complaint about it might be wrong."""
-    for row, cells in enumerate(start.rows):
-        for column, cell in enumerate(cells):
-            if label_key(as_text(cell)).rstrip(":") != label_key(FORMAT_VERSION_LABEL):
-                continue
-            try:
-                version = read_value(_VERSION, start.cell(row, column + 1), 1.0)
-            except Unreadable as error:
-                text = f"{FORMAT_VERSION_LABEL} {error} This release writes version {FORMAT_VERSION}."
-                state.say("error", text, start, row, column + 1)
-                return
-            if version > FORMAT_VERSION:
-                text = (
-                    f"this workbook has format version {version}, but this sdom-xl reads only up to version "
-                    f"{FORMAT_VERSION}. Upgrade sdom-xl."
-                )
-                raise InputError([Message("error", text, start.name, cell_name(row, column + 1))])
 
 
 def parse_settings(grid: Grid | None, state: ParseState) -> Settings:
@@ -89,6 +67,9 @@ class _SettingRows:
         for row in self.rows:
             label, unit = split_unit(as_text(self.grid.cell(row, self.label_place)))
             field = find_field(label, fields_of(Settings))
+            # An older format refuses an unknown label with a value, so only one without can be a remark.
+            if field and field.since > self.state.version and is_blank(self.grid.cell(row, self.value_place)):
+                continue
             if field is None:
                 unknown.append((row, label))
             elif first_rows.setdefault(field.key, row) != row:
@@ -139,7 +120,8 @@ class _SettingRows:
         meant = None
         if is_blank(self.grid.cell(row, self.value_place)):
             is_section = label_key(label) in {label_key(field.section) for field in fields}
-            meant = None if is_section else closest(label, labels, likeness=0.85)
+            in_format = [field.label for field in self.state.in_format(fields)]
+            meant = None if is_section else closest(label, in_format, likeness=0.85)
             if meant is None:
                 return None
         if isinstance(cell, NoValue):
