@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import overridden
 from sdom_xl.case.checks import check_case
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.diagnosis.closest import explain_infeasibility
 from sdom_xl.diagnosis.quick import checked_relaxation
@@ -58,8 +59,21 @@ def solve(
     if method not in ("auto", "highs"):
         raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
     case = overridden(case, gap=gap, time_limit=time_limit)
+    labels = labels_of(case)
+    with labels.in_errors():
+        solution = _solve(case, method, solver, progress, cancel)
+    return dataclasses.replace(solution, messages=tuple(labels.messages(solution.messages)))
+
+
+def _solve(
+    case: Case,
+    method: Method,
+    solver: str | None,
+    progress: Callable[[Progress], None] | None,
+    cancel: threading.Event | None,
+) -> Solution:
     messages = raise_errors([*case.notes, *check_case(case)])
-    watch = Watch(case.settings.time_limit, cancel, progress)
+    watch = Watch(case.settings.time_limit, cancel, progress, case.settings.currency)
 
     linear = LinearSolver(watch, highs_only=method == "highs")
     incumbent: Incumbent | None = None

@@ -11,7 +11,7 @@ from sdom_xl.batch.csv_tables import as_csv, is_joined, joined, plain
 from sdom_xl.batch.job import JobResult
 from sdom_xl.files import write_atomically
 from sdom_xl.messages import InputError, Message
-from sdom_xl.report.comparison import RunSummary, comparison_columns
+from sdom_xl.report.comparison import RunSummary, comparison_columns, labels_of_runs
 from sdom_xl.workbook.results.comparison import comparison_workbook
 
 COMPARISON = "comparison.xlsx"
@@ -82,9 +82,8 @@ class OutputFolder:
         write_atomically(book, done.workbook)
         hourly = [table for table in _HOURLY if done.tables[table]]
         for table in hourly:
-            write_atomically(
-                self._hourly(stem, table), as_csv(joined({done.summary.name: done.tables[table]}))
-            )
+            columns = labels_of_runs([done.summary]).table(joined({done.summary.name: done.tables[table]}))
+            write_atomically(self._hourly(stem, table), as_csv(columns))
         manifest = {
             "fingerprint": fingerprint,
             "workbook": book.name,
@@ -103,14 +102,15 @@ class OutputFolder:
     def compare(self, runs: Sequence[RunSummary], stems: Mapping[str, str]) -> None:
         """`stems` is by name. A run without a plan gives no figures, even if it has an earlier manifest."""
         manifests = {run.name: self._manifest(stems[run.name]) for run in runs if run.outcome.output}
+        labels = labels_of_runs(runs)
         for table in _JOINED:
             path = self.path / f"{table}.csv"
             tables = {name: manifest[table] for name, manifest in manifests.items() if manifest[table]}
             if tables or table in _ALWAYS_JOINED:
-                write_atomically(path, as_csv(joined(tables)))
+                write_atomically(path, as_csv(labels.table(joined(tables))))
             elif is_joined(path):
                 _remove(path)
-        write_atomically(self.path / "comparison.csv", as_csv(comparison_columns(runs)))
+        write_atomically(self.path / "comparison.csv", as_csv(labels.table(comparison_columns(runs))))
         write_atomically(self.path / COMPARISON, comparison_workbook(runs))
 
     def _manifest(self, stem: str) -> Any:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 DOLLAR = "$"
+_LONGEST_NAME = 8
 
 # ISO 4217
 _CODES = """
@@ -28,6 +29,13 @@ _MEANINGS = {code.casefold(): {code} for code in _CODES.split()} | {
 
 def is_currency(text: str) -> bool:
     return text.casefold() in _MEANINGS or (len(text) == 1 and unicodedata.category(text) == "Sc")
+
+
+def is_currency_name(text: object) -> bool:
+    """Whether it will do as a label, even if it is no currency that is known here."""
+    if not isinstance(text, str) or not 0 < len(text) <= _LONGEST_NAME:
+        return False
+    return all(sign.isalpha() or sign == "." or unicodedata.category(sign) == "Sc" for sign in text)
 
 
 def same_currency(one: str, other: str) -> bool:

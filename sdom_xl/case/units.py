@@ -47,6 +47,7 @@ _MULTIPLES = {"": 1, "k": 1000, "thousand": 1000, "m": 10**6, "million": 10**6}
 _CENTS = ("¢", "c", "ct", "cent", "cents")
 _DIVIDED = re.compile(r"/| per ", re.I)
 _CARBON = re.compile(r"(?<=.)co[2₂](eq?)?")
+_RATIO = re.compile(r"p\.?u\.?|perunit|fraction|ratio|cf|capacityfactor|0(to)?1|([kmg]?w)h?/\2(p|ac|dc)?")
 _TIMES_A_PERIOD = re.compile(r"(.+?)[·⋅*.]?(a|y|yrs?|years?|mo|months?)")
 
 
@@ -106,7 +107,7 @@ def unit_factors(field: Field) -> dict[str, float]:
 def unit_factor(field: Field, unit: str) -> float | None:
     """The factor for numbers given in `unit`, or None if it is unknown. No unit means the usual one."""
     key = label_key(unit)
-    is_usual = key in ("", label_key(field.unit.name)) or (field.unit == SHARE and key == "fraction")
+    is_usual = key in ("", label_key(field.unit.name)) or (field.unit == SHARE and is_ratio(unit))
     if is_usual or field.kind not in ("number", "integer"):
         return field.unit.factor
     return _factor_among(unit, unit_factors(field))
@@ -132,6 +133,11 @@ def is_energy_unit(unit: str) -> bool:
     """Whether a series in this unit holds the energy of each step, such as kWh, and not its mean power."""
     measure = _measure(unit)
     return measure is not None and measure.dimensions == ("energy",)
+
+
+def is_ratio(unit: str) -> bool:
+    """Whether it names a pure number, as p.u. and kW/kWp do."""
+    return bool(_RATIO.fullmatch(label_key(unit)))
 
 
 def currency_of(unit: str) -> str:

@@ -32,7 +32,7 @@ class Display(Progress):
         result = run.outcome
         detail = "\n    ".join(str(m) for m in result.messages if m.severity == "error" or m == KEPT)
         if result.total_cost is not None:
-            detail = dollars(result.total_cost) + (", unchanged" if skipped else "")
+            detail = run.labels.text(dollars(result.total_cost)) + (", unchanged" if skipped else "")
         line = f"{run.name}: {result.status}, {detail}"
         if self._to_solve:
             done = self._to_solve - waiting

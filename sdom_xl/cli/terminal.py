@@ -14,6 +14,7 @@ from rich.progress import Progress as Bar
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.messages import Message
 from sdom_xl.report.brief import brief
 from sdom_xl.report.headline import headline
@@ -37,7 +38,9 @@ def show_messages(messages: Iterable[Message]) -> None:
 
 
 def show_solution(solution: Solution, written: Path | str) -> None:
-    lines = [*brief(solution), ("Audit", "passed"), ("Results", str(written))]
+    labels = labels_of(solution.case)
+    lines = [(labels.text(label), labels.text(text)) for label, text in brief(solution)]
+    lines += [("Audit", "passed"), ("Results", str(written))]
     width = max(len(label) for label, _ in lines)
     print(headline(solution).verdict, *(f"  {label:<{width}}  {text}" for label, text in lines), sep="\n")
 

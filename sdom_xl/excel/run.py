@@ -16,6 +16,7 @@ import filelock
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.labels import counted
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.excel import launcher, rescue
 from sdom_xl.excel.live import connect
 from sdom_xl.excel.live.book import ExcelBusy, LiveWorkbook, WorkbookClosed
@@ -179,7 +180,9 @@ class LiveRun:
             return dataclasses.replace(result, messages=(*result.messages, Message("warning", fallback[1])))
         # Results for other inputs than the workbook's must not be called up to date.
         tracked = "" if hours or changes else finished_text(solution)
-        done = f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
+        done = labels_of(case).text(
+            f"{headline(solution).verdict} Total cost {dollars(solution.total_cost)}."
+        )
         if self._conclude(done, {controls.INPUTS_SOLVED: checksum, controls.FINISHED: tracked}):
             with contextlib.suppress(SdomError):
                 self.book.calculate()

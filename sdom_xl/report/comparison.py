@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sdom_xl.case.money_labels import MoneyLabels, joint_labels, labels_of
 from sdom_xl.messages import Message
 from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
 from sdom_xl.report.kinds import KIND_NAMED, LINES, PLANT_KINDS, STORAGE
@@ -62,6 +63,7 @@ class RunSummary:
     name: str
     outcome: Outcome
     built: tuple[Built, ...] = ()
+    labels: MoneyLabels = dataclasses.field(default_factory=MoneyLabels)
 
     @property
     def reason(self) -> str | None:
@@ -78,11 +80,20 @@ class RunSummary:
     def from_json(cls, saved: Mapping[str, Any]) -> RunSummary:
         messages = tuple(Message(**message) for message in saved["outcome"]["messages"])
         outcome = Outcome(**{**saved["outcome"], "messages": messages})
-        return cls(saved["name"], outcome, tuple(Built(**built) for built in saved["built"]))
+        labels = MoneyLabels(saved["labels"]["currency"], tuple(saved["labels"]["names"]))
+        return cls(saved["name"], outcome, tuple(Built(**built) for built in saved["built"]), labels)
 
 
 def summarise(name: str, outcome: Outcome, solution: Solution | None) -> RunSummary:
-    return RunSummary(name, outcome, tuple(_built(solution)) if solution else ())
+    if solution is None:
+        return RunSummary(name, outcome)
+    return RunSummary(name, outcome, tuple(_built(solution)), labels_of(solution.case))
+
+
+def labels_of_runs(runs: Sequence[RunSummary]) -> MoneyLabels:
+    """A run without a plan has no amounts, and its reason is already in its own currency."""
+    own_texts = (text for run in runs for text in (run.name, run.reason or ""))
+    return joint_labels((run.labels for run in runs if not run.outcome.exit_code), own_texts)
 
 
 def _built(solution: Solution) -> Iterator[Built]:

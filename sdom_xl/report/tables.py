@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.report.catalogue import plain_tables
 from sdom_xl.solution import Solution
 
@@ -47,4 +48,5 @@ class ResultTables:
 
 def result_tables(solution: Solution) -> ResultTables:
     """What to build, what it costs and how it runs."""
-    return ResultTables(**{name: pd.DataFrame(table) for name, table in plain_tables(solution).items()})
+    labels, tables = labels_of(solution.case), plain_tables(solution)
+    return ResultTables(**{name: pd.DataFrame(labels.table(table)) for name, table in tables.items()})

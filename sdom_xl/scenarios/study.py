@@ -8,6 +8,7 @@ from pathlib import Path
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import SCENARIOS_SHEET
 from sdom_xl.case.labels import closest
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.scenarios.scenario import Scenario, Study
@@ -39,7 +40,7 @@ def parse_study(grids: Sequence[Grid], source: str, *, hours: int | None = None)
         state.messages.append(Message("warning", text, near))
     if not base_errors:
         state.messages.extend(_trial_errors(case, scenarios))
-    found = list(dict.fromkeys(state.messages))
+    found = labels_of(case).messages(dict.fromkeys(state.messages))
     errors = [message for message in found if message.severity == "error"]
     warnings = [message for message in found if message.severity != "error"]
     raise_errors([*base_errors, *sheets.in_reading_order(errors), *base_warnings, *warnings])

@@ -111,7 +111,7 @@ class Labelled:
             self.state.messages.append(Message("note", text, self.grid.name))
 
     def _factor(self, declared: Field, entry: Entry, line: int) -> float | None:
-        if line not in self._units or not declared.unit.name:
+        if not self._units.get(line) or not declared.unit.name:
             return entry.factor
         if line not in self._factors:
             place = self.position(line, self._units_item)

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from sdom_xl.case.currency import DOLLAR
+from sdom_xl.case.money_labels import MoneyLabels
 from sdom_xl.report.rounding import dollars
 
 log = logging.getLogger("sdom_xl")
@@ -20,11 +22,12 @@ class Progress:
     seconds: float
     total_cost: float | None = None
     gap: float | None = None
+    currency: str = DOLLAR
 
     def __str__(self) -> str:
         text = self.stage
         if self.total_cost is not None:
-            text += f"; best plan {dollars(self.total_cost)}"
+            text += f"; best plan {MoneyLabels(self.currency).text(dollars(self.total_cost))}"
         return text if self.gap is None else f"{text}, gap {self.gap:.3%}"
 
 
@@ -34,7 +37,9 @@ class Watch:
         time_limit: float = float("inf"),
         cancel: threading.Event | None = None,
         progress: Callable[[Progress], None] | None = None,
+        currency: str = DOLLAR,
     ) -> None:
+        self._currency = currency
         self._started = time.monotonic()
         self._time_limit = self._ends = time_limit
         self._cancel = cancel
@@ -74,4 +79,8 @@ class Watch:
     def _report(self) -> None:
         if self._progress is not None:
             cost, gap = self._best
-            self._progress(Progress(stage=self._stage, seconds=self.seconds, total_cost=cost, gap=gap))
+            self._progress(
+                Progress(
+                    stage=self._stage, seconds=self.seconds, total_cost=cost, gap=gap, currency=self._currency
+                )
+            )

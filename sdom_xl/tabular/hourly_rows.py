@@ -14,7 +14,13 @@ from sdom_xl.messages import Severity
 from sdom_xl.tabular.above_header import report_hours_above
 from sdom_xl.tabular.grid import Grid, cell_name
 from sdom_xl.tabular.hour_labels import as_stamp, is_time_of_day, time_gaps, timelines
-from sdom_xl.tabular.non_data_rows import drop_non_hours, ends_in_totals, names_statistic, read_units_row
+from sdom_xl.tabular.non_data_rows import (
+    drop_non_hours,
+    ends_in_totals,
+    names_statistic,
+    read_units_row,
+    report_profile_units,
+)
 from sdom_xl.tabular.parsing import (
     HEADER_SEARCH_ROWS,
     Column,
@@ -46,6 +52,7 @@ def parse_profiles(
     if data:
         read_units_row(data, state)
         hour, places = headers.places(data, state)
+        report_profile_units(data, places.values(), state)
         data.keep_rows_with_values_in([place for place in (hour, *places.values()) if place is not None])
         columns = {site: Column(CAPACITY_FACTOR, place, 1.0) for site, place in places.items()}
         sheet = HourlyRows(data, hour, list(columns.values()), state)

@@ -9,8 +9,9 @@ import numpy as np
 from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Series, Table, Zone
 from sdom_xl.case.labels import label_key
-from sdom_xl.case.units import unit_factor
+from sdom_xl.case.units import is_ratio, unit_factor
 from sdom_xl.case.values import NoValue, as_text, is_blank, is_numeral, read_series
+from sdom_xl.case.zoning import DEMAND
 from sdom_xl.messages import Severity
 from sdom_xl.tabular.grid import Grid
 from sdom_xl.tabular.parsing import Column, DataRange, ParseState, header_key
@@ -52,17 +53,28 @@ def _words(cells: Sequence[object]) -> dict[int, str]:
     if not all(is_blank(cell) or (isinstance(cell, str) and not is_numeral(cell)) for cell in cells):
         return {}
     texts = (as_text(cell).strip("()[] ") for cell in cells)
-    return {place: text for place, text in enumerate(texts) if label_key(text)}
+    return {place: text for place, text in enumerate(texts) if text}
 
 
 def _is_known_unit(text: str) -> bool:
-    return any(unit_factor(field, text) is not None for field in _MEASURED)
+    return bool(label_key(text)) and (
+        is_ratio(text) or any(unit_factor(field, text) is not None for field in _MEASURED)
+    )
+
+
+def _only_dashes(words: Mapping[int, str]) -> bool:
+    return bool(words) and not any(map(label_key, words.values()))
 
 
 def stated_units(cells: Sequence[object]) -> dict[int, str]:
-    """The unit in each place, if the cells are a line of units: all words, and one of them a known unit."""
+    """The unit in each place, if the cells are a line of units: words with a known unit, or only dashes.
+
+    A dash says that there is no unit, and is given as an empty one.
+    """
     words = _words(cells)
-    return words if any(map(_is_known_unit, words.values())) else {}
+    if not (_only_dashes(words) or any(map(_is_known_unit, words.values()))):
+        return {}
+    return {place: text if label_key(text) else "" for place, text in words.items()}
 
 
 def units_above(grid: Grid, header_row: int) -> tuple[dict[int, str], int]:
@@ -88,12 +100,24 @@ def read_units_row(data: DataRange, state: ParseState, name_labels: Collection[s
     """
     grid, names = data.grid, set(map(label_key, name_labels))
     units = stated_units(grid.rows[data.rows[0]]) if data.rows else {}
-    if any(_is_known_unit(units[p]) and header_key(as_text(data.headers[p])) not in names for p in units):
+    if _only_dashes(units) or any(
+        _is_known_unit(units[p]) and header_key(as_text(data.headers[p])) not in names for p in units
+    ):
         data.units, data.units_row = units, data.rows[0]
         state.say("note", "this row is read as units, not as data.", grid, data.units_row, min(units))
         data.leave_out([data.units_row])
     else:
         data.units, data.units_row = units_above(grid, data.header_row)
+
+
+def report_profile_units(data: DataRange, places: Collection[int], state: ParseState) -> None:
+    """Refuses a unit that no capacity factor has. The size of one in % or kW is left to the checks."""
+    # Over the header, a text such as "100 MW" is more likely a remark on the site.
+    for place in places if data.units_row > data.header_row else ():
+        unit = data.units.get(place)
+        if unit and not (is_ratio(unit) or unit == "%" or unit_factor(DEMAND, unit)):
+            text = f'Capacity factor cannot be given in "{unit}". Give the output per MW built, from 0 to 1.'
+            state.say("error", text, data.grid, data.units_row, place)
 
 
 def is_total(name: str) -> bool:

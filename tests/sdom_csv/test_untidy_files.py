@@ -13,6 +13,10 @@ from tests.sdom_csv.folders import edit, errors, notes
         ("Nucl_hourly.csv", "3,10\n", "3,10\nTotal,30\n", "!A5: this row sums up"),
         ("CFSolar.csv", "0.3\n", "0.3\nMean,0.8,0.2\n", "!A5: this row sums up"),
         ("CapSolar.csv", "FOM_M\n", "FOM_M\n,deg,MW,$/MW,$/kW,$/kW-yr\n", "!B2: this row is read as units"),
+        ("CapSolar.csv", "FOM_M\n", "FOM_M\n,-,-,-,-,-\n", "!B2: this row is read as units"),
+        ("CapSolar.csv", "FOM_M\n", "FOM_M\n-,-,MW,-,-,-\n", "!A2: this row is read as units"),
+        ("Nucl_hourly.csv", "Nuclear\n", "Nuclear\n-,[-]\n", "!A2: this row is read as units"),
+        ("CFSolar.csv", "101\n", "101\n-,p.u.,kW/kWp\n", "!A2: this row is read as units"),
         ("Nucl_hourly.csv", "1,10\n2,10\n3,10", ",kW\n1,1e4\n2,1e4\n3,1e4", "!B2: this row is read as units"),
     ],
 )
@@ -72,6 +76,7 @@ def test_a_guessed_code_page_is_named(folder):
             "before the header",
         ),
         ("Nucl_hourly.csv", "*Hour", ",MVA\n*Hour", 'cannot be given in "MVA"'),
+        ("CFWind.csv", "Côte\n", "Côte\nh,m/s\n", 'cannot be given in "m/s"'),
         ("CapWind.csv", "sc_gid", ",GWh,,,,\nsc_gid", 'cannot be given in "GWh"'),
         ("Nucl_hourly.csv", "1,10\n2,10\n3,10", "h2,10\nh1,10\nh3,10", "out of order"),
         ("Nucl_hourly.csv", ",Nuclear\n1,10\n2,10\n3,10", "\tNuclear\n1\t950\n2\t1.200\n3\t9", "ambiguous"),

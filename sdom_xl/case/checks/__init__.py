@@ -13,6 +13,7 @@ from sdom_xl.case.checks.network import check_zones, island_warnings
 from sdom_xl.case.checks.optional_inputs import optional_input_errors, optional_input_warnings
 from sdom_xl.case.inputs import HOURLY_SHEET
 from sdom_xl.case.magnitudes import magnitude_warnings
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.size_limits import study_errors
 from sdom_xl.messages import Message
 
@@ -32,4 +33,4 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     if not checker.faulty:
         warning_checks = (island_warnings, optional_input_warnings, magnitude_warnings, name_warnings)
         messages += [message for check in warning_checks for message in check(case)]
-    return messages
+    return labels_of(case).messages(messages)

@@ -1,22 +1,18 @@
 """Checks the Currency setting against the currency that the inputs are given in."""
 
-import unicodedata
 from collections.abc import Iterator
 
 from sdom_xl.case.checks.checker import Checker
-from sdom_xl.case.currency import DOLLAR, same_currency
+from sdom_xl.case.currency import DOLLAR, is_currency_name, same_currency
 from sdom_xl.case.parts import setting
 from sdom_xl.messages import Message
-
-_LONGEST = 8
 
 
 def check_currency(checker: Checker) -> Iterator[Message]:
     if not checker.is_valid("settings", 0, "currency"):
         return
     chosen, given, address = checker.case.settings.currency, checker.case.input_currency, setting("currency")
-    is_name = all(sign.isalpha() or sign == "." or unicodedata.category(sign) == "Sc" for sign in chosen)
-    if not (is_name and 0 < len(chosen) <= _LONGEST):
+    if not is_currency_name(chosen):
         text = f'Currency is "{chosen}", but must be a symbol or a short code, such as € or EUR.'
         yield checker.error(text, address)
     elif given and not same_currency(chosen, given):

@@ -4,7 +4,7 @@ No row or column is deleted or moved, and comments, pictures and charts are left
 """
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 import xlwings as xw
@@ -15,6 +15,7 @@ from sdom_xl.excel.live.platform import address, native
 from sdom_xl.excel.live.read import CHUNK_CELLS, used_size
 from sdom_xl.tabular.grid import cell_name
 from sdom_xl.workbook.results.layout import STYLES, SheetLayout, Value
+from sdom_xl.workbook.style import Style
 
 _LONGEST_TEXT = 32_766
 _ROW_HEIGHT, _COLUMN_WIDTH = 15.0, 8.43
@@ -76,7 +77,7 @@ class SheetWriter:
         for link in layout.links:
             place = f"{quote_sheetname(link.sheet)}!{link.cell}"
             excel.cosmetic(self._set, cell_name(link.row, link.column), native.add_link, place)
-        self._set_styles(styles)
+        self._set_styles(styles, layout.styles)
 
     def write_cell(self, cell: str, text: Value, style_name: str | None = None) -> None:
         """Replace one cell's text and, given a style, the size, weight and colour of its font."""
@@ -120,12 +121,12 @@ class SheetWriter:
         self._format(_hide_rows, _down(row in layout.hidden_rows for row in range(height)))
         self._format(_hide_columns, _across(column in layout.hidden_columns for column in range(width)))
 
-    def _set_styles(self, styles: Sequence[Sequence[str]]) -> None:
+    def _set_styles(self, styles: Sequence[Sequence[str]], looks: Mapping[str, Style]) -> None:
         """One property at a time, since neighbours that differ in style share most of them."""
         bands = list(_stretches(styles))
         for key, setter in _SETTERS.items():
-            self._format(setter, _rectangles(bands, {name: s.get(key) for name, s in STYLES.items()}))
-        rules = {n: (s["bottom"], s["bottom_color"]) if "bottom" in s else None for n, s in STYLES.items()}
+            self._format(setter, _rectangles(bands, {name: s.get(key) for name, s in looks.items()}))
+        rules = {n: (s["bottom"], s["bottom_color"]) if "bottom" in s else None for n, s in looks.items()}
         areas = _rectangles(bands, rules)
         self._format(_set_rule, ((rows, columns, (*rule, len(rows) > 1)) for rows, columns, rule in areas))
 

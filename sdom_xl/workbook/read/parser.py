@@ -15,6 +15,7 @@ from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, id_key, label_key
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.size_limits import refuse_long_table
 from sdom_xl.case.zoning import ZONE_KEYS, zone_spellings
 from sdom_xl.files import Original
@@ -121,7 +122,9 @@ def draft_case(
             case = case.first_hours(hours)
         except InputError as error:
             errors.extend(error.messages)
-    return Draft(case, sheets.in_reading_order(errors), notes)
+    labels = labels_of(case)
+    case = dataclasses.replace(case, notes=tuple(labels.messages(case.notes)))
+    return Draft(case, labels.messages(sheets.in_reading_order(errors)), tuple(labels.messages(notes)))
 
 
 def sheets_in_format(grids: Sequence[Grid]) -> Sheets:

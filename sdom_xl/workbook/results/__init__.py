@@ -9,6 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import graft, style
@@ -31,6 +32,7 @@ from sdom_xl.workbook.results.layout import (
     VALUE,
     ZONES,
     SheetLayout,
+    in_currency,
     unused_layout,
 )
 from sdom_xl.workbook.results.sheet_names import choose_sheet_names
@@ -73,6 +75,8 @@ def result_layouts(
             made += [price_sheets.prices_layout(case, prices), price_sheets.value_layout(case, plan, prices)]
         if (case.settings.start_date or first_day) < first_day:
             made = list(map(_with_times_as_text, made))
+        labels = labels_of(case)
+        made = [in_currency(layout, labels) for layout in made]
     by_name = {layout.name: layout for layout in made}
     return [by_name.get(name) or unused_layout(name) for name in RESULT_SHEETS]
 
@@ -113,7 +117,9 @@ def add_result_sheets(
         for layout in result_layouts(solution, linkable, FIRST_DAY_1904 if book.date_1904 else FIRST_DAY)
         if not layout.hidden or solution is None or called[layout.name] in input_sheets
     }
-    formats = {name: book.add_format(dict(properties)) for name, properties in STYLES.items()}
+    formats = {
+        name: book.add_format(dict(properties)) for name, properties in layouts[SUMMARY].styles.items()
+    }
     sheets = {name: book.add_worksheet(called[name]) for name in layouts}
     for name, sheet in sheets.items():
         hourly = name in (DISPATCH, FLOWS, PRICES) and not layouts[name].hidden

@@ -18,11 +18,11 @@ from sdom_xl.workbook.results.charts import run_bars
 from sdom_xl.workbook.results.layout import (
     COMPARISON,
     NO_COMPARISON,
-    STYLES,
     TITLE_HEIGHT,
     CellBlock,
     SheetLayout,
     heading,
+    in_currency,
     line,
 )
 from sdom_xl.workbook.results.slots import BUILT_SLOTS, SHARED_SLOTS, Slot, assign_slots
@@ -61,14 +61,14 @@ def comparison_workbook(runs: Sequence[RunSummary]) -> bytes:
 
 def add_comparison_sheet(book: Workbook, runs: Sequence[RunSummary] = ()) -> None:
     sheet, layout = book.add_worksheet(COMPARISON), comparison_layout(runs)
-    write_layout(sheet, layout, {name: book.add_format(dict(look)) for name, look in STYLES.items()})
+    write_layout(sheet, layout, {name: book.add_format(dict(look)) for name, look in layout.styles.items()})
     mark(book, sheet)
     rows = range(HEADER_ROW + 1, HEADER_ROW + 1 + CHARTED_RUNS)
     mix = {column: slot.colour for column, slot in enumerate(BUILT_SLOTS, len(_FIGURE_STYLES))}
     cost = {list(_FIGURE_STYLES).index(table.COST): TEAL}
     charts = [("Capacity mix by scenario", "Capacity (MW)", mix), ("Cost by scenario", table.COST, cost)]
     for place, (title, axis, colours) in enumerate(charts):
-        chart = run_bars(book, layout, rows, colours, title, axis)
+        chart = run_bars(book, layout, rows, colours, title, table.labels_of_runs(runs).text(axis))
         chart.set_size({"width": _CHART_WIDTH, "height": _CHART_HEIGHT})
         # Position 3 keeps a chart's place and size when the columns under it are hidden.
         options = {"x_offset": place * (_CHART_WIDTH + _MARGIN), "object_position": 3, "description": title}
@@ -103,7 +103,7 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
         heights[first + place] = min(15.0 * lines + 3, 409.0)
     if spare := max(CHARTED_RUNS - len(runs), 0):
         blocks.append(CellBlock(first + len(runs), 0, [[None] * len(headers)] * spare, styles))
-    return SheetLayout(
+    layout = SheetLayout(
         name=COMPARISON,
         blocks=blocks,
         widths=[_WIDTHS.get(header, min(max(13, len(header) // 3 + 6), 30)) for header in headers],
@@ -112,6 +112,7 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
         hidden_rows=frozenset(range(first + max(len(runs), 1), first + CHARTED_RUNS)),
         hidden_columns=hidden,
     )
+    return in_currency(layout, table.labels_of_runs(runs))
 
 
 def _columns(runs: Sequence[RunSummary]) -> tuple[list[_Column], frozenset[int]]:

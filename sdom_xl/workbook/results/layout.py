@@ -2,8 +2,10 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from sdom_xl.case.currency import DOLLAR
+from sdom_xl.case.money_labels import MoneyLabels
 from sdom_xl.workbook import style
 
 SUMMARY = "Summary"
@@ -118,6 +120,34 @@ class SheetLayout:
     page_breaks: Sequence[int] = ()
     tab_colour: str = style.RESULT_TAB
     hidden: bool = False
+    # The look of each style that the blocks name
+    styles: Mapping[str, style.Style] = field(default_factory=lambda: STYLES)
+
+
+def styles_in(labels: MoneyLabels) -> Mapping[str, style.Style]:
+    return {
+        name: {**look, "num_format": labels.number_format(str(look["num_format"]))}
+        if _is_money(name)
+        else look
+        for name, look in STYLES.items()
+    }
+
+
+def _is_money(style_name: str) -> bool:
+    return DOLLAR in str(STYLES[style_name].get("num_format"))
+
+
+def in_currency(layout: SheetLayout, labels: MoneyLabels) -> SheetLayout:
+    """With the currency in every text and number format. Charts take their texts from these cells."""
+    if labels.currency == DOLLAR:
+        return layout
+    blocks = [replace(b, values=[list(map(labels.cell, row)) for row in b.values]) for b in layout.blocks]
+    money = {place for b in blocks for place, name in enumerate(b.styles, b.column) if _is_money(name)}
+    widths = [
+        width + len(labels.prefix) - 1 if place in money else width
+        for place, width in enumerate(layout.widths)
+    ]
+    return replace(layout, blocks=blocks, widths=widths, styles=styles_in(labels))
 
 
 def line(row: int, text: str, style_name: str) -> CellBlock:

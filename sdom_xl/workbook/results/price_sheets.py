@@ -26,7 +26,7 @@ from sdom_xl.workbook.results.table_sheets import one_table
 CHART_ROW = 3
 CHART_WIDTH, CHART_HEIGHT = 942, 360
 _WIDTHS = (22, *[18] * 6)
-_SPIKES = "Capacity is paid for in the tightest hours, so prices of thousands of dollars there are normal."
+_SPIKES = "Capacity is paid for in the tightest hours, so prices in the thousands there are normal."
 _CLOSE_CALL = (
     "Close call: the plan and the calculation behind the prices differ on this option, within the gap, so "
     "its value does not match what the plan does with it. A smaller Optimality gap mends that."
