@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from sdom_xl.case.currency import is_currency, same_currency
 from sdom_xl.case.fields import NO_UNIT, SHARE, UNLIMITED, Field
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key, listing, suggestion, visible_text
@@ -23,6 +24,7 @@ EITHER_MARK = "either"
 # Numbers this large make the solver lose the others to rounding error. As a limit, they mean none.
 _TOO_LARGE = 1e12
 _NO_LIMIT = (UNLIMITED, "nolimit", "inf", "+inf", "infinity", "infinite", "∞")
+_CURRENCY_SIGN = re.compile(r"[^\d\s.,'’+\-\u2212]+")
 _SIGN_AND_DOLLAR = re.compile(r"([+-]?) ?\$ ?(.*)")
 
 
@@ -107,6 +109,18 @@ def read_value(field: Field, raw: object, factor: float, mark: str | None = None
         case "integer":
             return _whole(field, _number(field, raw, mark) * factor)
     return _number(field, raw, mark) * factor
+
+
+def without_currency(raw: object, currency: str) -> object:
+    """Text such as "1.200 €" without its sign. Raises Unreadable if that is not `currency`'s."""
+    if not (currency and isinstance(raw, str)):
+        return raw
+    signs = [sign for sign in _CURRENCY_SIGN.findall(raw) if is_currency(sign)]
+    if len(signs) != 1 or not is_numeral(amount := raw.replace(signs[0], "")):
+        return raw
+    if not same_currency(signs[0], currency) and signs[0] not in currency:
+        raise Unreadable(f'is {_quoted(raw)}, but must be in "{currency}". Currencies are not converted.')
+    return re.sub(r"^([+-]) ", r"\1", visible_text(amount))
 
 
 def read_series(

@@ -23,7 +23,16 @@ from sdom_xl.case.labels import (
     zone_series,
 )
 from sdom_xl.case.units import currency_of, is_indirect, same_unit, unit_factor, unit_factors, unknown_unit
-from sdom_xl.case.values import EITHER_MARK, NoValue, Unreadable, as_text, decimal_mark, is_blank, read_value
+from sdom_xl.case.values import (
+    EITHER_MARK,
+    NoValue,
+    Unreadable,
+    as_text,
+    decimal_mark,
+    is_blank,
+    read_value,
+    without_currency,
+)
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message, Severity
 from sdom_xl.tabular.grid import Grid, cell_name, column_letter
@@ -119,7 +128,9 @@ class ParseState:
                 for merged in grid.merged if is_blank(raw) else ():
                     if merged.hides(row, column.place):
                         raise Unreadable(merged.complaint)
-                value = read_value(column.field, raw, column.factor, mark)
+                value = read_value(
+                    column.field, without_currency(raw, currency_of(column.unit)), column.factor, mark
+                )
                 if value and is_indirect(column.field, column.unit):
                     self.indirect[address] = value
                 return value

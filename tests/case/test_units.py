@@ -9,6 +9,7 @@ from sdom_xl.case.inputs import BalancingUnit, Zone
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.units import is_energy_unit, unit_factor
 from sdom_xl.scenarios import read_study
+from sdom_xl.workbook.template import write_workbook
 from tests.builders import make_case, site, store, unit
 from tests.workbooks import build_workbook
 
@@ -138,3 +139,22 @@ def test_a_template_headed_in_dollars_takes_any_currency():
     assert any('They are read as "KSh"' in message.text for message in check_case(case))
     with pytest.raises(InputError, match="must be a symbol or a short code"):
         read_case(workbook(), changes=['Currency=1"'])
+
+
+def test_a_sign_beside_an_amount_must_be_its_columns():
+    book = in_euros()
+    book["PV"]["C2"] = "85,5 €"
+    assert read_case(book).pv[0].capex == 85_500
+    book["PV"]["C2"] = "$85"
+    with pytest.raises(InputError, match=r'PV!C2: .* must be in "€"'):
+        read_case(book)
+
+
+def test_a_written_workbook_keeps_the_currency_and_the_indirect_units(tmp_path):
+    book = in_euros()
+    book["PV"]["C1"] = "CAPEX (€/kW-yr)"
+    case = apply_changes(read_case(book), ["Balancing/*/Emission rate (kg/MMBtu)=53", "Carbon price=9"])
+    write_workbook(case, tmp_path / "copy.xlsx")
+    copy = read_case(tmp_path / "copy.xlsx", changes=["Discount rate=0", "Balancing/*/Heat rate=10"])
+    assert (copy.settings.currency, copy.input_currency) == ("€", "€")
+    assert (copy.pv[0].capex, copy.balancing[0].emission_rate) == pytest.approx((25 * 85e3, 0.53))

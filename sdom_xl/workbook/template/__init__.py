@@ -8,7 +8,9 @@ from pathlib import Path
 from xlsxwriter import Workbook
 
 from sdom_xl.case.case import Case
+from sdom_xl.case.indirect import as_entered
 from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.money_labels import labels_of
 from sdom_xl.files import write_atomically
 from sdom_xl.messages import InputError
 from sdom_xl.workbook import graft
@@ -39,18 +41,18 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
     book.set_size(1400, 800)
     book.set_tab_ratio(85)
     macros = path.suffix.lower() == ".xlsm"
-    formats, zones = Formats(book), [zone.name for zone in case.zones]
+    formats, zones = Formats(book, labels_of(case)), [zone.name for zone in case.zones]
     add_start_sheet(formats, case, buttons=macros)
     allow_high = add_settings_sheet(formats, case.settings)["allow_high_capacity_factors"]
     for table in TABLES:
         if not table.extra:
-            add_table_sheet(formats, table, getattr(case, table.key), zones)
+            add_table_sheet(formats, table, *as_entered(case, table), zones)
     add_hourly_sheet(formats, bulk, case)
     for table in TABLES:
         if table.profile_sheet:
             add_profile_sheet(formats, bulk, table, getattr(case, table.key), case.hours, allow_high)
         elif table.extra:
-            add_table_sheet(formats, table, getattr(case, table.key), zones)
+            add_table_sheet(formats, table, *as_entered(case, table), zones)
     add_scenarios_sheet(formats, case)
     add_result_sheets(book, None)
     add_comparison_sheet(book)

@@ -10,7 +10,9 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
+from sdom_xl.case.currency import is_currency
 from sdom_xl.case.fields import Field
+from sdom_xl.case.money_labels import MoneyLabels
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.template.guide import INPUT_GUIDE
@@ -29,10 +31,12 @@ _OPTIONAL_TAB = "#F3E3B8"
 
 
 class Formats:
-    """A workbook's cell formats, each made once."""
+    """A workbook's cell formats, each made once, and the currency of its headers."""
 
-    def __init__(self, book: Workbook) -> None:
+    def __init__(self, book: Workbook, labels: MoneyLabels) -> None:
         self.book = book
+        # A header must name a currency that can be read back.
+        self.labels = labels if is_currency(labels.currency) else MoneyLabels()
         self._make = functools.cache(lambda properties: book.add_format(dict(properties)))
 
     def __call__(self, base: style.Style, **changes: object) -> Format:
@@ -78,7 +82,7 @@ def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> W
         placing = {"align": column.align, "indent": int(column.align != "center")}
         write_cell(sheet, HELP_ROW, index, column.help, formats(_HELP, **placing))
         header = GREY_HEADER if column.optional else style.HEADER
-        write_cell(sheet, HEADER_ROW, index, column.header, formats(header, **placing))
+        write_cell(sheet, HEADER_ROW, index, formats.labels.text(column.header), formats(header, **placing))
     # Spreadsheets do not agree on fitting a row to wrapped text, so the heights are set.
     help_lines = max(count_lines(column.help, 1.25 * (column.width - 2)) for column in columns)
     header_lines = max(count_lines(column.header, column.width - 2) for column in columns)

@@ -58,23 +58,23 @@ def add_settings_sheet(formats: Formats, settings: Settings) -> dict[str, str]:
             sheet.set_row(row, max(ROW_HEIGHT, 13 * count_lines(field.help, 1.15 * _HELP_WIDTH) + 6))
             write_cell(sheet, row, 0, field.label, label)
             write_cell(sheet, row, 1, value, formats.input(number_format(field, [value]), "left"))
-            write_cell(sheet, row, 2, field.unit.name, note)
+            write_cell(sheet, row, 2, formats.labels.text(field.unit.name), note)
             write_cell(sheet, row, 3, field.help, note)
             validate(sheet, field, 1, row, row)
             cells[field.key] = f"{quote_sheetname(SETTINGS_SHEET)}!{xl_rowcol_to_cell(row, 1, True, True)}"
     return cells
 
 
-def add_table_sheet(formats: Formats, table: Table, records: Sequence[object], zones: Sequence[str]) -> None:
+def add_table_sheet(
+    formats: Formats, table: Table, fields: Sequence[Field], records: Sequence[object], zones: Sequence[str]
+) -> None:
     def is_optional(field: Field) -> bool:
         if field.key == "zone":
             return len(zones) == 1
         return field.extra or (table.extra and not field.required)
 
     # Among several zones an asset's zone is part of its name, so it stands beside the ID.
-    fields = sorted(
-        fields_of(table.record), key=lambda f: (is_optional(f), is_optional(f) or f.kind != "text")
-    )
+    fields = sorted(fields, key=lambda f: (is_optional(f), is_optional(f) or f.kind != "text"))
     columns = [_column(field, records, is_optional(field)) for field in fields]
     sheet = add_input_sheet(formats, table.sheet, columns)
     first_optional = [column.optional for column in columns].index(True)
