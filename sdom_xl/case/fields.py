@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
+from sdom_xl.case.usual import Usual
+
 UNLIMITED = "unlimited"
 Kind = Literal["number", "integer", "text", "choice", "flag", "date"]
 
@@ -73,6 +75,8 @@ class Field:
     section: str = ""
     extra: bool = False
     since: int = 1
+    # The ranges outside which a value is allowed, but warned of
+    usual: tuple[Usual, ...] = ()
     key: str = ""
     required: bool = True
     default: Any = None

@@ -26,6 +26,20 @@ from sdom_xl.case.fields import (
     declare,
     declare_limit,
 )
+from sdom_xl.case.usual import (
+    EMISSION_RATE,
+    EMISSIONS_PER_FUEL,
+    IN_KW,
+    NEAR_DEMAND,
+    UPPER_LIMIT,
+    Basis,
+    Slip,
+    Usual,
+    overnight_cost,
+    share_of_at_least,
+    too_large,
+    too_small,
+)
 
 Series = NDArray[np.float64]
 
@@ -49,19 +63,37 @@ class _WithSeries:
 # An input that goes beyond SDOM, and is 0 unless it is filled in
 _optional = partial(declare, default=0.0, extra=True)
 
+_FIXED_OM = Usual(0.2, 2_000, (too_large("$/MW-yr"), too_small("$/W-yr")))
+_VARIABLE_OM = (Usual(most=1_000, slips=(too_large("$/GWh"),)),)
+_TRADE_PRICE = (Usual(least=1, slips=(too_small("$/kWh"),)),)
+_STORED_HOURS = Usual(
+    0.1,
+    20_000,
+    (Slip("hours", 1.0, Basis.EXISTING_POWER), too_small("GWh"), too_large("kWh")),
+    per=Basis.EXISTING_POWER,
+    always_below=True,
+)
+
 # The inputs that several tables have
-_max_capacity = partial(declare_limit, "Max capacity", MW, help="The most there may be, existing included.")
+_max_capacity = partial(
+    declare_limit, "Max capacity", MW, usual=UPPER_LIMIT, help="The most there may be, existing included."
+)
 _capex = partial(declare, "CAPEX", PER_KW, help="Overnight cost of the plant.")
-_fixed_om = partial(declare, "Fixed O&M", PER_KW_YEAR, help="Yearly cost of keeping it.")
+_fixed_om = partial(declare, "Fixed O&M", PER_KW_YEAR, usual=(_FIXED_OM,), help="Yearly cost of keeping it.")
 _lifetime = partial(
     declare, "Lifetime", YEARS, above_minimum=True, help="The years over which CAPEX is paid off."
 )
 _zone = partial(_optional, "Zone", kind="text", default="", help="As named on Hourly. Blank with one zone.")
 _existing_capacity = partial(
-    _optional, "Existing capacity", MW, help="Already built: pays Fixed O&M but no CAPEX."
+    _optional, "Existing capacity", MW, usual=NEAR_DEMAND, help="Already built: pays Fixed O&M but no CAPEX."
 )
 _investment_credit = partial(
-    _optional, "Investment credit", SHARE, maximum=1.0, help="The share of CAPEX that a tax credit pays back."
+    _optional,
+    "Investment credit",
+    SHARE,
+    maximum=1.0,
+    usual=share_of_at_least(0.01),
+    help="The share of CAPEX that a tax credit pays back.",
 )
 
 
@@ -78,10 +110,17 @@ class Site(_WithSeries):
         "ID", kind="text", help="The site's name. It also heads its column of capacity factors."
     )
     max_capacity: float = _max_capacity()
-    capex: float = _capex()
-    transmission_cost: float = declare("Transmission cost", PER_KW, help="Overnight cost of connecting it.")
+    capex: float = _capex(usual=(*overnight_cost(160, 30_000, "pv"), *overnight_cost(350, 30_000, "wind")))
+    transmission_cost: float = declare(
+        "Transmission cost",
+        PER_KW,
+        usual=(Usual(most=3_000, slips=(too_large("$/MW"),)),),
+        help="Overnight cost of connecting it.",
+    )
     fixed_om: float = _fixed_om()
-    min_capacity: float = _optional("Min capacity", MW, help="The least there must be, existing included.")
+    min_capacity: float = _optional(
+        "Min capacity", MW, usual=NEAR_DEMAND, help="The least there must be, existing included."
+    )
     zone: str = _zone()
     existing_capacity: float = _existing_capacity()
     capacity_credit: float | None = _capacity_credit()
@@ -94,7 +133,12 @@ class Site(_WithSeries):
 
 
 CAPACITY_FACTOR = Field(
-    "Capacity factor", "Output in the hour per MW built, from 0 to 1.", maximum=1.0, key="profile"
+    "Capacity factor",
+    "Output in the hour per MW built, from 0 to 1.",
+    maximum=1.0,
+    key="profile",
+    # Of the mean over a year
+    usual=(Usual(0.05, 0.4, part="pv"), Usual(0.05, 0.75, part="wind")),
 )
 # Whether a capacity factor may exceed 1 depends on a setting, so that has a check of its own.
 ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
@@ -107,19 +151,35 @@ class BalancingUnit:
         "Min capacity",
         MW,
         default=0.0,
+        usual=NEAR_DEMAND,
         help="The least there must be. Equal to the max for a fixed unit.",
     )
     max_capacity: float = _max_capacity()
-    capex: float = _capex()
+    capex: float = _capex(usual=overnight_cost(140, 30_000))
     fixed_om: float = _fixed_om()
-    heat_rate: float = declare("Heat rate", HEAT_RATE, help="Fuel burnt per MWh generated.")
-    fuel_price: float = declare("Fuel price", PER_MMBTU, help="Times the heat rate, the fuel cost per MWh.")
-    variable_om: float = declare("Variable O&M", PER_MWH, help="Cost per MWh generated, besides fuel.")
+    heat_rate: float = declare(
+        "Heat rate",
+        HEAT_RATE,
+        usual=(Usual(most=100, slips=(too_large("Btu/kWh"),)),),
+        help="Fuel burnt per MWh generated.",
+    )
+    fuel_price: float = declare(
+        "Fuel price",
+        PER_MMBTU,
+        usual=(Usual(most=1_000, slips=(too_large("$ per 1,000 MMBtu"),)),),
+        help="Times the heat rate, the fuel cost per MWh.",
+    )
+    variable_om: float = declare(
+        "Variable O&M", PER_MWH, usual=_VARIABLE_OM, help="Cost per MWh generated, besides fuel."
+    )
     lifetime: float = _lifetime()
     zone: str = _zone()
     existing_capacity: float = _existing_capacity()
     emission_rate: float = _optional(
-        "Emission rate", TONNES_PER_MWH_OR_FUEL, help="Metric tonnes of CO2 per MWh generated."
+        "Emission rate",
+        TONNES_PER_MWH_OR_FUEL,
+        usual=(EMISSIONS_PER_FUEL, *EMISSION_RATE),
+        help="Metric tonnes of CO2 per MWh generated.",
     )
     capacity_credit: float | None = _capacity_credit()
     investment_credit: float = _investment_credit()
@@ -137,17 +197,26 @@ class BalancingUnit:
 class StorageTechnology:
     id: str = declare("ID", kind="text", help="The technology's name.")
     max_power: float = declare_limit(
-        "Max power", MW, help="The most charge or discharge power, existing included."
+        "Max power", MW, usual=UPPER_LIMIT, help="The most charge or discharge power, existing included."
     )
     power_capex: float = declare(
-        "Power CAPEX", PER_KW, help="Overnight cost of a kW of charge and a kW of discharge power together."
+        "Power CAPEX",
+        PER_KW,
+        usual=overnight_cost(40, 15_000),
+        help="Overnight cost of a kW of charge and a kW of discharge power together.",
     )
-    energy_capex: float = declare("Energy CAPEX", PER_KWH, help="Overnight cost of a kWh of storage.")
+    energy_capex: float = declare(
+        "Energy CAPEX",
+        PER_KWH,
+        usual=(Usual(most=5_000, slips=(too_large("$/MWh"),)),),
+        help="Overnight cost of a kWh of storage.",
+    )
     efficiency: float = declare(
         "Round-trip efficiency",
         SHARE,
         above_minimum=True,
         maximum=1.0,
+        usual=share_of_at_least(0.05),
         help="Energy out per energy in. Charging and discharging share the loss equally.",
     )
     min_duration: float = declare("Min duration", HOURS, help="The fewest hours of discharge at full power.")
@@ -166,18 +235,20 @@ class StorageTechnology:
         help="The share of Power CAPEX and Fixed O&M that falls on the charge side. No effect if coupled.",
     )
     fixed_om: float = _fixed_om(help="Yearly cost of keeping a kW of power.")
-    variable_om: float = declare("Variable O&M", PER_MWH, help="Cost per MWh discharged.")
+    variable_om: float = declare("Variable O&M", PER_MWH, usual=_VARIABLE_OM, help="Cost per MWh discharged.")
     lifetime: float = _lifetime()
     max_cycles: float | None = declare_limit(
         "Lifetime cycles", default=None, help="Full cycles allowed over the lifetime. Blank means no limit."
     )
     zone: str = _zone()
-    min_power: float = _optional("Min power", MW, help="The least discharge power, existing included.")
+    min_power: float = _optional(
+        "Min power", MW, usual=NEAR_DEMAND, help="The least discharge power, existing included."
+    )
     existing_power: float = _optional(
-        "Existing power", MW, help="Discharge power already built: it pays no CAPEX."
+        "Existing power", MW, usual=NEAR_DEMAND, help="Discharge power already built: it pays no CAPEX."
     )
     existing_energy: float = _optional(
-        "Existing energy", MWH, help="Storage already built, before discharge losses."
+        "Existing energy", MWH, usual=(_STORED_HOURS,), help="Storage already built, before discharge losses."
     )
     existing_charge_power: float | None = _optional(
         "Existing charge power",
@@ -208,18 +279,30 @@ class Line(_WithSeries):
     forward_limit: float | Series = declare_limit(
         "Forward limit",
         MW,
+        usual=UPPER_LIMIT,
         help='The most that can flow forward. Or leave it blank and add "ID: Forward limit (MW)" to Hourly.',
     )
     reverse_limit: float | Series = declare_limit(
         "Reverse limit",
         MW,
+        usual=UPPER_LIMIT,
         help='The most that can flow back. Or leave it blank and add "ID: Reverse limit (MW)" to Hourly.',
     )
     max_expansion: float = declare_limit(
-        "Max expansion", MW, default=0.0, help="The most that may be added. It raises both limits."
+        "Max expansion",
+        MW,
+        default=0.0,
+        usual=UPPER_LIMIT,
+        help="The most that may be added. It raises both limits.",
     )
-    capex: float | None = _capex(default=None, help="Overnight cost of what is added. Needed to expand.")
-    fixed_om: float = _fixed_om(default=0.0, help="Yearly cost of what is added.")
+    capex: float | None = _capex(
+        default=None,
+        usual=(Usual(2, 50_000, (too_large("$/MW"), too_small("$/W"))),),
+        help="Overnight cost of what is added. Needed to expand.",
+    )
+    fixed_om: float = _fixed_om(
+        default=0.0, usual=(dataclasses.replace(_FIXED_OM, least=0),), help="Yearly cost of what is added."
+    )
     lifetime: float | None = _lifetime(
         default=None, help="The years over which CAPEX is paid off. Needed to expand."
     )
@@ -238,23 +321,32 @@ class Zone(_WithSeries):
         "Demand",
         HOURLY_MW,
         minimum=None,
+        usual=(Usual(most=2_000_000, slips=IN_KW), Usual(most=100, slips=IN_KW, per=Basis.SUPPLY)),
         help='The load to be met. For zones, copy the columns and put "North: " before each header.',
     )
-    nuclear: Series | None = declare("Nuclear", HOURLY_MW, default=None, help="Output that must be taken.")
+    nuclear: Series | None = declare(
+        "Nuclear", HOURLY_MW, default=None, usual=NEAR_DEMAND, help="Output that must be taken."
+    )
     other_renewables: Series | None = declare(
         "Other renewables",
         HOURLY_MW,
         default=None,
+        usual=NEAR_DEMAND,
         help="Output that must be taken, such as geothermal or biomass.",
     )
     hydro: Series | None = declare(
         "Hydro",
         HOURLY_MW,
         default=None,
+        usual=NEAR_DEMAND,
         help="Run-of-river output. Under a budget, its sum over each period is that period's energy.",
     )
     hydro_min: Series | None = declare(
-        "Hydro min", HOURLY_MW, default=None, help="The least hydro output under a budget. Without it, 0."
+        "Hydro min",
+        HOURLY_MW,
+        default=None,
+        usual=NEAR_DEMAND,
+        help="The least hydro output under a budget. Without it, 0.",
     )
     hydro_max: Series | None = declare_limit(
         "Hydro max", HOURLY_MW, default=None, help="The most hydro output. Needed under a budget."
@@ -266,7 +358,12 @@ class Zone(_WithSeries):
         help="The most that can be imported. Needed when imports are on.",
     )
     import_price: Series | None = declare(
-        "Import price", PER_MWH, default=None, minimum=None, help="Paid for imports. May be negative."
+        "Import price",
+        PER_MWH,
+        default=None,
+        minimum=None,
+        usual=_TRADE_PRICE,
+        help="Paid for imports. May be negative.",
     )
     export_limit: Series | None = declare_limit(
         "Export limit",
@@ -275,7 +372,12 @@ class Zone(_WithSeries):
         help="The most that can be exported. Needed when exports are on.",
     )
     export_price: Series | None = declare(
-        "Export price", PER_MWH, default=None, minimum=None, help="Earned by exports. May be negative."
+        "Export price",
+        PER_MWH,
+        default=None,
+        minimum=None,
+        usual=_TRADE_PRICE,
+        help="Earned by exports. May be negative.",
     )
 
 

@@ -19,6 +19,21 @@ from sdom_xl.case.fields import (
     YEARS,
     declare,
 )
+from sdom_xl.case.usual import EMISSION_RATE, Basis, Slip, Usual, share_of_at_least, too_large, too_small
+
+_PER_KWH_OR_GWH = (too_small("$/kWh"), too_large("$/GWh"))
+# In tonnes per MWh of demand
+_CARBON_CAP = Usual(
+    0.0005,
+    slips=(too_small("kt"), Slip("Mt", 1e6)),
+    likely=(0.002, 2),
+    per=Basis.YEARLY_DEMAND,
+    always_below=True,
+)
+_LOST_LOAD = (
+    Usual(1, slips=_PER_KWH_OR_GWH, per=Basis.RUNNING_COST, always_below=True),
+    Usual(100, 1_000_000, _PER_KWH_OR_GWH),
+)
 
 
 class HydroMode(StrEnum):
@@ -72,7 +87,13 @@ def _supply_credit(supply: str, capacity: str) -> Any:
 
 def _production_credit(label: str, noun: str) -> Any:
     text = f"Earned on each MWh of {noun} that is not curtailed, from existing sites too."
-    return _tax_credits(f"{label} production credit", PER_MWH, default=0.0, help=text)
+    return _tax_credits(
+        f"{label} production credit",
+        PER_MWH,
+        default=0.0,
+        usual=(Usual(0.5, 1_000, _PER_KWH_OR_GWH),),
+        help=text,
+    )
 
 
 def _activation(supply: str, series: str) -> Any:
@@ -93,12 +114,14 @@ class Settings:
         "Clean energy target",
         SHARE,
         maximum=1.0,
+        usual=share_of_at_least(0.01),
         help="The least share of demand and storage losses that is met without balancing units or imports.",
     )
     discount_rate: float = _policy(
         "Discount rate",
         SHARE,
         maximum=1.0,
+        usual=share_of_at_least(0.005),
         help="Turns each CAPEX into a yearly payment over the asset's lifetime.",
     )
     renewable_lifetime: float = _policy(
@@ -143,6 +166,7 @@ class Settings:
         SHARE,
         maximum=1.0,
         default=0.001,
+        usual=(Usual(most=0.2, slips=(Slip("%", 0.01),)),),
         help="The solve ends once the plan is proved to cost at most this much more than the best possible.",
     )
     time_limit: float = _solving(
@@ -176,6 +200,7 @@ class Settings:
         "Carbon price",
         PER_TONNE,
         default=0.0,
+        usual=(Usual(0.5, 10_000, (too_small("$/kg"), too_large("$/kt"))),),
         help="Paid on each tonne from balancing units and imports. Needs their emission rates.",
     )
     carbon_cap: float | None = _carbon(
@@ -183,16 +208,22 @@ class Settings:
         TONNES_A_YEAR,
         may_be_unlimited=True,
         default=None,
+        usual=(_CARBON_CAP,),
         help="The most that balancing units and imports may emit. Blank means no cap.",
     )
     import_emission_rate: float = _carbon(
-        "Import emission rate", TONNES_PER_MWH, default=0.0, help="Metric tonnes of CO2 per MWh imported."
+        "Import emission rate",
+        TONNES_PER_MWH,
+        default=0.0,
+        usual=EMISSION_RATE,
+        help="Metric tonnes of CO2 per MWh imported.",
     )
     reserve_margin: float | None = _reliability(
         "Reserve margin",
         SHARE,
         maximum=1.0,
         default=None,
+        usual=share_of_at_least(0.01),
         help="Firm capacity must exceed peak demand by this much. Needs a capacity credit for each resource. "
         "Blank means no requirement.",
     )
@@ -205,6 +236,7 @@ class Settings:
         PER_MWH,
         above_minimum=True,
         default=None,
+        usual=_LOST_LOAD,
         help="Lets demand go unserved at this cost. That never counts as clean. Blank means all must be met.",
     )
     unserved_cap: float | None = _reliability(

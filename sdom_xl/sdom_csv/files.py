@@ -22,6 +22,8 @@ _HOUR_KEYS = {label_key(layout.HOUR_HEADER), label_key(layout.PROFILE_HOUR_HEADE
 _ID_KEYS = {label_key(file.id_header) for file in layout.ASSETS.values() if file.id_header}
 _NAME_KEYS = set(map(label_key, layout.KNOWN_NAMES))
 _CORNER_KEYS = {"", "parameter", "property", "component", "technology"}
+_NEEDS_NO_REMARK = re.compile(r"[.~]|set[_ -]|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_DEMAND_CHARGES = re.compile("dem(and)?charge")
 _POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 
 
@@ -40,7 +42,7 @@ class Folder:
 
     def grid(self, stem: str, holds: str, *, free_text: bool = False) -> Grid | None:
         """The one file for `stem`. With `free_text`, rows may hold stray commas and quotation marks."""
-        paths = layout.files_named(self.path, stem)
+        paths = _without_copies(layout.files_named(self.path, stem))
         if not paths:
             self.say("error", f"the folder has no file whose name starts with {stem}. Add one with {holds}.")
         rows = self.rows(paths, free_text=free_text)
@@ -51,6 +53,24 @@ class Folder:
             self.say("error", f"this file is empty. It needs a header row and {holds}.", grid.name)
             return None
         return grid if free_text or self._fits_its_header(grid, rows) else None
+
+    def name_skipped_files(self) -> None:
+        """Set files only repeat the names in other files, so they need no remark."""
+        known = set()
+        for stem in layout.STEMS:
+            paths = layout.files_named(self.path, stem)
+            known.update(paths)
+            kept = _without_copies(paths)
+            for copy in (path for path in paths if path not in kept):
+                text = f"this file is skipped, and {kept[0].name} is read. To use it, give it that name."
+                self.say("warning", text, copy.name)
+        others = (path for path in sorted(self.path.iterdir()) if path.is_file() and path not in known)
+        skipped = [path.name for path in others if not _NEEDS_NO_REMARK.match(path.name)]
+        if charges := [name for name in skipped if _DEMAND_CHARGES.search(label_key(name))]:
+            text = f"The model has no demand charges, so its costs leave out those in {listing(charges)}."
+            self.say("warning", text)
+        if rest := [name for name in skipped if name not in charges]:
+            self.say("note", f"The import has no use for {listing(rest, 'or', most=15)}.")
 
     def hourly_grid(self, stem: str, holds: str) -> Grid | None:
         """As `grid`, with the hour column headed as in a workbook and plain numbers already converted."""
@@ -141,6 +161,16 @@ class Folder:
             )
             self.state.say("error", text, grid, long[0], width)
         return not long
+
+
+def _without_copies(paths: list[Path]) -> list[Path]:
+    """Leaves out a file such as `Load_2030_original` beside `Load_2030`. Another year is no copy."""
+    keys = [label_key(path.stem) for path in paths]
+    return [
+        path
+        for path, key in zip(paths, keys, strict=True)
+        if not any(key.startswith(other) and key[len(other) :][:1].isalpha() for other in keys)
+    ]
 
 
 def header_row(grid: Grid) -> int:

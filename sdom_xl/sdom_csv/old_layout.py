@@ -1,5 +1,7 @@
 """SDOM 1.0 kept its gas unit and its cycle limit among the scalars, and listed sets in files of their own."""
 
+from pathlib import Path
+
 import numpy as np
 
 from sdom_xl.case.case import Address
@@ -21,12 +23,17 @@ def is_old_layout(folder: Folder) -> bool:
     return not folder.has(layout.FORMULATIONS_STEM) and not folder.has(layout.ASSETS["balancing"].stem)
 
 
-def read_old_assets(scalars: Scalars, table: Table, settings: Settings, zone: Zone) -> Records:
-    if table.key == "balancing":
-        return _gas_unit(scalars, settings, zone)
+def read_assets_and_sets(areas: Areas, scalars: Scalars, table: Table, hours: int) -> Records:
+    """Later folders may still keep the coupling in a set file, and the cycle limit among the scalars."""
     folder = scalars.folder
-    records = read_assets(Areas(folder), table, len(zone.demand), may_lack=("coupled", "max_cycles"))
-    _compare_with_set(folder, table, records)
+    kept_apart = {
+        "coupled": bool(_set_paths(folder, *layout.OLD_COUPLED_STEMS)),
+        "max_cycles": bool(scalars.file and scalars.file.has(_MAX_CYCLES.name)),
+    }
+    may_lack = [key for key, apart in kept_apart.items() if apart or is_old_layout(folder)]
+    records = read_assets(areas, table, hours, may_lack)
+    if table.key in layout.OLD_SET_STEMS and not folder.has(layout.FORMULATIONS_STEM):
+        _compare_with_set(folder, table, records)
     if table.key == "storage" and records:
         if "coupled" not in records[0]:
             _add_coupling(folder, records)
@@ -35,7 +42,7 @@ def read_old_assets(scalars: Scalars, table: Table, settings: Settings, zone: Zo
     return records
 
 
-def _gas_unit(scalars: Scalars, settings: Settings, zone: Zone) -> Records:
+def read_gas_unit(scalars: Scalars, settings: Settings, zone: Zone) -> Records:
     folder = scalars.folder
     if scalars.file and not any(scalars.file.has(entry.name) for entry in layout.OLD_GAS_UNIT[:-1]):
         text = (
@@ -103,8 +110,12 @@ def _compare_with_set(folder: Folder, table: Table, records: Records) -> None:
             folder.say("warning", text, listed.name)
 
 
+def _set_paths(folder: Folder, *stems: str) -> list[Path]:
+    return [path for stem in stems for path in layout.files_named(folder.path, stem, _SET_SUFFIXES)]
+
+
 def _set_file(folder: Folder, *stems: str, needed_for: str = "") -> Grid | None:
-    paths = [path for stem in stems for path in layout.files_named(folder.path, stem, _SET_SUFFIXES)]
+    paths = _set_paths(folder, *stems)
     if needed_for and not paths:
         text = f"the folder has no file whose name starts with {listing(stems, 'or')}. Add one that lists "
         folder.say("error", f"{text}{needed_for}, one to a line.")

@@ -6,16 +6,16 @@ from typing import Any
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks import check_case
+from sdom_xl.case.checks.profiles import scale_advice, without_standby_draw
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.settings import HydroMode, Settings
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import read_areas
-from sdom_xl.sdom_csv.assets import read_assets
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.hourly import read_zones, series_grid
 from sdom_xl.sdom_csv.lines import read_lines
-from sdom_xl.sdom_csv.old_layout import is_old_layout, read_old_assets
+from sdom_xl.sdom_csv.old_layout import is_old_layout, read_assets_and_sets, read_gas_unit
 from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
 from sdom_xl.tabular.hour_labels import start_warnings
 from sdom_xl.tabular.parsing import ParseState
@@ -29,7 +29,10 @@ def read_folder(folder: str | Path) -> Case:
     """
     source = _open(Path(folder))
     state = source.state
-    case = _allow_high_capacity_factors(with_stated_units(_read(source), state), state)
+    case, standby = without_standby_draw(with_stated_units(_read(source), state))
+    state.messages.extend(standby)
+    case = _allow_high_capacity_factors(case, state)
+    source.name_skipped_files()
     state.messages.extend(start_warnings(case, state.first_stamps))
     errors = [m for m in (*state.messages, *check_case(case, state.unread)) if m.severity == "error"]
     if not errors:
@@ -66,9 +69,10 @@ def _read(folder: Folder) -> Case:
     hours = len(zones[0].demand)
     assets: dict[str, Any] = {}
     for table in layout.ASSET_TABLES:
-        records = (
-            read_old_assets(scalars, table, settings, zones[0]) if old else read_assets(areas, table, hours)
-        )
+        if old and table.key == "balancing":
+            records = read_gas_unit(scalars, settings, zones[0])
+        else:
+            records = read_assets_and_sets(areas, scalars, table, hours)
         assets[table.key] = tuple(table.record(**values) for values in records)
     if scalars.file:
         scalars.file.note_unused()
@@ -92,7 +96,7 @@ def _allow_high_capacity_factors(case: Case, state: ParseState) -> Case:
                 hour = int(above.argmax())
                 text = (
                     f'capacity factor of "{site.id}" is {site.profile[hour]:,.15g}, so "{declared.label}" '
-                    "is set to Yes. If the profiles in this file are percentages, divide them by 100."
+                    f"is set to Yes. {scale_advice(part, site.profile)}"
                 )
                 warnings.append(case.message("warning", text, Address(part, position, "profile"), hour))
                 break

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.inputs import SETTINGS_SHEET
 from sdom_xl.case.labels import label_key, listing, suggestion
-from sdom_xl.case.settings import Settings
+from sdom_xl.case.settings import MODES, HydroMode, Settings, TradeMode
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
@@ -37,6 +39,8 @@ class Scalars(NamedTuple):
 
 def read_modes(folder: Folder) -> tuple[dict[str, Any], bool]:
     """The hydro and trade modes, by their attributes of Settings, and whether there is a network of zones."""
+    if not folder.has(layout.FORMULATIONS_STEM):
+        return _assumed_modes(folder)
     # Descriptions are often written with unquoted commas.
     grid = folder.grid(layout.FORMULATIONS_STEM, "rows for Hydro, Imports and Exports", free_text=True)
     modes, networked = {}, False
@@ -58,6 +62,25 @@ def read_modes(folder: Folder) -> tuple[dict[str, Any], bool]:
     folder.state.unread.update(
         SETTINGS._replace(key=key) for key, _ in layout.MODES.values() if key not in modes
     )
+    return modes, networked
+
+
+def _assumed_modes(folder: Folder) -> tuple[dict[str, Any], bool]:
+    """Without a formulations file, trade and the network are on if their files are there."""
+    modes: dict[str, Any] = {"hydro_mode": HydroMode.RUN_OF_RIVER}
+    for mode in MODES:
+        if mode.key not in modes:
+            given = all(folder.has(layout.SERIES[key].stem) for key in mode.needed)
+            modes[mode.key] = TradeMode.NET_LOAD_RULE if given else TradeMode.OFF
+    networked = folder.has(layout.LINES_STEM)
+    assumed = [f"{field_of(Settings, key).label} is {value}" for key, value in modes.items()]
+    if networked:
+        assumed.append("lines join the zones")
+    text = (
+        f"The folder has no {layout.FORMULATIONS_STEM} file, so it is assumed from its other files that "
+        f"{listing(assumed)}. If the study is meant otherwise, change that on {SETTINGS_SHEET}."
+    )
+    folder.say("warning", text)
     return modes, networked
 
 

@@ -22,6 +22,7 @@ from sdom_xl.case.labels import (
     tagged,
     zone_series,
 )
+from sdom_xl.case.nearest_input import absent_input
 from sdom_xl.case.units import currency_of, is_indirect, same_unit, unit_factor, unit_factors, unknown_unit
 from sdom_xl.case.values import (
     EITHER_MARK,
@@ -264,7 +265,7 @@ def match_headers(
             what = f'the column "{as_text(data.headers[place])}"'
             state.say("note", newer_than_format(what, newer.since, state), grid, row, place)
         else:
-            state.messages.extend(unused_column(data, place))
+            state.messages.extend(unused_column(data, place, fields))
     return columns
 
 
@@ -294,7 +295,7 @@ def _intended_fields(header: str, fields: Sequence[Field], taken: Collection[str
     return [declared] if declared and declared.key not in taken else []
 
 
-def unused_column(data: DataRange, place: int) -> Iterator[Message]:
+def unused_column(data: DataRange, place: int, fields: Sequence[Field] = ()) -> Iterator[Message]:
     """Says that a column with something in it is not read."""
     if data.is_empty(place):
         return
@@ -305,7 +306,7 @@ def unused_column(data: DataRange, place: int) -> Iterator[Message]:
         text = "this column has no header, so it is ignored. Head it if it is an input."
         yield Message("warning", text, *where)
     else:
-        text = f'the column "{as_text(header)}" is ignored. If it is an input, correct its header.'
+        text = f'the column "{as_text(header)}" is ignored. {absent_input(as_text(header), fields)}'
         yield Message("warning", text, *where)
 
 

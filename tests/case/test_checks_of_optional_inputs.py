@@ -113,7 +113,7 @@ WARNINGS = {
         balancing=[unit(variable_om=500, emission_rate=0.4)], carbon_price=100, value_of_lost_load=520
     ),
     "Value of lost load is 10 $/MWh, far below": single(value_of_lost_load=10),
-    "Is it in kt or Mt?": single(balancing=[GAS], carbon_cap=0.2),
+    "Is it in Mt? Then it is 200,000 t/yr.": single(balancing=[GAS], carbon_cap=0.2),
     "PV production credit is 0.0275 $/MWh, far below": single(pv_production_credit=0.0275),
     "Did you mean 15%?": single(reserve_margin=0.0015),
     "lasts 0.04 hours": single(storage=[store(existing_power=100, existing_energy=4)]),

@@ -11,6 +11,7 @@ from sdom_xl.case.changes import apply_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.fields import MW, PER_KW, declare
 from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.usual import overnight_cost
 from sdom_xl.messages import InputError
 from sdom_xl.sdom_csv import write_folder
 from tests.builders import site, store, unit
@@ -23,7 +24,7 @@ class Barrage:
     zone: str = declare("Zone", kind="text", default="", help="")
     max_capacity: float = declare("Max capacity", MW, help="")
     min_power: float = declare("Min power", MW, default=0.0, help="")
-    capex: float = declare("CAPEX", PER_KW, default=1e6, help="")
+    capex: float = declare("CAPEX", PER_KW, default=1e6, usual=overnight_cost(500, 30_000), help="")
     emission_rate: float = declare("Emission rate", default=0.0, help="")
 
 

@@ -127,8 +127,9 @@ def test_any_file_missing_or_empty_is_an_error(folder):
         (error,) = errors(folder)
         assert error.startswith(f"{path.name}: this file is empty")
         path.unlink()
-        (error,) = errors(folder)
-        assert f"starts with {path.stem.removesuffix('_2050')}." in error
+        if path.stem != "formulations":
+            (error,) = errors(folder)
+            assert f"starts with {path.stem.removesuffix('_2050')}." in error
         path.write_bytes(content)
 
 
@@ -199,6 +200,37 @@ def test_the_old_layout(folder):
     assert case.balancing == (unit("GasCC", max_capacity=105, lifetime=25, **costs),)
     assert [(each.coupled, each.max_cycles) for each in case.storage] == [(False, 3000), (True, None)]
     assert 'Set_k_SolarPV.csv: this list lacks "007"' in notes(case)
+
+
+def test_a_folder_with_balancing_and_trade_files_but_no_formulations(folder):
+    units = (folder / "Data_BalancingUnits.csv").read_text()
+    make_old(folder)
+    (folder / "Data_Balancing_units_2030.csv").write_text(units)
+    add_series(folder, "Import_Cap_2030.csv", "Imports", [5, 5, 5])
+    add_series(folder, "import_prices_2030.csv", "Imports_price", [30, 40, 50])
+    add_series(folder, "Export_Cap_2030.csv", "Exports", [5, 5, 5])
+    add_series(folder, "Load_hourly_2050_Original.csv", "Load", [1, 1, 1])
+    for name in ("fixed_dem_charges.csv", "var_dem_charges.csv", "Scalars.gdx"):
+        (folder / name).write_text("1")
+    case = read_folder(folder)
+    assert (case.settings.import_mode, case.settings.export_mode) == (TradeMode.NET_LOAD_RULE, TradeMode.OFF)
+    assert ([each.id for each in case.balancing], case.zones[0].demand[1]) == (["Gas"], 120)
+    assert [(each.coupled, each.max_cycles) for each in case.storage] == [(False, 3000), (True, None)]
+    for words in (
+        "Hydro mode is Run-of-river, Imports is Net-load rule and Exports is Off",
+        "leave out those in fixed_dem_charges.csv and var_dem_charges.csv",
+        "Load_hourly_2050_Original.csv: this file is skipped",
+        "no use for Scalars.gdx.",
+        "CapexGasCC",
+    ):
+        assert words in notes(case)
+
+
+def test_a_slightly_negative_capacity_factor_is_0(folder):
+    edit(folder, "CFWind.csv", "2,0.25", "2,-0.001")
+    case = read_folder(folder)
+    assert case.wind[0].profile.tolist() == [0.5, 0, 1]
+    assert "CFWind.csv!B3: capacity factor" in notes(case)
 
 
 def test_faults_of_the_old_layout(folder):

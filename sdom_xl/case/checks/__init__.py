@@ -11,8 +11,9 @@ from sdom_xl.case.checks.hourly import check_hourly
 from sdom_xl.case.checks.names import name_warnings
 from sdom_xl.case.checks.network import check_zones, island_warnings
 from sdom_xl.case.checks.optional_inputs import optional_input_errors, optional_input_warnings
+from sdom_xl.case.checks.plausibility import plausibility_warnings
+from sdom_xl.case.checks.profiles import profile_warnings
 from sdom_xl.case.inputs import HOURLY_SHEET
-from sdom_xl.case.magnitudes import magnitude_warnings
 from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.size_limits import study_errors
 from sdom_xl.messages import Message
@@ -31,6 +32,12 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     checks = (check_zones, check_cells, check_currency, check_hourly, optional_input_errors, check_horizon)
     messages = [message for check in checks for message in check(checker)]
     if not checker.faulty:
-        warning_checks = (island_warnings, optional_input_warnings, magnitude_warnings, name_warnings)
+        warning_checks = (
+            island_warnings,
+            optional_input_warnings,
+            plausibility_warnings,
+            profile_warnings,
+            name_warnings,
+        )
         messages += [message for check in warning_checks for message in check(case)]
     return labels_of(case).messages(messages)

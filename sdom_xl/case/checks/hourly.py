@@ -9,6 +9,7 @@ import numpy as np
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import is_changed
 from sdom_xl.case.checks.checker import Checker
+from sdom_xl.case.checks.profiles import scale_advice
 from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
 from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
@@ -90,15 +91,17 @@ def _high_capacity_factors(checker: Checker, table: Table) -> Iterator[Message]:
     if high:
         site, address, above = high[0]
         others = quoted(full_id(case, other) for other, _, _ in high[1:])
-        remedy = "Are these percentages? Then divide them by 100."
+        remedy = scale_advice(table.key, site.profile)
         if is_changed(case, address):
-            remedy = "Use a smaller value or multiplier."
+            remedy = f'Use a smaller value or multiplier, or set "{_ALLOW_HIGH.label}" to Yes.'
+        elif site.max_capacity == 1 and _ALLOW_HIGH.label not in remedy:
+            remedy += f' If the values are the MW of the whole site, set "{_ALLOW_HIGH.label}" to Yes.'
         text = (
             f"{subject(CAPACITY_FACTOR, full_id(case, site))} in hour {above[0] + 1:,} is "
             f"{shown(CAPACITY_FACTOR, site.profile[above[0]])}, but must lie between 0 and 1."
             + also(len(above) - 1)
             + (f" There are values above 1 for {others} too." if others else "")
-            + f' {remedy} If they are meant, set "{_ALLOW_HIGH.label}" to Yes.'
+            + f" {remedy}"
         )
         yield case.message("error", text, address, above[0])
 

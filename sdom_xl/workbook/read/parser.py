@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sdom_xl.case.case import Case
 from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
+from sdom_xl.case.checks.profiles import without_standby_draw
 from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, id_key, label_key
 from sdom_xl.case.money_labels import labels_of
@@ -107,6 +108,10 @@ def draft_case(
         settings=settings, zones=zones, source=source, locations=state.locations, notes=notes, **assets
     )
     case = with_stated_units(case, state)
+
+    case, standby = without_standby_draw(case)
+    notes += tuple(standby)
+    case = dataclasses.replace(case, notes=notes)
 
     # A site's profile is found through its zone, so a change cannot stand in for a Zone cell at fault.
     misplaced = {address._replace(key="zone") for address in state.unread if address.key == "profile"}

@@ -1,0 +1,95 @@
+"""How an input declares its usual range, and the slips that put a value outside it."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class Basis(Enum):
+    """A quantity of the study that a range or a correction is a multiple of."""
+
+    PEAK_DEMAND = auto()
+    YEARLY_DEMAND = auto()
+    LARGEST_ASSET = auto()
+    SUPPLY = auto()
+    RUNNING_COST = auto()
+    HEAT_RATE = auto()
+    EXISTING_POWER = auto()
+    # The overnight cost that a yearly payment of 1 repays
+    PRESENT_VALUE = auto()
+
+
+class Slip(NamedTuple):
+    """A value that is really in `unit` is put right by multiplying it by `factor`, and by `times`."""
+
+    unit: str
+    factor: float
+    times: Basis | None = None
+    # What such a value is, where the unit alone does not say it
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Usual:
+    """Bounds well outside real values, in the template's unit or as multiples of `per`.
+
+    The likely cause of a value outside them is the first of `slips` that brings it within `likely`, or
+    else within the bounds. `part` limits the range to one table.
+    """
+
+    least: float = 0.0
+    most: float = math.inf
+    slips: tuple[Slip, ...] = ()
+    likely: tuple[float, float] | None = None
+    per: Basis | None = None
+    part: str = ""
+    # Whether a value that no slip explains is still warned of. A tiny cost often only breaks a tie.
+    always_below: bool = False
+    always_above: bool = True
+
+
+def too_large(unit: str) -> Slip:
+    return Slip(unit, 1e-3)
+
+
+def too_small(unit: str) -> Slip:
+    return Slip(unit, 1e3)
+
+
+def overnight_cost(least: float, most: float, part: str = "") -> tuple[Usual, ...]:
+    """For a CAPEX in $/kW. Other models often state it as a yearly payment, and per MW."""
+    yearly = Slip("$/kW-yr", 1.0, Basis.PRESENT_VALUE, "a yearly payment")
+    per_mw = too_large("$/MW"), yearly._replace(unit="$/MW-yr", factor=1e-3)
+    return (
+        Usual(least, most, (yearly, *per_mw), likely=(1.5 * least, most), part=part),
+        Usual(least / 8, slips=(too_small("$/W"),), likely=(least, most), part=part),
+    )
+
+
+def share_of_at_least(least: float) -> tuple[Usual, ...]:
+    """A smaller share was probably divided by 100 twice."""
+    return (Usual(least, 1.0, (Slip("%", 100.0),), always_below=True),)
+
+
+IN_KW = (too_large("kW"),)
+UPPER_LIMIT = (Usual(most=1, slips=IN_KW, per=Basis.LARGEST_ASSET),)
+NEAR_DEMAND = (Usual(most=100, slips=(*IN_KW, Slip("W", 1e-6)), per=Basis.PEAK_DEMAND),)
+EMISSION_RATE = (Usual(most=5, slips=(too_large("kg/MWh"), Slip("lb/MWh", 0.45359237e-3)), likely=(0, 1.5)),)
+# Natural gas holds 0.053 t of CO2 per MMBtu, oil 0.074 and coal about 0.1.
+EMISSIONS_PER_FUEL = Usual(
+    0.035,
+    0.5,
+    tuple(
+        Slip(unit, factor, Basis.HEAT_RATE, "per unit of fuel")
+        for unit, factor in (
+            ("t/MMBtu", 1.0),
+            ("kg/MMBtu", 1e-3),
+            ("lb/MMBtu", 0.45359237e-3),
+            ("t/MWh of fuel", 0.29307107),
+        )
+    ),
+    likely=(0.05, 0.11),
+    per=Basis.HEAT_RATE,
+    always_above=False,
+)
