@@ -73,6 +73,7 @@ def _solve(
     cancel: threading.Event | None,
 ) -> Solution:
     messages = raise_errors([*case.notes, *check_case(case)])
+    case = case.as_modelled()
     watch = Watch(case.settings.time_limit, cancel, progress, case.settings.currency)
 
     linear = LinearSolver(watch, highs_only=method == "highs")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import highspy
 import numpy as np
 
+from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.settings import HydroMode, TradeMode
 from sdom_xl.model.export import model_file
 from tests.builders import line, make_case, site, store, unit
@@ -211,4 +212,21 @@ def random_study(seed):
     changes = {"pv": for_site, "wind": for_site, "balancing": for_unit, "storage": for_store}
     changes |= {"lines": for_line, "zones": for_zone}
     parts = {key: tuple(map(change, getattr(case, key))) for key, change in changes.items()}
-    return replace(case, settings=settings, **parts)
+    case = replace(case, settings=settings, **parts)
+    return within_longer_series(case, pick(0, 0, 3), pick(0, 0, 2), pick(0, 0, -5, 1)).as_modelled()
+
+
+def within_longer_series(case, before, after, shift):
+    """The same study, entered with hours around it that it does not use, and profiles that need shifting."""
+
+    def entered(record):
+        arrays = {key: value for key, value in vars(record).items() if isinstance(value, np.ndarray)}
+        values = {key: np.pad(value, (before, after), "reflect") for key, value in arrays.items()}
+        if "profile" in values:
+            values |= {"profile": np.roll(values["profile"], -shift), "profile_shift": shift}
+        return replace(record, **values)
+
+    stretch = {"first_hour": before + 1 if before else None, "hours_to_use": case.hours if after else None}
+    keys = ("zones", *(table.key for table in TABLES))
+    parts = {key: tuple(map(entered, getattr(case, key))) for key in keys}
+    return replace(case, settings=replace(case.settings, **stretch), **parts)

@@ -1,5 +1,6 @@
 """The runs that a batch is asked for. Nothing here touches the output folder."""
 
+import contextlib
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from sdom_xl.case.fields import field_of
 from sdom_xl.case.labels import counted
 from sdom_xl.case.ranges import value_complaint
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.stretch import Hours, Stretch, with_hours
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.scenarios import Scenario, read_study
 
@@ -21,7 +23,7 @@ from sdom_xl.scenarios import Scenario, read_study
 class Options:
     """The options of the command line, which override the settings of every run."""
 
-    hours: int | None
+    hours: Hours | None
     gap: float | None
     time_limit: float | None
 
@@ -36,7 +38,7 @@ class Run:
     options: Options
 
     def case(self) -> Case:
-        case = self.scenario.apply(self.base)
+        case = _cut(self.scenario.apply(self.base), self.options.hours)
         return overridden(case, gap=self.options.gap, time_limit=self.options.time_limit)
 
     def fingerprint(self) -> str:
@@ -66,8 +68,9 @@ def list_runs(books: Sequence[Path], options: Options, cancel: threading.Event) 
         except Exception as error:
             runs.append(UnreadableBook(name, error))
             continue
-        base = _shortened(study.case, options.hours, book)
-        base_fingerprint = fingerprint(base)
+        base = study.case
+        _refuse_missing_hours(base, options.hours, book)
+        base_fingerprint = fingerprint(_cut(base, options.hours))
         scenarios = {f"{name}: {scenario.name}": scenario for scenario in study.scenarios}
         for run_name, scenario in (scenarios or {name: Scenario("")}).items():
             runs.append(Run(run_name, book.suffix.lower(), base, base_fingerprint, scenario, options))
@@ -75,7 +78,7 @@ def list_runs(books: Sequence[Path], options: Options, cancel: threading.Event) 
 
 
 def _option_errors(options: Options) -> Iterator[Message]:
-    if options.hours is not None and options.hours < 1:
+    if isinstance(options.hours, int) and options.hours < 1:
         yield Message("error", f"The number of hours is {options.hours:,}, but must be 1 or more.", "--hours")
     for key, flag in (("gap", "--gap"), ("time_limit", "--time-limit")):
         field, value = field_of(Settings, key), getattr(options, key)
@@ -83,11 +86,24 @@ def _option_errors(options: Options) -> Iterator[Message]:
             yield Message("error", f"{field.label} {complaint}", flag)
 
 
-def _shortened(case: Case, hours: int | None, book: Path) -> Case:
-    if hours is not None and hours > case.hours:
+def _refuse_missing_hours(case: Case, hours: Hours | None, book: Path) -> None:
+    if hours is None:
+        return
+    if isinstance(hours, Stretch):
+        last, asked = hours.last, f"Hours {hours.first:,} to {hours.last:,}"
+    else:
+        last, asked = hours, f"The first {hours:,} hours"
+    if last > case.hours:
         text = (
-            f"The first {hours:,} hours were asked for, but {book} has {counted(case.hours, 'hour')}. "
+            f"{asked} were asked for, but {book} has {counted(case.hours, 'hour')}. "
             "Ask for no more than that, or leave that workbook out."
         )
         raise InputError([Message("error", text, "--hours")])
-    return case if hours is None else case.first_hours(hours)
+
+
+def _cut(case: Case, hours: Hours | None) -> Case:
+    """Only the hours that are solved. If the series lack them, the run itself fails and says so."""
+    case = with_hours(case, hours)
+    with contextlib.suppress(InputError):
+        return case.as_modelled()
+    return case

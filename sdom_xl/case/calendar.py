@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdom_xl.case.case import Case
+from sdom_xl.case.labels import counted
 from sdom_xl.case.settings import HydroMode
 
 HOURS_IN_YEAR = 8760
@@ -20,11 +21,18 @@ def hour_starts(case: Case) -> NDArray[np.datetime64]:
     """When each hour begins. A study made of 8,760-hour years has no 29 February."""
     length = case.source_hours or case.hours
     start = case.settings.start_date or dt.date(2024 if length == HOURS_IN_LEAP_YEAR else 2025, 1, 1)
-    leap_hours = 24 * (case.hours // HOURS_IN_YEAR + 1)
-    starts = np.datetime64(start, "h") + np.arange(case.hours + leap_hours)
+    end = case.skipped_hours + case.hours
+    leap_hours = 24 * (end // HOURS_IN_YEAR + 1)
+    starts = np.datetime64(start, "h") + np.arange(end + leap_hours)
     if length % HOURS_IN_YEAR == 0:
         starts = starts[~is_leap_day(starts)]
-    return starts[: case.hours]
+    return starts[case.skipped_hours : end]
+
+
+def horizon_text(case: Case) -> str:
+    """`336 hours`, and which they are unless they begin with the series."""
+    which = f" from hour {case.hour_number(0):,}" if case.skipped_hours else ""
+    return counted(case.hours, "hour") + which
 
 
 def year_weight(case: Case) -> float:
@@ -41,6 +49,10 @@ def is_leap_day(times: NDArray[np.datetime64]) -> NDArray[np.bool_]:
     months = times.astype("datetime64[M]")
     days_into_month = (times.astype("datetime64[D]") - months).astype(int)
     return (months.astype(int) % 12 == 1) & (days_into_month == 28)
+
+
+def period_text(case: Case, period: range) -> str:
+    return f"hours {case.hour_number(period[0]):,} to {case.hour_number(period[-1]):,}"
 
 
 def budget_periods(case: Case) -> list[range]:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from numbers import Integral
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import (
     HOURLY_SHEET,
     SETTINGS_SHEET,
@@ -20,11 +23,11 @@ from sdom_xl.case.inputs import (
     StorageTechnology,
     Zone,
 )
+from sdom_xl.case.labels import counted
+from sdom_xl.case.ranges import value_complaint
 from sdom_xl.case.settings import Settings
 from sdom_xl.files import Original
-from sdom_xl.messages import InputError, Message, Severity
-
-_Hourly = TypeVar("_Hourly", Site, Zone, Line)
+from sdom_xl.messages import InputError, Message, Severity, raise_errors
 
 
 class Address(NamedTuple):
@@ -57,8 +60,9 @@ class Case:
     balancing: tuple[BalancingUnit, ...] = ()
     storage: tuple[StorageTechnology, ...] = ()
     lines: tuple[Line, ...] = ()
-    # The length before `first_hours` cut it; the calendar depends on it.
+    # The length before the series were cut, and the hours cut from their start. The calendar depends on both.
     source_hours: int | None = None
+    skipped_hours: int = 0
     # What was entered per year or per unit of fuel, and the currency that the inputs' units name, if any
     indirect: Mapping[Address, float] = dataclasses.field(default_factory=dict, compare=False, repr=False)
     input_currency: str = dataclasses.field(default="", compare=False, repr=False)
@@ -90,34 +94,97 @@ class Case:
     def zone_number(self, name: str) -> int:
         return [zone.name for zone in self.zones].index(name)
 
+    def hour_number(self, hour: int) -> int:
+        """The number in the whole series, from 1, of the hour that is `hour` from 0 in this case."""
+        return self.skipped_hours + int(hour) + 1
+
+    def as_modelled(self) -> Case:
+        """The study with its profiles shifted, and then cut to First hour and Hours to use.
+
+        Doing so again changes nothing. Raises InputError if the series do not have those hours.
+        """
+        raise_errors(self.message("error", text, address) for text, address in self.stretch_faults())
+        start = self._start()
+        return self._shifted().cut(start, self.settings.hours_to_use or self.hours - start)
+
     def first_hours(self, hours: int) -> Case:
-        """The same study over its first `hours` hours."""
-        if not 1 <= hours <= self.hours:
+        """The same study over its first `hours` hours, which take the place of Hours to use."""
+        settings = dataclasses.replace(self.settings, hours_to_use=None)
+        whole = self if self.settings.hours_to_use is None else dataclasses.replace(self, settings=settings)
+        rest = whole.as_modelled()
+        if not 1 <= hours <= rest.hours:
+            since = f" from hour {rest.hour_number(0):,} on" if rest.skipped_hours else ""
             raise InputError(
-                f"The first {hours:,} hours were asked for, but the study has {self.hours:,}. "
-                f"Give a number from 1 to {self.hours:,}."
+                f"The first {hours:,} hours were asked for, but the study has {rest.hours:,}{since}. "
+                f"Give a number from 1 to {rest.hours:,}."
             )
+        return rest.cut(0, hours)
+
+    def cut(self, start: int, hours: int) -> Case:
+        """The series from `start`, counted from 0, for `hours` hours. No setting or shift is applied."""
         if hours == self.hours:
             return self
+        span = slice(start, start + hours)
+        keys = ("zones", *(table.key for table in TABLES))
+        parts: dict[str, Any] = {key: tuple(_cut(row, span) for row in getattr(self, key)) for key in keys}
         return dataclasses.replace(
             self,
-            zones=tuple(_shorten(zone, hours) for zone in self.zones),
-            pv=tuple(_shorten(site, hours) for site in self.pv),
-            wind=tuple(_shorten(site, hours) for site in self.wind),
-            lines=tuple(_shorten(line, hours) for line in self.lines),
+            **parts,
             source_hours=self.source_hours or self.hours,
+            skipped_hours=self.skipped_hours + start,
         )
+
+    def stretch_faults(self) -> list[tuple[str, Address]]:
+        """Why First hour and Hours to use name no stretch of the series, with the setting at fault."""
+        first, count = (Address("settings", 0, key) for key in ("first_hour", "hours_to_use"))
+        for address in (first, count):
+            field = field_of(Settings, address.key)
+            if complaint := value_complaint(field, getattr(self.settings, field.key)):
+                return [(f"{field.label} {complaint}", address)]
+        start, wanted = self._start(), self.settings.hours_to_use
+        begin, end = self.hour_number(start), self.hour_number(self.hours - 1)
+        if self.settings.first_hour and not 0 <= start < self.hours:
+            text = f"First hour is {begin:,}, but the series have hours {self.hour_number(0):,} to {end:,}."
+            return [(f"{text} Choose one of those.", first)]
+        if wanted and start + wanted > self.hours:
+            text = (
+                f"hours {begin:,} to {begin + wanted - 1:,} were asked for, but the series end with hour "
+                f"{end:,}. Use no more than {counted(self.hours - start, 'hour')} from hour {begin:,} on."
+            )
+            return [(text, count)]
+        return []
+
+    def _start(self) -> int:
+        return self.settings.first_hour - self.hour_number(0) if self.settings.first_hour else 0
+
+    def _shifted(self) -> Case:
+        pv, wind = tuple(map(_shifted, self.pv)), tuple(map(_shifted, self.wind))
+        is_same = all(map(operator.is_, (*pv, *wind), (*self.pv, *self.wind)))
+        return self if is_same else dataclasses.replace(self, pv=pv, wind=wind)
 
     def message(self, severity: Severity, text: str, address: Address, hour: int = 0) -> Message:
         """A message placed at the cell that an input was read from. `hour` counts from 0."""
         sheet, column, rows = self.locations.get(address) or Location(_usual_sheet(address))
+        hour += self.skipped_hours
+        sites = getattr(self, address.part)[address.position :] if address.key == "profile" else ()
+        if sites and sites[0].shifted_by:
+            hour = (hour - sites[0].shifted_by) % (self.source_hours or self.hours)
         cell = f"{column}{rows[min(hour, len(rows) - 1)]}" if column and len(rows) else None
         return Message(severity, text, sheet, cell)
 
 
-def _shorten(record: _Hourly, hours: int) -> _Hourly:
-    series = {name: value[:hours] for name, value in vars(record).items() if isinstance(value, np.ndarray)}
-    return dataclasses.replace(record, **series)  # type: ignore[arg-type]
+def _shifted(site: Site) -> Site:
+    """A shift that is no whole number, or that has no profile to move, is left for the checks to report."""
+    is_valid = isinstance(site.profile_shift, Integral) and np.ndim(site.profile) == 1 and len(site.profile)
+    if not is_valid or site.profile_shift == site.shifted_by:
+        return site
+    profile = np.roll(site.profile, (site.profile_shift - site.shifted_by) % len(site.profile))
+    return dataclasses.replace(site, profile=profile, shifted_by=site.profile_shift)
+
+
+def _cut(record: Any, span: slice) -> Any:
+    series = {name: value[span] for name, value in vars(record).items() if isinstance(value, np.ndarray)}
+    return dataclasses.replace(record, **series) if series else record
 
 
 def _usual_sheet(address: Address) -> str:

@@ -125,7 +125,18 @@ class Site(_WithSeries):
     existing_capacity: float = _existing_capacity()
     capacity_credit: float | None = _capacity_credit()
     investment_credit: float = _investment_credit()
+    profile_shift: int = _optional(
+        "Profile shift",
+        HOURS,
+        kind="integer",
+        minimum=None,
+        default=0,
+        since=2,
+        help="Moves the profile this many hours later, wrapping round. From UTC to UTC-5, enter -5.",
+    )
     profile: Series = dataclasses.field(repr=False)
+    # How much of the shift `profile` already holds, so that it is never made twice
+    shifted_by: int = 0
 
     @property
     def least_capacity(self) -> float:

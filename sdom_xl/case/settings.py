@@ -196,6 +196,23 @@ class Settings:
         help="Yes lets a few weeks or several years stand for one year: operating costs, yearly limits and "
         "totals of energy are scaled to it.",
     )
+    first_hour: int | None = _prices_and_horizon(
+        "First hour",
+        kind="integer",
+        minimum=1.0,
+        default=None,
+        since=2,
+        help="The hour of the series at which the study begins: 4345 is 1 July. Blank means hour 1.",
+    )
+    hours_to_use: int | None = _prices_and_horizon(
+        "Hours to use",
+        HOURS,
+        kind="integer",
+        minimum=1.0,
+        default=None,
+        since=2,
+        help="How many hours to solve from First hour on: 336 is a fortnight. Blank means all the rest.",
+    )
     carbon_price: float = _carbon(
         "Carbon price",
         PER_TONNE,

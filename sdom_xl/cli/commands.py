@@ -16,6 +16,7 @@ import typer
 from typer import Argument, Option
 
 from sdom_xl import process
+from sdom_xl.case.stretch import Hours, parse_hours
 from sdom_xl.cli import terminal
 from sdom_xl.files import refuse_overwrite, write_atomically
 from sdom_xl.messages import InputError, Message, SdomError, raise_errors
@@ -34,7 +35,9 @@ class Method(StrEnum):
 
 Book = Annotated[Path, Argument(metavar="BOOK", help="An .xlsx or .xlsm workbook.", show_default=False)]
 Force = Annotated[bool, Option("--force", help="Replace the output if it exists.")]
-Hours = Annotated[int | None, Option(metavar="N", help="Use only the first N hours.")]
+HoursText = Annotated[
+    str | None, Option("--hours", metavar="N|A-B", help="Use only the first N hours, or hours A to B.")
+]
 Gap = Annotated[float | None, Option(metavar="G", help="The gap to prove, as a fraction.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Keep the best plan after S seconds.")]
 Jobs = Annotated[
@@ -68,13 +71,28 @@ def _start(
 
 
 @app.command()
-def new(book: Book, force: Force = False) -> None:
-    """Write the template, with its example study."""
+def new(
+    book: Book,
+    force: Force = False,
+    blank: Annotated[bool, Option("--blank", help="Leave the example out.")] = False,
+    source: Annotated[
+        Path | None, Option("--from", metavar="OTHER", help="Fill it with OTHER's inputs and scenarios.")
+    ] = None,
+) -> None:
+    """Write the template: with its example study, blank, or with another workbook's study."""
+    from sdom_xl.example.blank import blank_case
     from sdom_xl.example.study import example_case
     from sdom_xl.workbook.template import write_workbook
 
+    if blank and source:
+        raise InputError("--blank writes no study and --from copies one, so give only one of them.")
     refuse_overwrite(book, force)
-    write_workbook(example_case(), book)
+    if source:
+        from sdom_xl.scenarios.copying import copy_workbook
+
+        terminal.show_messages(copy_workbook(source, book))
+    else:
+        write_workbook(blank_case() if blank else example_case(), book)
     print(f"Wrote {book}")
 
 
@@ -119,7 +137,7 @@ def solve(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="COPY", help="Leave BOOK as it is; write a copy.")
     ] = None,
-    hours: Hours = None,
+    hours: HoursText = None,
     gap: Gap = None,
     time_limit: TimeLimit = None,
     changes: Changes = None,
@@ -153,9 +171,9 @@ def solve(
         if live:
             from sdom_xl.cli.live import solve as solve_live
 
-            result, solution = solve_live(book, hours, changes or (), options, show)
+            result, solution = solve_live(book, parse_hours(hours), changes or (), options, show)
         else:
-            result, solution = _solve_file(book, output, hours, changes or (), options, show)
+            result, solution = _solve_file(book, output, parse_hours(hours), changes or (), options, show)
     _report(result, as_json)
     if solution and not as_json:
         terminal.show_solution(solution, result.output or "")
@@ -163,7 +181,7 @@ def solve(
 
 
 def _solve_file(
-    book: Path, output: Path | None, hours: int | None, changes: Sequence[str], options: Any, show: Any
+    book: Path, output: Path | None, hours: Hours | None, changes: Sequence[str], options: Any, show: Any
 ) -> tuple[Outcome, Solution]:
     from sdom_xl.workbook.read.parser import read_case
     from sdom_xl.workbook.results.to_file import check_output
@@ -219,7 +237,7 @@ def batch(
     output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the results go.")],
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    hours: Hours = None,
+    hours: HoursText = None,
     gap: Gap = None,
     time_limit: TimeLimit = None,
     as_json: Annotated[bool, Option("--json", help="Print a JSON list with each run's outcome.")] = False,
@@ -238,7 +256,7 @@ def batch(
             output,
             workers=jobs,
             scheduler=scheduler,
-            options=Options(hours, gap, time_limit),
+            options=Options(parse_hours(hours), gap, time_limit),
             cancel=cancel,
             listener=display.ended,
             starting=display.starting,
@@ -273,7 +291,7 @@ def export(
     output: Annotated[
         Path, Option("--output", "-o", metavar="PATH", help="An .lp or .mps file, or a folder.")
     ],
-    hours: Hours = None,
+    hours: HoursText = None,
     changes: Changes = None,
     force: Force = False,
 ) -> None:
@@ -286,7 +304,7 @@ def export(
         raise InputError(f"Cannot export to {output}: give an .lp file, an .mps file or a folder.")
     if not output.is_dir() or any(output.iterdir()):
         refuse_overwrite(output, force)
-    case = read_case(book, hours=hours, changes=changes or ())
+    case = read_case(book, hours=parse_hours(hours), changes=changes or ())
     messages = list(case.notes)
     if output.suffix.lower() in SUFFIXES:
         write_atomically(output, model_file(case, output.suffix.lower()))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sdom_xl.case.labels import counted
+from sdom_xl.case.stretch import Hours
 from sdom_xl.cli import terminal
 from sdom_xl.excel.run import attach
 from sdom_xl.excel.scenarios import ScenarioRun
@@ -28,7 +29,7 @@ def _run_on(
 
 
 def solve(
-    book: Path, hours: int | None, changes: Sequence[str], options: Any, show: Any
+    book: Path, hours: Hours | None, changes: Sequence[str], options: Any, show: Any
 ) -> tuple[Outcome, Solution | None]:
     with _run_on(book, show=show) as run:
         return run.solve(hours=hours, changes=changes, **options), run.solution

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 from scipy import sparse
 
-from sdom_xl.case.calendar import budget_periods
+from sdom_xl.case.calendar import budget_periods, period_text
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.reserve import required_firm_capacity
 from sdom_xl.case.unlimited import with_finite_limits
@@ -179,7 +179,7 @@ class _Area:
                     "hours."
                 )
             text = (
-                f"The hydro budget{place} for hours {period.start + 1:,} to {period.stop:,} is "
+                f"The hydro budget{place} for {period_text(case, period)} is "
                 f"{amount(budget, 'MWh')}, {'' if may_spill else 'and must be used exactly, '}but {problem}"
             )
             yield case.message("error", text, address, period.start)

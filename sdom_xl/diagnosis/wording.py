@@ -59,8 +59,8 @@ def timing(case: Case, mw: Array) -> str:
     if year_weight(case) != 1:
         often = f"in {len(hours):,} of the study's {counted(case.hours, 'hour')}"
     return (
-        f"{often}, starting in hour {hours[0] + 1:,}; "
-        f"the most is {amount(mw[worst], 'MW')}, in hour {worst + 1:,} ({when})"
+        f"{often}, starting in hour {case.hour_number(hours[0]):,}; "
+        f"the most is {amount(mw[worst], 'MW')}, in hour {case.hour_number(worst):,} ({when})"
     )
 
 

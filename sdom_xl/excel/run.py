@@ -17,6 +17,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.labels import counted
 from sdom_xl.case.money_labels import labels_of
+from sdom_xl.case.stretch import Hours
 from sdom_xl.excel import launcher, rescue
 from sdom_xl.excel.live import connect
 from sdom_xl.excel.live.book import ExcelBusy, LiveWorkbook, WorkbookClosed
@@ -120,7 +121,7 @@ class LiveRun:
         """List the inputs' errors and warnings on Messages. Returns the warnings, or the failure."""
         return self._run(self._check, "")
 
-    def solve(self, *, hours: int | None = None, changes: Sequence[str] = (), **options: Any) -> Outcome:
+    def solve(self, *, hours: Hours | None = None, changes: Sequence[str] = (), **options: Any) -> Outcome:
         """Solve and write back. `options` are those of `sdom_xl.solve`."""
         return self._run(lambda: self._solve(hours, changes, options), "Not solved. ")
 
@@ -163,7 +164,7 @@ class LiveRun:
         self._finish(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
         return messages
 
-    def _solve(self, hours: int | None, changes: Sequence[str], options: Any) -> Outcome:
+    def _solve(self, hours: Hours | None, changes: Sequence[str], options: Any) -> Outcome:
         # The button's macro has cleared it, and Cancel may have been clicked since.
         if not self.clicked:
             retry_if_busy(self.book.put, controls.REQUEST, "")

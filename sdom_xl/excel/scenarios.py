@@ -61,7 +61,7 @@ class ScenarioRun(LiveRun):
         note = f"{verdict} The inputs are those of {read_at:%Y-%m-%d %H:%M}; later changes are not included."
         self.messages = _messages(runs, warnings)
         saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
-        note += f" {fingerprint(study.case)}"
+        note += f" {fingerprint(study.case.as_modelled())}"
         if not self._write("comparison", saved, self.book.write_comparison, runs, note):
             retry_if_busy(self.book.put, controls.SCENARIOS_SOLVED, checksum)
             reasons = "" if solved == len(runs) else " Comparison says why the rest have no plan."

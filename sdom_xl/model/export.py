@@ -19,5 +19,5 @@ def model_file(case: Case, suffix: str) -> bytes:
     # Pyomo's writers take only a file name.
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
-        build_model(case).write(str(path), io_options=options)
+        build_model(case.as_modelled()).write(str(path), io_options=options)
         return path.read_bytes()

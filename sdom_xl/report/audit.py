@@ -41,33 +41,37 @@ def audit(case: Case, plan: Plan, claimed_cost: float) -> Audit:
     unknown = [
         rule._replace(excess=np.where(np.isfinite(rule.excess), 0.0, np.inf)) for rule in values.values()
     ]
-    numbers = _worst_of("Every value is a number", unknown, hourly_tolerance)
+    numbers = _worst_of(case, "Every value is a number", unknown, hourly_tolerance)
     if not numbers.passed:
         return Audit((numbers,), math.nan)
     negative = [
         rule._replace(excess=-rule.excess) for variable, rule in values.items() if not variable.signed
     ]
 
-    findings = [numbers, _worst_of("No value is negative", negative, hourly_tolerance)]
+    findings = [numbers, _worst_of(case, "No value is negative", negative, hourly_tolerance)]
     load = net_load(case, plan)
     for rule in chain(_system_rules(case, plan), *(kind.rules(case, plan, load) for kind in KINDS)):
-        findings.append(_finding(rule, summed_tolerance if rule.sums_hours else hourly_tolerance))
+        findings.append(_finding(case, rule, summed_tolerance if rule.sums_hours else hourly_tolerance))
     cost = total_cost(case, plan)
     findings.append(_cost_finding(case, plan, abs(cost - claimed_cost)))
     return Audit(tuple(findings), cost)
 
 
-def _finding(rule: Rule, tolerance: float, quantity: str = "") -> Finding:
+def _finding(case: Case, rule: Rule, tolerance: float, quantity: str = "") -> Finding:
     excess = np.where(np.isnan(rule.excess), np.inf, rule.excess)
     if not (excess > 0).any():
         return Finding(rule.name, 0.0, tolerance, rule.unit)
     place = np.unravel_index(excess.argmax(), excess.shape)
-    parts = [quantity, rule.labels[int(place[0])], *(f"hour {hour + 1:,}" for hour in place[1:])]
+    parts = [
+        quantity,
+        rule.labels[int(place[0])],
+        *(f"hour {case.hour_number(int(hour)):,}" for hour in place[1:]),
+    ]
     return Finding(rule.name, float(excess[place]), tolerance, rule.unit, ", ".join(filter(None, parts)))
 
 
-def _worst_of(name: str, rules: Sequence[Rule], tolerance: float) -> Finding:
-    findings = (_finding(rule._replace(name=name), tolerance, rule.name) for rule in rules)
+def _worst_of(case: Case, name: str, rules: Sequence[Rule], tolerance: float) -> Finding:
+    findings = (_finding(case, rule._replace(name=name), tolerance, rule.name) for rule in rules)
     return max(findings, key=lambda finding: finding.violation)
 
 

@@ -26,4 +26,7 @@ def switched_on(headers: Mapping[str, object]) -> list[str]:
 
 
 def hour_columns(case: Case) -> Table:
-    return {"Hour": np.arange(1, case.hours + 1), "Time": hour_starts(case).astype("datetime64[s]")}
+    return {
+        "Hour": case.hour_number(0) + np.arange(case.hours),
+        "Time": hour_starts(case).astype("datetime64[s]"),
+    }

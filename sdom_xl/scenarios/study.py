@@ -50,7 +50,7 @@ def parse_study(grids: Sequence[Grid], source: str, *, hours: int | None = None)
 def _trial_errors(case: Case, scenarios: Iterable[Scenario]) -> Iterator[Message]:
     """The errors that show only once changes are applied, such as an efficiency multiplied past 100%."""
     # Multipliers are never negative, so one hour of a series shows the same errors as all of them.
-    short = case.first_hours(1)
+    short = case.cut(0, 1)
     for scenario in scenarios:
         changed = short
         for change in scenario.changes:

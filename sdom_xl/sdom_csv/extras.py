@@ -26,6 +26,8 @@ _NOT_NEEDED = {
     "allow_high_capacity_factors",
     "hydro_budget_hours",
 }
+# The series are written with these applied.
+_NOT_NEEDED |= {"first_hour", "hours_to_use", "profile_shift"}
 # These never change the plan, or only together with an input that is refused.
 _NO_EFFECT = {
     *("report_prices", "emission_rate", "import_emission_rate", "unserved_cap", "production_credit_years"),

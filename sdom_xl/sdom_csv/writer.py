@@ -32,6 +32,7 @@ def write_folder(case: Case, folder: str | Path) -> list[Message]:
     """
     target = Path(folder)
     raise_errors(message for message in check_case(case) if message.severity == "error")
+    case = case.as_modelled()
     try:
         earlier, lookalikes = _existing_files(target)
         raise_errors([*restating.refusals(case), *lookalikes])

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 import sdom_xl
-from sdom_xl import cli
 from sdom_xl.cli import terminal
+from sdom_xl.sdom_csv import read_folder
 from sdom_xl.workbook import template
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.workbooks import write_workbook
@@ -22,16 +22,6 @@ def book(tmp_path):
     # Gas alone costs 200 MWh × $10; PV at $15 a MW replaces one hour's worth.
     case = make_case([100, 100], pv=[site(profile=[1, 0], capex=15)], balancing=[unit(fuel_price=10)])
     return write_workbook(tmp_path / "étude & co.xlsx", case)
-
-
-@pytest.fixture
-def command(capfd):
-    def run(*arguments):
-        code = cli.run([str(argument) for argument in arguments])
-        out, err = capfd.readouterr()
-        return code, json.loads(out) if "--json" in arguments else out, err
-
-    return run
 
 
 def test_solve_writes_into_the_book_and_prints_only_json(book):
@@ -52,6 +42,18 @@ def test_a_copy_leaves_the_book_alone_and_options_reach_the_model(book, command,
     assert (code, printed["total_cost"], printed["output"]) == (0, 2500, str(copy))
     assert command("solve", book, "-o", copy, "--hours", 1, "--json")[1]["total_cost"] == 1000
     assert book.read_bytes() == before
+
+
+def test_a_stretch_of_hours_is_solved_and_exported(book, command, tmp_path):
+    changes = ("--hours", "2-2", "--set", "PV/*/CAPEX=0")
+    assert command("solve", book, *changes, "--json")[1]["total_cost"] == 1000
+    assert command("solve", book, *changes, "--set", "PV/*/Profile shift=1", "--json")[1]["total_cost"] == 0
+    assert (
+        command("export", book, "--hours", "2-2", "--set", "Discount rate=5%", "-o", tmp_path / "csv")[0] == 0
+    )
+    assert read_folder(tmp_path / "csv").pv[0].profile.tolist() == [0]
+    code, _, printed = command("solve", book, "--hours", "2-3")
+    assert (code, "--hours: hours 2 to 3 were asked for" in printed) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,10 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     checks = (check_zones, check_cells, check_currency, check_hourly, optional_input_errors, check_horizon)
     messages = [message for check in checks for message in check(checker)]
     if not checker.faulty:
+        # The inputs are checked as they were entered, but remarks are about the hours that are solved.
+        has_errors = any(message.severity == "error" for message in messages)
+        if not has_errors and (modelled := case.as_modelled()) is not case:
+            return check_case(modelled)
         warning_checks = (
             island_warnings,
             optional_input_warnings,

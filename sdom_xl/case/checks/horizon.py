@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, is_leap_day, year_weight
+from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, horizon_text, is_leap_day, year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.inputs import HOURLY_SHEET
-from sdom_xl.case.labels import counted
 from sdom_xl.case.parts import setting
 from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import Message
@@ -19,6 +18,8 @@ def check_horizon(checker: Checker) -> Iterator[Message]:
     case = checker.case
     if not checker.is_valid("zones", 0, "demand"):
         return
+    if checker.is_valid("settings", 0, "first_hour", "hours_to_use"):
+        yield from (checker.error(text, address) for text, address in case.stretch_faults())
     is_one_year = case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR)
     if not is_one_year and checker.is_valid("settings", 0, "scale_to_year"):
         yield _scaled(case) if case.settings.scale_to_year else _not_a_year(case)
@@ -37,7 +38,7 @@ def check_horizon(checker: Checker) -> Iterator[Message]:
 
 def _not_a_year(case: Case) -> Message:
     text = (
-        f"The study covers {counted(case.hours, 'hour')}, not a year. A whole year's capital and fixed costs "
+        f"The study covers {horizon_text(case)}, not a year. A whole year's capital and fixed costs "
         "are set against these hours' operating costs, and yearly limits are not rescaled. For an investment "
         f'decision, use {HOURS_IN_YEAR:,} hours or set "Scale to a year" to Yes.'
     )
@@ -46,7 +47,7 @@ def _not_a_year(case: Case) -> Message:
 
 def _scaled(case: Case) -> Message:
     text = (
-        f"The study covers {counted(case.hours, 'hour')}, scaled to a year with a weight of "
+        f"The study covers {horizon_text(case)}, scaled to a year with a weight of "
         f"{year_weight(case):,.4g} on each. "
     )
     if case.hours < HOURS_IN_YEAR:

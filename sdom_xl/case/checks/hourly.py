@@ -75,7 +75,9 @@ def _values(checker: Checker, series: _Series) -> Iterator[Message]:
     if hours := np.flatnonzero(bad).tolist():
         complaint = range_complaint(field, values[hours[0]])
         yield checker.error(
-            f"{name} in hour {hours[0] + 1:,} {complaint}{also(len(hours) - 1)}", address, hours[0]
+            f"{name} in hour {checker.case.hour_number(hours[0]):,} {complaint}{also(len(hours) - 1)}",
+            address,
+            hours[0],
         )
 
 
@@ -97,7 +99,7 @@ def _high_capacity_factors(checker: Checker, table: Table) -> Iterator[Message]:
         elif site.max_capacity == 1 and _ALLOW_HIGH.label not in remedy:
             remedy += f' If the values are the MW of the whole site, set "{_ALLOW_HIGH.label}" to Yes.'
         text = (
-            f"{subject(CAPACITY_FACTOR, full_id(case, site))} in hour {above[0] + 1:,} is "
+            f"{subject(CAPACITY_FACTOR, full_id(case, site))} in hour {case.hour_number(above[0]):,} is "
             f"{shown(CAPACITY_FACTOR, site.profile[above[0]])}, but must lie between 0 and 1."
             + also(len(above) - 1)
             + (f" There are values above 1 for {others} too." if others else "")
@@ -172,8 +174,9 @@ def _hydro_bounds(checker: Checker, position: int, zone: Zone) -> Iterator[Messa
     if hours := np.flatnonzero(low > high).tolist():
         field, hour = field_of(Zone, "hydro_min"), hours[0]
         yield checker.error(
-            f"{zone_series(field, zone.name)} in hour {hour + 1:,} is {shown(field, low[hour])}, above Hydro "
-            f"max of {shown(field, high[hour])}.{also(len(hours) - 1)} Lower the min or raise the max.",
+            f"{zone_series(field, zone.name)} in hour {checker.case.hour_number(hour):,} is "
+            f"{shown(field, low[hour])}, above Hydro max of {shown(field, high[hour])}."
+            f"{also(len(hours) - 1)} Lower the min or raise the max.",
             Address("zones", position, field.key),
             hour,
         )
@@ -193,8 +196,8 @@ def _trade_at_once(checker: Checker, position: int, zone: Zone) -> Iterator[Mess
     if hours := np.flatnonzero(profitable).tolist():
         text = (
             f"{zone_series(field_of(Zone, 'export_price'), zone.name)} is above Import price in "
-            f"{counted(len(hours), 'hour')}, first in hour {hours[0] + 1:,}, so the plan can profit by "
-            "importing and exporting at once. "
+            f"{counted(len(hours), 'hour')}, first in hour {checker.case.hour_number(hours[0]):,}, "
+            "so the plan can profit by importing and exporting at once. "
             f"Check the prices, or set both Imports and Exports to {TradeMode.NET_LOAD_RULE}."
         )
         yield checker.case.message("warning", text, Address("zones", position, "export_price"), hours[0])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from sdom_xl.case.calendar import budget_periods
+from sdom_xl.case.calendar import budget_periods, period_text
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Zone
 from sdom_xl.case.settings import HydroMode
@@ -36,7 +36,7 @@ class Hydro(AssetKind):
 
         periods = budget_periods(case)
         missed: Array = abs(np.add.reduceat(moved, [period.start for period in periods], axis=1))
-        spans = [f"hours {period.start + 1:,} to {period.stop:,}" for period in periods]
+        spans = [period_text(case, period) for period in periods]
         labels = [f"{zone}, {span}" if zone else span for zone in zones for span in spans]
         yield Rule("Hydro budget", missed.ravel(), labels, "MWh", sums_hours=True)
 

@@ -35,6 +35,7 @@ _DAMAGE = (
 # XlsxWriter, and pandas through it, saves 0 as each formula's result. This marks its files until Excel saves.
 _NEVER_CALCULATED = "{*}calcPr[@calcId='124519'][@fullCalcOnLoad='1']"
 _STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d+)""")
+_FORMULA_TAG = re.compile(rb"[<:]f[\s>/]")
 _SAVE_AS = "Open it in Excel and save it as .xlsx"
 
 
@@ -59,6 +60,25 @@ def read_grids(
         raise InputError(
             f'"{path}" is damaged, cut short or not a workbook ({error}). {_SAVE_AS}, or use another copy.'
         ) from error
+
+
+def formula_cells(content: bytes, sheets: Iterable[str]) -> dict[str, list[str]]:
+    """The cells with a formula, on each of `sheets` that has any, in a file that `read_grids` accepts."""
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        parts = _contents(package)[0]
+        return {
+            name: cells
+            for name in sheets
+            # Most hourly sheets have none, and a search of the bytes is far quicker than parsing them.
+            if _FORMULA_TAG.search(package.read(parts[name]))
+            and (
+                cells := [
+                    cell_name(row, column)
+                    for row, column, cell, namespace in _cells(package, parts[name])
+                    if cell.find(f"{namespace}f") is not None
+                ]
+            )
+        }
 
 
 def read_content(path: Path) -> bytes:

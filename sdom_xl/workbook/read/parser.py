@@ -18,6 +18,7 @@ from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, S
 from sdom_xl.case.labels import closest, id_key, label_key
 from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.size_limits import refuse_long_table
+from sdom_xl.case.stretch import Hours, Stretch, with_hours
 from sdom_xl.case.zoning import ZONE_KEYS, zone_spellings
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
@@ -45,7 +46,7 @@ _CASE_SHEETS = (
 
 
 def read_case(
-    path: str | os.PathLike[str] | Workbook, *, hours: int | None = None, changes: Iterable[str] = ()
+    path: str | os.PathLike[str] | Workbook, *, hours: Hours | None = None, changes: Iterable[str] = ()
 ) -> Case:
     """The study in a workbook, over its first `hours` hours and with `changes` such as "Imports=Off".
 
@@ -72,7 +73,7 @@ def _is_case_sheet(name: str) -> bool:
 
 
 def parse_case(
-    grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
+    grids: Sequence[Grid], source: str, *, hours: Hours | None = None, changes: Iterable[str] = ()
 ) -> Case:
     """As `read_case`, from a grid for each sheet. Of a sheet that is no input, only the name is used."""
     draft = draft_case(grids, source, hours=hours, changes=changes)
@@ -90,7 +91,7 @@ class Draft(NamedTuple):
 
 
 def draft_case(
-    grids: Sequence[Grid], source: str, *, hours: int | None = None, changes: Iterable[str] = ()
+    grids: Sequence[Grid], source: str, *, hours: Hours | None = None, changes: Iterable[str] = ()
 ) -> Draft:
     # Nothing on Scenarios may affect the base case, not even a decimal comma or a hidden row.
     grids = [grid if _is_case_sheet(grid.name) else Grid(grid.name) for grid in grids]
@@ -117,6 +118,8 @@ def draft_case(
     misplaced = {address._replace(key="zone") for address in state.unread if address.key == "profile"}
     case, change_errors, refused = try_changes(case, changes, state.unread | misplaced)
     case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, state.first_stamps)))
+    if isinstance(hours, Stretch):
+        case, hours = with_hours(case, hours), None
     findings = [*state.messages, *change_errors, *check_case(case, state.unread | refused)]
     errors = [message for message in findings if message.severity == "error"]
     if isinstance(hours, bool) or not isinstance(hours, Integral | None):
@@ -126,7 +129,7 @@ def draft_case(
         try:
             case = case.first_hours(hours)
         except InputError as error:
-            errors.extend(error.messages)
+            errors.extend(message for message in error.messages if message not in errors)
     labels = labels_of(case)
     case = dataclasses.replace(case, notes=tuple(labels.messages(case.notes)))
     return Draft(case, labels.messages(sheets.in_reading_order(errors)), tuple(labels.messages(notes)))

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
+from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, horizon_text
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted, listing
 from sdom_xl.report.columns import size_headers, technology_row
@@ -150,7 +150,7 @@ def _banner(solution: Solution, topics: Sequence[str]) -> list[CellBlock]:
         line(0, case.settings.study_name or SUMMARY, "title"),
         line(1, headline(solution).verdict, "good news" if solution.status == "optimal" else "caution"),
     ]
-    hours = counted(case.hours, "hour")
+    hours = horizon_text(case)
     if scaled := scaling_note(case):
         blocks.append(line(2, f"{scaled} Costs and energy are for that year.", "note"))
     elif case.hours in (HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR):

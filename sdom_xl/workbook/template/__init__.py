@@ -19,7 +19,7 @@ from sdom_xl.workbook.results import add_result_sheets
 from sdom_xl.workbook.results.comparison import add_comparison_sheet
 from sdom_xl.workbook.template.hourly import add_hourly_sheet, add_profile_sheet
 from sdom_xl.workbook.template.macros import add_macro_project
-from sdom_xl.workbook.template.scenarios import add_scenarios_sheet
+from sdom_xl.workbook.template.scenarios import ScenarioCells, add_scenarios_sheet
 from sdom_xl.workbook.template.sheet import Formats
 from sdom_xl.workbook.template.start import add_start_sheet
 from sdom_xl.workbook.template.tables import add_settings_sheet, add_table_sheet
@@ -28,8 +28,11 @@ from sdom_xl.workbook.template.tables import add_settings_sheet, add_table_sheet
 _CREATED = dt.datetime(2025, 1, 1)
 
 
-def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
-    """Write `case`, with empty result sheets, to an .xlsx or .xlsm file. A file at `path` is replaced."""
+def write_workbook(case: Case, path: str | os.PathLike[str], scenarios: ScenarioCells | None = None) -> None:
+    """Write `case`, with empty result sheets, to an .xlsx or .xlsm file. A file at `path` is replaced.
+
+    `scenarios` are the rows of that sheet. Without them, only the example has any.
+    """
     path = Path(path)
     if path.suffix.lower() not in (".xlsx", ".xlsm"):
         raise InputError(f'Cannot write a workbook named "{path.name}". End the name with .xlsx or .xlsm.')
@@ -53,7 +56,7 @@ def write_workbook(case: Case, path: str | os.PathLike[str]) -> None:
             add_profile_sheet(formats, bulk, table, getattr(case, table.key), case.hours, allow_high)
         elif table.extra:
             add_table_sheet(formats, table, *as_entered(case, table), zones)
-    add_scenarios_sheet(formats, case)
+    add_scenarios_sheet(formats, case, scenarios)
     add_result_sheets(book, None)
     add_comparison_sheet(book)
     if macros:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.fields import Field, field_of, fields_of
@@ -29,6 +30,7 @@ from sdom_xl.workbook.template.tables import last_checked_row
 from sdom_xl.workbook.template.values import TEXT_FORMAT, YES, number_format
 
 _HOUR = Column(HOUR_HEADER, "Counts from 1.", 14)
+_BLANK_HOUR = Column(HOUR_HEADER, "Time stamps, or numbers from 1. May stay blank.", 22, "left")
 _SITE_HELP = "Site ID, then its capacity factors."
 _ZONAL_SITE_HELP = 'Site ID, or "Zone: ID" if two zones share it. Then its capacity factors.'
 _LIMIT_HELP = "Takes the place of this line's number on Lines."
@@ -43,7 +45,7 @@ _SPARE_COLUMNS = 5
 
 def add_hourly_sheet(formats: Formats, bulk: Bulk, case: Case) -> None:
     given = list(_hourly_columns(case))
-    sheet = add_input_sheet(formats, HOURLY_SHEET, [_HOUR, *(column for column, _, _ in given)])
+    sheet = _add_sheet(formats, HOURLY_SHEET, [column for column, _, _ in given], case.hours)
     by_column = {0: _hour_numbers(formats, case.hours)}
     for index, (_, field, series) in enumerate(given, 1):
         values = np.empty(0) if series is None else series / field.unit.factor
@@ -53,6 +55,14 @@ def add_hourly_sheet(formats: Formats, bulk: Bulk, case: Case) -> None:
             by_column[index] = BulkColumn(np.where(values == np.inf, _NO_LIMIT, values), look)
         validate(sheet, field, index, FIRST_ROW, LAST_ROW)
     bulk.write(sheet, FIRST_ROW, by_column)
+
+
+def _add_sheet(formats: Formats, name: str, columns: Sequence[Column], hours: int) -> Worksheet:
+    """Without any hours yet, the first column is the planner's to fill."""
+    sheet = add_input_sheet(formats, name, [_HOUR if hours else _BLANK_HOUR, *columns])
+    if not hours:
+        sheet.set_column(0, 0, _BLANK_HOUR.width, formats.input("General", "left"))
+    return sheet
 
 
 def _hourly_columns(case: Case) -> Iterator[tuple[Column, Field, Series | None]]:
@@ -76,7 +86,7 @@ def add_profile_sheet(
     help_text = _ZONAL_SITE_HELP if len(set(zones)) > 1 else _SITE_HELP
     columns = [Column(header, help_text, width_for([header], _WIDTH)) for header in headers]
     columns += [Column("", help_text, _WIDTH)] * _SPARE_COLUMNS
-    sheet = add_input_sheet(formats, table.profile_sheet, [_HOUR, *columns])
+    sheet = _add_sheet(formats, table.profile_sheet, columns, hours)
     by_column = [_hour_numbers(formats, hours)]
     profiles = np.concatenate([np.empty(0), *(site.profile for site in sites)])
     look = formats.input(number_format(CAPACITY_FACTOR, profiles, _DIGITS))
@@ -84,7 +94,7 @@ def add_profile_sheet(
     for index, column in enumerate(columns, 1):
         sheet.set_column(index, index, column.width, look)
         write_cell(sheet, HEADER_ROW, index, column.header, header)
-    by_column += [BulkColumn(site.profile, look) for site in sites]
+    by_column += [BulkColumn(np.roll(site.profile, -site.shifted_by), look) for site in sites]
     bulk.write(sheet, FIRST_ROW, dict(enumerate(by_column)))
 
     ids = xl_range_abs(FIRST_ROW, 0, last_checked_row(sites), 0)

@@ -1,15 +1,20 @@
 """The Scenarios sheet."""
 
 import dataclasses
+import datetime as dt
+from collections.abc import Sequence
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import SCENARIOS_SHEET
 from sdom_xl.case.labels import tagged
 from sdom_xl.example.study import EXAMPLE_NAME
+from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.scenario_columns import CHANGE, COLUMNS, INPUT, MOST_RUNS, MULTIPLY, SET
 from sdom_xl.workbook.template.sheet import FIRST_ROW, ROW_HEIGHT, Column, Formats, add_input_sheet, validate
 from sdom_xl.workbook.template.values import TEXT_FORMAT, CellValue
+
+ScenarioCells = Sequence[Sequence[CellValue]]
 
 _WIDTHS = (26, 48, 16, 28, 44)
 _ROWS = 24
@@ -17,7 +22,7 @@ _ROWS = 24
 _FORMATS = (TEXT_FORMAT, TEXT_FORMAT, TEXT_FORMAT, "General", "General")
 _BATTERY = "Li-ion battery"
 # Every target is below the example's own, so each run is feasible if the base case is.
-_EXAMPLE: tuple[tuple[CellValue, ...], ...] = (
+_EXAMPLE: ScenarioCells = (
     ("Base", None, None, None, "The inputs as they are."),
     ("Clean target", "Clean energy target", SET, "80%; 90%; 95%", "Three runs, one for each value."),
     ("Cheap batteries", f"Storage/{_BATTERY}/Power CAPEX", MULTIPLY, 0.5, "One run with two changes."),
@@ -25,7 +30,7 @@ _EXAMPLE: tuple[tuple[CellValue, ...], ...] = (
 )
 
 
-def add_scenarios_sheet(formats: Formats, case: Case) -> None:
+def add_scenarios_sheet(formats: Formats, case: Case, rows: ScenarioCells | None) -> None:
     columns = [Column(f.header, f.help, width, "left") for f, width in zip(COLUMNS, _WIDTHS, strict=True)]
     if len(case.zones) > 1:
         place, name = COLUMNS.index(INPUT), case.zones[0].name
@@ -33,11 +38,12 @@ def add_scenarios_sheet(formats: Formats, case: Case) -> None:
         columns[place] = columns[place]._replace(help=INPUT.help + hint)
     sheet = add_input_sheet(formats, SCENARIOS_SHEET, columns)
     is_example = case.settings.study_name == EXAMPLE_NAME and any(s.id == _BATTERY for s in case.storage)
-    filled = _EXAMPLE if is_example else ()
+    filled = (_EXAMPLE if is_example else ()) if rows is None else rows
     for row, values in enumerate([*filled, *[(None,) * len(COLUMNS)] * (_ROWS - len(filled))], FIRST_ROW):
         sheet.set_row(row, ROW_HEIGHT)
         for place, value in enumerate(values):
-            write_cell(sheet, row, place, value, formats.input(_FORMATS[place], "left"))
+            number_format = style.DATE if isinstance(value, dt.date) else _FORMATS[place]
+            write_cell(sheet, row, place, value, formats.input(number_format, "left"))
     choice = dataclasses.replace(CHANGE, kind="choice", choices=(SET, MULTIPLY), help="")
     validate(sheet, choice, COLUMNS.index(CHANGE), FIRST_ROW, FIRST_ROW + MOST_RUNS)
     # A name such as 2035 is text on purpose.

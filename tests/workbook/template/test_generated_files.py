@@ -6,12 +6,14 @@ from pathlib import Path
 
 from pyopenvba import ExcelFile
 
+from sdom_xl.example.blank import blank_case
 from sdom_xl.example.study import example_case
 from sdom_xl.workbook.template import write_workbook
 from sdom_xl.workbook.template.reference import PAGE, reference_page
 
 ROOT = Path(__file__).parents[3]
 TEMPLATE = "workbook/SDOM_template.xlsm"
+BLANK = "workbook/SDOM_blank.xlsm"
 # These hold the libraries' own stamps and boilerplate. The macros are compared as source instead.
 LIBRARY_PARTS = ("docProps/", "xl/theme/", "xl/vbaProject.bin")
 
@@ -29,6 +31,12 @@ def test_the_template_is_up_to_date(tmp_path):
     assert contents(ROOT / TEMPLATE) == contents(tmp_path / "new.xlsm"), (
         f"Run: sdom-xl new {TEMPLATE} --force"
     )
+
+
+def test_the_blank_template_is_up_to_date(tmp_path):
+    write_workbook(blank_case(), tmp_path / "new.xlsm")
+    remedy = f"Run: sdom-xl new {BLANK} --blank --force"
+    assert contents(ROOT / BLANK) == contents(tmp_path / "new.xlsm"), remedy
 
 
 def test_the_reference_page_is_up_to_date():

@@ -1,0 +1,53 @@
+"""The hours that a run is asked to use, in place of those that the settings name."""
+
+import dataclasses
+import re
+from typing import NamedTuple
+
+from sdom_xl.case.case import Case, Location
+from sdom_xl.case.parts import setting
+from sdom_xl.messages import InputError, Message
+
+_OPTION = Location("--hours")
+_RANGE = re.compile(r"\s*(\d+)\s*[-\u2013]\s*(\d+)\s*")
+
+
+class Stretch(NamedTuple):
+    """The hours from `first` to `last`, both included and counted from 1."""
+
+    first: int
+    last: int
+
+
+# A number of hours from the study's first, or a stretch of the series
+Hours = int | Stretch
+
+
+def parse_hours(text: str | None) -> Hours | None:
+    """What `--hours 168` or `--hours 4345-4680` asks for."""
+    if text is None:
+        return None
+    if match := _RANGE.fullmatch(text):
+        stretch = Stretch(int(match[1]), int(match[2]))
+        if 1 <= stretch.first <= stretch.last:
+            return stretch
+        problem = f'"{text}" is no stretch of hours. They count from 1, and the earlier one comes first.'
+    else:
+        try:
+            return int(text)
+        except ValueError:
+            problem = f'"{text}" is neither a number of hours, such as 168, nor a stretch, such as 4345-4680.'
+    raise InputError([Message("error", problem, _OPTION.sheet)])
+
+
+def with_hours(case: Case, hours: Hours | None) -> Case:
+    """With First hour and Hours to use set as `--hours` asks. Messages about them then name that option."""
+    if hours is None:
+        return case
+    if isinstance(hours, Stretch):
+        given = {"first_hour": hours.first, "hours_to_use": hours.last - hours.first + 1}
+    else:
+        given = {"hours_to_use": hours}
+    settings = dataclasses.replace(case.settings, **given)  # type: ignore[arg-type]
+    origins = dict.fromkeys(map(setting, given), _OPTION)
+    return dataclasses.replace(case, settings=settings, locations={**case.locations, **origins})

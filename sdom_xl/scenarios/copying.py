@@ -1,0 +1,75 @@
+"""Copies a workbook's inputs and scenarios into today's template."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from sdom_xl.case.inputs import SCENARIOS_SHEET, START_SHEET
+from sdom_xl.case.labels import counted, listing, quoted
+from sdom_xl.case.values import as_text, is_blank
+from sdom_xl.messages import InputError, Message
+from sdom_xl.scenarios.study import parse_study
+from sdom_xl.tabular.grid import Grid
+from sdom_xl.tabular.parsing import find_table, match_columns
+from sdom_xl.workbook import graft
+from sdom_xl.workbook.read.from_file import formula_cells, read_content, read_grids
+from sdom_xl.workbook.read.parser import Sheets, is_input_sheet, sheets_in_format
+from sdom_xl.workbook.results import marked_sheets
+from sdom_xl.workbook.results.sheet_names import choose_sheet_names
+from sdom_xl.workbook.scenario_columns import COLUMNS
+from sdom_xl.workbook.template import write_workbook
+from sdom_xl.workbook.template.guide import OPTIONAL_RESULT_GUIDE, RESULT_GUIDE
+from sdom_xl.workbook.template.values import CellValue
+
+
+def copy_workbook(book: Path, copy: Path) -> list[Message]:
+    """Write `copy`, and say what it lacks. Raises InputError, with nothing written, if `book` has errors."""
+    content = read_content(book)
+    if copy.exists() and copy.samefile(book):
+        raise InputError(f"The copy would replace {book} itself. Give it another name.")
+    grids = read_grids(book, is_input_sheet, content)
+    case = parse_study(grids, book.name).case
+    sheets = sheets_in_format(grids)
+    # A sheet that was emptied is the planner's own, though it has the name of a later format's input.
+    own = {grid.name for grid, kept in zip(grids, sheets.grids, strict=True) if kept is not grid}
+    inputs = [grid.name for grid in grids if is_input_sheet(grid.name) and grid.name not in own]
+    messages = [*case.notes, *_formulas(content, inputs, sheets), *_left_behind(content, inputs, book)]
+    write_workbook(case, copy, scenarios=_scenario_rows(sheets))
+    return messages
+
+
+def _scenario_rows(sheets: Sheets) -> list[list[CellValue]]:
+    """The cells as they were typed, in the order of the template's columns."""
+    grid = sheets.find(SCENARIOS_SHEET) or Grid("")
+    data = find_table(grid, COLUMNS, sheets.state, needed=False)
+    if data is None:
+        return []
+    columns = match_columns(data, COLUMNS, sheets.state)
+    places = [columns[field.key].place if field.key in columns else None for field in COLUMNS]
+    return [[None if at is None else _typed(grid.cell(row, at)) for at in places] for row in data.rows]
+
+
+def _typed(cell: object) -> CellValue:
+    if is_blank(cell):
+        return None
+    return cell if isinstance(cell, str | float | dt.date) else as_text(cell)
+
+
+def _formulas(content: bytes, inputs: Sequence[str], sheets: Sheets) -> Iterator[Message]:
+    starts = [grid.name for grid in sheets.named(START_SHEET)]
+    for sheet, cells in formula_cells(content, [name for name in inputs if name not in starts]).items():
+        text = f"{counted(len(cells), 'formula')} stayed behind, in {listing(cells)}. "
+        yield Message("warning", f"{text}Inputs are copied as their values.", sheet, cells[0])
+
+
+def _left_behind(content: bytes, inputs: Sequence[str], book: Path) -> Iterator[Message]:
+    marked = marked_sheets(graft.Book(content))
+    results = choose_sheet_names([*RESULT_GUIDE, *OPTIONAL_RESULT_GUIDE], marked).values()
+    if own := [name for name in marked if name not in inputs and name not in results]:
+        text = f"Your own {'sheets' if own[1:] else 'sheet'} {quoted(own, most=len(own))} stayed behind."
+        yield Message("warning", text)
+    text = (
+        "The copy holds only what is read as an input or a scenario. Results, columns that are ignored, "
+        f"remarks, formatting and your own charts and macros stay in {book.name}, which is unchanged."
+    )
+    yield Message("note", text)
