@@ -6,7 +6,7 @@ from typing import Any
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks import check_case
-from sdom_xl.case.checks.profiles import scale_advice, without_standby_draw
+from sdom_xl.case.checks.profiles import holds_mw, scale_advice, without_standby_draw
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.settings import HydroMode, Settings
 from sdom_xl.messages import InputError, Message, raise_errors
@@ -94,9 +94,13 @@ def _allow_high_capacity_factors(case: Case, state: ParseState) -> Case:
         for position, site in enumerate(getattr(case, part)):
             if (above := site.profile > 1).any():
                 hour = int(above.argmax())
+                if not state.unread and holds_mw(case, site):
+                    advice = "The site's capacity is 1, so its profile is taken for the MW of the whole site."
+                else:
+                    advice = scale_advice(part, site.profile)
                 text = (
                     f'capacity factor of "{site.id}" is {site.profile[hour]:,.15g}, so "{declared.label}" '
-                    f"is set to Yes. {scale_advice(part, site.profile)}"
+                    f"is set to Yes. {advice}"
                 )
                 warnings.append(case.message("warning", text, Address(part, position, "profile"), hour))
                 break

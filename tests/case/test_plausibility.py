@@ -156,3 +156,4 @@ def test_real_studies_raise_only_true_warnings(real_cases):
     assert "a yield of 150 kWh per kW" in tiny
     assert "highest around 22:00" in night
     assert found == {}
+    assert not any("divide" in note.text for case in cases.values() for note in case.notes)

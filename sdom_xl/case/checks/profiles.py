@@ -76,6 +76,11 @@ def scale_advice(part: str, profile: Series) -> str:
     return f"Are these percentages? Then divide them by 100. {advice}" if 30 < peak <= 105 else advice
 
 
+def holds_mw(case: Case, site: Site) -> bool:
+    """Whether a site of 1 MW stands for a whole fleet, whose output in MW is of the size of demand."""
+    return site.max_capacity == 1 and _HIGHEST_REAL_PEAK < site.profile.max() <= 10 * case.total_demand.max()
+
+
 def profile_warnings(case: Case) -> Iterator[Message]:
     """For a case without errors. A sheet gets one message of each kind, however many sites it is true of."""
     for table in _SITE_TABLES:
@@ -110,7 +115,7 @@ def _scale_finding(case: Case, address: Address, site: Site) -> tuple[Severity, 
         return None  # That is an error, with the same advice.
     usual = next(usual for usual in CAPACITY_FACTOR.usual if usual.part == address.part)
     too_high = peak > _HIGHEST_REAL_PEAK
-    if too_high and site.max_capacity == 1 and peak <= 10 * case.total_demand.max():
+    if holds_mw(case, site):
         return "note", (
             f"peaks at {peak:,.6g} and the site's max capacity is 1 MW, so the profile is taken for the MW "
             "of the whole site, and its costs per MW for those of the whole site."
@@ -130,9 +135,10 @@ def _scale_finding(case: Case, address: Address, site: Site) -> tuple[Severity, 
     elif mean > usual.most:
         text += "Check that the column holds this site's output per MW built, and no other series."
     elif peak < 0.5:
+        factor = float(f"{1 / _likely_size(address.part, peak):.2g}")
         text += (
             "Was it divided by more than the plant's size, or is it the output of a small plant? Its peak "
-            f"of {peak:.3g} suggests multiplying it by about {1 / _likely_size(address.part, peak):,.4g}."
+            f"of {peak:.3g} suggests multiplying it by about {factor:,g}."
         )
     else:
         text += f"It is 0 in {counted(int((site.profile == 0).sum()), 'hour')}. Fill in any that are missing."
