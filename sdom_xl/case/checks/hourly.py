@@ -95,7 +95,7 @@ def _high_capacity_factors(checker: Checker, table: Table) -> Iterator[Message]:
         others = quoted(full_id(case, other) for other, _, _ in high[1:])
         remedy = scale_advice(table.key, site.profile)
         if is_changed(case, address):
-            remedy = f'Use a smaller value or multiplier, or set "{_ALLOW_HIGH.label}" to Yes.'
+            remedy = f'Use a smaller value or multiplier. If it is meant, set "{_ALLOW_HIGH.label}" to Yes.'
         elif site.max_capacity == 1 and _ALLOW_HIGH.label not in remedy:
             remedy += f' If the values are the MW of the whole site, set "{_ALLOW_HIGH.label}" to Yes.'
         text = (

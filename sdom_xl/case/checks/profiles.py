@@ -149,6 +149,7 @@ class _Clock:
     """Places a PV site's output in the day. Times are hours after midnight."""
 
     def __init__(self, case: Case) -> None:
+        self.case = case
         self.days = case.hours // 24
         self.first_hour = int(hour_starts(case)[0].astype(int) % 24)
         demand = self.average_day(case.total_demand)
@@ -174,11 +175,12 @@ class _Clock:
         if abs(mean) < 0.5 or _EARLIEST_NOON <= noon <= _LATEST_NOON or self.suits_demand(noon):
             return None
         shift = (getattr(site, "profile_shift", 0) + round(12 - noon) + 12) % 24 - 12
+        change = f"{table.sheet}/{full_id(self.case, site)}/Profile shift={shift}"
         return (
             f"is highest around {round(noon) % 24:02}:00, not around noon. Is it in UTC or another time zone "
             f'than demand? Then enter {shift} under "Profile shift (h)" on {table.sheet}, and likewise for '
             f'wind from the same source. That column is read if "{FORMAT_VERSION_LABEL}" on {START_SHEET} '
-            "is 2 or more; add it if it is missing."
+            f'is 2 or more; add it if it is missing. In any workbook, --set "{change}" does the same.'
         )
 
     def suits_demand(self, noon: float) -> bool:
