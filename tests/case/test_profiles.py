@@ -29,6 +29,18 @@ def test_quiet_if_pv_and_demand_keep_the_same_clock(sun, demand):
     assert messages(np.roll(SUN, sun), np.roll(DEMAND, demand)) == []
 
 
+@pytest.mark.parametrize("shift", [0, 3])
+def test_the_advised_shift_ends_the_warning(shift):
+    book = build_workbook(make_case(DEMAND[:48], pv=[site("A", np.roll(SUN, 8)[:48])]))
+
+    def advice(change):
+        texts = (message.text for message in check_case(read_case(book, changes=[change])))
+        return [text.split('"')[-2] for text in texts if "not around noon" in text]
+
+    assert advice(f"PV/A/Profile shift={shift}") == ["PV/A/Profile shift=-8"]
+    assert advice("PV/A/Profile shift=-8") == []
+
+
 def test_wind_on_the_pv_sheet():
     wind = np.random.default_rng(1).uniform(0, 0.7, 8760)
     assert messages(wind, part="wind") == []

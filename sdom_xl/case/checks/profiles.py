@@ -174,7 +174,7 @@ class _Clock:
         noon = float(np.angle(mean)) * 12 / np.pi % 24
         if abs(mean) < 0.5 or _EARLIEST_NOON <= noon <= _LATEST_NOON or self.suits_demand(noon):
             return None
-        shift = (getattr(site, "profile_shift", 0) + round(12 - noon) + 12) % 24 - 12
+        shift = (site.profile_shift + round(12 - noon) + 12) % 24 - 12
         change = f"{table.sheet}/{full_id(self.case, site)}/Profile shift={shift}"
         return (
             f"is highest around {round(noon) % 24:02}:00, not around noon. Is it in UTC or another time zone "
