@@ -146,6 +146,11 @@ def currency_of(unit: str) -> str:
     return measure.currency if measure and measure.dimensions[1:] else ""
 
 
+def completed(unit: str, known: str) -> str:
+    """A currency that stands alone in a row of units, with the rest of the unit that is already `known`."""
+    return f"{unit}/{_DIVIDED.split(known, 1)[1]}" if is_currency(unit) and currency_of(known) else unit
+
+
 def unknown_unit(field: Field, unit: str) -> str:
     names = [name.replace("$", currency_of(unit) or "$") for name in unit_factors(field) if name]
     remedy = f"Use {listing(names, 'or')}." if names else "It has no unit, so remove that."

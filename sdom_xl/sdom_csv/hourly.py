@@ -11,6 +11,7 @@ from sdom_xl.case.fields import Field, field_of
 from sdom_xl.case.inputs import HOUR_HEADER, Series, Zone
 from sdom_xl.case.labels import counted, label_key, listing
 from sdom_xl.case.settings import MODES, Settings
+from sdom_xl.case.units import completed
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import Areas, split_area_tag
 from sdom_xl.sdom_csv.files import Folder
@@ -68,7 +69,7 @@ def read_columns(file: Labelled, hour: int | None, declared: Field, wanted: Sequ
     read_units_row(data, state)
     columns = []
     for _, place, _ in wanted:
-        unit = data.units.get(place)
+        unit = completed(data.units.get(place, ""), declared.unit.name)
         factor = state.factor(declared, unit, file.grid, data.units_row, place) if unit else 1.0
         columns.append(Column(declared, place, factor))
     sheet = HourlyRows(data, hour, columns, state)

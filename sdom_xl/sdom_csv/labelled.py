@@ -9,6 +9,7 @@ from typing import Any
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, field_of
 from sdom_xl.case.labels import closest, label_key, listing
+from sdom_xl.case.units import completed
 from sdom_xl.case.values import as_text, decimal_mark
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv.files import header_row
@@ -116,9 +117,10 @@ class Labelled:
         if line not in self._factors:
             place = self.position(line, self._units_item)
             cells = (self.text(line, item) for item in self.items)
-            self._factors[line] = self.state.factor(
-                declared, self._units[line], self.grid, *place, cells=cells
-            )
+            unit = completed(self._units[line], declared.unit.name)
+            factor = self.state.factor(declared, unit, self.grid, *place, cells=cells)
+            # A currency alone leaves the file's own unit as it is.
+            self._factors[line] = factor if unit == self._units[line] else entry.factor
         return self._factors[line]
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdom_xl.case.currency import is_currency
 from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import TABLES, Series, Table, Zone
 from sdom_xl.case.labels import label_key
@@ -62,17 +63,19 @@ def _is_known_unit(text: str) -> bool:
     )
 
 
-def _only_dashes(words: Mapping[int, str]) -> bool:
-    return bool(words) and not any(map(label_key, words.values()))
+def _only_signs(words: Mapping[int, str]) -> bool:
+    """Whether there are dashes, and at most a currency besides."""
+    texts = [text for text in words.values() if label_key(text)]
+    return len(texts) < len(words) and all(map(is_currency, texts))
 
 
 def stated_units(cells: Sequence[object]) -> dict[int, str]:
-    """The unit in each place, if the cells are a line of units: words with a known unit, or only dashes.
+    """The unit in each place, if the cells are a line of units: words with a known unit, or only signs.
 
     A dash says that there is no unit, and is given as an empty one.
     """
     words = _words(cells)
-    if not (_only_dashes(words) or any(map(_is_known_unit, words.values()))):
+    if not (_only_signs(words) or any(map(_is_known_unit, words.values()))):
         return {}
     return {place: text if label_key(text) else "" for place, text in words.items()}
 
@@ -100,7 +103,7 @@ def read_units_row(data: DataRange, state: ParseState, name_labels: Collection[s
     """
     grid, names = data.grid, set(map(label_key, name_labels))
     units = stated_units(grid.rows[data.rows[0]]) if data.rows else {}
-    if _only_dashes(units) or any(
+    if _only_signs(units) or any(
         _is_known_unit(units[p]) and header_key(as_text(data.headers[p])) not in names for p in units
     ):
         data.units, data.units_row = units, data.rows[0]

@@ -23,7 +23,15 @@ from sdom_xl.case.labels import (
     zone_series,
 )
 from sdom_xl.case.nearest_input import absent_input
-from sdom_xl.case.units import currency_of, is_indirect, same_unit, unit_factor, unit_factors, unknown_unit
+from sdom_xl.case.units import (
+    completed,
+    currency_of,
+    is_indirect,
+    same_unit,
+    unit_factor,
+    unit_factors,
+    unknown_unit,
+)
 from sdom_xl.case.values import (
     EITHER_MARK,
     NoValue,
@@ -246,7 +254,7 @@ def match_headers(
                 text += f', or give each its own zone, as in "{tagged("South", declared.header)}"'
             state.say("error", f"{text}.", grid, row, place)
             columns[declared.key] = first._replace(factor=None)
-        elif declared.unit.name and (stated := data.units.get(place)):
+        elif declared.unit.name and (stated := completed(data.units.get(place, ""), unit)):
             factor = state.factor(declared, stated, grid, data.units_row, place, unit, data.cells(place))
             columns[declared.key] = Column(declared, place, factor, unit=stated)
         else:

@@ -15,6 +15,7 @@ from tests.sdom_csv.folders import edit, errors, notes
         ("CapSolar.csv", "FOM_M\n", "FOM_M\n,deg,MW,$/MW,$/kW,$/kW-yr\n", "!B2: this row is read as units"),
         ("CapSolar.csv", "FOM_M\n", "FOM_M\n,-,-,-,-,-\n", "!B2: this row is read as units"),
         ("CapSolar.csv", "FOM_M\n", "FOM_M\n-,-,MW,-,-,-\n", "!A2: this row is read as units"),
+        ("CapSolar.csv", "FOM_M\n", "FOM_M\n,-,-,$,$,-\n", "!B2: this row is read as units"),
         ("Nucl_hourly.csv", "Nuclear\n", "Nuclear\n-,[-]\n", "!A2: this row is read as units"),
         ("CFSolar.csv", "101\n", "101\n-,p.u.,kW/kWp\n", "!A2: this row is read as units"),
         ("Nucl_hourly.csv", "1,10\n2,10\n3,10", ",kW\n1,1e4\n2,1e4\n3,1e4", "!B2: this row is read as units"),
