@@ -106,7 +106,7 @@ def test_each_fault_is_one_located_error(read, edits, expected):
 
 
 def test_all_errors_come_at_once(read):
-    edits = {"Settings!B5": "x", "Storage!F3": 500, "PV!B2": None, "Hourly!B2": "x", "Hourly!B3": -1}
+    edits = {"Settings!B5": "x", "Storage!F3": 500, "PV!B2": None, "Hourly!B2": "x", "Hourly!B3": 1e15}
     found = errors(read, edits, changes=["Imports=maybe"], hours=9)
     places = [error.split(":")[0] for error in found]
     assert places[0] == "--set"
