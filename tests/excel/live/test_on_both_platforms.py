@@ -210,3 +210,13 @@ def test_a_planners_chart_on_a_chartless_summary_is_not_taken_for_ours(plain):
     live(plain).write_results(every_lever())
     assert NO_CHARTS in plain["Summary"].values.values()
     assert OLD_CHARTS not in plain["Messages"].values.values()
+
+
+def test_results_are_written_in_the_studys_currency(book):
+    case = dataclasses.replace(
+        SOLUTION.case, settings=dataclasses.replace(SOLUTION.case.settings, currency="€")
+    )
+    live(book).write_results(dataclasses.replace(SOLUTION, case=case))
+    texts = [str(value) for name in USUAL_SHEETS for value in book[name].values.values()]
+    assert any("Total cost (€)" in text for text in texts)
+    assert not any("$" in text for text in texts)

@@ -16,10 +16,11 @@ LONG = "The long valley to the north of the river"
 
 
 def zonal(north="North", south="007"):
-    """Every optional input is set, and both zones have a site and a store of the same ID."""
+    """Every optional input but the horizon is set, and both zones have a site and a store of the same ID."""
     shared = {"capacity_credit": 0.25, "investment_credit": 0.3}
     existing = {"existing_power": 2.0, "existing_energy": 8.0, "existing_charge_power": 0.0, "min_power": 3.0}
     settings = {f.key: True if f.kind == "flag" else 0.5 for f in fields_of(Settings) if f.extra}
+    settings |= {"currency": "€"} | {f.key: f.default for f in fields_of(Settings) if f.kind == "integer"}
     return make_zonal_case(
         [
             zone(north, [5.0, 6.0], hydro=[1.0, 2.0]),
