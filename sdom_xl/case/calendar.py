@@ -17,10 +17,28 @@ HOURS_IN_LEAP_YEAR = 8784
 _PERIOD_HOURS = {HydroMode.DAILY: 24, HydroMode.WEEKLY: 168, HydroMode.BLOCKS_OF_730: 730}
 
 
+def whole_years(hours: int) -> int:
+    """How many years the hours make, with or without their leap days, or 0 if they make no whole number."""
+    years, rest = divmod(hours, HOURS_IN_YEAR)
+    return years if rest % 24 == 0 and rest // 24 <= math.ceil(years / 4) else 0
+
+
+def fits_calendar(start: dt.date, hours: int) -> bool:
+    """Whether whole years from `start` have the leap days that so many hours need, if they need any."""
+    leap_days = hours % HOURS_IN_YEAR // 24 if whole_years(hours) else 0
+    return not leap_days or is_leap_day(np.datetime64(start, "D") + np.arange(hours // 24)).sum() == leap_days
+
+
+def default_start(hours: int) -> dt.date:
+    """1 January of a year from which the leap days of the series fall on 29 February."""
+    usual, leap = dt.date(2025, 1, 1), dt.date(2024, 1, 1)
+    return leap if fits_calendar(leap, hours) and not fits_calendar(usual, hours) else usual
+
+
 def hour_starts(case: Case) -> NDArray[np.datetime64]:
     """When each hour begins. A study made of 8,760-hour years has no 29 February."""
     length = case.source_hours or case.hours
-    start = case.settings.start_date or dt.date(2024 if length == HOURS_IN_LEAP_YEAR else 2025, 1, 1)
+    start = case.settings.start_date or default_start(length)
     end = case.skipped_hours + case.hours
     leap_hours = 24 * (end // HOURS_IN_YEAR + 1)
     starts = np.datetime64(start, "h") + np.arange(end + leap_hours)
@@ -39,10 +57,8 @@ def year_weight(case: Case) -> float:
     """How many times each hour counts in a year. For n whole years, leap days or not, it is 1 / n."""
     if not case.settings.scale_to_year:
         return 1.0
-    years, rest = divmod(case.hours, HOURS_IN_YEAR)
-    if years and rest % 24 == 0 and rest // 24 <= math.ceil(years / 4):
-        return 1 / years
-    return HOURS_IN_YEAR / case.hours
+    years = whole_years(case.hours)
+    return 1 / years if years else HOURS_IN_YEAR / case.hours
 
 
 def is_leap_day(times: NDArray[np.datetime64]) -> NDArray[np.bool_]:

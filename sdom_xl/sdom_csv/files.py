@@ -16,6 +16,7 @@ from sdom_xl.messages import Message, Severity
 from sdom_xl.sdom_csv import layout
 from sdom_xl.tabular.grid import Grid
 from sdom_xl.tabular.parsing import HEADER_SEARCH_ROWS, ParseState
+from sdom_xl.tabular.time_axis.columns import header_part
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
 _HOUR_KEYS = {label_key(layout.HOUR_HEADER), label_key(layout.PROFILE_HOUR_HEADER)}
@@ -180,6 +181,8 @@ def header_row(grid: Grid) -> int:
         if any(cells[1:]):
             keys = [label_key(str(cell)) for cell in cells]
             if not (_HOUR_KEYS | _ID_KEYS).isdisjoint(keys):
+                return row
+            if header_part(str(cells[0])) and str(grid.cell(row + 1, 0))[:1].isdigit():
                 return row
             if keys[0] in _NAME_KEYS:
                 if corner is not None:

@@ -1,6 +1,6 @@
 """Reads the files that hold one hourly series for each zone."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from sdom_xl.tabular.grid import Grid, column_letter
 from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlyRows
 from sdom_xl.tabular.non_data_rows import read_units_row
 from sdom_xl.tabular.parsing import Column, DataRange, ParseState
+from sdom_xl.tabular.time_axis.columns import TimeColumn, find_time_columns
 
 # The mode that each series depends on. Hydro itself is used in every mode.
 _MODE_OF = {key: mode for mode in MODES for key in (*mode.needed, *mode.optional) if key != "hydro"}
@@ -62,7 +63,17 @@ def read_zones(areas: Areas, load: Grid | None, settings: Settings) -> tuple[Zon
     return tuple(zones)
 
 
-def read_columns(file: Labelled, hour: int | None, declared: Field, wanted: Sequence[Wanted]) -> list[Series]:
+def time_columns(file: Labelled, inputs: Collection[int]) -> list[TimeColumn]:
+    """The columns that tell the time, of which a file needs at least one."""
+    times = find_time_columns(file.grid, file.header, inputs)
+    for name in [time.header for time in times if time.header] if times else [HOUR_HEADER]:
+        file.find(name)
+    return times
+
+
+def read_columns(
+    file: Labelled, times: Sequence[TimeColumn], declared: Field, wanted: Sequence[Wanted]
+) -> list[Series]:
     if not wanted:
         return []
     data, state = DataRange(file.grid, file.header), file.state
@@ -72,7 +83,7 @@ def read_columns(file: Labelled, hour: int | None, declared: Field, wanted: Sequ
         unit = completed(data.units.get(place, ""), declared.unit.name)
         factor = state.factor(declared, unit, file.grid, data.units_row, place) if unit else 1.0
         columns.append(Column(declared, place, factor))
-    sheet = HourlyRows(data, hour, columns, state)
+    sheet = HourlyRows(data, times, columns, state)
     series = [
         sheet.series(each.address, column, each.owner) for each, column in zip(wanted, columns, strict=True)
     ]
@@ -97,10 +108,11 @@ def _series(areas: Areas, key: str, grid: Grid | None, hours: int) -> _ByZone:
     state = areas.folder.state
     if grid:
         file = Labelled(grid, state, names_down=False)
-        hour, places = file.find(HOUR_HEADER), _zone_places(areas, file, layout.SERIES[key].header)
+        places = _zone_places(areas, file, layout.SERIES[key].header)
+        times = time_columns(file, places.values())
         file.note_unused()
         wanted = [Wanted(Address("zones", n, key), place, areas.names[n]) for n, place in places.items()]
-        series = read_columns(file, hour, field_of(Zone, key), wanted)
+        series = read_columns(file, times, field_of(Zone, key), wanted)
         if series and has_length(areas.folder, grid.name, max(map(len, series)), hours):
             return dict(zip(places, series, strict=True))
     state.unread.update(Address("zones", number, key) for number in range(len(areas.names)))

@@ -4,12 +4,12 @@ from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import HOUR_HEADER, Line, Series
+from sdom_xl.case.inputs import Line, Series
 from sdom_xl.case.labels import counted
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import Areas
 from sdom_xl.sdom_csv.files import Folder
-from sdom_xl.sdom_csv.hourly import Wanted, has_length, read_columns
+from sdom_xl.sdom_csv.hourly import Wanted, has_length, read_columns, time_columns
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries
 
 
@@ -59,13 +59,13 @@ def _read_limits(folder: Folder, key: str, ids: list[str], hours: int) -> dict[i
     if grid is None:
         return {}
     file = Labelled(grid, folder.state, names_down=False)
-    hour = file.find(HOUR_HEADER)
     places = {position: file.find(name) for position, name in enumerate(ids) if name}
+    times = time_columns(file, [place for place in places.values() if place is not None])
     file.note_unused()
     wanted = [
         Wanted(Address("lines", n, key), place, ids[n]) for n, place in places.items() if place is not None
     ]
-    series = read_columns(file, hour, field_of(Line, key), wanted)
+    series = read_columns(file, times, field_of(Line, key), wanted)
     length = max(map(len, series), default=0)
     if 0 < hours < length == layout.LINE_HOURS:
         folder.say(

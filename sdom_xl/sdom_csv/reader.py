@@ -17,9 +17,9 @@ from sdom_xl.sdom_csv.hourly import read_zones, series_grid
 from sdom_xl.sdom_csv.lines import read_lines
 from sdom_xl.sdom_csv.old_layout import is_old_layout, read_assets_and_sets, read_gas_unit
 from sdom_xl.sdom_csv.settings import SETTINGS, Scalars, read_modes, read_settings
-from sdom_xl.tabular.hour_labels import start_warnings
 from sdom_xl.tabular.parsing import ParseState
 from sdom_xl.tabular.study_units import with_stated_units
+from sdom_xl.tabular.time_axis.alignment import alignment_messages
 
 
 def read_folder(folder: str | Path) -> Case:
@@ -33,7 +33,7 @@ def read_folder(folder: str | Path) -> Case:
     state.messages.extend(standby)
     case = _allow_high_capacity_factors(case, state)
     source.name_skipped_files()
-    state.messages.extend(start_warnings(case, state.first_stamps))
+    state.messages.extend(alignment_messages(case, state.sheet_hours))
     errors = [m for m in (*state.messages, *check_case(case, state.unread)) if m.severity == "error"]
     if not errors:
         case = _keep_hydro_budgets(case, state)

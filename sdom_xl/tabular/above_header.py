@@ -9,9 +9,10 @@ from sdom_xl.case.labels import also, find_field, split_unit
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.values import as_text, is_blank, is_number
 from sdom_xl.tabular.grid import Grid
-from sdom_xl.tabular.hour_labels import timelines
 from sdom_xl.tabular.non_data_rows import is_total
 from sdom_xl.tabular.parsing import DataRange, ParseState
+from sdom_xl.tabular.time_axis.columns import TimeColumn
+from sdom_xl.tabular.time_axis.labels import read_times
 
 
 def report_assets_above(table: Table, grid: Grid, header_row: int, id_place: int, state: ParseState) -> None:
@@ -20,16 +21,22 @@ def report_assets_above(table: Table, grid: Grid, header_row: int, id_place: int
     _report(f"a {table.noun}", grid, header_row, rows, id_place, state)
 
 
-def report_hours_above(data: DataRange, hour_place: int, places: Sequence[int], state: ParseState) -> None:
+def report_hours_above(data: DataRange, time: TimeColumn, places: Sequence[int], state: ParseState) -> None:
     grid = data.grid
     rows = [
         row
         for row in range(data.header_row)
         if any(is_number(grid.cell(row, place)) for place in places)
-        and not math.isnan(timelines([grid.cell(row, hour_place)])[0][0])
+        and _is_hour_label(grid.cell(row, time.place), time)
         and not _numbers_the_columns(grid.rows[row])
     ]
-    _report("an hour", grid, data.header_row, rows, hour_place, state)
+    _report("an hour", grid, data.header_row, rows, time.place, state)
+
+
+def _is_hour_label(cell: object, column: TimeColumn) -> bool:
+    """Over a downloaded table, a number or a date beside a number is likelier a part of its title."""
+    times = read_times([cell])[0]
+    return not math.isnan(times.clock[0]) and (column.is_hour or times.kind == "stamp")
 
 
 def report_settings_above(data: DataRange, label_place: int, value_place: int, state: ParseState) -> None:

@@ -6,14 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
-from sdom_xl.case.case import Address
+from sdom_xl.case.case import Address, Location
+from sdom_xl.case.fields import MW
 from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table
-from sdom_xl.case.labels import counted, id_key, listing, subject, tag_readings, zone_series
+from sdom_xl.case.labels import (
+    counted,
+    id_key,
+    listing,
+    quoted,
+    split_unit,
+    subject,
+    tag_readings,
+    zone_series,
+)
+from sdom_xl.case.units import is_energy_unit
 from sdom_xl.case.values import EITHER_MARK, as_text, decimal_mark, is_blank, is_number, read_series
 from sdom_xl.messages import Severity
 from sdom_xl.tabular.above_header import report_hours_above
 from sdom_xl.tabular.grid import Grid, cell_name
-from sdom_xl.tabular.hour_labels import as_stamp, is_time_of_day, time_gaps, timelines
 from sdom_xl.tabular.non_data_rows import (
     drop_non_hours,
     ends_in_totals,
@@ -25,15 +35,16 @@ from sdom_xl.tabular.parsing import (
     HEADER_SEARCH_ROWS,
     Column,
     DataRange,
-    FirstStamp,
     ParseState,
     find_data_range,
     no_header,
 )
 from sdom_xl.tabular.profile_headers import ProfileHeaders
+from sdom_xl.tabular.time_axis.alignment import SheetHours
+from sdom_xl.tabular.time_axis.axis import TimeAxis, duration
+from sdom_xl.tabular.time_axis.columns import TimeColumn, header_part
 
 NO_SERIES: Series = np.empty(0)
-_UNCHECKED = "could not be checked. They are read as they stand. Number the hours from 1."
 
 
 def parse_profiles(
@@ -51,11 +62,11 @@ def parse_profiles(
     found = {}
     if data:
         read_units_row(data, state)
-        hour, places = headers.places(data, state)
+        times, places = headers.places(data, state)
         report_profile_units(data, places.values(), state)
-        data.keep_rows_with_values_in([place for place in (hour, *places.values()) if place is not None])
+        data.keep_rows_with_values_in([*(time.place for time in times if time.is_hour), *places.values()])
         columns = {site: Column(CAPACITY_FACTOR, place, 1.0) for site, place in places.items()}
-        sheet = HourlyRows(data, hour, list(columns.values()), state)
+        sheet = HourlyRows(data, times, list(columns.values()), state)
         for site in sorted(columns):
             found[addresses[site]] = sheet.series(addresses[site], columns[site], headers.header(site))
         sheet.report_short_columns()
@@ -74,7 +85,8 @@ def profiled_ids(grid: Grid | None) -> set[str]:
         name
         for row in headers
         for place, key in enumerate(top[row])
-        if key not in ("", hour)
+        if key
+        and not header_part(key)
         and any(is_number(grid.cell(below, place)) for below in range(row + 1, row + HEADER_SEARCH_ROWS))
         for name in (key, *(site for _, site in tag_readings(key)))
     }
@@ -82,16 +94,17 @@ def profiled_ids(grid: Grid | None) -> set[str]:
 
 class HourlyRows:
     def __init__(
-        self, data: DataRange, hour_place: int | None, columns: Sequence[Column], state: ParseState
+        self, data: DataRange, times: Sequence[TimeColumn], columns: Sequence[Column], state: ParseState
     ) -> None:
-        drop_non_hours(data, hour_place, columns, state)
+        drop_non_hours(data, [time.place for time in times], columns, state)
         self.data, self.columns, self.state = data, columns, state
         self.short_columns: dict[int, list[tuple[str, int]]] = defaultdict(list)
         self.report_merged()
-        if hour_place is not None:
-            report_hours_above(data, hour_place, [column.place for column in columns], state)
-            if not data.is_empty(hour_place):
-                self.check_hours(hour_place)
+        if times:
+            main = next((time for time in times if time.is_hour), times[0])
+            report_hours_above(data, main, [column.place for column in columns], state)
+        self.axis = self.read_axis([time for time in times if not data.is_empty(time.place)])
+        self.note_step()
 
     @cached_property
     def default_mark(self) -> str | None:
@@ -99,8 +112,8 @@ class HourlyRows:
         marks = (decimal_mark(self.data.cells(column.place)) for column in self.columns)
         return EITHER_MARK if "," in marks else self.state.default_mark
 
-    def say(self, text: str, hour: int, place: int, severity: Severity = "error") -> None:
-        self.state.say(severity, text, self.data.grid, self.data.rows[hour], place)
+    def say(self, text: str, row: int, place: int, severity: Severity = "error") -> None:
+        self.state.say(severity, text, self.data.grid, self.data.rows[row], place)
 
     def report_merged(self) -> None:
         """The first merged range whose blank cells would be read as missing hours or an absent series."""
@@ -114,30 +127,49 @@ class HourlyRows:
                         return
 
     def series(self, address: Address, column: Column, owner: str = "") -> Series:
-        self.state.locations[address] = self.data.location(column.place)
-        if column.factor is None:
+        self.state.locations[address] = self.location(column.place)
+        if column.factor is None or not self.axis.is_usable:
             self.state.unread.add(address)
             return NO_SERIES
         cells = self.data.cells(column.place)
         otherwise = self.default_mark if str in set(map(type, cells)) else None
         values, complaints = read_series(column.field, cells, column.factor, otherwise)
         unread = np.flatnonzero(np.isnan(values)).tolist()
+        hourly = self.axis.hourly(values, is_energy=self.is_energy(column))
         if not unread:
-            return values
+            return hourly
         self.state.unread.add(address)
         name = (zone_series if address.part == "zones" else subject)(column.field, owner)
-        blanks = [hour for hour in unread if hour not in complaints]
+        blanks = [row for row in unread if row not in complaints]
         if complaints:
-            hour, more = min(complaints), len(complaints) - 1
+            row, more = min(complaints), len(complaints) - 1
             rest = f" {counted(more, 'more cell')} in this column cannot be read either." if more else ""
-            self.say(f"{name} in hour {hour + 1:,} {complaints[hour]}{rest}", hour, column.place)
+            self.say(f"{name} in hour {self.axis.hour_of(row):,} {complaints[row]}{rest}", row, column.place)
         if blanks and blanks[0] + len(blanks) == len(values):
             self.short_columns[blanks[0]].append((name, column.place))
         elif blanks:
-            rest = f" and in {counted(len(blanks) - 1, 'more hour')}" if len(blanks) > 1 else ""
-            text = f"{name} is blank in hour {blanks[0] + 1:,}{rest}."
-            self.say(f"{text} Enter a number for every hour, 0 if none.", blanks[0], column.place)
-        return values
+            rest = f" and in {counted(len(blanks) - 1, f'more {self.row_noun}')}" if len(blanks) > 1 else ""
+            text = f"{name} is blank in hour {self.axis.hour_of(blanks[0]):,}{rest}. Enter a number"
+            self.say(f"{text} for every {self.row_noun}, 0 if none.", blanks[0], column.place)
+        return hourly
+
+    @property
+    def row_noun(self) -> str:
+        return "hour" if self.axis.step == 1 else "row"
+
+    def location(self, place: int) -> Location:
+        """A column's cell for each hour: the first, where an hour has several."""
+        location = self.data.location(place)
+        if self.axis.step == 1:
+            return location
+        return location._replace(rows=tuple(location.rows[row] for row in self.axis.first_rows.tolist()))
+
+    def is_energy(self, column: Column) -> bool:
+        """Whether a column of power is given as the energy of each step."""
+        if self.axis.step == 1 or column.field.unit.name != MW.name:
+            return False
+        header = as_text(self.data.headers[column.place])
+        return is_energy_unit(self.data.units.get(column.place) or split_unit(header)[1])
 
     def report_short_columns(self) -> None:
         """Columns that end in the same row have one cause, so they share one message."""
@@ -145,48 +177,42 @@ class HourlyRows:
             names = listing([name for name, _ in columns], most=3)
             text = (
                 f"{names} {'has' if len(columns) == 1 else 'have'} {counted(length, 'value')}, but this "
-                f"sheet has {counted(len(self.data.rows), 'hour')}. Fill the blanks or delete spare rows."
+                f"sheet has {counted(len(self.data.rows), self.row_noun)}. "
+                "Fill the blanks or delete spare rows."
             )
             self.say(text, length, columns[0][1])
 
-    def check_hours(self, place: int) -> None:
-        """Rows are read in their order, so Hour only serves to show one that is out of place."""
-        cells = self.data.cells(place)
-        if list(cells) == list(range(1, len(cells) + 1)):
-            self.warn_of_sums(place, consecutive=True)
-            return
-        unlabelled = [hour for hour, cell in enumerate(cells) if is_blank(cell) or names_statistic(cell)]
-        if unlabelled:
-            what = "blank" if is_blank(cells[unlabelled[0]]) else f'"{as_text(cells[unlabelled[0]])}"'
-            text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
-            self.say(text, unlabelled[0], place)
-            return
-        readings = timelines(cells)
-        times = readings[0]
-        self.warn_of_sums(place, consecutive=len(times) < 2 or abs(times[-1] - times[-2] - 1) < 1.5)
-        if stamps := frozenset(filter(None, (as_stamp(each[0]) for each in readings))):
-            cell = cell_name(self.data.rows[0], place)
-            self.state.first_stamps.append(FirstStamp(self.data.grid.name, cell, as_text(cells[0]), stamps))
-        shuffled = any(np.allclose(np.diff(np.sort(each)), 1, atol=0.01) for each in readings)
-        undated = is_time_of_day(cells[0]) and bool(times.max() <= 24)
-        # Times of day start again at midnight.
-        gaps = time_gaps(np.unwrap(times, period=24) if undated else times)
-        if gaps.size:
-            hour = gaps[0] + 1
-            text = f"Hour goes from {as_text(cells[hour - 1])} to {as_text(cells[hour])}"
-            if shuffled:
-                self.say(f"{text}: the rows are out of order. Sort them by Hour.", hour, place)
-            else:
-                advice = "Rows are read in their order, one hour each. Check that none is missing or repeated"
-                self.say(f"{text}. {advice}.", hour, place, "warning")
-        elif np.isnan(times).any():
-            hour = int(np.isnan(times).argmax())
-            text = f'Hour is "{as_text(cells[hour])}", which is no hour number or time'
-            self.say(f"{text}, so the order of the rows {_UNCHECKED}", hour, place, "warning")
-        elif undated and len(times) > 24:
-            self.say(
-                f"Hour has times but no dates, so the order of the days {_UNCHECKED}", 0, place, "warning"
-            )
+    def read_axis(self, times: Sequence[TimeColumn]) -> TimeAxis:
+        rows = len(self.data.rows)
+        if not all(self.is_labelled(time.place) for time in times if time.is_hour):
+            return TimeAxis(rows)
+        axis = TimeAxis(rows, times, self.data.cells)
+        if times:
+            self.warn_of_sums(axis.place, consecutive=axis.last_row_follows)
+        for severity, text, row in axis.findings:
+            self.say(text, row, axis.place, severity)
+        if axis.is_usable and rows:
+            cell = cell_name(self.data.rows[0], axis.place)
+            self.state.sheet_hours.append(SheetHours(self.data.grid.name, cell, axis))
+        return axis
+
+    def note_step(self) -> None:
+        if self.axis.step < 1 and self.axis.is_usable:
+            text = f"the rows are {duration(self.axis.step)} apart, so these {self.axis.rows:,} are averaged "
+            text += f"into {counted(self.axis.hours, 'hour')}."
+            if summed := [as_text(self.data.headers[c.place]) for c in self.columns if self.is_energy(c)]:
+                text += f" Energy per step is summed: {quoted(summed, most=3)}."
+            self.say(text, 0, self.axis.place, "note")
+
+    def is_labelled(self, place: int) -> bool:
+        """Whether every row has a label under Hour. Reports the first that has none."""
+        for row, cell in enumerate(self.data.cells(place)):
+            if is_blank(cell) or names_statistic(cell):
+                what = "blank" if is_blank(cell) else f'"{as_text(cell)}"'
+                text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
+                self.say(text, row, place)
+                return False
+        return True
 
     def warn_of_sums(self, place: int, *, consecutive: bool) -> None:
         if ends_in_totals(self.data, self.columns, labels_differ=not consecutive):

@@ -237,14 +237,22 @@ class _AssetRows:
         return self.size_adds_up(position) if incomplete else all_add_up and self.size_adds_up(position, 2)
 
 
-def drop_non_hours(data: DataRange, hour: int | None, columns: Sequence[Column], state: ParseState) -> None:
-    """Leaves out remarks and totals before the first hour and after the last. Rows between are kept."""
+def drop_non_hours(
+    data: DataRange, times: Sequence[int], columns: Sequence[Column], state: ParseState
+) -> None:
+    """Leaves out remarks and totals before the first hour and after the last. Rows between are kept.
+
+    `times` are the places of the time columns.
+    """
     grid = data.grid
-    labels = () if hour is None else data.cells(hour)
+    labels = (cell for place in times for cell in data.cells(place))
     numbered = any(isinstance(cell, NoValue) or re.search(r"\d", as_text(cell)) for cell in labels)
 
+    def label_of(row: int) -> object:
+        return next((cell for place in times if not is_blank(cell := grid.cell(row, place))), None)
+
     def kind_of(row: int) -> str | None:
-        label = None if hour is None else grid.cell(row, hour)
+        label = label_of(row)
         values = [grid.cell(row, column.place) for column in columns]
         only_words = isinstance(label, str) and not is_blank(label) and not re.search(r"\d", label)
         if _is_remark([label, *values]) or (numbered and only_words and all(map(is_blank, values))):
@@ -258,12 +266,12 @@ def drop_non_hours(data: DataRange, hour: int | None, columns: Sequence[Column],
                 break
             found[row] = kind
     data.leave_out(found)
-    unlabelled = hour is None or all(map(is_blank, data.cells(hour)[-1:]))
+    unlabelled = all(label_of(row) is None for row in data.rows[-1:])
     if unlabelled and ends_in_totals(data, columns, labels_differ=numbered):
         found[data.rows[-1]] = "sums up the hours"
         data.leave_out(found)
     for row, kind in sorted(found.items()):
-        state.say("note", f"this row {kind}, so it is left out.", grid, row, hour or 0)
+        state.say("note", f"this row {kind}, so it is left out.", grid, row, times[0] if times else 0)
 
 
 def ends_in_totals(data: DataRange, columns: Sequence[Column], *, labels_differ: bool) -> bool:

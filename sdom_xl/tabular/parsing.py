@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -45,17 +44,9 @@ from sdom_xl.case.values import (
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message, Severity
 from sdom_xl.tabular.grid import Grid, cell_name, column_letter
+from sdom_xl.tabular.time_axis.alignment import SheetHours
 
 HEADER_SEARCH_ROWS = 100
-
-
-class FirstStamp(NamedTuple):
-    """The time stamp of a sheet's first hour, with each time that it could mean."""
-
-    sheet: str
-    cell: str
-    label: str
-    readings: frozenset[dt.datetime]
 
 
 class CurrencyUse(NamedTuple):
@@ -74,7 +65,7 @@ class ParseState:
     messages: list[Message] = field(default_factory=list)
     locations: dict[Address, Location] = field(default_factory=dict)
     unread: set[Address] = field(default_factory=set)
-    first_stamps: list[FirstStamp] = field(default_factory=list)
+    sheet_hours: list[SheetHours] = field(default_factory=list)
     sheets: Sequence[Grid] = ()
     currencies: list[CurrencyUse] = field(default_factory=list)
     indirect: dict[Address, float] = field(default_factory=dict)

@@ -9,6 +9,7 @@ from sdom_xl.case.values import NoValue, as_text
 from sdom_xl.messages import Message
 from sdom_xl.tabular.grid import cell_name, column_letter
 from sdom_xl.tabular.parsing import DataRange, ParseState, unused_column
+from sdom_xl.tabular.time_axis.columns import TimeColumn, find_time_columns
 
 _HOUR = id_key(HOUR_HEADER)
 
@@ -47,12 +48,14 @@ class ProfileHeaders:
     def wanted(self) -> list[str]:
         return [HOUR_HEADER, *map(self.header, self.by_name.values())]
 
-    def places(self, data: DataRange, state: ParseState) -> tuple[int | None, dict[int, int]]:
-        """The column of Hour, and that of each site by its position in the table."""
+    def places(self, data: DataRange, state: ParseState) -> tuple[list[TimeColumn], dict[int, int]]:
+        """The time columns, and the column of each site by its position in the table."""
         headers = dict(enumerate(map(as_text, data.headers)))
         hours = [place for place, header in headers.items() if id_key(header) == _HOUR]
         matches = {place: self.matching_sites(text) for place, text in headers.items() if place not in hours}
-        unknown = {place: headers[place] for place, sites in matches.items() if not sites}
+        times = find_time_columns(data.grid, data.header_row, set(filter(matches.get, matches)))
+        timed = {column.place for column in times}
+        unknown = {p: headers[p] for p, sites in matches.items() if not sites and p not in timed}
         faults = [(place, _repeated(headers[place], hours[0])) for place in hours[1:]]
         found: dict[int, int] = {}
         reported: set[int] = set()
@@ -74,7 +77,7 @@ class ProfileHeaders:
                 self.report_missing(site, unknown, data, state)
         if all(self.ids):
             state.messages.extend(self.unused(unknown, data))
-        return next(iter(hours), None), found
+        return times, found
 
     def ambiguous(self, header: str, sites: Sequence[int]) -> str:
         names = [f'"{self.full_header(site)}"' for site in sites]

@@ -5,10 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, horizon_text, is_leap_day, year_weight
+from sdom_xl.case.calendar import (
+    HOURS_IN_LEAP_YEAR,
+    HOURS_IN_YEAR,
+    default_start,
+    fits_calendar,
+    horizon_text,
+    is_leap_day,
+    whole_years,
+    year_weight,
+)
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.inputs import HOURLY_SHEET
+from sdom_xl.case.labels import counted
 from sdom_xl.case.parts import setting
 from sdom_xl.case.settings import HydroMode
 from sdom_xl.messages import Message
@@ -34,6 +44,22 @@ def check_horizon(checker: Checker) -> Iterator[Message]:
             )
             by_month = case.settings.hydro_mode == HydroMode.CALENDAR_MONTH
             yield case.message("error" if by_month else "warning", text, setting("start_date"))
+    yield from _leap_days_of_several_years(case)
+
+
+def _leap_days_of_several_years(case: Case) -> Iterator[Message]:
+    hours, start = case.source_hours or case.hours, case.settings.start_date
+    if whole_years(hours) < 2 or hours % HOURS_IN_YEAR == 0:
+        return
+    text = f"The hourly series have {hours:,} rows, which is {whole_years(hours)} years with "
+    text += counted(hours % HOURS_IN_YEAR // 24, "leap day")
+    first = start or default_start(hours)
+    if not fits_calendar(first, hours):
+        text += f", unlike the years from {first:%Y-%m-%d}, so hours would fall in the wrong months. "
+        yield case.message("warning", f"{text}Set Start date to their first day.", setting("start_date"))
+    elif start is None and case.settings.hydro_mode == HydroMode.CALENDAR_MONTH:
+        text += f". Months are counted as from {first:%Y-%m-%d}. If 29 February falls in another year of "
+        yield case.message("note", f"{text}the series, set Start date.", setting("start_date"))
 
 
 def _not_a_year(case: Case) -> Message:

@@ -7,7 +7,16 @@ from typing import Any
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, Zone
-from sdom_xl.case.labels import id_key, label_key, split_tag, subject, suggestion, tagged
+from sdom_xl.case.labels import (
+    find_field,
+    id_key,
+    label_key,
+    split_tag,
+    split_unit,
+    subject,
+    suggestion,
+    tagged,
+)
 from sdom_xl.case.size_limits import zone_errors
 from sdom_xl.case.values import as_text
 from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, unknown_zone
@@ -25,6 +34,7 @@ from sdom_xl.tabular.parsing import (
     missing_column,
     no_header,
 )
+from sdom_xl.tabular.time_axis.columns import find_time_columns
 from sdom_xl.workbook.read.zone_headers import mistagged
 
 _HOUR = Field(HOUR_HEADER, "", kind="text", key="hour", required=False)
@@ -51,10 +61,10 @@ def parse_zones(grid: Grid | None, lines: Sequence[dict[str, Any]], state: Parse
     headers = _Headers(data, state)
     zones = headers.zones()
     limits = headers.limits(lines)
-    hour = headers.untagged.columns.get(_HOUR.key)
     used = [*(column for zone in zones for column in zone.series().values()), *limits.values()]
-    data.keep_rows_with_values_in([column.place for column in (*used, hour) if column])
-    sheet = HourlyRows(data, hour.place if hour else None, used, state)
+    hours = [time.place for time in headers.times if time.is_hour]
+    data.keep_rows_with_values_in([*(column.place for column in used), *hours])
+    sheet = HourlyRows(data, headers.times, used, state)
     found = tuple(_zone(position, zone, sheet) for position, zone in enumerate(zones))
     for address, column in limits.items():
         line = lines[address.position]
@@ -82,7 +92,7 @@ def _zone(position: int, owner: _Owner, sheet: HourlyRows) -> Zone:
         if column.field.required or column.factor is None or not sheet.data.is_empty(column.place):
             series[key] = sheet.series(address, column, owner.name)
         else:
-            sheet.state.locations[address] = sheet.data.location(column.place)
+            sheet.state.locations[address] = sheet.location(column.place)
     return Zone(name=owner.name, **series)
 
 
@@ -99,6 +109,8 @@ class _Headers:
         self.owners = {"": self.untagged}
         headers = list(map(as_text, data.headers))
         parts = list(map(split_tag, headers))
+        inputs = {place for place, (_, rest) in enumerate(parts) if find_field(split_unit(rest)[0], _SERIES)}
+        self.times = find_time_columns(data.grid, data.header_row, inputs)
         raise_errors(zone_errors(len(_demand_tags(parts)), data.grid.name))
         for place, (zone, declared) in mistagged(headers).items():
             if not data.is_empty(place):
@@ -108,7 +120,11 @@ class _Headers:
                 parts[place] = zone, declared.header
         # A zone is spelt as over its demand.
         spelling = {id_key(tag): tag for tag in reversed(_demand_tags(parts))}
+        # Hour is matched like an input, so that a second one is reported.
+        timed = {time.place for time in self.times if label_key(time.header) != label_key(HOUR_HEADER)}
         for place, (tag, rest) in enumerate(parts):
+            if place in timed:
+                continue
             owner = self.owners.setdefault(id_key(tag), _Owner(spelling.get(id_key(tag), tag)))
             owner.headers[place] = rest
         for owner in self.owners.values():

@@ -23,10 +23,10 @@ from sdom_xl.case.zoning import ZONE_KEYS, zone_spellings
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.tabular.grid import Grid, hidden_warnings
-from sdom_xl.tabular.hour_labels import start_warnings
 from sdom_xl.tabular.hourly_rows import parse_profiles, profiled_ids
 from sdom_xl.tabular.parsing import ParseState
 from sdom_xl.tabular.study_units import with_stated_units
+from sdom_xl.tabular.time_axis.alignment import alignment_messages
 from sdom_xl.workbook import is_open_workbook
 from sdom_xl.workbook.read.asset_sheets import parse_table
 from sdom_xl.workbook.read.format_version import format_version, without_newer_sheets
@@ -117,7 +117,9 @@ def draft_case(
     # A site's profile is found through its zone, so a change cannot stand in for a Zone cell at fault.
     misplaced = {address._replace(key="zone") for address in state.unread if address.key == "profile"}
     case, change_errors, refused = try_changes(case, changes, state.unread | misplaced)
-    case = dataclasses.replace(case, notes=(*case.notes, *start_warnings(case, state.first_stamps)))
+    alignment = tuple(alignment_messages(case, state.sheet_hours))
+    case = dataclasses.replace(case, notes=(*case.notes, *alignment))
+    notes += alignment
     if isinstance(hours, Stretch):
         case, hours = with_hours(case, hours), None
     findings = [*state.messages, *change_errors, *check_case(case, state.unread | refused)]
