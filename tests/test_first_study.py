@@ -87,6 +87,7 @@ def test_the_steps_lead_to_a_plan_without_a_warning(tmp_path, monkeypatch, capfd
     paste_the_series(book)
     type_the_inputs(book)
     book.save("study.xlsm")
+    book.vba_archive.close()
     assert (cli.run(check), cli.run(solve)) == (0, 0)
     assert "warning" not in capfd.readouterr().err
 

@@ -73,6 +73,9 @@ def test_the_terminal_can_drive_the_open_workbook(book, path, capfd):
     assert json.loads(capfd.readouterr().out)["total_cost"] == shown(book, "Summary!B8") == 5000
     assert "not known" in shown(book, "Start!B5")
     assert path.read_bytes() == before
+    assert cli.run(["solve", str(path), "--live", "--json", "--hours", "2-2"]) == 0
+    assert json.loads(capfd.readouterr().out)["hours"] == 1
+    assert "1 hour from hour 2" in shown(book, "Summary!A3")
     assert cli.run(["solve", str(path), "--live", "--set", "Imports=Maybe"]) == 2
     assert cli.run(["solve", str(path), "--live", "-o", "copy.xlsx"]) == 2
 
