@@ -106,12 +106,12 @@ def test_each_fault_is_one_located_error(read, edits, expected):
 
 
 def test_all_errors_come_at_once(read):
-    edits = {"Settings!B5": "x", "Storage!F3": 500, "PV!B2": None, "Hourly!B2": "x", "Hourly!B3": 1e15}
+    edits = {"Settings!B5": "x", "Storage!F3": 500, "PV!B2": None, "Hourly!B2": "x", "Hourly!C3": -1}
     found = errors(read, edits, changes=["Imports=maybe"], hours=9)
     places = [error.split(":")[0] for error in found]
     assert places[0] == "--set"
     assert "first 9 hours" in found[1]
-    assert places[2:] == ["Settings!B5", "PV!B2", "Storage!F3", "Hourly!B2", "Hourly!B3"]
+    assert places[2:] == ["Settings!B5", "PV!B2", "Storage!F3", "Hourly!B2", "Hourly!C3"]
 
 
 @pytest.mark.parametrize(

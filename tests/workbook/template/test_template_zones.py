@@ -67,7 +67,8 @@ def test_an_hourly_limit_is_blank_on_lines_and_checked_on_hourly(book):
     assert (forward.value, rule_of(forward).allow_blank) == (None, True)
     assert cell_under(book["Lines"], "Reverse limit (MW)").value == 0
     hourly = cell_under(book["Hourly"], "Link: Forward limit (MW)")
-    assert (hourly.value, rule_of(hourly).operator) == (1, "greaterThanOrEqual")
+    assert hourly.value == 1
+    assert ">=0" in rule_of(hourly).formula1
 
 
 def test_zones_are_text_beside_the_id_and_are_offered(book):
