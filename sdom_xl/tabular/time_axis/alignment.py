@@ -59,7 +59,7 @@ def alignment_messages(case: Case, sheets: Sequence[SheetHours]) -> Iterator[Mes
 
 
 def _lag(starts: Sequence[Start], reference: Sequence[Start]) -> int:
-    """How many hours later the first of `starts` is, on the reading that brings them closest."""
+    """How many hours later the first of `starts` is, on the closest of the likely readings."""
 
     def hours(start: Start, other: Start, year: int) -> float:
         clock = start.clock
@@ -69,13 +69,13 @@ def _lag(starts: Sequence[Start], reference: Sequence[Start]) -> int:
         late = (clock.replace(year=year, day=day) - other.clock).total_seconds() / 3600
         return late - (0 if math.isnan(zones) else zones)
 
-    lags = (
-        hours(start, other, year)
+    lags = [
+        (round(hours(start, other, year)), start.is_likely and other.is_likely)
         for start in starts
         for other in reference
-        for year in range(max(other.clock.year - 1, dt.MINYEAR), min(other.clock.year + 1, dt.MAXYEAR) + 1)
-    )
-    return min((round(lag) for lag in lags), key=abs)
+        for year in range(other.clock.year - 1, other.clock.year + 2)
+    ]
+    return min((lag for lag, is_likely in lags if is_likely or not lag), key=abs)
 
 
 def _start_messages(

@@ -32,6 +32,7 @@ class Start(NamedTuple):
 
     clock: dt.datetime
     offset: float
+    is_likely: bool = True
 
 
 class TimeAxis:
@@ -231,7 +232,8 @@ class TimeAxis:
             if clock := as_datetime(math.floor(times.clock[0] - back + min(TOLERANCE, self.step / 4))):
                 named = (column.utc_offset(clock) for column in self.columns)
                 offset = next((offset for offset in named if not math.isnan(offset)), math.nan)
-                yield Start(clock, offset if times.offsets is None else float(times.offsets[0]))
+                offset = offset if times.offsets is None else float(times.offsets[0])
+                yield Start(clock, offset, is_likely=bool(back) or not ends)
 
 
 def _divides_an_hour(step: float) -> bool:

@@ -130,7 +130,7 @@ def find_time_columns(grid: Grid, header_row: int, inputs: Collection[int] = ())
             continue
         times = _read(column, cells)[0]
         known = times.clock[~np.isnan(times.clock)]
-        if column.is_hour or (column.part and 2 * known.size > len(cells)):
+        if column.is_hour or (column.part and (2 * known.size > len(cells) or not cells)):
             named.append(column)
             dated |= times.kind == "stamp" and known.size > 0
         elif times.kind != "number" and 2 * np.unique(known).size > max(len(cells), 2):
@@ -173,7 +173,9 @@ def read_timeline(columns: Sequence[TimeColumn], cells: Cells) -> Timeline | Non
     utc = next(filter(is_utc, dated), None)
     local = next((line for line in dated if not is_utc(line)), None)
     if utc and local and (paired := list(_with_offsets(local.readings, utc.readings))):
-        return local._replace(readings=paired)
+        # A year of UTC begins at 01:00 in Paris, which is then not the end of an hour.
+        may_mark_ends = local.may_mark_ends and utc.readings[0].clock[0] % 24 != 0
+        return Timeline(local.columns, paired, may_mark_ends)
     return dated[0]
 
 

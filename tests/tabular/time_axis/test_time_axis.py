@@ -236,3 +236,9 @@ def test_the_advised_shift_lines_the_profile_up_and_ends_the_warning():
     noon_in_utc = pv("time", zoned("Z"), [float(hour == 20) for hour in range(24)])
     case = read(demand("Hour", zoned("-08:00")), noon_in_utc, "PV/Roof/Profile shift=-8")
     assert (case.as_modelled().pv[0].profile.argmax(), said(case)) == (12, "")
+
+
+def test_the_shift_of_a_profile_that_starts_at_one():
+    assert "(h) to -8 " in said(read(demand("Hour", zoned("-08:00")), pv("time", zoned("Z", 1))))
+    in_paris = pv("time|local_time", [(t, t + HOUR) for t in times()])
+    assert "(h) to 1 " in said(read(demand("Hour", times()), in_paris))
