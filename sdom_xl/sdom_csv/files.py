@@ -4,12 +4,13 @@ import codecs
 import csv
 import io
 import itertools
+import locale
 import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sdom_xl.case.labels import counted, label_key, listing, visible_text
+from sdom_xl.case.labels import counted, label_key, listing, quoted, visible_text
 from sdom_xl.case.size_limits import csv_excess
 from sdom_xl.case.values import decimal_mark
 from sdom_xl.messages import Message, Severity
@@ -129,8 +130,14 @@ class Folder:
         try:
             return data.decode("utf-8-sig")
         except UnicodeDecodeError:
-            content = data.decode("cp1252")
-        text = "this file is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8."
+            page = _code_page()
+        content = data.decode(f"cp{page}")
+        cells = re.split(r'[,;\t\r\n"]', content)
+        names = list(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+        text = (
+            f"this file is not UTF-8, so it is read as Windows-{page}, which gives "
+            f"{quoted((name[:40] for name in names), most=3)}. If that looks wrong, save it as CSV UTF-8."
+        )
         self.say("warning", text, path.name)
         return content
 
@@ -211,3 +218,9 @@ def _numbers_if_plain(column: tuple[Any, ...]) -> tuple[object, ...]:
         except ValueError:
             pass
     return column
+
+
+def _code_page() -> str:
+    """The code page in which Excel saves plain CSV on this computer, or else the Western one."""
+    page = re.fullmatch(r"cp(874|9\d\d|125\d)", locale.getencoding().lower())
+    return page[1] if page else "1252"

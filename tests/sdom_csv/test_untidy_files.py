@@ -60,6 +60,16 @@ def test_a_point_among_semicolons_needs_evidence(folder):
     assert error.startswith('Load_hourly_2050.csv!B3: "1.200" is ambiguous')
 
 
+@pytest.mark.parametrize(("page", "name"), [("cp1250", "Łódź"), ("cp1251", "Ветер"), ("cp932", "風力")])
+def test_ids_are_read_in_the_code_page_of_this_computer(folder, monkeypatch, page, name):
+    for path in (folder / "CapWind.csv", folder / "CFWind.csv"):
+        path.write_bytes(path.read_text("utf-8").replace("Côte", name).encode(page))
+    monkeypatch.setattr("locale.getencoding", lambda: page)
+    case = read_folder(folder)
+    assert [site.id for site in case.wind] == [name]
+    assert f'read as Windows-{page[2:]}, which gives "{name}"' in notes(case)
+
+
 def test_a_guessed_code_page_is_named(folder):
     path = folder / "CapWind.csv"
     path.write_bytes(path.read_text("utf-8").encode("cp1252"))
