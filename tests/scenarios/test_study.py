@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import openpyxl
 import pytest
@@ -10,7 +11,7 @@ from sdom_xl.messages import InputError
 from sdom_xl.scenarios import read_study
 from sdom_xl.workbook.read.from_file import read_grids
 from sdom_xl.workbook.read.parser import is_input_sheet, parse_case, read_case
-from sdom_xl.workbook.template import write_workbook
+from sdom_xl.workbook.template import status, write_workbook
 from tests.builders import make_case, make_zonal_case, store, unit, zone
 from tests.workbooks import build_workbook
 
@@ -138,13 +139,32 @@ def test_a_plain_solve_ignores_the_sheet(book):
     assert read_case(path) == parse_case(read_grids(path, is_input_sheet), "study") == CASE
 
 
-def test_only_the_example_comes_with_scenarios_and_start_does_not_watch_them(tmp_path):
+def test_only_the_example_comes_with_scenarios(tmp_path):
     path = tmp_path / "study.xlsx"
     write_workbook(example_case().first_hours(24), path)
     names = [scenario.name for scenario in read_study(path).scenarios]
     assert names == ["Base", *(f"Clean target ({n}%)" for n in (80, 90, 95)), "Cheap batteries"]
     write_workbook(CASE, path)
     assert read_study(path).scenarios == ()
-    start = " ".join(str(value) for row in openpyxl.load_workbook(path)["Start"].values for value in row)
-    assert "Storage!" in start
-    assert "Scenarios!" not in start
+
+
+def test_an_edit_on_scenarios_outdates_comparison_but_not_summary(tmp_path):
+    write_workbook(CASE, tmp_path / "study.xlsx")
+    workbook = openpyxl.load_workbook(tmp_path / "study.xlsx")
+
+    def precedents(formula):
+        """The formula, with those of all the cells on Start that it depends on."""
+        found, waiting = set(), [formula]
+        while waiting:
+            if (text := str(waiting.pop())) not in found:
+                found.add(text)
+                names = [name for name in workbook.defined_names if name in text]
+                text += " ".join(f" {workbook.defined_names[name].value}".replace("$", "") for name in names)
+                waiting += [workbook["Start"][cell].value for cell in re.findall(r"\b[A-Z]\d+\b", text)]
+        return " ".join(found)
+
+    summary, comparison = precedents(status.results_formula()), precedents(status.comparison_formula())
+    assert "Storage!" in summary
+    assert "Scenarios!" not in summary
+    assert "Storage!" in comparison
+    assert "Scenarios!" in comparison
