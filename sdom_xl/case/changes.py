@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
+from sdom_xl.case.currency import sign_fits
 from sdom_xl.case.fields import SHARE, Field
 from sdom_xl.case.indirect import with_indirect_inputs
 from sdom_xl.case.inputs import (
@@ -25,7 +26,7 @@ from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.settings import MODES
 from sdom_xl.case.targets import Target, TargetError, find_target, find_zone
 from sdom_xl.case.units import is_indirect
-from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value
+from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value, split_currency, wrong_currency
 from sdom_xl.case.zoning import ZONE_KEYS, full_id
 from sdom_xl.messages import InputError, Message, Severity, raise_errors
 
@@ -140,7 +141,7 @@ class Change:
 
 
 def read_change(
-    target: Target, multiply: bool, raw: object, origin: Location, mark: str | None = None
+    target: Target, multiply: bool, raw: object, origin: Location, currency: str, mark: str | None = None
 ) -> Change:
     """The change to what a cell or text holds. `mark` is its decimal mark. Raises InputError."""
     field = ANY_CAPACITY_FACTOR if target.field == CAPACITY_FACTOR else target.field
@@ -154,8 +155,11 @@ def read_change(
     if field.key not in ZONE_KEYS and as_text(raw).casefold() == "blank":
         raw = None
     field, factor = (_MULTIPLIER, 1.0) if multiply else (field, target.factor)
+    amount, sign = split_currency(field, raw)
+    if sign and not sign_fits(sign, currency):
+        raise _error(f"{target.name} {wrong_currency(raw, currency)}", origin)
     try:
-        return Change(target, multiply, _checked(field, read_value(field, raw, factor, mark)), origin)
+        return Change(target, multiply, _checked(field, read_value(field, amount, factor, mark)), origin)
     except Unreadable as error:
         raise _error(f"{'the multiplier of ' if multiply else ''}{target.name} {error}", origin) from None
 
@@ -205,7 +209,9 @@ def try_changes(case: Case, changes: Iterable[str], unread: Collection[Address] 
             errors.append(_message("error", str(error), _COMMAND_LINE))
             continue
         try:
-            case = read_change(target, multiply, text, _COMMAND_LINE).apply(case, unread)
+            case = read_change(target, multiply, text, _COMMAND_LINE, case.settings.currency).apply(
+                case, unread
+            )
         except InputError as error:
             errors.extend(error.messages)
             refused.update(target.addresses(case))

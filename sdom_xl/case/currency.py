@@ -42,3 +42,9 @@ def same_currency(one: str, other: str) -> bool:
     """Whether two symbols or codes, such as € and EUR, can be the same currency."""
     first, second = (_MEANINGS.get(text.casefold(), {text.casefold()}) for text in (one, other))
     return not first.isdisjoint(second)
+
+
+def sign_fits(sign: str, currency: str) -> bool:
+    """Whether an amount with this sign can be in that currency. A plain $ may be any country's."""
+    spellings = [symbol for symbol in _MEANINGS if DOLLAR in symbol] if sign == DOLLAR else [sign]
+    return (sign == DOLLAR and DOLLAR in currency) or any(same_currency(s, currency) for s in spellings)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_xl.case.currency import is_currency, same_currency
+from sdom_xl.case.currency import DOLLAR, is_currency
 from sdom_xl.case.fields import NO_UNIT, SHARE, UNLIMITED, Field
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key, listing, suggestion, visible_text
@@ -111,16 +111,18 @@ def read_value(field: Field, raw: object, factor: float, mark: str | None = None
     return _number(field, raw, mark) * factor
 
 
-def without_currency(raw: object, currency: str) -> object:
-    """Text such as "1.200 €" without its sign. Raises Unreadable if that is not `currency`'s."""
-    if not (currency and isinstance(raw, str)):
-        return raw
+def split_currency(field: Field, raw: object) -> tuple[object, str]:
+    """An amount such as "1.200 €" without its sign, and the sign. Any other cell is left as it is."""
+    if not (isinstance(raw, str) and DOLLAR in field.unit.name):
+        return raw, ""
     signs = [sign for sign in _CURRENCY_SIGN.findall(raw) if is_currency(sign)]
     if len(signs) != 1 or not is_numeral(amount := raw.replace(signs[0], "")):
-        return raw
-    if not same_currency(signs[0], currency) and signs[0] not in currency:
-        raise Unreadable(f'is {_quoted(raw)}, but must be in "{currency}". Currencies are not converted.')
-    return re.sub(r"^([+-]) ", r"\1", visible_text(amount))
+        return raw, ""
+    return re.sub(r"^([+-]) ", r"\1", visible_text(amount)), signs[0]
+
+
+def wrong_currency(raw: object, currency: str) -> str:
+    return f'is {_quoted(raw)}, but must be in "{currency}". Currencies are not converted.'
 
 
 def read_series(

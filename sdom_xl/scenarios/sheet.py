@@ -91,7 +91,8 @@ class _Sheet:
                 self.state.default_mark if isinstance(raw, str) and "." in raw else None
             )
             try:
-                sweep.append(SweepValue(as_text(raw), read_change(target, multiply, raw, origin, mark)))
+                change = read_change(target, multiply, raw, origin, self.case.settings.currency, mark)
+                sweep.append(SweepValue(as_text(raw), change))
             except InputError as error:
                 self.state.messages.extend(error.messages)
         return sweep

@@ -39,7 +39,7 @@ from sdom_xl.case.values import (
     decimal_mark,
     is_blank,
     read_value,
-    without_currency,
+    split_currency,
 )
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message, Severity
@@ -58,6 +58,16 @@ class CurrencyUse(NamedTuple):
     cell: str
 
 
+class SignedAmount(NamedTuple):
+    """A value that was typed with a currency sign. `name` is its input's, as in a message."""
+
+    sign: str
+    raw: object
+    name: str
+    sheet: str
+    cell: str
+
+
 @dataclass
 class ParseState:
     """What has been found so far. `unread` are the inputs whose fault is already among the messages."""
@@ -68,6 +78,7 @@ class ParseState:
     sheet_hours: list[SheetHours] = field(default_factory=list)
     sheets: Sequence[Grid] = ()
     currencies: list[CurrencyUse] = field(default_factory=list)
+    signed_amounts: list[SignedAmount] = field(default_factory=list)
     indirect: dict[Address, float] = field(default_factory=dict)
     # The format of the workbook that is read
     version: int = FORMAT_VERSION
@@ -119,6 +130,13 @@ class ParseState:
         self.unread.add(address)
         return "" if declared.kind == "text" else declared.default
 
+    def amount(self, raw: object, column: Column, name: str, grid: Grid, row: int) -> object:
+        """A cell without its currency sign, which is checked once the study's currency is known."""
+        amount, sign = split_currency(column.field, raw)
+        if sign:
+            self.signed_amounts.append(SignedAmount(sign, raw, name, grid.name, cell_name(row, column.place)))
+        return amount
+
     def value(self, address: Address, grid: Grid, row: int, column: Column, owner: str = "") -> Any:
         self.locations[address] = Location(grid.name, column_letter(column.place), (row + 1,))
         if column.factor is not None:
@@ -128,9 +146,8 @@ class ParseState:
                 for merged in grid.merged if is_blank(raw) else ():
                     if merged.hides(row, column.place):
                         raise Unreadable(merged.complaint)
-                value = read_value(
-                    column.field, without_currency(raw, currency_of(column.unit)), column.factor, mark
-                )
+                amount = self.amount(raw, column, subject(column.field, owner), grid, row)
+                value = read_value(column.field, amount, column.factor, mark)
                 if value and is_indirect(column.field, column.unit):
                     self.indirect[address] = value
                 return value

@@ -3,9 +3,10 @@
 import dataclasses
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.currency import DOLLAR, same_currency
+from sdom_xl.case.currency import DOLLAR, same_currency, sign_fits
 from sdom_xl.case.indirect import with_indirect_inputs
 from sdom_xl.case.parts import records_of
+from sdom_xl.case.values import wrong_currency
 from sdom_xl.messages import Message
 from sdom_xl.tabular.parsing import ParseState
 
@@ -15,8 +16,19 @@ def with_stated_units(case: Case, state: ParseState) -> Case:
     given = _one_currency(state)
     if given and case.settings.currency == DOLLAR and not same_currency(given, DOLLAR):
         case = dataclasses.replace(case, settings=dataclasses.replace(case.settings, currency=given))
+    if given or not state.currencies:
+        _check_signs(case.settings.currency, state)
     indirect = {a: value for a, value in state.indirect.items() if a.position < len(records_of(case, a.part))}
     return with_indirect_inputs(dataclasses.replace(case, input_currency=given, indirect=indirect))
+
+
+def _check_signs(currency: str, state: ParseState) -> None:
+    """Reports amounts in another currency, once for each input."""
+    reported = set()
+    for sign, raw, name, sheet, cell in state.signed_amounts:
+        if (sheet, name) not in reported and not sign_fits(sign, currency):
+            reported.add((sheet, name))
+            state.messages.append(Message("error", f"{name} {wrong_currency(raw, currency)}", sheet, cell))
 
 
 def _one_currency(state: ParseState) -> str:
