@@ -141,7 +141,8 @@ def _numbers(field: Field, cells: Sequence[object]) -> Series:
 
 
 def _equals(value: float, expected: float) -> bool:
-    return abs(value - expected) <= _TOLERANCE * abs(expected)
+    # An unlimited sum would be within any tolerance of every value.
+    return bool(np.isfinite(expected)) and abs(value - expected) <= _TOLERANCE * abs(expected)
 
 
 def non_asset_rows(
