@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sdom_xl.case.case import Address, Location
+from sdom_xl.case.currency import DOLLAR
 from sdom_xl.case.fields import MW
 from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table
 from sdom_xl.case.labels import (
@@ -132,14 +133,18 @@ class HourlyRows:
             self.state.unread.add(address)
             return NO_SERIES
         cells = self.data.cells(column.place)
-        otherwise = self.default_mark if str in set(map(type, cells)) else None
+        name = (zone_series if address.part == "zones" else subject)(column.field, owner)
+        has_text = str in set(map(type, cells))
+        if has_text and DOLLAR in column.field.unit.name:
+            rows = zip(cells, self.data.rows, strict=True)
+            cells = [self.state.amount(raw, column, name, self.data.grid, row) for raw, row in rows]
+        otherwise = self.default_mark if has_text else None
         values, complaints = read_series(column.field, cells, column.factor, otherwise)
         unread = np.flatnonzero(np.isnan(values)).tolist()
         hourly = self.axis.hourly(values, is_energy=self.is_energy(column))
         if not unread:
             return hourly
         self.state.unread.add(address)
-        name = (zone_series if address.part == "zones" else subject)(column.field, owner)
         blanks = [row for row in unread if row not in complaints]
         if complaints:
             row, more = min(complaints), len(complaints) - 1

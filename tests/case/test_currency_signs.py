@@ -21,18 +21,25 @@ def amount_read(place, currency, text, path):
     set_setting(workbook, "Currency", currency)
     if place == "Settings":
         set_setting(workbook, "Carbon price", text)
+    elif place == "Hourly":
+        sheet = workbook["Hourly"]
+        column = sheet.max_column + 1
+        for row, value in enumerate(["Import price ($/MWh)", 40, text], 1):
+            sheet.cell(row, column, value)
     elif place == "Scenarios":
         sheet = workbook.create_sheet("Scenarios")
         sheet.append(["Scenario", "Input", "Change", "Value"])
         sheet.append(["Dear", "Carbon price", "Set to", text])
     workbook.save(path)
     study = read_study(path)
+    if place == "Hourly":
+        return study.case.zones[0].import_price[1]
     if place == "Scenarios":
         return study.scenarios[0].changes[0].value
     return apply_changes(study.case, [f"Carbon price={text}"] * (place == "--set")).settings.carbon_price
 
 
-PLACES = pytest.mark.parametrize("place", ["Settings", "Scenarios", "--set"])
+PLACES = pytest.mark.parametrize("place", ["Settings", "Hourly", "Scenarios", "--set"])
 
 
 @PLACES

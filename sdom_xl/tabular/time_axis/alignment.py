@@ -104,8 +104,10 @@ def _start_messages(
     can_shift = shifts and (abs(lag) <= 24 or whole_years(axis.hours))
     if not lag or (can_shift and not unshifted):
         return
-    text += f", so this series starts {counted(abs(lag), 'hour')} {'later' if lag > 0 else 'earlier'}. "
-    text += f"Series are matched hour by hour, which puts them {counted(abs(lag), 'hour')} apart. "
+    # Some time zones are a fraction of an hour apart.
+    apart = ("about " if (offsets[0] - offsets[1]) % 1 > 0 else "") + counted(abs(lag), "hour")
+    text += f", so this series starts {apart} {'later' if lag > 0 else 'earlier'}. "
+    text += f"Series are matched hour by hour, which puts them {apart} apart. "
     if can_shift:
         text += f"Set Profile shift (h) to {lag} for {quoted(unshifted, most=3)}, "
         text += "or give both the same hours."

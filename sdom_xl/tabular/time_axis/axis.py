@@ -148,6 +148,8 @@ class TimeAxis:
             )
         else:
             remedy = "Give a row for every hour, or for a whole fraction of one such as 15 or 30 minutes."
+            if times.kind == "time" and step == 24:
+                remedy = "If these are hour numbers shown as dates, format the column as General."
             self._refuse(f"{text}, which cannot be made into hours. {remedy}", row)
         return False
 

@@ -242,3 +242,14 @@ def test_the_shift_of_a_profile_that_starts_at_one():
     assert "(h) to -8 " in said(read(demand("Hour", zoned("-08:00")), pv("time", zoned("Z", 1))))
     in_paris = pv("time|local_time", [(t, t + HOUR) for t in times()])
     assert "(h) to 1 " in said(read(demand("Hour", times()), in_paris))
+
+
+def test_hour_numbers_shown_as_dates_get_their_own_remedy():
+    shown = [dt.datetime(1900, 1, day) for day in range(1, 25)]
+    with pytest.raises(InputError, match="hour numbers shown as dates"):
+        read(demand("Hour", times(24)), pv("Hour", shown))
+
+
+def test_a_lag_of_five_and_a_half_hours_is_not_called_six():
+    india, utc = ([f"{t.isoformat()}{zone}" for t in times()] for zone in ("+05:30", "Z"))
+    assert "about 6 hours apart" in said(read(demand("Hour", india), pv("Hour", utc)))
