@@ -39,6 +39,7 @@ class Plan:
     pv_capacity: Array = sized("PV capacity", "pv")
     wind_capacity: Array = sized("Wind capacity", "wind")
     balancing_capacity: Array = sized("Balancing capacity", "balancing")
+    balancing_retired: Array = sized("Retired capacity", "balancing")
     charge_capacity: Array = sized("Charge capacity", "storage")
     discharge_capacity: Array = sized("Discharge capacity", "storage")
     energy_capacity: Array = sized("Energy capacity", "storage", "MWh")
@@ -50,6 +51,8 @@ class Plan:
     wind_generation: Array = hourly("Wind generation", "zones")
     wind_curtailment: Array = hourly("Wind curtailment", "zones")
     hydro: Array = hourly("Hydro", "zones")
+    nuclear_curtailment: Array = hourly("Nuclear curtailment", "zones")
+    other_renewables_curtailment: Array = hourly("Other renewables curtailment", "zones")
     imports: Array = hourly("Imports", "zones")
     exports: Array = hourly("Exports", "zones")
     unserved: Array = hourly("Unserved energy", "zones")
@@ -60,7 +63,7 @@ class Plan:
     discharge: Array = hourly("Discharge", "storage")
     # At the end of the hour
     state_of_charge: Array = hourly("State of charge", "storage", "MWh")
-    # Negative is reverse.
+    # The power sent. Negative is reverse.
     flow: Array = hourly("Flow", "lines", signed=True)
 
 
@@ -153,6 +156,8 @@ class Prices:
     carbon_cap: float | None
     reserve: float | None
     unserved_cap: float | None
+    # For each row of Limits, $ per unit of its level: positive where At least binds, negative for At most
+    limits: tuple[float, ...] = ()
     options: tuple[OptionValue, ...] = ()
     # The hours in which a binary had to be fixed
     fixed_hours: int = 0

@@ -17,6 +17,8 @@ from sdom_xl.case.inputs import (
     SETTINGS_SHEET,
     TABLES,
     BalancingUnit,
+    Fuel,
+    Limit,
     Line,
     Series,
     Site,
@@ -60,6 +62,8 @@ class Case:
     balancing: tuple[BalancingUnit, ...] = ()
     storage: tuple[StorageTechnology, ...] = ()
     lines: tuple[Line, ...] = ()
+    fuels: tuple[Fuel, ...] = ()
+    limits: tuple[Limit, ...] = ()
     # The length before the series were cut, and the hours cut from their start. The calendar depends on both.
     source_hours: int | None = None
     skipped_hours: int = 0
@@ -125,7 +129,7 @@ class Case:
         if hours == self.hours:
             return self
         span = slice(start, start + hours)
-        keys = ("zones", *(table.key for table in TABLES))
+        keys = ("zones", "fuels", *(table.key for table in TABLES))
         parts: dict[str, Any] = {key: tuple(_cut(row, span) for row in getattr(self, key)) for key in keys}
         return dataclasses.replace(
             self,

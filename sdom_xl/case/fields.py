@@ -40,6 +40,8 @@ SECONDS = Unit("s", 1.0, {"seconds": 1.0, "min": 60.0, "minutes": 60.0})
 PER_KW = Unit("$/kW", 1e3, {"$/MW": 1.0, "$/W": 1e6}, {"$/kW-yr": 1e3, "$/MW-yr": 1.0})
 PER_KWH = Unit("$/kWh", 1e3, {"$/MWh": 1.0}, {"$/kWh-yr": 1e3, "$/MWh-yr": 1.0})
 PER_KW_YEAR = Unit("$/kW-yr", 1e3, {"$/MW-yr": 1.0, "$/kW-month": 12e3})
+PER_KWH_YEAR = Unit("$/kWh-yr", 1e3, {"$/MWh-yr": 1.0})
+SHARE_A_DAY = Unit("%/day")
 PER_MWH = Unit("$/MWh", 1.0, {"$/kWh": 1e3})
 HEAT_RATE = Unit("MMBtu/MWh", 1.0, {"Btu/kWh": 1e-3, "GJ/MWh": _MMBTU_PER_GJ})
 PER_MMBTU = Unit("$/MMBtu", 1.0, {"$/GJ": 1 / _MMBTU_PER_GJ, "$/MWh_th": 1 / (3.6 * _MMBTU_PER_GJ)})
@@ -71,6 +73,8 @@ class Field:
     above_minimum: bool = False
     # An upper limit that may be given as `unlimited`, which is infinity
     may_be_unlimited: bool = False
+    # One number in its own cell, or a column on Hourly headed with the row's ID
+    may_be_hourly: bool = False
     choices: tuple[Any, ...] = ()
     section: str = ""
     extra: bool = False

@@ -1,8 +1,12 @@
-"""Turns overnight costs, and credits that end early, into yearly ones."""
+"""Turns overnight costs, and credits that end early, into yearly ones, and fuel prices into costs."""
 
 import math
 
-from sdom_xl.case.inputs import Line
+import numpy as np
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import BalancingUnit, Line, Series, Site
+from sdom_xl.case.labels import id_key
 from sdom_xl.case.settings import Settings
 
 
@@ -13,11 +17,22 @@ def capital_recovery_factor(rate: float, lifetime: float) -> float:
     return rate / repaid if repaid > 1e-300 else 1 / lifetime
 
 
-def line_payment(settings: Settings, line: Line) -> float:
-    """The yearly payment on a MW of expansion. A line that cannot be expanded need not state its cost."""
-    if line.capex is None or line.lifetime is None:
+def capex_payment(settings: Settings, asset: BalancingUnit | Line) -> float:
+    """The yearly payment on a new MW. An asset that cannot grow need not state its cost."""
+    if asset.capex is None or asset.lifetime is None:
         return 0.0
-    return capital_recovery_factor(settings.discount_rate, line.lifetime) * line.capex
+    return capital_recovery_factor(settings.discount_rate, asset.lifetime) * asset.capex
+
+
+def site_recovery_factor(settings: Settings, site: Site) -> float:
+    return capital_recovery_factor(settings.discount_rate, site.lifetime or settings.renewable_lifetime)
+
+
+def hourly_fuel_cost(case: Case, unit: BalancingUnit) -> Series:
+    """In $/MWh."""
+    if not unit.fuel:
+        return np.full(case.hours, unit.fuel_cost)
+    return unit.heat_rate * next(f.fuel_price for f in case.fuels if id_key(f.name) == id_key(unit.fuel))
 
 
 def levelised_credit(settings: Settings, credit: float) -> float:

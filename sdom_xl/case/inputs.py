@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import partial
 from typing import Any
 
@@ -17,9 +18,11 @@ from sdom_xl.case.fields import (
     PER_KW,
     PER_KW_YEAR,
     PER_KWH,
+    PER_KWH_YEAR,
     PER_MMBTU,
     PER_MWH,
     SHARE,
+    SHARE_A_DAY,
     TONNES_PER_MWH_OR_FUEL,
     YEARS,
     Field,
@@ -62,6 +65,7 @@ class _WithSeries:
 
 # An input that goes beyond SDOM, and is 0 unless it is filled in
 _optional = partial(declare, default=0.0, extra=True)
+_in_format_2 = partial(_optional, since=2)
 
 _FIXED_OM = Usual(0.2, 2_000, (too_large("$/MW-yr"), too_small("$/W-yr")))
 _VARIABLE_OM = (Usual(most=1_000, slips=(too_large("$/GWh"),)),)
@@ -82,6 +86,9 @@ _capex = partial(declare, "CAPEX", PER_KW, help="Overnight cost of the plant.")
 _fixed_om = partial(declare, "Fixed O&M", PER_KW_YEAR, usual=(_FIXED_OM,), help="Yearly cost of keeping it.")
 _lifetime = partial(
     declare, "Lifetime", YEARS, above_minimum=True, help="The years over which CAPEX is paid off."
+)
+_fuel_price = partial(
+    declare, "Fuel price", PER_MMBTU, usual=(Usual(most=1_000, slips=(too_large("$ per 1,000 MMBtu"),)),)
 )
 _zone = partial(_optional, "Zone", kind="text", default="", help="As named on Hourly. Blank with one zone.")
 _existing_capacity = partial(
@@ -134,6 +141,12 @@ class Site(_WithSeries):
         since=2,
         help="Moves the profile this many hours later, wrapping round. From UTC to UTC-5, enter -5.",
     )
+    lifetime: float | None = _lifetime(
+        default=None,
+        extra=True,
+        since=2,
+        help="For CAPEX and transmission. Blank means PV and wind lifetime.",
+    )
     profile: Series = dataclasses.field(repr=False)
     # How much of the shift `profile` already holds, so that it is never made twice
     shifted_by: int = 0
@@ -155,8 +168,8 @@ CAPACITY_FACTOR = Field(
 ANY_CAPACITY_FACTOR = dataclasses.replace(CAPACITY_FACTOR, maximum=None)
 
 
-@dataclass(frozen=True, kw_only=True)
-class BalancingUnit:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BalancingUnit(_WithSeries):
     id: str = declare("ID", kind="text", help="The unit's name.")
     min_capacity: float = declare(
         "Min capacity",
@@ -166,7 +179,11 @@ class BalancingUnit:
         help="The least there must be. Equal to the max for a fixed unit.",
     )
     max_capacity: float = _max_capacity()
-    capex: float = _capex(usual=overnight_cost(140, 30_000))
+    capex: float | None = _capex(
+        default=None,
+        usual=overnight_cost(140, 30_000),
+        help="Overnight cost of the plant. Needed if it can grow.",
+    )
     fixed_om: float = _fixed_om()
     heat_rate: float = declare(
         "Heat rate",
@@ -174,16 +191,15 @@ class BalancingUnit:
         usual=(Usual(most=100, slips=(too_large("Btu/kWh"),)),),
         help="Fuel burnt per MWh generated.",
     )
-    fuel_price: float = declare(
-        "Fuel price",
-        PER_MMBTU,
-        usual=(Usual(most=1_000, slips=(too_large("$ per 1,000 MMBtu"),)),),
-        help="Times the heat rate, the fuel cost per MWh.",
+    fuel_price: float | None = _fuel_price(
+        default=None, help="Times the heat rate, the fuel cost per MWh. Needed unless the unit names a Fuel."
     )
     variable_om: float = declare(
         "Variable O&M", PER_MWH, usual=_VARIABLE_OM, help="Cost per MWh generated, besides fuel."
     )
-    lifetime: float = _lifetime()
+    lifetime: float | None = _lifetime(
+        default=None, help="The years over which CAPEX is paid off. Needed if it can grow."
+    )
     zone: str = _zone()
     existing_capacity: float = _existing_capacity()
     emission_rate: float = _optional(
@@ -194,14 +210,48 @@ class BalancingUnit:
     )
     capacity_credit: float | None = _capacity_credit()
     investment_credit: float = _investment_credit()
+    clean_share: float = _in_format_2(
+        "Clean share", SHARE, maximum=1.0, help="The share of its output that is clean: 100% for geothermal."
+    )
+    availability: float | Series = _in_format_2(
+        "Availability",
+        SHARE,
+        maximum=1.0,
+        default=1.0,
+        may_be_hourly=True,
+        help='The share of capacity that can run. Or leave it blank and add "ID: Availability (%)" to Hourly.',
+    )
+    min_output: float = _in_format_2(
+        "Min output", SHARE, maximum=1.0, help="The share of its available capacity that runs in every hour."
+    )
+    may_retire: bool = _in_format_2(
+        "May retire", kind="flag", default=False, help="Yes lets existing capacity close, saving Fixed O&M."
+    )
+    fuel: str = _in_format_2(
+        "Fuel",
+        kind="text",
+        default="",
+        help='For hourly prices: a name. Clear Fuel price, and add "NAME: Fuel price ($/MMBtu)" to Hourly.',
+    )
 
     @property
     def least_capacity(self) -> float:
-        return max(self.min_capacity, self.existing_capacity)
+        return self.min_capacity if self.may_retire else max(self.min_capacity, self.existing_capacity)
 
     @property
-    def fuel_cost(self) -> float:
-        return self.heat_rate * self.fuel_price
+    def fuel_cost(self) -> float | None:
+        """In $/MWh. None if the unit names a fuel: see `finance.hourly_fuel_cost`."""
+        return None if self.fuel_price is None else self.heat_rate * self.fuel_price
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fuel(_WithSeries):
+    """A fuel that balancing units name, with its price in each hour."""
+
+    name: str
+    fuel_price: Series = _fuel_price(
+        minimum=None, extra=True, since=2, help="Paid by each balancing unit that names this Fuel."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -269,6 +319,15 @@ class StorageTechnology:
     )
     capacity_credit: float | None = _capacity_credit("discharge power")
     investment_credit: float = _investment_credit()
+    self_discharge: float = _in_format_2(
+        "Self-discharge",
+        SHARE_A_DAY,
+        maximum=1.0,
+        help="The share of the stored energy that is lost in a day.",
+    )
+    energy_fixed_om: float = _in_format_2(
+        "Energy fixed O&M", PER_KWH_YEAR, help="Yearly cost of keeping a kWh of storage, existing included."
+    )
 
     @property
     def least_power(self) -> float:
@@ -282,7 +341,7 @@ class StorageTechnology:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Line(_WithSeries):
-    """A lossless link between two zones. Each limit is one number, or one for every hour."""
+    """A link between two zones. Each limit is one number, or one for every hour."""
 
     id: str = declare("ID", kind="text", help="The line's name.")
     from_zone: str = declare("From zone", kind="text", help="Forward flow leaves this zone.")
@@ -291,12 +350,14 @@ class Line(_WithSeries):
         "Forward limit",
         MW,
         usual=UPPER_LIMIT,
+        may_be_hourly=True,
         help='The most that can flow forward. Or leave it blank and add "ID: Forward limit (MW)" to Hourly.',
     )
     reverse_limit: float | Series = declare_limit(
         "Reverse limit",
         MW,
         usual=UPPER_LIMIT,
+        may_be_hourly=True,
         help='The most that can flow back. Or leave it blank and add "ID: Reverse limit (MW)" to Hourly.',
     )
     max_expansion: float = declare_limit(
@@ -316,6 +377,12 @@ class Line(_WithSeries):
     )
     lifetime: float | None = _lifetime(
         default=None, help="The years over which CAPEX is paid off. Needed to expand."
+    )
+    losses: float = _in_format_2(
+        "Losses",
+        SHARE,
+        maximum=1.0,
+        help="The share of the power sent that is lost. Limits are on what is sent.",
     )
 
     def limits(self, hours: int) -> tuple[Series, Series]:
@@ -392,9 +459,45 @@ class Zone(_WithSeries):
     )
 
 
+class Quantity(StrEnum):
+    CAPACITY = "Capacity"
+    NEW_CAPACITY = "New capacity"
+    OUTPUT = "Output"
+    EMISSIONS = "Emissions"
+
+    @property
+    def unit(self) -> str:
+        return {"Output": "MWh", "Emissions": "t"}.get(self, "MW")
+
+    @property
+    def sums_hours(self) -> bool:
+        """If so, it is a figure for a year."""
+        return self.unit != "MW"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    """A floor or a ceiling on the sum of one quantity over some assets."""
+
+    id: str = declare("ID", kind="text", help="The limit's name.")
+    quantity: Quantity = declare(
+        "Quantity",
+        kind="choice",
+        choices=tuple(Quantity),
+        help="Capacities are in MW. Output (MWh a year) and Emissions (t a year) are of balancing units.",
+    )
+    assets: str = declare(
+        "Assets",
+        kind="text",
+        help='Such as "Storage/*", "Balancing/North: *" or "PV/Mesa; Wind/Ridge", with ; between them.',
+    )
+    at_least: float | None = declare("At least", default=None, help="The least that their sum may be.")
+    at_most: float | None = declare_limit("At most", default=None, help="The most that their sum may be.")
+
+
 @dataclass(frozen=True)
 class Table:
-    """A sheet with one row per asset. `key` is the attribute of Case that holds its records."""
+    """A sheet with one row per asset or limit. `key` is the attribute of Case that holds its records."""
 
     key: str
     sheet: str
@@ -413,6 +516,7 @@ TABLES = (
     Table("balancing", "Balancing", BalancingUnit, "balancing unit"),
     Table("storage", "Storage", StorageTechnology, "storage technology"),
     Table("lines", "Lines", Line, "line", extra=True),
+    Table("limits", "Limits", Limit, "limit", extra=True, since=2),
 )
 START_SHEET = "Start"
 SETTINGS_SHEET = "Settings"

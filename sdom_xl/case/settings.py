@@ -51,6 +51,12 @@ class TradeMode(StrEnum):
     CAPACITY_ONLY = "Capacity only"
 
 
+class CleanBasis(StrEnum):
+    DEMAND_AND_LOSSES = "Demand and losses"
+    DEMAND = "Demand"
+    NO_TARGET = "No target"
+
+
 class Mode(NamedTuple):
     """A setting, its value that needs no series, and the series that its other values use."""
 
@@ -115,7 +121,17 @@ class Settings:
         SHARE,
         maximum=1.0,
         usual=share_of_at_least(0.01),
-        help="The least share of demand and storage losses that is met without balancing units or imports.",
+        help="The least share of demand and losses that is clean. Balancing units and imports are not.",
+    )
+    clean_target_basis: CleanBasis = _policy(
+        "Clean target basis",
+        kind="choice",
+        choices=tuple(CleanBasis),
+        default=CleanBasis.DEMAND_AND_LOSSES,
+        extra=True,
+        since=2,
+        help="What the target is a share of. SDOM counts storage and line losses as demand, so wasting energy "
+        "makes room for fossil output. No target drops the rule.",
     )
     discount_rate: float = _policy(
         "Discount rate",
@@ -268,6 +284,13 @@ class Settings:
         kind="flag",
         default=False,
         help="Yes lets water go unused. Under a budget, Hydro min still holds.",
+    )
+    allow_must_run_curtailment: bool = _reliability(
+        "Allow must-run curtailment",
+        kind="flag",
+        default=False,
+        since=2,
+        help="Yes lets nuclear and other renewables give less than their hourly series, at no cost.",
     )
     pv_production_credit: float = _production_credit("PV", "PV")
     wind_production_credit: float = _production_credit("Wind", "wind")

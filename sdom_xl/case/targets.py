@@ -7,7 +7,16 @@ from typing import Any
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.currency import same_currency
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOURLY_SHEET, SETTINGS_SHEET, TABLES, Line, Table, Zone
+from sdom_xl.case.inputs import (
+    CAPACITY_FACTOR,
+    HOURLY_SHEET,
+    SETTINGS_SHEET,
+    TABLES,
+    Limit,
+    Line,
+    Table,
+    Zone,
+)
 from sdom_xl.case.labels import (
     find_field,
     id_key,
@@ -174,6 +183,22 @@ def _in_table(case: Case, table: Table, rest: str, unit: str) -> Target:
             f'as in "{table.sheet}/{EVERY}/{column.label}", where {EVERY} is every {table.noun}.'
         )
     return _target(table.key, _column(table.sheet, label, _columns(table)), unit, *_rows(case, table, row))
+
+
+def find_assets(case: Case, names: str) -> list[tuple[str, int]]:
+    """The table's key and the position of each asset in a list such as `Storage/*; PV/North: Mesa`."""
+    tables = {label_key(table.sheet): table for table in TABLES if table.record is not Limit}
+    found = []
+    for name in filter(None, map(str.strip, names.split(";"))):
+        sheet, slash, row = map(str.strip, name.partition("/"))
+        if (table := tables.get(label_key(sheet))) is None:
+            sheets = [known.sheet for known in tables.values()]
+            raise TargetError(f'"{name}" does not begin with a sheet. {_remedy(sheet, sheets, "sheets")}')
+        if not (slash and row):
+            raise TargetError(f'"{name}" needs an ID. For every {table.noun}, write "{table.sheet}/{EVERY}".')
+        ids = Target(table.key, fields_of(table.record)[0], 1.0, *_rows(case, table, row))
+        found += [(table.key, address.position) for address in ids.addresses(case)]
+    return list(dict.fromkeys(found))
 
 
 def _rows(case: Case, table: Table, text: str) -> _Rows:

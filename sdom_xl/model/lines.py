@@ -3,7 +3,7 @@
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.finance import line_payment
+from sdom_xl.case.finance import capex_payment
 from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, weighted_sum
 
 
@@ -45,7 +45,7 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
             ledger.tie_breaks.append((1.0, flows))
     block.cost = pyo.Expression(
         expr=weighted_sum(
-            (line_payment(case.settings, line) + line.fixed_om, block.expansion[n])
+            (capex_payment(case.settings, line) + line.fixed_om, block.expansion[n])
             for n, line in enumerate(lines)
         )
     )

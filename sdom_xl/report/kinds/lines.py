@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.finance import line_payment
+from sdom_xl.case.finance import capex_payment
 from sdom_xl.case.inputs import Zone
 from sdom_xl.report.kinds.base import AssetCost, AssetKind, Rule, Size
 from sdom_xl.solution import Array, Plan, Prices
@@ -23,7 +23,7 @@ class Lines(AssetKind):
     def costs(self, case: Case, plan: Plan) -> Iterator[AssetCost]:
         for line, mw in zip(case.lines, plan.line_expansion.tolist(), strict=True):
             yield AssetCost(
-                self, line.id, "", capex=line_payment(case.settings, line) * mw, fixed_om=line.fixed_om * mw
+                self, line.id, "", capex=capex_payment(case.settings, line) * mw, fixed_om=line.fixed_om * mw
             )
 
     def rules(self, case: Case, plan: Plan, net_load: Array) -> Iterator[Rule]:
