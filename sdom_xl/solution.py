@@ -105,7 +105,16 @@ class Audit:
 # What the plan does with an option. "Nothing new" is "Not built" for one with existing capacity. "No room":
 # its max allows no more, and more would not pay. "Close call": its value is at odds with what the plan does.
 Standing = Literal[
-    "Built", "At max", "At min", "Not built", "Nothing new", "No room", "Ruled out", "Close call"
+    "Built",
+    "At max",
+    "At min",
+    "Not built",
+    "Nothing new",
+    "No room",
+    "Ruled out",
+    "Close call",
+    "Retired",
+    "Partly retired",
 ]
 UNBUILT: tuple[Standing, ...] = ("Not built", "Nothing new")
 
@@ -117,7 +126,7 @@ class OptionValue:
     `cost` is CAPEX and fixed O&M, less the investment credit. `value` is what the MW earns at the prices of
     energy and of every policy, less its operating costs. For storage, the MW is of discharge power, or of
     charge power if `per_charge_power`, with all that goes with it. A unit is "Ruled out" if no policy lets
-    it run or count.
+    it run or count. Where capacity retires, the MW is one that is kept, and its cost is fixed O&M.
     """
 
     technology: str
@@ -138,7 +147,7 @@ class OptionValue:
     @property
     def cost_fall(self) -> float | None:
         """The least by which `cost` must fall before the option is built."""
-        return max(self.cost - self.value, 0.0) if self.standing in UNBUILT else None
+        return max(self.cost - self.value, 0.0) if self.standing in (*UNBUILT, "Retired") else None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -6,7 +6,7 @@ import gc
 import math
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Literal
 
 from threadpoolctl import threadpool_limits
@@ -16,6 +16,7 @@ from sdom_xl.case.changes import overridden
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.settings import TradeMode
+from sdom_xl.diagnosis.clean_target import basis_warning, zero_target_warning
 from sdom_xl.diagnosis.closest import explain_infeasibility
 from sdom_xl.diagnosis.quick import checked_relaxation
 from sdom_xl.diagnosis.unbounded import unbounded_errors
@@ -123,6 +124,9 @@ def _solve(
     bound = min(incumbent.bound * compiled.power_unit, checked.total_cost)
     if ending != "proved":
         messages += [_early_ending(case, ending, incumbent.gap), *_why_it_is_slow(case)]
+    messages += basis_warning(case, plan)
+    with suppress(KeyboardInterrupt), _garbage_collector_paused(), threadpool_limits(1):
+        messages += zero_target_warning(case, plan, checked.total_cost, linear, watch)
     solution = Solution(
         case=case,
         plan=plan,

@@ -63,6 +63,9 @@ class _WithSeries:
         )
 
 
+# The partial functions below return fields, not shared defaults.
+# ruff: noqa: RUF009
+
 # An input that goes beyond SDOM, and is 0 unless it is filled in
 _optional = partial(declare, default=0.0, extra=True)
 _in_format_2 = partial(_optional, since=2)
@@ -219,7 +222,7 @@ class BalancingUnit(_WithSeries):
         maximum=1.0,
         default=1.0,
         may_be_hourly=True,
-        help='The share of capacity that can run. Or leave it blank and add "ID: Availability (%)" to Hourly.',
+        help='The share that can run. Or leave it blank and add "ID: Availability (%)" to Hourly.',
     )
     min_output: float = _in_format_2(
         "Min output", SHARE, maximum=1.0, help="The share of its available capacity that runs in every hour."

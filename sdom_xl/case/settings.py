@@ -130,7 +130,7 @@ class Settings:
         default=CleanBasis.DEMAND_AND_LOSSES,
         extra=True,
         since=2,
-        help="What the target is a share of. SDOM counts storage and line losses as demand, so wasting energy "
+        help="What the target is a share of. SDOM counts losses as demand, so wasting energy "
         "makes room for fossil output. No target drops the rule.",
     )
     discount_rate: float = _policy(

@@ -31,7 +31,7 @@ def attempt(
     """None if no plan was found. With `branch`, and unless the search was stopped, there is none."""
     if watch.stop:
         return None
-    relaxation = Relaxation(case, minimise=violations)
+    relaxation = Relaxation(case, for_prices=True, minimise=violations)
     # A watch of its own, so that these plans are not reported as progress.
     incumbent = Incumbent(relaxation.compiled, 1e-4, Watch())
     search = Search(incumbent, linear, watch)
@@ -43,12 +43,14 @@ def attempt(
         search.run()
     if incumbent.x is None or duals is None:
         return None
-    return Attempt(relaxation, incumbent.x, duals)
+    return Attempt(relaxation, violations, incumbent.x, duals)
 
 
 class Attempt:
-    def __init__(self, relaxation: Relaxation, x: Array, duals: Array) -> None:
-        self.relaxation, self.x, self.duals = relaxation, x, duals
+    def __init__(
+        self, relaxation: Relaxation, violations: Collection[Violation], x: Array, duals: Array
+    ) -> None:
+        self.relaxation, self.violations, self.x, self.duals = relaxation, violations, x, duals
         self.case, self.model, self.compiled = relaxation.case, relaxation.model, relaxation.compiled
         self.plan = relaxation.plan(x)
         self._reduced_costs = self.compiled.program.reduced_costs(duals)
@@ -77,11 +79,20 @@ class Attempt:
         limits = []
         for kind in GENERATING_KINDS:
             gains = self._gains(kind.sizes[0].variable)
-            if kind.flows_by_asset:
-                # A fixed capacity is a bound on its output.
-                gains = gains + self._gains(kind.flows["output"].variable)
             limits += self._of_assets(maximum_label(kind), kind, gains, zones)
         return limits + self._trade_limits("Import limit", "imports", self.case.settings.import_mode, zones)
+
+    def binding_limits(self) -> list[str]:
+        """The IDs of the rows of Limits that bind."""
+        rows = self.relaxation.rows
+        return [
+            limit.id
+            for n, limit in enumerate(self.case.limits)
+            if (
+                abs(self.duals[np.r_[rows(f"limits[{n}].at_least"), rows(f"limits[{n}].at_most")]])
+                > _WORTH_NAMING
+            ).any()
+        ]
 
     def export_limits(self, zones: Collection[int]) -> list[str]:
         return self._trade_limits("Export limit", "exports", self.case.settings.export_mode, zones)

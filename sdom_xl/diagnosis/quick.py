@@ -14,6 +14,7 @@ from sdom_xl.case.reserve import required_firm_capacity
 from sdom_xl.case.unlimited import with_finite_limits
 from sdom_xl.case.zoning import joined_zones
 from sdom_xl.diagnosis import wording
+from sdom_xl.diagnosis.limits import unreachable_limit
 from sdom_xl.diagnosis.network import ways_across
 from sdom_xl.diagnosis.wording import GENERATING_KINDS, NEGLIGIBLE, amount, limit_of, maximum_label
 from sdom_xl.messages import Message
@@ -34,11 +35,27 @@ def checked_relaxation(case: Case) -> tuple[Relaxation, list[Message]]:
     relaxation = Relaxation(
         replace(case, settings=replace(case.settings, reserve_margin=None)) if reserve else case
     )
-    return relaxation, [*_imbalances(relaxation), *reserve]
+    box = _capacity_bounds(relaxation)
+    return relaxation, [*_imbalances(relaxation, box), *reserve, *_unreachable_limits(relaxation, box)]
 
 
-def _imbalances(relaxation: Relaxation) -> list[Message]:
-    case, box = relaxation.case, _capacity_bounds(relaxation)
+def _unreachable_limits(relaxation: Relaxation, box: Box) -> Iterator[Message]:
+    case, compiled, program = relaxation.case, relaxation.compiled, relaxation.compiled.program
+    for number, limit in enumerate(case.limits):
+        for key, bound, sign in (("at_least", limit.at_least, -1.0), ("at_most", limit.at_most, 1.0)):
+            rows = relaxation.rows(f"limits[{number}].{key}")
+            least, most = _extremes(program.matrix[rows], box)
+            beyond = least - program.row_upper[rows] if sign > 0 else program.row_lower[rows] - most
+            miss = float((beyond * compiled.power_unit / compiled.row_scale[rows]).sum())
+            if not len(rows) and sign < 0:
+                # Nothing adds to its level.
+                miss = bound or 0.0
+            if bound is not None and miss > 1e-8 * max(bound, case.typical_demand):
+                yield unreachable_limit(case, number, key, bound + sign * miss)
+
+
+def _imbalances(relaxation: Relaxation, box: Box) -> list[Message]:
+    case = relaxation.case
     found: list[Message] = []
     for group in joined_zones(case, case.lines):
         zones = [_Area(relaxation, box, [z]) for z in group]
@@ -83,13 +100,15 @@ def _capacity_bounds(relaxation: Relaxation) -> Box:
     program = relaxation.compiled.program
     sums_hours = (program.row_hour == WIDE) & (abs(program.matrix) @ (program.column_hour != WIDE) > 0)
     rows = (program.row_lower != program.row_upper) & ~sums_hours
-    limits = program.but(
+    for name, span in relaxation.compiled.row_spans.items():
+        rows[span] &= not name.startswith("limits[")
+    kept = program.but(
         matrix=program.matrix[rows],
         row_lower=program.row_lower[rows],
         row_upper=program.row_upper[rows],
         row_hour=program.row_hour[rows],
     )
-    return Propagator(limits, relaxation.compiled.disjunctions).tighten(
+    return Propagator(kept, relaxation.compiled.disjunctions).tighten(
         Box(program.lower, program.upper), passes=2
     )
 

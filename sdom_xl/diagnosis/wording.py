@@ -28,9 +28,9 @@ NEGLIGIBLE = 1e-5
 
 def rounded_up(value: float) -> float:
     """To four digits, so that a cap of this figure can be met."""
-    if value <= 0:
+    if not value:
         return 0.0
-    scale = 10.0 ** (3 - math.floor(math.log10(value)))
+    scale = 10.0 ** (3 - math.floor(math.log10(abs(value))))
     return math.ceil(value * scale - 1e-7) / scale
 
 
@@ -84,23 +84,31 @@ def unmet_demand(case: Case, zones: Sequence[int], mw: Array, lead: str, limits:
 def surplus(case: Case, zones: Sequence[int], mw: Array, lead: str, limits: Sequence[str]) -> Message:
     text, worst = _extent(case, mw)
     settings = case.settings
-    fixed = "Nuclear, other renewables and hydro"
-    if settings.allow_hydro_spill:
-        fixed = (
-            "Nuclear, other renewables and Hydro min"
-            if budget_periods(case)
-            else "Nuclear and other renewables"
-        )
+    fixed = [] if settings.allow_must_run_curtailment else ["nuclear", "other renewables"]
+    fixed += ["Hydro min"] * bool(budget_periods(case)) if settings.allow_hydro_spill else ["hydro"]
+    names = {case.zones[z].name for z in zones}
+    running = [u for u in case.balancing if u.zone in names and u.min_output and u.least_capacity]
+    fixed += limit_of(case, "the Min output", "balancing", running)
+    cannot = f"{listing(fixed)} cannot be curtailed, and " * bool(fixed) + "storage cannot burn energy"
     remedy = (
-        f"{binding(limits)}{fixed} cannot be curtailed, and storage cannot burn energy by charging and "
-        "discharging at once. Lower that output, or allow more "
+        f"{binding(limits)}{cannot[0].upper()}{cannot[1:]} by charging and discharging at once. "
+        "Lower that output, or allow more "
         f"{listing(['exports', 'storage', *['flow on lines'] * (len(zones) < len(case.zones))], 'or')}."
     )
+    if can_curtail_must_run(case, zones):
+        remedy += " To let nuclear and other renewables give less, set Allow must-run curtailment to Yes."
     if (case.series("demand")[list(zones)] < 0).any():
         remedy += " Negative demand is a surplus too, and cannot be curtailed."
     if not settings.allow_hydro_spill and _could_spill(case, zones, mw):
         remedy += " To let water go unused, set Allow hydro spill to Yes."
     return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zones[0], "demand"), worst)
+
+
+def can_curtail_must_run(case: Case, zones: Sequence[int]) -> bool:
+    """Whether these zones have output that Allow must-run curtailment would free."""
+    settings, keys = case.settings, ("nuclear", "other_renewables")
+    given = (getattr(settings, f"{key}_activation") * case.series(key)[list(zones)] for key in keys)
+    return not settings.allow_must_run_curtailment and any(output.any() for output in given)
 
 
 def _or_a_line(case: Case, zones: Sequence[int], *options: str) -> str:

@@ -9,7 +9,7 @@ from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpressio
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import Series
+from sdom_xl.case.inputs import Quantity, Series
 from sdom_xl.model.profiles import Profiles, ProfileSum
 from sdom_xl.solution import Array
 
@@ -31,6 +31,11 @@ def weighted_sum(terms: Iterable[tuple[float, Variable]]) -> Expression:
 def total(parts: Iterable[Expression]) -> Expression:
     """As `sum`, which would copy the terms of each long part."""
     return SumExpression([0.0, *parts])
+
+
+def over_hours(flow: Sequence[Variable], weights: Series | float = 1.0) -> Expression:
+    """The sum of weight × flow over all hours."""
+    return ProfileSum(Profiles(flow, np.broadcast_to(weights, (1, len(flow)))), 0)
 
 
 def capacity_cost(capacity: Variable, existing: float, payment: float, fixed_om: float = 0.0) -> Expression:
@@ -79,6 +84,9 @@ class HourlySum:
             parts = [SumExpression([part, ProfileSum(profiles, i)]) for i, part in enumerate(parts)]
         return dict(enumerate(parts, start=1))
 
+    def most_from_capacities(self) -> Series | float:
+        return sum(c.ub * profile for c, profile in zip(self.capacities, self.profiles, strict=True))
+
     def extremes(self) -> tuple[Series, Series]:
         """The least and the most that the variables' bounds allow in each hour."""
         ends = [sign * np.array([v.bounds for v in flow], dtype=float) for sign, flow in self.flows]
@@ -110,7 +118,7 @@ class Ledger:
     def __init__(self, case: Case, relaxed: bool, for_prices: bool) -> None:
         self.relaxed = relaxed
         # A capacity that cannot change limits its flows by bounds, which saves a row in every hour.
-        # Prices need the rows all the same, to value one more MW.
+        # Prices and diagnosis need the rows all the same, to value one more MW.
         self.for_prices = for_prices
         # For each attribute of Plan, its variable, or a function that works it out from the variables
         self.plan_variables: dict[str, Variable | Callable[[Reader], Array]] = {}
@@ -120,11 +128,21 @@ class Ledger:
         self.supply = [HourlySum(case.hours) for _ in case.zones]
         # Demand less the clean supply on offer, by zone
         self.net_load = [HourlySum(case.hours) for _ in case.zones]
-        self.not_clean: list[Variable] = []
-        self.storage_loading: list[tuple[float, Variable]] = []
-        self.emissions: list[tuple[float, Variable]] = []
+        # Sums over the study's hours, in MWh and tonnes
+        self.not_clean: list[Expression] = []
+        self.losses: list[Expression] = []
+        self.emissions: list[Expression] = []
         self.firm_capacity: list[tuple[float, Variable]] = []
+        # What a row of Limits adds up, by quantity, table and asset. What is absent is 0.
+        self.levels: dict[tuple[Quantity, str, int], Expression] = {}
         self.costs: list[Expression] = []
         self.disjunctions: list[Disjunction] = []
         # Of plans that cost the same, the one with the least weighted sum of these flows is chosen.
         self.tie_breaks: list[tuple[float, Sequence[Variable]]] = []
+
+    def add_capacity(
+        self, table: str, number: int, capacity: Variable, new: Expression, credit: float | None
+    ) -> None:
+        self.firm_capacity.append((credit or 0.0, capacity))
+        self.levels[Quantity.CAPACITY, table, number] = capacity
+        self.levels[Quantity.NEW_CAPACITY, table, number] = new

@@ -1,10 +1,21 @@
-"""Lossless lines between zones, which may be expanded."""
+"""Lines between zones, which may be expanded and may lose a share of what is sent."""
 
+import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capex_payment
-from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, weighted_sum
+from sdom_xl.case.inputs import Quantity
+from sdom_xl.model.ledger import (
+    Block,
+    Disjunction,
+    Expression,
+    Ledger,
+    by_hour,
+    hourly,
+    over_hours,
+    weighted_sum,
+)
 
 
 def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
@@ -22,7 +33,6 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
         return pyo.Var(block.lines, hours, bounds=lambda b, n, h: (0, None if n in rows else limit[n][h]))
 
     block.expansion = pyo.Var(block.lines, bounds=lambda b, n: (0, lines[n].max_expansion))
-    # Nothing is lost on the way, so using both directions at once gains nothing and needs no binary.
     block.forward, block.reverse = flow(forward_limit), flow(reverse_limit)
     ledger.plan_variables.update(
         line_expansion=block.expansion, flow=lambda read: read(block.forward) - read(block.reverse)
@@ -36,13 +46,23 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
     def reverse_flow_limit(b: Block, n: int, h: int) -> Expression:
         return b.reverse[n, h] - b.expansion[n] <= reverse_limit[n][h]
 
+    # Without losses, using both directions at once gains nothing and needs no binary.
+    block.lossy = pyo.Set(initialize=[n for n, line in enumerate(lines) if line.losses])
+    if not ledger.relaxed:
+        _add_one_direction(block, case)
+
     for n, line in enumerate(lines):
         start, end = (ledger.supply[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
-        for variable, sign in ((block.forward, 1.0), (block.reverse, -1.0)):
-            flows = hourly(variable, n)
-            end.add(flows, sign)
-            start.add(flows, -sign)
-            ledger.tie_breaks.append((1.0, flows))
+        forward, reverse = hourly(block.forward, n), hourly(block.reverse, n)
+        for sent, sender, receiver in ((forward, start, end), (reverse, end, start)):
+            sender.add(sent, -1.0)
+            receiver.add(sent, 1 - line.losses)
+            ledger.tie_breaks.append((1.0, sent))
+        ledger.levels[Quantity.NEW_CAPACITY, "lines", n] = block.expansion[n]
+        if line.losses:
+            ledger.losses.append(over_hours([*forward, *reverse], line.losses))
+            if ledger.relaxed:
+                ledger.disjunctions.append(Disjunction([forward], [reverse]))
     block.cost = pyo.Expression(
         expr=weighted_sum(
             (capex_payment(case.settings, line) + line.fixed_om, block.expansion[n])
@@ -50,3 +70,17 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
         )
     )
     ledger.costs.append(block.cost)
+
+
+def _add_one_direction(block: Block, case: Case) -> None:
+    hours, lines = block.model().hours, case.lines
+    most = [float(np.max(line.limits(case.hours))) + line.max_expansion for line in lines]
+    block.is_forward = pyo.Var(block.lossy, hours, within=pyo.Binary)
+
+    @block.Constraint(block.lossy, hours)
+    def forward_only_when_forward(b: Block, n: int, h: int) -> Expression:
+        return b.forward[n, h] <= most[n] * b.is_forward[n, h]
+
+    @block.Constraint(block.lossy, hours)
+    def reverse_only_when_not_forward(b: Block, n: int, h: int) -> Expression:
+        return b.reverse[n, h] <= most[n] * (1 - b.is_forward[n, h])

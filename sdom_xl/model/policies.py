@@ -4,27 +4,27 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
-from sdom_xl.model.ledger import Block, Expression, Ledger, weighted_sum
+from sdom_xl.case.settings import CleanBasis
+from sdom_xl.model.ledger import Block, Expression, Ledger, total, weighted_sum
 
 
 def add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:
-    allowed_share = 1 - case.settings.clean_target
+    allowed_share, basis = 1 - case.settings.clean_target, case.settings.clean_target_basis
 
     @model.Constraint()
     def clean_energy_target(m: Block) -> Expression:
-        if not ledger.not_clean:
-            # Nothing to limit: storage cannot give back more than it took.
+        if basis == CleanBasis.NO_TARGET or not ledger.not_clean:
             return pyo.Constraint.Skip
-        not_clean = weighted_sum((1.0, flow) for flow in ledger.not_clean)
-        adjusted_demand = float(case.total_demand.sum()) + weighted_sum(ledger.storage_loading)
-        return not_clean <= allowed_share * adjusted_demand
+        losses = ledger.losses if basis == CleanBasis.DEMAND_AND_LOSSES else []
+        adjusted_demand = total([float(case.total_demand.sum()), *losses])
+        return total(ledger.not_clean) <= allowed_share * adjusted_demand
 
 
 def add_carbon(model: Block, case: Case, ledger: Ledger) -> None:
     price, cap = case.settings.carbon_price, case.settings.carbon_cap
 
     def tonnes_times(factor: float) -> Expression:
-        return weighted_sum((factor * ledger.weight * rate, flow) for rate, flow in ledger.emissions)
+        return factor * ledger.weight * total(ledger.emissions)
 
     @model.Constraint()
     def carbon_cap(m: Block) -> Expression:

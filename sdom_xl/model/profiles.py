@@ -1,4 +1,4 @@
-"""The sum of capacity × profile over many sites, without a Python object for each site and hour."""
+"""Long weighted sums, such as capacity × profile over many sites, without a Python object for each term."""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.finance import capital_recovery_factor, levelised_credit
+from sdom_xl.case.finance import levelised_credit, site_recovery_factor
 from sdom_xl.case.inputs import Site
 from sdom_xl.model.ledger import (
     Block,
@@ -14,8 +14,8 @@ from sdom_xl.model.ledger import (
     Ledger,
     capacity_cost,
     hourly,
+    over_hours,
     total,
-    weighted_sum,
 )
 from sdom_xl.model.plan import unused
 from sdom_xl.solution import Array
@@ -49,7 +49,7 @@ def add_renewables(block: Block, case: Case, ledger: Ledger) -> None:
             # Curtail before spilling water. The weight is below a line's, so no flow is added for that.
             ledger.tie_breaks.append((0.5, generation))
         if credit:
-            cost.append(weighted_sum((-credit, output) for output in generation))
+            cost.append(over_hours(generation, -credit))
         available_less_used = HourlySum(case.hours)
         available_less_used.add(generation, -1.0)
         for p, site in enumerate(sites):
@@ -63,11 +63,11 @@ def add_renewables(block: Block, case: Case, ledger: Ledger) -> None:
     def resource_balance(b: Block, z: int, h: int) -> Expression:
         return curtailment[z][h] >= 0
 
-    recovery = capital_recovery_factor(settings.discount_rate, settings.renewable_lifetime)
     for p, site in enumerate(sites):
+        capacity, recovery = block.capacity[p], site_recovery_factor(settings, site)
         payment = recovery * ((1 - site.investment_credit) * site.capex + site.transmission_cost)
-        cost.append(capacity_cost(block.capacity[p], site.existing_capacity, payment, site.fixed_om))
-        ledger.firm_capacity.append((site.capacity_credit or 0.0, block.capacity[p]))
+        cost.append(capacity_cost(capacity, site.existing_capacity, payment, site.fixed_om))
+        ledger.add_capacity(name, p, capacity, capacity - site.existing_capacity, site.capacity_credit)
     block.cost = pyo.Expression(expr=total(cost))
     ledger.costs.append(block.cost)
 

@@ -6,10 +6,18 @@ from typing import Literal
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.model.ledger import Block, Expression, Ledger, Variable, by_hour, hourly, weighted_sum
+from sdom_xl.model.ledger import (
+    Block,
+    Expression,
+    Ledger,
+    by_hour,
+    hourly,
+    over_hours,
+    total,
+)
 
-# The energy balance, or a policy by the key of its setting
-Violation = Literal["balance", "clean_target", "carbon_cap", "unserved_cap"]
+# The energy balance, a policy by the key of its setting, or the rows of Limits
+Violation = Literal["balance", "clean_target", "carbon_cap", "unserved_cap", "limits"]
 
 # Per MWh or tonne, on the scale of prices
 PENALTY = 50.0
@@ -20,8 +28,8 @@ def add_slack(block: Block, case: Case, ledger: Ledger) -> None:
     model = block.model()
     demand = [by_hour(zone.demand.clip(0), case.hours) for zone in case.zones]
     must_run = [
-        by_hour(ledger.supply[z].fixed - zone.demand.clip(max=0), case.hours)
-        for z, zone in enumerate(case.zones)
+        by_hour(supply.fixed + supply.most_from_capacities() - zone.demand.clip(max=0), case.hours)
+        for supply, zone in zip(ledger.supply, case.zones, strict=True)
     ]
     block.unserved = pyo.Var(model.zones, model.hours, bounds=lambda b, z, h: (0, demand[z][h]))
     block.dumped = pyo.Var(
@@ -33,12 +41,15 @@ def add_slack(block: Block, case: Case, ledger: Ledger) -> None:
 
 
 def penalty(model: Block, ledger: Ledger, violations: Collection[Violation]) -> Expression:
-    flows: list[Variable] = []
+    terms: list[Expression] = []
     if "balance" in violations:
-        flows += [*model.slack.unserved.values(), *model.slack.dumped.values()]
+        terms.append(over_hours([*model.slack.unserved.values(), *model.slack.dumped.values()]))
     if "clean_target" in violations:
-        flows += ledger.not_clean
+        terms += ledger.not_clean
     if "unserved_cap" in violations:
-        flows += model.unserved.energy.values()
-    tonnes = ledger.emissions if "carbon_cap" in violations else []
-    return weighted_sum([*((PENALTY, mw) for mw in flows), *((PENALTY * rate, mw) for rate, mw in tonnes)])
+        terms.append(over_hours(list(model.unserved.energy.values())))
+    if "carbon_cap" in violations:
+        terms += ledger.emissions
+    if "limits" in violations:
+        terms += [len(model.hours) * block.miss[0] for block in model.limits.values()]
+    return PENALTY * total(terms)

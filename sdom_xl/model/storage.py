@@ -13,8 +13,8 @@ from sdom_xl.model.ledger import (
     Ledger,
     capacity_cost,
     hourly,
+    over_hours,
     total,
-    weighted_sum,
 )
 
 
@@ -55,7 +55,7 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
         supply = ledger.supply[case.zone_number(store.zone)]
         supply.add(discharge)
         supply.add(charge, -1.0)
-        ledger.storage_loading += [(1.0, flow) for flow in charge] + [(-1.0, flow) for flow in discharge]
+        ledger.losses += [over_hours(charge), over_hours(discharge, -1.0)]
         ledger.tie_breaks += [(1.0, charge), (1.0, discharge)]
         if ledger.relaxed:
             ratings = () if store.coupled else (block.charge_capacity[j], block.discharge_capacity[j])
@@ -64,7 +64,8 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
                 Disjunction([charge], [discharge], (store.efficiency, 1.0), ratings=ratings)
             )
 
-        ledger.firm_capacity.append((store.capacity_credit or 0.0, block.discharge_capacity[j]))
+        power = block.discharge_capacity[j]
+        ledger.add_capacity("storage", j, power, power - store.existing_power, store.capacity_credit)
 
         recovery = capital_recovery_factor(case.settings.discount_rate, store.lifetime)
         paid = recovery * (1 - store.investment_credit)
@@ -75,8 +76,11 @@ def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
             cost.append(
                 capacity_cost(power, existing, share * paid * store.power_capex, share * store.fixed_om)
             )
-        cost.append(capacity_cost(block.energy_capacity[j], store.existing_energy, paid * store.energy_capex))
-        cost.append(weighted_sum((ledger.weight * store.variable_om, flow) for flow in discharge))
+        energy = block.energy_capacity[j]
+        cost.append(
+            capacity_cost(energy, store.existing_energy, paid * store.energy_capex, store.energy_fixed_om)
+        )
+        cost.append(over_hours(discharge, ledger.weight * store.variable_om))
     block.cost = pyo.Expression(expr=total(cost))
     ledger.costs.append(block.cost)
 
@@ -109,12 +113,13 @@ def _add_power_limits(block: Block, relaxed: bool) -> None:
 def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float], weight: float) -> None:
     hours, technologies, stores = block.model().hours, block.technologies, case.storage
     last_hour = case.hours
+    retention = [(1 - store.self_discharge) ** (1 / 24) for store in stores]
 
     @block.Constraint(technologies, hours)
     def state_of_charge_balance(b: Block, j: int, h: int) -> Expression:
         stored = one_way_efficiency[j] * b.charge[j, h] - b.discharge[j, h] / one_way_efficiency[j]
         previous = h - 1 if h > 1 else last_hour
-        return b.state_of_charge[j, h] == b.state_of_charge[j, previous] + stored
+        return b.state_of_charge[j, h] == retention[j] * b.state_of_charge[j, previous] + stored
 
     @block.Constraint(technologies, hours)
     def state_of_charge_limit(b: Block, j: int, h: int) -> Expression:
@@ -137,7 +142,7 @@ def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float]
         max_cycles = stores[j].max_cycles
         if max_cycles is None:
             return pyo.Constraint.Skip
-        discharged = weighted_sum((weight, flow) for flow in hourly(b.discharge, j))
+        discharged = over_hours(hourly(b.discharge, j), weight)
         return discharged <= max_cycles / stores[j].lifetime * b.energy_capacity[j]
 
 

@@ -10,7 +10,9 @@ from sdom_xl.case.unlimited import with_finite_limits
 from sdom_xl.model.balancing import add_balancing
 from sdom_xl.model.hydro import add_hydro
 from sdom_xl.model.ledger import Block, Expression, Ledger, total
+from sdom_xl.model.limits import add_limits
 from sdom_xl.model.lines import add_lines
+from sdom_xl.model.must_run import add_must_run
 from sdom_xl.model.policies import add_carbon, add_clean_energy_target, add_reserve_margin
 from sdom_xl.model.renewables import add_renewables
 from sdom_xl.model.slack import Violation, add_slack, penalty
@@ -19,6 +21,7 @@ from sdom_xl.model.trade import add_trade
 from sdom_xl.model.unserved import add_unserved
 
 _BLOCKS = {
+    "must_run": add_must_run,
     "pv": add_renewables,
     "wind": add_renewables,
     "balancing": add_balancing,
@@ -46,7 +49,8 @@ def build_model(
         model.hours = pyo.RangeSet(case.hours)
         model.zones = pyo.Set(initialize=range(len(case.zones)))
         ledger = Ledger(case, relaxed, for_prices)
-        _add_demand_and_must_run(case, ledger)
+        for net_load, zone in zip(ledger.net_load, case.zones, strict=True):
+            net_load.fixed += zone.demand
         for name, add_block in _BLOCKS.items():
             model.add_component(name, pyo.Block())
             add_block(model.component(name), case, ledger)
@@ -58,6 +62,8 @@ def build_model(
         add_clean_energy_target(model, case, ledger)
         add_carbon(model, case, ledger)
         add_reserve_margin(model, case, ledger)
+        if "balance" not in minimise:
+            add_limits(model, case, ledger, elastic="limits" in minimise)
         if minimise:
             ledger.costs = [penalty(model, ledger, minimise)]
         model.total_cost = pyo.Objective(expr=total(ledger.costs))
@@ -74,19 +80,6 @@ def empty_model(model: Block) -> None:
         part.parent_block().del_component(part)
     for variable in model.component_objects(pyo.Var):
         variable.clear()
-
-
-def _add_demand_and_must_run(case: Case, ledger: Ledger) -> None:
-    settings = case.settings
-    for z, zone in enumerate(case.zones):
-        ledger.net_load[z].fixed += zone.demand
-        for output, activation in (
-            (zone.nuclear, settings.nuclear_activation),
-            (zone.other_renewables, settings.other_renewables_activation),
-        ):
-            if output is not None:
-                ledger.supply[z].fixed += activation * output
-                ledger.net_load[z].fixed -= activation * output
 
 
 def _add_energy_balance(model: Block, case: Case, ledger: Ledger) -> None:

@@ -5,7 +5,16 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.settings import TradeMode
-from sdom_xl.model.ledger import Block, Disjunction, Expression, Ledger, by_hour, hourly, weighted_sum
+from sdom_xl.model.ledger import (
+    Block,
+    Disjunction,
+    Expression,
+    Ledger,
+    by_hour,
+    hourly,
+    over_hours,
+    total,
+)
 
 # The net load, in MW, from which an hour counts as short.
 EPSILON = 1e-6
@@ -28,24 +37,22 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
     block.exports = pyo.Var(block.exporters, model.hours, bounds=lambda b, z, h: (0, export_limit[z][h]))
     ledger.plan_variables.update(imports=block.imports, exports=block.exports)
 
-    cost: list[tuple[float, Expression]] = []
+    cost = []
     for z in block.importers:
         imports = hourly(block.imports, z)
         ledger.supply[z].add(imports)
-        ledger.not_clean += imports
+        ledger.not_clean.append(over_hours(imports))
         if z in block.exporters and np.any(case.zones[z].import_price == case.zones[z].export_price):
             # Buying and selling at the same price would otherwise go anywhere up to the limits.
             ledger.tie_breaks.append((0.25, imports))
         if settings.import_emission_rate:
-            ledger.emissions += [(settings.import_emission_rate, flow) for flow in imports]
-        prices = by_hour(case.zones[z].import_price, case.hours, ledger.weight)
-        cost += zip(prices.values(), imports, strict=True)
+            ledger.emissions.append(over_hours(imports, settings.import_emission_rate))
+        cost.append(over_hours(imports, ledger.weight * case.series("import_price")[z]))
     for z in block.exporters:
         exports = hourly(block.exports, z)
         ledger.supply[z].add(exports, -1.0)
-        prices = by_hour(case.zones[z].export_price, case.hours, -ledger.weight)
-        cost += zip(prices.values(), exports, strict=True)
-    block.cost = pyo.Expression(expr=weighted_sum(cost))
+        cost.append(over_hours(exports, -ledger.weight * case.series("export_price")[z]))
+    block.cost = pyo.Expression(expr=total(cost))
     ledger.costs.append(block.cost)
 
     ruled = [

@@ -3,7 +3,7 @@
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, weighted_sum
+from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, over_hours, total
 
 
 def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
@@ -18,15 +18,11 @@ def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
     for z in block.zones:
         ledger.supply[z].add(hourly(block.energy, z))
     unserved = list(block.energy.values())
-    ledger.not_clean += unserved
+    ledger.not_clean.append(over_hours(unserved))
 
     @block.Constraint()
     def cap_on_energy(b: Block) -> Expression:
-        return (
-            pyo.Constraint.Skip
-            if cap is None
-            else weighted_sum((ledger.weight, mw) for mw in unserved) <= cap
-        )
+        return pyo.Constraint.Skip if cap is None else over_hours(unserved, ledger.weight) <= cap
 
-    block.cost = pyo.Expression(expr=weighted_sum((ledger.weight * value, mw) for mw in unserved))
+    block.cost = pyo.Expression(expr=total([over_hours(unserved, ledger.weight * value)]))
     ledger.costs.append(block.cost)

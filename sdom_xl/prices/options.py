@@ -26,8 +26,12 @@ _CLOSE = 0.01
 def standing(case: Case, built: float, existing: float, least: float, most: float, pays: bool) -> Standing:
     """Where the two limits meet, the one that binds depends on whether more would pay."""
     near = min(1e-6 * case.typical_demand, 1e-5 * most)
+    if built >= existing - near:
+        least = max(least, existing)
     if built >= most - near and (pays or built > least + near):
         return "At max"
+    if built < existing - near:
+        return "Partly retired" if built > least + near else "At min" if least else "Retired"
     if built > least + near:
         return "Built"
     if least > existing:
@@ -40,8 +44,14 @@ def standing(case: Case, built: float, existing: float, least: float, most: floa
 def with_close_call(option: OptionValue) -> OptionValue:
     """The plan and the pricing program may differ within the gap, on an option that hardly matters to it."""
     margin, allowed = option.value - option.cost, _CLOSE * option.cost + 1.0
-    too_little = margin > allowed and option.standing in ("Built", "At min", *UNBUILT)
-    too_much = margin < -allowed and option.standing in ("Built", "At max")
+    too_little = margin > allowed and option.standing in (
+        "Built",
+        "At min",
+        "Retired",
+        "Partly retired",
+        *UNBUILT,
+    )
+    too_much = margin < -allowed and option.standing in ("Built", "At max", "Partly retired")
     return dataclasses.replace(option, standing="Close call") if too_little or too_much else option
 
 
@@ -60,6 +70,8 @@ class CapacityValues:
         )
 
         duals = np.where(limits, 0.0, priced.policy_duals)
+        # Its dual is a cost of capacity, and no part of what capacity earns.
+        duals[priced.relaxation.rows("balancing.new_capacity")] = 0.0
         can_run = (program.upper > 0) & ~_held_at_zero(priced.relaxation.compiled.program)
         flows = matrix[limits].multiply(is_hourly & can_run).tocsr()
         needed = (flows @ program.reduced_costs(duals)) / np.maximum(flows.power(2).sum(axis=1), 1e-300)
@@ -76,9 +88,13 @@ class CapacityValues:
     def of_kind(self, kind: AssetKind, plan: Plan) -> Iterator[OptionValue]:
         case, compiled, size = self._relaxation.case, self._relaxation.compiled, kind.sizes[0]
         per_mw: Array = compiled.power_unit / compiled.column_unit
+        costs, values = per_mw * self._program.cost, per_mw * (self._program.cost - self._reduced_costs)
+        retired = self._relaxation.columns(size.retired) if size.retired else {}
         for number, (column,) in self._relaxation.columns(size.variable).items():
-            asset, cost = kind.assets(case)[number], float(per_mw[column] * self._program.cost[column])
-            value = cost - float(per_mw[column] * self._reduced_costs[column])
+            asset, cost, value = kind.assets(case)[number], float(costs[column]), float(values[column])
+            if kind.retired(plan)[number] > 0:
+                # One more MW is one less retired.
+                cost, value = cost - costs[retired[number]].item(), value - values[retired[number]].item()
             state = standing(
                 case, kind.capacity(plan)[number], *size.limits(asset), value > cost + VALUE_TOLERANCE
             )

@@ -8,10 +8,11 @@ import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
+from sdom_xl.case.settings import CleanBasis
 from sdom_xl.model.ledger import Block
 from sdom_xl.report.columns import shown_net_load
 from sdom_xl.report.rounding import tidy, tidy_series
-from sdom_xl.report.totals import demand_and_losses
+from sdom_xl.report.totals import clean_target_base
 from sdom_xl.solution import PLAN_VARIABLES, Array, Plan, Prices
 from sdom_xl.solver.bounds import Box
 from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, ZERO_TOLERANCE, Disjunctions
@@ -83,7 +84,7 @@ def _candidate_programs(case: Case, compiled: Compiled, whole: Program) -> list[
 
     So it is left out, or else, if it holds exports back, eased slightly.
     """
-    if case.settings.clean_target:
+    if case.settings.clean_target or case.settings.clean_target_basis == CleanBasis.NO_TARGET:
         return [whole]
     return [_eased(case, compiled, whole, {_CLEAN: steps}) for steps in (np.inf, 1.0)]
 
@@ -145,6 +146,14 @@ def _policy_duals(
     """A zero limit holds at any high enough price. Eased slightly, it has the least of them."""
     settings = case.settings
     limits = (
+        *(
+            (
+                f"limits[{n}].at_most",
+                limit.at_most == 0,
+                year_weight(case) if limit.quantity.sums_hours else 1 / case.hours,
+            )
+            for n, limit in enumerate(case.limits)
+        ),
         (_CLEAN, settings.clean_target == 1, 1.0),
         (_CARBON, settings.carbon_cap == 0, year_weight(case)),
         (_UNSERVED, settings.unserved_cap == 0, year_weight(case)),
@@ -183,6 +192,8 @@ def _directions(relaxation: Relaxation, plan: Plan, x: Array) -> Indices:
     for key in PLAN_VARIABLES:
         for row, columns in relaxation.columns(key).items():
             values[columns] = getattr(plan, key)[row]
+    for name, sign in (("lines.forward", 1), ("lines.reverse", -1)):
+        values[compiled.spans[name]] = (sign * plan.flow).clip(0).ravel()
     if zones := list(relaxation.model.trade.ruled_zones):
         load = shown_net_load(relaxation.case, plan)[zones].ravel()
         values[compiled.spans["trade.shortfall"]] = load.clip(0)
@@ -209,7 +220,7 @@ def _prices(
         return tidy(_row_price(compiled, duals, name), 10) if is_on else None
 
     clean = tidy(_row_price(compiled, duals, _CLEAN)) / weight
-    served = weight * demand_and_losses(case, plan)
+    served = weight * clean_target_base(case, plan)
     capped = settings.unserved_cap is not None and settings.value_of_lost_load is not None
     return Prices(
         energy=hourly("energy_balance", list(model.zones)),
@@ -219,5 +230,10 @@ def _prices(
         carbon_cap=policy(_CARBON, settings.carbon_cap is not None),
         reserve=policy("reserve_margin", settings.reserve_margin is not None),
         unserved_cap=policy(_UNSERVED, capped),
+        limits=tuple(
+            _row_price(compiled, duals, f"limits[{n}].at_least")
+            - _row_price(compiled, duals, f"limits[{n}].at_most")
+            for n in range(len(case.limits))
+        ),
         fixed_hours=fixed_hours,
     )

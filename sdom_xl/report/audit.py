@@ -12,13 +12,15 @@ import numpy as np
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.reserve import required_firm_capacity
+from sdom_xl.case.settings import CleanBasis
 from sdom_xl.report.kinds import KINDS
 from sdom_xl.report.kinds.base import Rule, names
 from sdom_xl.report.totals import (
     asset_costs,
-    demand_and_losses,
+    clean_target_base,
     emissions,
     firm_capacity,
+    limit_level,
     net_load,
     not_clean,
     total_cost,
@@ -87,11 +89,19 @@ def _system_rules(case: Case, plan: Plan) -> Iterator[Rule]:
     supply = sum(kind.net_supply(case, plan) for kind in KINDS)
     yield Rule("Energy balance", abs(supply - case.series("demand")), names(case.zones))
 
-    excess = not_clean(case, plan) - (1 - settings.clean_target) * demand_and_losses(case, plan)
-    yield Rule("Clean energy target", np.array([excess]), [""], "MWh", sums_hours=True)
+    if settings.clean_target_basis != CleanBasis.NO_TARGET:
+        excess = not_clean(case, plan) - (1 - settings.clean_target) * clean_target_base(case, plan)
+        yield Rule("Clean energy target", np.array([excess]), [""], "MWh", sums_hours=True)
     if settings.carbon_cap is not None:
         excess = (emissions(case, plan) - settings.carbon_cap) / year_weight(case)
         yield Rule("Carbon cap", np.array([excess]), [""], "t", sums_hours=True)
     if settings.reserve_margin is not None:
         lacking = required_firm_capacity(case) - firm_capacity(case, lambda kind: kind.capacity(plan))
         yield Rule("Reserve margin", np.array([lacking]), [""])
+    for limit in case.limits:
+        level, quantity = limit_level(case, plan, limit), limit.quantity
+        excess = max((limit.at_least or 0.0) - level, 0.0 if limit.at_most is None else level - limit.at_most)
+        excess /= year_weight(case) if quantity.sums_hours else 1.0
+        yield Rule(
+            f"Limit on {quantity.lower()}", np.array([excess]), [limit.id], quantity.unit, quantity.sums_hours
+        )

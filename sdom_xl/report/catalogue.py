@@ -2,6 +2,7 @@
 
 from sdom_xl.report import columns, network, optional_inputs
 from sdom_xl.report.figures import figures
+from sdom_xl.report.limits import limit_results
 from sdom_xl.report.prices import hourly_prices, options
 from sdom_xl.report.table import Table
 from sdom_xl.solution import Solution
@@ -23,4 +24,5 @@ def plain_tables(solution: Solution) -> dict[str, Table]:
         "flows": network.flows(case, plan) if case.lines else {},
         "prices": hourly_prices(case, prices) if prices else {},
         "options": options(case, plan, prices) if prices else {},
+        "limits": limit_results(case, plan, prices) if case.limits else {},
     }

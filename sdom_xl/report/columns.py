@@ -8,7 +8,7 @@ from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.report import optional_inputs
 from sdom_xl.report.kinds import KINDS, LINES, PLANT_KINDS, STORAGE, UNSERVED, AssetKind
-from sdom_xl.report.kinds.base import PARTS, size_figures, zone_of
+from sdom_xl.report.kinds.base import PARTS, RETIRED, size_figures, zone_of
 from sdom_xl.report.rounding import ratio, tidy, tidy_series
 from sdom_xl.report.table import ASSET_COLUMNS, Row, Table, from_rows, hour_columns, switched_on
 from sdom_xl.report.technologies import Technology, technologies
@@ -34,7 +34,8 @@ def size_headers(case: Case, size: str) -> list[str]:
         if size == "Capacity (MW)"
         else optional_inputs.has_existing(case, [STORAGE])
     )
-    return [size, *PARTS[size]] if split else [size]
+    retires = size == "Capacity (MW)" and optional_inputs.allows_retirement(case)
+    return [size, *PARTS[size], *[RETIRED] * retires] if split else [size]
 
 
 def capacities(case: Case, plan: Plan) -> Table:
@@ -58,13 +59,13 @@ def capacities(case: Case, plan: Plan) -> Table:
 
 def _asset_rows(case: Case, plan: Plan, kind: AssetKind) -> Iterator[Row]:
     figures, credits = kind.figures(case, plan), kind.capacity_credits(case)
-    energy = kind.asset_energy(case, plan)
+    energy, retired = kind.asset_energy(case, plan), kind.retired(plan)
     for number, (asset, mw) in enumerate(zip(kind.assets(case), kind.capacity(plan), strict=True)):
         existing, _, most = kind.sizes[0].limits(asset)
         row = dict(zip(ASSET_COLUMNS, (kind.technology, asset.id, zone_of(asset)), strict=True))
         yield {
             **row,
-            **size_figures("Capacity (MW)", mw, existing),
+            **size_figures("Capacity (MW)", mw, existing, retired[number]),
             "Max capacity (MW)": most,
             "Output (MWh)": tidy(year_weight(case) * energy[number]),
             "Capacity factor": ratio(energy[number], mw * case.hours),
@@ -100,7 +101,9 @@ def technology_row(case: Case, technology: Technology) -> Row:
     """Every figure that any table gives for a technology."""
     return {
         "Technology": technology.name,
-        **size_figures("Capacity (MW)", technology.capacity, technology.existing_capacity),
+        **size_figures(
+            "Capacity (MW)", technology.capacity, technology.existing_capacity, technology.retired_capacity
+        ),
         **size_figures("Storage (MWh)", technology.energy_capacity, technology.existing_energy),
         "Duration (h)": tidy(technology.duration),
         "Output (MWh)": total(case, technology.output),

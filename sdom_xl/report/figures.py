@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from sdom_xl.case.case import Case
 from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
 from sdom_xl.report import optional_inputs
-from sdom_xl.report.kinds import IMPORTS
+from sdom_xl.report.kinds import IMPORTS, LINES, MUST_RUN_KINDS
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE, marginal_costs, system_prices
 from sdom_xl.report.rounding import ratio, tidy
 from sdom_xl.report.table import Row, Table, from_rows
@@ -57,6 +59,18 @@ def reliability(case: Case, plan: Plan) -> Figures:
     return found
 
 
+def fleet(case: Case, plan: Plan) -> Figures:
+    found = Figures()
+    if optional_inputs.allows_retirement(case):
+        found["Retired capacity (MW)"] = tidy(plan.balancing_retired.sum())
+    if optional_inputs.has_line_losses(case):
+        found["Line losses (MWh)"] = total(case, LINES.losses(case, plan))
+    if case.settings.allow_must_run_curtailment:
+        curtailed = np.array([kind.curtailed(plan) for kind in MUST_RUN_KINDS])
+        found["Must-run curtailment (MWh)"] = total(case, curtailed)
+    return found
+
+
 def tax_credits(case: Case, plan: Plan) -> Figures:
     """From the cost before credits to the total."""
     kinds = optional_inputs.cost_lines(case)
@@ -79,7 +93,7 @@ def price_figures(case: Case, prices: Prices | None) -> Figures:
 
 def figures(solution: Solution) -> Table:
     case, plan = solution.case, solution.plan
-    found = carbon(case, plan) | reliability(case, plan) | tax_credits(case, plan)
+    found = carbon(case, plan) | reliability(case, plan) | fleet(case, plan) | tax_credits(case, plan)
     found |= price_figures(case, solution.prices)
     rows: list[Row] = [{"Figure": label, "Value": value} for label, value in found.items()]
     return from_rows(case, ["Figure"], ["Value"], rows)

@@ -1,11 +1,16 @@
-"""The build limits that a plan has reached."""
+"""The limits that a plan has reached: those of single assets, and the rows of Limits."""
 
+from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.report.kinds import SIZED_KINDS
 from sdom_xl.report.kinds.base import names
 from sdom_xl.report.optional_inputs import has_zones
-from sdom_xl.solution import Plan
+from sdom_xl.report.rounding import tidy
+from sdom_xl.report.table import Row, Table, from_rows
+from sdom_xl.report.totals import limit_level
+from sdom_xl.solution import Plan, Prices
 
+MARGINAL_COST = "Marginal cost ($/unit)"
 _MOST_NAMED = 8
 
 
@@ -21,3 +26,31 @@ def binding_limits(case: Case, plan: Plan) -> list[str]:
         + (f" and {len(listed) - _MOST_NAMED:,} more" if len(listed) > _MOST_NAMED else "")
         for limit, listed in reached.items()
     ]
+
+
+def limit_results(case: Case, plan: Plan, prices: Prices | None) -> Table:
+    """The marginal cost is what it costs in a year to make the side that binds one unit tighter."""
+    rows: list[Row] = []
+    for number, limit in enumerate(case.limits):
+        level = tidy(limit_level(case, plan, limit))
+        # The audit's tolerance
+        near = (
+            1e-6 * case.typical_demand * (year_weight(case) * case.hours if limit.quantity.sums_hours else 1)
+        )
+        sides = {"At least": limit.at_least or None, "At most": limit.at_most}
+        reached = [side for side, bound in sides.items() if bound is not None and abs(level - bound) <= near]
+        rows.append(
+            {
+                "ID": limit.id,
+                "Quantity": str(limit.quantity),
+                "Assets": limit.assets,
+                "Unit": limit.quantity.unit + "/yr" * limit.quantity.sums_hours,
+                "At least": limit.at_least,
+                "At most": limit.at_most,
+                "Level": level,
+                "Binds": "Yes" if reached else "No",
+                MARGINAL_COST: tidy(abs(prices.limits[number])) if prices else None,
+            }
+        )
+    figures = ["At least", "At most", "Level", *[MARGINAL_COST] * (prices is not None)]
+    return from_rows(case, ["ID", "Quantity", "Assets", "Unit", "Binds"], figures, rows)

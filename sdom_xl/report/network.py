@@ -22,13 +22,14 @@ def zones(case: Case, plan: Plan, prices: Prices | None) -> Table:
     inflow, rows = net_inflow(case, plan), list[Row]()
     for z, (zone, found) in enumerate(zip(case.zones, technologies_by_zone(case, plan), strict=True)):
         capacity, existing = sum(t.capacity for t in found), sum(t.existing_capacity for t in found)
+        retired = sum(t.retired_capacity for t in found)
         given = np.array([t.output - t.intake for t in found if t.kind is not UNSERVED])
         rows.append(
             {
                 "Zone": zone.name,
                 "Demand (MWh)": total(case, zone.demand),
                 "Peak demand (MW)": tidy(zone.demand.max()),
-                **size_figures("Capacity (MW)", tidy(capacity), tidy(existing)),
+                **size_figures("Capacity (MW)", tidy(capacity), tidy(existing), tidy(retired)),
                 "Net output (MWh)": total(case, given),
                 "Net inflow (MWh)": total(case, inflow[z]),
                 "Unserved energy (MWh)": total(case, plan.unserved[z]),
@@ -61,13 +62,12 @@ def zone_mix(case: Case, plan: Plan) -> Table:
 
 def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
     costs = [cost.total for cost in LINES.costs(case, plan)]
-    price = np.nan_to_num(prices.energy) if prices else np.zeros((len(case.zones), case.hours))
+    rents = LINES.revenue(case, plan, prices) if prices else np.zeros(len(case.lines))
     rows: list[Row] = []
-    for line, added, flow, cost, (full_forward, full_reverse) in zip(
-        case.lines, plan.line_expansion, plan.flow, costs, _congested(case, plan), strict=True
+    for line, added, flow, cost, rent, (full_forward, full_reverse) in zip(
+        case.lines, plan.line_expansion, plan.flow, costs, rents, _congested(case, plan), strict=True
     ):
         forward, reverse = line.limits(case.hours)
-        spread = price[case.zone_number(line.to_zone)] - price[case.zone_number(line.from_zone)]
         rows.append(
             {
                 "ID": line.id,
@@ -79,11 +79,12 @@ def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
                 "Max expansion (MW)": line.max_expansion,
                 "Forward energy (MWh)": total(case, np.maximum(flow, 0)),
                 "Reverse energy (MWh)": total(case, np.maximum(-flow, 0)),
+                "Losses (MWh)": total(case, line.losses * np.abs(flow)),
                 "Congested hours": total(case, full_forward | full_reverse),
                 "Forward congested hours": total(case, full_forward),
                 "Reverse congested hours": total(case, full_reverse),
                 "Cost ($)": tidy(cost),
-                "Congestion rent ($)": total(case, spread * flow),
+                "Congestion rent ($)": total(case, rent),
             }
         )
     expandable = any(line.max_expansion for line in case.lines)
@@ -92,6 +93,7 @@ def lines(case: Case, plan: Plan, prices: Prices | None) -> Table:
         **dict.fromkeys(["Expansion (MW)", "Max expansion (MW)"], expandable),
         **dict.fromkeys(["Forward energy (MWh)", "Reverse energy (MWh)", "Congested hours"], True),
         **dict.fromkeys(["Forward congested hours", "Reverse congested hours"], True),
+        "Losses (MWh)": optional_inputs.has_line_losses(case),
         "Cost ($)": expandable,
         "Congestion rent ($)": prices is not None,
     }

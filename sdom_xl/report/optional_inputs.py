@@ -56,3 +56,11 @@ def allows_unserved(case: Case) -> bool:
 
 def allows_spill(case: Case) -> bool:
     return case.settings.allow_hydro_spill and any(zone.hydro is not None for zone in case.zones)
+
+
+def allows_retirement(case: Case) -> bool:
+    return any(unit.may_retire and unit.existing_capacity for unit in case.balancing)
+
+
+def has_line_losses(case: Case) -> bool:
+    return any(line.losses for line in case.lines)

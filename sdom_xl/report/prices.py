@@ -103,10 +103,10 @@ def options(case: Case, plan: Plan, prices: Prices) -> Table:
     """The capacity of a line is what is added to it."""
     sizes = {
         (kind.technology, asset.id, zone_of(asset)): size_figures(
-            "Capacity (MW)", mw, kind.sizes[0].limits(asset)[0]
+            "Capacity (MW)", mw, kind.sizes[0].limits(asset)[0], retired
         )
         for kind in SIZED_KINDS
-        for asset, mw in zip(kind.assets(case), kind.capacity(plan), strict=True)
+        for asset, mw, retired in zip(kind.assets(case), kind.capacity(plan), kind.retired(plan), strict=True)
     }
     rows = [{**sizes[o.technology, o.asset, o.zone], **_option_row(o)} for o in prices.options]
     figures = [*size_headers(case, "Capacity (MW)"), *_OPTION_FIGURES]

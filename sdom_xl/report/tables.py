@@ -1,6 +1,6 @@
 """A solution as DataFrames, for the Python interface."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -31,6 +31,7 @@ class ResultTables:
     flows: one row per hour, and a column per line. Reverse flow is negative.
     prices: one row per hour, and a column per zone.
     options: what a kW of each option costs and earns. A figure that does not apply to its standing is NaN.
+    limits: one row per row of Limits, with its level, whether it binds and, with prices, its marginal cost.
     """
 
     capacities: pd.DataFrame
@@ -44,6 +45,7 @@ class ResultTables:
     flows: pd.DataFrame
     prices: pd.DataFrame
     options: pd.DataFrame
+    limits: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def result_tables(solution: Solution) -> ResultTables:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import get_args
 
 import numpy as np
@@ -28,6 +28,7 @@ class Technology:
     name: str
     capacity: float
     existing_capacity: float
+    retired_capacity: float
     energy_capacity: float
     existing_energy: float
     deliverable: float
@@ -51,7 +52,7 @@ class Technology:
         return tidy(math.fsum(getattr(cost, line) for cost in self.costs))
 
 
-_SIZES = ("capacity", "existing_capacity", "energy_capacity", "existing_energy", "deliverable", "emissions")
+_SIZES = tuple(field.name for field in fields(Technology) if field.type is float)
 _FLOWS = get_args(Role)
 
 
@@ -102,6 +103,7 @@ def _sizes(case: Case, plan: Plan, kind: AssetKind) -> dict[str, Array]:
     sizes = {
         "capacity": kind.capacity(plan),
         "existing_capacity": values(kind.assets(case), kind.sizes[0].existing),
+        "retired_capacity": kind.retired(plan),
     }
     if kind is STORAGE:
         sizes["energy_capacity"] = plan.energy_capacity

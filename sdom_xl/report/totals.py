@@ -7,8 +7,11 @@ import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
+from sdom_xl.case.inputs import Limit
 from sdom_xl.case.labels import counted
 from sdom_xl.case.reserve import given_firm_capacity
+from sdom_xl.case.settings import CleanBasis
+from sdom_xl.case.targets import find_assets
 from sdom_xl.report.kinds import EXPORTS, IMPORTS, KINDS, PLANT_KINDS, AssetCost, AssetKind
 from sdom_xl.report.rounding import tidy
 from sdom_xl.solution import Array, Plan
@@ -38,9 +41,18 @@ def emissions(case: Case, plan: Plan) -> float:
     return float(sum(kind.emissions(case, plan).sum() for kind in KINDS if kind.emits))
 
 
-def demand_and_losses(case: Case, plan: Plan) -> float:
-    """The MWh that the clean target is a share of, not scaled to a year."""
-    return float(case.total_demand.sum() + sum(np.sum(kind.losses(case, plan)) for kind in KINDS))
+def clean_target_base(case: Case, plan: Plan, basis: CleanBasis | None = None) -> float:
+    """The MWh that the clean target is a share of, not scaled to a year. By default on the study's basis."""
+    losses = sum(np.sum(kind.losses(case, plan)) for kind in KINDS)
+    counts_losses = (basis or case.settings.clean_target_basis) != CleanBasis.DEMAND
+    return float(case.total_demand.sum() + counts_losses * losses)
+
+
+def limit_level(case: Case, plan: Plan, limit: Limit) -> float:
+    assets = find_assets(case, limit.assets)
+    tables = {table for table, _ in assets}
+    levels = {k.table: k.level(limit.quantity, case, plan) for k in KINDS if k.table in tables}
+    return math.fsum(levels[table][number] for table, number in assets)
 
 
 def not_clean(case: Case, plan: Plan) -> float:

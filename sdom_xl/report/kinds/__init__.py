@@ -18,14 +18,14 @@ __all__ = ["AssetCost", "AssetKind"]
 
 STORAGE, LINES, UNSERVED = Storage(), Lines(), Unserved()
 IMPORTS, EXPORTS = Imports(), Exports()
+MUST_RUN_KINDS = MustRun("Nuclear", "nuclear"), MustRun("Other renewables", "other_renewables")
 
 # In the order of the result tables
 KINDS: tuple[AssetKind, ...] = (
     Sites("PV", "pv", noun="PV"),
     Sites("Wind", "wind", noun="wind"),
     Hydro(),
-    MustRun("Nuclear", "nuclear"),
-    MustRun("Other renewables", "other_renewables"),
+    *MUST_RUN_KINDS,
     Balancing(),
     IMPORTS,
     EXPORTS,

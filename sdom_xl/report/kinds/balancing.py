@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.case.finance import capital_recovery_factor
+from sdom_xl.case.finance import capex_payment, hourly_fuel_cost
 from sdom_xl.report.kinds.base import AssetCost, AssetKind, Flow, Rule, Size, names, values
 from sdom_xl.report.rounding import tidy_series
 from sdom_xl.solution import Array, Plan
@@ -12,16 +14,16 @@ from sdom_xl.solution import Array, Plan
 
 class Balancing(AssetKind):
     name, table, noun = "Balancing", "balancing", "balancing"
-    sizes = (Size("balancing_capacity"),)
+    sizes = (Size("balancing_capacity", retired="balancing_retired"),)
     flows = {"output": Flow("balancing_generation", "{id} output (MW)")}
     emits = True
 
     def costs(self, case: Case, plan: Plan) -> Iterator[AssetCost]:
         energy, tonnes = year_weight(case) * self.energy(case, plan), self.emissions(case, plan)
+        new = self.new_capacity(case, plan)
         for k, unit in enumerate(case.balancing):
             mw, mwh = float(plan.balancing_capacity[k]), float(energy[k])
-            recovery = capital_recovery_factor(case.settings.discount_rate, unit.lifetime)
-            capex = recovery * unit.capex * (mw - unit.existing_capacity)
+            capex = capex_payment(case.settings, unit) * float(new[k])
             yield AssetCost(
                 self,
                 unit.id,
@@ -29,18 +31,27 @@ class Balancing(AssetKind):
                 capex=capex,
                 fixed_om=unit.fixed_om * mw,
                 variable_om=unit.variable_om * mwh,
-                fuel=unit.fuel_cost * mwh,
+                fuel=year_weight(case) * float(hourly_fuel_cost(case, unit) @ plan.balancing_generation[k]),
                 carbon=case.settings.carbon_price * float(tonnes[k]),
                 investment_credit=0.0 - unit.investment_credit * capex,
             )
 
     def rules(self, case: Case, plan: Plan, net_load: Array) -> Iterator[Rule]:
         yield from self.capacity_rules(case, plan)
-        excess = plan.balancing_generation - plan.balancing_capacity[:, None]
-        yield Rule("Balancing output within capacity", excess, names(case.balancing))
+        units, labels, output = case.balancing, names(case.balancing), plan.balancing_generation
+        available = np.zeros(output.shape)
+        for k, unit in enumerate(units):
+            available[k] = unit.availability * plan.balancing_capacity[k]
+        yield Rule("Balancing output within capacity", output - available, labels)
+        if (share := values(units, "min_output")).any():
+            yield Rule("Balancing min output", share[:, None] * available - output, labels)
+        allowed = values(units, "may_retire") * values(units, "existing_capacity")
+        yield Rule("Retirement within what may retire", plan.balancing_retired - allowed, labels)
+        if any(unpriced := [unit.capex is None or unit.lifetime is None for unit in units]):
+            yield Rule("No new capacity without a CAPEX", self.new_capacity(case, plan) * unpriced, labels)
 
-    def not_clean_share(self, case: Case) -> float:
-        return 1.0
+    def not_clean_share(self, case: Case) -> Array:
+        return 1 - values(case.balancing, "clean_share")
 
     def emission_rate(self, case: Case) -> Array:
         return values(case.balancing, "emission_rate")

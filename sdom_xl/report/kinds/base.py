@@ -11,12 +11,13 @@ import numpy as np
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import Zone
+from sdom_xl.case.inputs import Quantity, Zone
 from sdom_xl.report.rounding import tidy_series
 from sdom_xl.solution import Array, Plan, Prices
 
 # `output` is given to the grid and `intake` is taken from it.
 Role = Literal["output", "intake", "curtailment", "spill", "state_of_charge"]
+RETIRED = "Retired (MW)"
 # For each size, the headers of its existing and its new part
 PARTS = {
     "Capacity (MW)": ("Existing (MW)", "New (MW)"),
@@ -41,6 +42,8 @@ class Size(NamedTuple):
     maximum: str = "max_capacity"
     # What the minimum and the existing capacity require together
     least: str = "least_capacity"
+    # The attribute of Plan with what is retired, if that can be
+    retired: str = ""
 
     def limits(self, asset: Any) -> tuple[float, float, float]:
         """What exists, the least allowed and the most allowed."""
@@ -131,6 +134,10 @@ class AssetKind:
         """What the net load is net of, as zones by hours."""
         return 0.0
 
+    def flows_of_capacity(self, case: Case, plan: Plan) -> Plan:
+        """The plan with only those of this kind's flows that its capacity carries."""
+        return plan
+
     def figures(self, case: Case, plan: Plan) -> Mapping[str, Array]:
         """Its own columns on Capacities, with a value for each asset."""
         return {}
@@ -156,6 +163,20 @@ class AssetKind:
 
     def capacity(self, plan: Plan) -> Array:
         return getattr(plan, self.sizes[0].variable)
+
+    def retired(self, plan: Plan) -> Array:
+        key = self.sizes[0].retired
+        return getattr(plan, key) if key else np.zeros(len(self.capacity(plan)))
+
+    def new_capacity(self, case: Case, plan: Plan) -> Array:
+        return self.capacity(plan) - values(self.assets(case), self.sizes[0].existing) + self.retired(plan)
+
+    def level(self, quantity: Quantity, case: Case, plan: Plan) -> Array:
+        """Each asset's part in a row of Limits."""
+        if quantity.sums_hours:
+            rate = self.emission_rate(case) if quantity == Quantity.EMISSIONS else 1.0
+            return year_weight(case) * rate * self.asset_energy(case, plan)
+        return self.capacity(plan) if quantity == Quantity.CAPACITY else self.new_capacity(case, plan)
 
     def capacity_credits(self, case: Case) -> Array:
         return np.array([getattr(asset, "capacity_credit", None) or 0.0 for asset in self.assets(case)])
@@ -192,14 +213,15 @@ class AssetKind:
         for asset, mw in zip(self.assets(case), self.capacity(plan), strict=True):
             existing, least, most = size.limits(asset)
             for key in (size.maximum, size.minimum):
-                if least < most and (limit := value_of(asset, key)) > existing and is_at(mw, limit):
+                limit = value_of(asset, key)
+                if least < most and limit >= least and limit != existing and is_at(mw, limit):
                     yield asset, field_of(type(asset), key).label, f"{limit:,.1f} MW"
 
     def capacity_rules(self, case: Case, plan: Plan) -> Iterator[Rule]:
         assets, built, size = self.assets(case), self.capacity(plan), self.sizes[0]
         yield Rule(f"{self.name} min capacity", values(assets, size.minimum) - built, names(assets))
-        if (existing := values(assets, size.existing)).any():
-            yield Rule(f"{self.name} existing capacity", existing - built, names(assets))
+        if values(assets, size.existing).any():
+            yield Rule(f"{self.name} existing capacity", -self.new_capacity(case, plan), names(assets))
         yield Rule(f"{self.name} max capacity", built - values(assets, size.maximum), names(assets))
 
 
@@ -211,9 +233,11 @@ def values(assets: Sequence[Any], key: str) -> Array:
     return np.array([value_of(asset, key) for asset in assets], dtype=float)
 
 
-def size_figures(header: str, size: Any, existing: Any) -> dict[str, Any]:
+def size_figures(header: str, size: Any, existing: Any, retired: Any = None) -> dict[str, Any]:
     """A size, or an array of them, with its existing and its new part."""
-    return {header: size, PARTS[header][0]: existing, PARTS[header][1]: tidy_series(size - existing)}
+    new = size - existing if retired is None else size - existing + retired
+    figures = {header: size, PARTS[header][0]: existing, PARTS[header][1]: tidy_series(new)}
+    return figures if retired is None else figures | {RETIRED: retired}
 
 
 def zone_of(asset: Any) -> str:

@@ -1,13 +1,14 @@
 """Lines between zones. The capacity of a line is what is added to it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capex_payment
-from sdom_xl.case.inputs import Zone
-from sdom_xl.report.kinds.base import AssetCost, AssetKind, Rule, Size
+from sdom_xl.case.inputs import Line, Zone
+from sdom_xl.report.kinds.base import AssetCost, AssetKind, Rule, Size, values
 from sdom_xl.solution import Array, Plan, Prices
 
 
@@ -38,15 +39,30 @@ class Lines(AssetKind):
     def net_supply(self, case: Case, plan: Plan) -> Array:
         inflow = np.zeros((len(case.zones), case.hours))
         for line, flow in zip(case.lines, plan.flow, strict=True):
-            inflow[case.zone_number(line.from_zone)] -= flow
-            inflow[case.zone_number(line.to_zone)] += flow
+            for z, mw in zip(_ends(case, line), _net_inflows(line, flow), strict=True):
+                inflow[z] += mw
         return inflow
 
+    def losses(self, case: Case, plan: Plan) -> Array:
+        return values(case.lines, "losses") * np.abs(plan.flow).sum(axis=1)
+
+    def flows_of_capacity(self, case: Case, plan: Plan) -> Plan:
+        """The flow that only the expansion can carry."""
+        limits = np.array([line.limits(case.hours) for line in case.lines]).reshape(-1, 2, case.hours)
+        return replace(plan, flow=plan.flow - np.clip(plan.flow, -limits[:, 1], limits[:, 0]))
+
     def revenue(self, case: Case, plan: Plan, prices: Prices) -> Array:
-        """On the flow that only the expansion can carry."""
-        earned = []
-        for line, flow in zip(case.lines, plan.flow, strict=True):
-            start, end = (prices.energy[case.zone_number(name)] for name in (line.from_zone, line.to_zone))
-            forward, reverse = line.limits(case.hours)
-            earned.append((end - start) @ (flow - np.clip(flow, -reverse, forward)))
-        return np.array(earned)
+        price = np.nan_to_num(prices.energy)
+        by_line = zip(case.lines, plan.flow, strict=True)
+        return np.array(
+            [(price[_ends(case, line)] * _net_inflows(line, flow)).sum() for line, flow in by_line]
+        )
+
+
+def _ends(case: Case, line: Line) -> list[int]:
+    return [case.zone_number(line.from_zone), case.zone_number(line.to_zone)]
+
+
+def _net_inflows(line: Line, flow: Array) -> Array:
+    """Into the zone that it comes from, and into the one that it goes to."""
+    return np.array([-flow + line.losses * flow.clip(max=0), flow - line.losses * flow.clip(min=0)])

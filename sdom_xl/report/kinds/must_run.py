@@ -1,10 +1,10 @@
 """Nuclear and other renewables, whose hourly output is an input."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Zone
-from sdom_xl.report.kinds.base import AssetKind, Flow, Role
+from sdom_xl.report.kinds.base import AssetKind, Flow, Role, Rule, names
 from sdom_xl.solution import Array, Plan
 
 
@@ -13,13 +13,28 @@ class MustRun(AssetKind):
 
     def __init__(self, name: str, series: str) -> None:
         self.name, self._series = name, series
-        self.flows = {"output": Flow("", f"{name} (MW)")}
+        self.flows = {
+            "output": Flow("", f"{name} (MW)"),
+            "curtailment": Flow(f"{series}_curtailment", f"{name} curtailment (MW)"),
+        }
 
     def offered(self, case: Case, zone: Zone) -> bool:
         return getattr(zone, self._series) is not None
 
     def hourly(self, case: Case, plan: Plan) -> Mapping[Role, Array]:
-        return {"output": self.clean_supply(case, plan)}
+        if not case.settings.allow_must_run_curtailment:
+            return {"output": self.clean_supply(case, plan)}
+        return {
+            "output": self.clean_supply(case, plan) - self.curtailed(plan),
+            "curtailment": self.curtailed(plan),
+        }
+
+    def curtailed(self, plan: Plan) -> Array:
+        return getattr(plan, self.flows["curtailment"].variable)
+
+    def rules(self, case: Case, plan: Plan, net_load: Array) -> Iterator[Rule]:
+        allowed = case.settings.allow_must_run_curtailment * self.clean_supply(case, plan)
+        yield Rule(f"{self.name} curtailment", self.curtailed(plan) - allowed, names(case.zones))
 
     def clean_supply(self, case: Case, plan: Plan) -> Array:
         return getattr(case.settings, f"{self._series}_activation") * case.series(self._series) + 0.0

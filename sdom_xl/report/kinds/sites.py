@@ -6,7 +6,7 @@ import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
-from sdom_xl.case.finance import capital_recovery_factor, levelised_credit
+from sdom_xl.case.finance import levelised_credit, site_recovery_factor
 from sdom_xl.report.kinds.base import AssetCost, AssetKind, Flow, Rule, Size, names
 from sdom_xl.report.rounding import tidy_series
 from sdom_xl.solution import Array, Plan, Prices
@@ -23,13 +23,12 @@ class Sites(AssetKind):
 
     def costs(self, case: Case, plan: Plan) -> Iterator[AssetCost]:
         settings = case.settings
-        recovery = capital_recovery_factor(settings.discount_rate, settings.renewable_lifetime)
         credit = levelised_credit(settings, getattr(settings, f"{self.table}_production_credit"))
         earned = year_weight(case) * credit * self.asset_energy(case, plan)
         for site, mw, dollars in zip(
             self.assets(case), self.capacity(plan).tolist(), earned.tolist(), strict=True
         ):
-            new = mw - site.existing_capacity
+            new, recovery = mw - site.existing_capacity, site_recovery_factor(settings, site)
             yield AssetCost(
                 self,
                 site.id,

@@ -51,7 +51,7 @@ class Storage(AssetKind):
                 store.id,
                 store.zone,
                 capex=capex,
-                fixed_om=store.fixed_om * mw,
+                fixed_om=store.fixed_om * mw + store.energy_fixed_om * float(plan.energy_capacity[j]),
                 variable_om=year_weight(case) * store.variable_om * float(plan.discharge[j].sum()),
                 investment_credit=0.0 - store.investment_credit * capex,
             )
@@ -92,7 +92,8 @@ class Storage(AssetKind):
         yield Rule("Charge or discharge, not both", np.minimum(plan.charge, plan.discharge), labels)
 
         one_way = np.sqrt(values(stores, "efficiency"))[:, None]
-        expected = np.roll(level, 1, axis=1) + one_way * plan.charge - plan.discharge / one_way
+        kept = (1 - values(stores, "self_discharge")[:, None]) ** (1 / 24) * np.roll(level, 1, axis=1)
+        expected = kept + one_way * plan.charge - plan.discharge / one_way
         yield Rule("State of charge balance", abs(level - expected), labels, "MWh")
         yield Rule("State of charge within capacity", level - plan.energy_capacity[:, None], labels, "MWh")
 

@@ -1,0 +1,70 @@
+"""Warns where the clean target has shaped a plan in a way that its figure does not suggest."""
+
+from collections.abc import Iterator
+
+from sdom_xl.case.calendar import year_weight
+from sdom_xl.case.case import Case
+from sdom_xl.case.parts import setting
+from sdom_xl.case.settings import CleanBasis, TradeMode
+from sdom_xl.diagnosis import policies
+from sdom_xl.diagnosis.wording import amount
+from sdom_xl.messages import Message
+from sdom_xl.report.headline import clean_share
+from sdom_xl.report.rounding import dollars
+from sdom_xl.report.totals import clean_target_base, not_clean
+from sdom_xl.solution import Plan
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
+from sdom_xl.solver.incumbent import Incumbent
+from sdom_xl.solver.linear import LinearSolver
+from sdom_xl.solver.search import Search
+from sdom_xl.solver.watch import Watch
+
+# A miss below this share of demand is what ordinary use of storage leads to.
+_VISIBLE_MISS = 0.0025
+
+
+def basis_warning(case: Case, plan: Plan) -> Iterator[Message]:
+    settings, share = case.settings, clean_share(case, plan, CleanBasis.DEMAND)
+    if settings.clean_target_basis != CleanBasis.DEMAND_AND_LOSSES or share is None:
+        return
+    if share < settings.clean_target - _VISIBLE_MISS:
+        demand = case.total_demand.sum()
+        extra = year_weight(case) * (not_clean(case, plan) - (1 - settings.clean_target) * demand)
+        text = (
+            f"The plan meets the {100 * settings.clean_target:g}% target only by counting losses: "
+            f"it is {share:.2%} clean on demand alone. Its losses make room for {amount(extra, 'MWh')} more "
+            "that is not clean, so wasting energy pays, and storage may be built for that. "
+            f"To rule this out, set Clean target basis to {CleanBasis.DEMAND}."
+        )
+        yield case.message("warning", text, setting("clean_target_basis"))
+
+
+def zero_target_warning(
+    case: Case, plan: Plan, cost: float, linear: LinearSolver, watch: Watch
+) -> Iterator[Message]:
+    """A target of 0 is met exactly by any plan with no clean supply, so only a solve tells if it binds."""
+    settings = case.settings
+    if settings.clean_target or settings.clean_target_basis == CleanBasis.NO_TARGET or watch.stop:
+        return
+    if settings.export_mode == TradeMode.OFF or _room(case, plan) > 1e-5:
+        return
+    relaxation = Relaxation(policies.without(case, ["clean_target"]))
+    incumbent = Incumbent(relaxation.compiled, settings.gap, Watch())
+    Search(incumbent, linear, watch).find_a_plan()
+    saving = cost - incumbent.cost * relaxation.compiled.power_unit
+    if (
+        incumbent.x is not None
+        and saving > 1e-6 * abs(cost)
+        and _room(case, relaxation.plan(incumbent.x)) < -1e-6
+    ):
+        text = (
+            "A Clean energy target of 0% still forbids exporting what is not clean, and that binds: a plan "
+            f"without the rule costs {dollars(saving)} less. To drop it, set Clean target basis to "
+            f"{CleanBasis.NO_TARGET}."
+        )
+        yield case.message("warning", text, setting("clean_target_basis"))
+
+
+def _room(case: Case, plan: Plan) -> float:
+    """What a target of 0 still allows, as a share of demand."""
+    return (clean_target_base(case, plan) - not_clean(case, plan)) / (case.typical_demand * case.hours)
