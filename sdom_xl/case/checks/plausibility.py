@@ -13,7 +13,7 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import is_changed
 from sdom_xl.case.currency import DOLLAR, same_currency
 from sdom_xl.case.fields import SHARE, YEARS, Field, fields_of
-from sdom_xl.case.finance import capital_recovery_factor
+from sdom_xl.case.finance import capital_recovery_factor, hourly_fuel_cost
 from sdom_xl.case.inputs import TABLES, Zone
 from sdom_xl.case.labels import also, subject, tagged, zone_series
 from sdom_xl.case.parts import records_of, records_with
@@ -163,10 +163,12 @@ class _Judge:
                 return _Measure(1 / capital_recovery_factor(case.settings.discount_rate, years))
 
     def highest_running_cost(self) -> _Measure:
-        price = self.case.settings.carbon_price
+        case, price = self.case, self.case.settings.carbon_price
+        # Demand may rightly go unserved in a spike of the fuel price, so the cheapest hour counts.
+        fuel_costs = ((unit, float(hourly_fuel_cost(case, unit).min())) for unit in case.balancing)
         costs = [
-            (unit.fuel_cost + unit.variable_om + price * unit.emission_rate, full_id(self.case, unit))
-            for unit in self.case.balancing
+            (fuel_cost + unit.variable_om + price * unit.emission_rate, full_id(case, unit))
+            for unit, fuel_cost in fuel_costs
             if unit.max_capacity
         ]
         cost, name = max(costs, default=(0.0, ""))
