@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import BalancingUnit, Line, Site, StorageTechnology, Zone
+from sdom_xl.case.inputs import BalancingUnit, Limit, Line, Quantity, Site, StorageTechnology, Zone
 from sdom_xl.case.settings import Settings
 
 
@@ -31,6 +31,10 @@ def line(id="Link", from_zone="North", to_zone="South", forward_limit=0.0, rever
     return Line(id=id, from_zone=from_zone, to_zone=to_zone, **limits | changes)
 
 
+def limit(quantity, assets, id="Limit", **bounds):
+    return Limit(id=id, quantity=Quantity(quantity), assets=assets, **bounds)
+
+
 def zone(name, demand, **series):
     return Zone(name=name, demand=demand, **series)
 
@@ -39,7 +43,7 @@ def make_zonal_case(zones, lines=(), **values):
     return replace(make_case([0], **values), zones=tuple(zones), lines=tuple(lines))
 
 
-def make_case(demand, pv=(), wind=(), balancing=(), storage=(), **values):
+def make_case(demand, pv=(), wind=(), balancing=(), storage=(), fuels=(), limits=(), **values):
     """`values` holds settings and hourly series by their attribute names."""
     series = {f.key: values.pop(f.key) for f in fields_of(Zone) if f.key in values}
     settings = {"clean_target": 0.0, "discount_rate": 0.0, "renewable_lifetime": 1.0} | values
@@ -50,4 +54,6 @@ def make_case(demand, pv=(), wind=(), balancing=(), storage=(), **values):
         wind=tuple(wind),
         balancing=tuple(balancing),
         storage=tuple(storage),
+        fuels=tuple(fuels),
+        limits=tuple(limits),
     )

@@ -5,8 +5,8 @@ from dataclasses import replace
 import highspy
 import numpy as np
 
-from sdom_xl.case.inputs import TABLES
-from sdom_xl.case.settings import HydroMode, TradeMode
+from sdom_xl.case.inputs import TABLES, Fuel, Limit, Quantity
+from sdom_xl.case.settings import CleanBasis, HydroMode, TradeMode
 from sdom_xl.model.export import model_file
 from tests.builders import line, make_case, site, store, unit
 
@@ -172,9 +172,9 @@ def plain_milp_cost(case, folder, suffix=".lp"):
     return highs.getObjectiveValue()
 
 
-def random_study(seed):
+def random_study(seed, *, hours=None):
     """As `random_lever_case`, and drawing on every other declared input too. Add a new input here."""
-    random, case = np.random.RandomState(seed + 20_000), random_lever_case(seed)
+    random, case = np.random.RandomState(seed + 20_000), random_lever_case(seed, hours=hours)
 
     def pick(*options):
         return options[random.randint(len(options))]
@@ -212,8 +212,87 @@ def random_study(seed):
     changes = {"pv": for_site, "wind": for_site, "balancing": for_unit, "storage": for_store}
     changes |= {"lines": for_line, "zones": for_zone}
     parts = {key: tuple(map(change, getattr(case, key))) for key, change in changes.items()}
-    case = replace(case, settings=settings, **parts)
+    case = with_limits(with_fleet_inputs(replace(case, settings=settings, **parts), seed), seed)
     return within_longer_series(case, pick(0, 0, 3), pick(0, 0, 2), pick(0, 0, -5, 1)).as_modelled()
+
+
+def with_fleet_inputs(case, seed):
+    """With availability, min output, retirement, fuels, losses and the other bases of the clean target."""
+    random = np.random.RandomState(seed + 30_000)
+
+    def pick(*options):
+        return options[random.randint(len(options))]
+
+    def series(low, high):
+        return random.uniform(low, high, case.hours).round(2)
+
+    def for_site(asset):
+        return replace(asset, lifetime=pick(None, None, 3))
+
+    def for_unit(asset):
+        changes = {
+            "clean_share": pick(0, 0, 0.9, 1),
+            "availability": pick(1, 1, 0.8, series(0.3, 1.3).clip(0, 1), series(-0.2, 2).clip(0, 1)),
+            "min_output": pick(0, 0, 0, 0.3, 1),
+            "may_retire": bool(asset.existing_capacity) and pick(True, True, False),
+        }
+        changes |= pick({}, {}, {"fuel": pick("Gas", "Oil"), "fuel_price": None})
+        if asset.existing_capacity == asset.max_capacity:
+            changes |= pick({}, {"capex": None, "lifetime": None})
+        return replace(asset, **changes)
+
+    def for_store(asset):
+        return replace(asset, self_discharge=pick(0, 0, 0.05, 0.9), energy_fixed_om=pick(0, 0.2) * case.hours)
+
+    def for_line(asset):
+        return replace(asset, losses=pick(0, 0.03, 0.25))
+
+    changes = {
+        "pv": for_site,
+        "wind": for_site,
+        "balancing": for_unit,
+        "storage": for_store,
+        "lines": for_line,
+    }
+    parts = {key: tuple(map(change, getattr(case, key))) for key, change in changes.items()}
+    named = sorted({asset.fuel for asset in parts["balancing"]} - {""})
+    settings = replace(
+        case.settings,
+        clean_target_basis=pick(CleanBasis.DEMAND_AND_LOSSES, *CleanBasis),
+        allow_must_run_curtailment=pick(True, False),
+    )
+    fuels = tuple(Fuel(name=name, fuel_price=series(-10, 90)) for name in named)
+    return replace(case, settings=settings, fuels=fuels, **parts)
+
+
+def with_limits(case, seed, size=100.0):
+    """With up to three rows on Limits, each over one or two groups of assets."""
+    random = np.random.RandomState(seed + 40_000)
+
+    def pick(*options):
+        return options[random.randint(len(options))]
+
+    def group(sheet, assets):
+        asset = pick(*assets)
+        where = f"{asset.zone}: " if getattr(asset, "zone", "") else ""
+        return f"{sheet}/" + pick("*", f"{where}*", f"{where}{asset.id}")
+
+    limits = []
+    for number in range(pick(0, 1, 1, 2, 3)):
+        quantity, sheets = pick(*Quantity), {"Balancing": case.balancing}
+        if not quantity.sums_hours:
+            sheets |= {"PV": case.pv, "Wind": case.wind, "Storage": case.storage}
+        if quantity is Quantity.NEW_CAPACITY:
+            sheets["Lines"] = case.lines
+        if not (filled := [(sheet, assets) for sheet, assets in sheets.items() if assets]):
+            continue
+        hours = 8760 if case.settings.scale_to_year else case.hours
+        scale = size * (0.4 * hours if quantity.sums_hours else 1)
+        low, high = pick(0.05, 0.2, 0.6) * scale, pick(0.6, 1, 2) * scale
+        least, most = pick((low, None), (None, high), (None, low), (low, high), (low, low))
+        assets = "; ".join(group(*pick(*filled)) for _ in range(pick(1, 1, 2)))
+        limits.append(Limit(id=f"L{number}", quantity=quantity, assets=assets, at_least=least, at_most=most))
+    return replace(case, limits=tuple(limits))
 
 
 def within_longer_series(case, before, after, shift):
@@ -227,6 +306,6 @@ def within_longer_series(case, before, after, shift):
         return replace(record, **values)
 
     stretch = {"first_hour": before + 1 if before else None, "hours_to_use": case.hours if after else None}
-    keys = ("zones", *(table.key for table in TABLES))
+    keys = ("zones", "fuels", *(table.key for table in TABLES))
     parts = {key: tuple(map(entered, getattr(case, key))) for key in keys}
     return replace(case, settings=replace(case.settings, **stretch), **parts)

@@ -11,7 +11,7 @@ from sdom_xl.solution import PLAN_VARIABLES, OptionValue, Plan, Prices, Solution
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 
 
-def make_solution(case, ending="proved", lower_bound=None, messages=(), prices=None, **numbers):
+def make_plan(case, **numbers):
     """`numbers` holds the arrays of the plan that are not all zero."""
     shapes = {
         key: (len(getattr(case, variable.rows)), *[case.hours] * variable.hourly)
@@ -19,6 +19,11 @@ def make_solution(case, ending="proved", lower_bound=None, messages=(), prices=N
     }
     plan = Plan(**{key: np.zeros(shape) + numbers.pop(key, 0.0) for key, shape in shapes.items()})
     assert not numbers
+    return plan
+
+
+def make_solution(case, ending="proved", lower_bound=None, messages=(), prices=None, **numbers):
+    plan = make_plan(case, **numbers)
     return Solution(
         case=case,
         plan=plan,

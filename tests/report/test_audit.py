@@ -11,26 +11,15 @@ import pytest
 
 import sdom_xl.report.audit as audit_module
 from sdom_xl.case.inputs import Zone
-from sdom_xl.case.settings import HydroMode, TradeMode
+from sdom_xl.case.settings import CleanBasis, HydroMode, TradeMode
 from sdom_xl.report.audit import audit
 from sdom_xl.report.totals import total_cost
-from sdom_xl.solution import Plan
-from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
+from sdom_xl.solution import PLAN_VARIABLES, Plan
+from tests.builders import limit, line, make_case, make_zonal_case, site, store, unit, zone
+from tests.solutions import make_plan
 
 RULE, FREE = TradeMode.NET_LOAD_RULE, TradeMode.CAPACITY_ONLY
 FIELDS = [field.name for field in dataclasses.fields(Plan)]
-
-
-def make_plan(case, **values):
-    """A plan that is 0 wherever `values` is silent."""
-    zones, units, stores = len(case.zones), len(case.balancing), len(case.storage)
-    shapes = dict.fromkeys(FIELDS, (zones, case.hours))
-    shapes |= {"pv_capacity": len(case.pv), "wind_capacity": len(case.wind), "balancing_capacity": units}
-    shapes |= dict.fromkeys(["charge_capacity", "discharge_capacity", "energy_capacity"], stores)
-    shapes |= dict.fromkeys(["charge", "discharge", "state_of_charge"], (stores, case.hours))
-    shapes |= {"balancing_generation": (units, case.hours)}
-    shapes |= {"line_expansion": len(case.lines), "flow": (len(case.lines), case.hours)}
-    return Plan(**{name: np.zeros(shape) + values.get(name, 0) for name, shape in shapes.items()})
 
 
 def check(case, plan):
@@ -94,6 +83,28 @@ def changed(study, plan=(), **settings):
     after = replace(before, **{key: getattr(before, key) * 0 + value for key, value in dict(plan).items()})
     return replace(case, settings=replace(case.settings, **settings)), after
 
+
+def limited(study, *args, **bounds):
+    case, plan = study
+    return replace(case, limits=(limit(*args, **bounds),)), plan
+
+
+def curtailed(key, mw, **settings):
+    """12 MW of must-run output against 10 of demand. Gas makes up for what is curtailed beyond 2 MW."""
+    case = make_case(
+        [10], balancing=[unit()], clean_target_basis=CleanBasis.NO_TARGET, **{key: [12]}, **settings
+    )
+    values = {"balancing_capacity": 20, "balancing_generation": mw - 2, f"{key}_curtailment": mw}
+    return case, make_plan(case, **values)
+
+
+def lossy(flow, output, **settings):
+    """A quarter of what is sent is lost. `output` is that of the gas at each end."""
+    case, plan = linked(0, forward_limit=8, reverse_limit=8, losses=0.25)
+    return changed((case, plan), {"flow": flow, "balancing_generation": np.c_[output]}, **settings)
+
+
+HALVES_IN_AN_HOUR = 1 - 0.5**24
 
 # A rule, a plan that breaks only that rule, by how much, and where.
 BROKEN = [
@@ -185,6 +196,60 @@ BROKEN = [
         "hour 1",
     ),
     ("Storage cycle limit", changed(battery(max_cycles=4380 / 4), scale_to_year=True), 2, "Battery"),
+    ("Clean energy target", gas(target=0.8, clean_share=0.6), 3, ""),
+    ("Clean energy target", lossy(8, [18, 4], clean_target_basis=CleanBasis.DEMAND), 2, ""),
+    ("Balancing output within capacity", gas(availability=0.8), 2, "Gas, hour 2"),
+    ("Balancing output within capacity", gas(availability=[0.2, 1]), 3, "Gas, hour 1"),
+    ("Balancing min output", gas(min_output=0.7), 2, "Gas, hour 1"),
+    ("Balancing min output", gas(min_output=1, availability=[0.6, 1]), 1, "Gas, hour 1"),
+    ("Retirement within what may retire", gas({"balancing_retired": 3}, existing_capacity=13), 3, "Gas"),
+    (
+        "Retirement within what may retire",
+        gas({"balancing_retired": 6}, existing_capacity=4, may_retire=True),
+        2,
+        "Gas",
+    ),
+    (
+        "Balancing existing capacity",
+        gas({"balancing_retired": 1}, existing_capacity=13, may_retire=True),
+        2,
+        "Gas",
+    ),
+    (
+        "No new capacity without a CAPEX",
+        gas({"balancing_retired": 2}, existing_capacity=10, may_retire=True, capex=None),
+        2,
+        "Gas",
+    ),
+    ("Nuclear curtailment", curtailed("nuclear", 2), 2, "hour 1"),
+    ("Nuclear curtailment", curtailed("nuclear", 13, allow_must_run_curtailment=True), 1, "hour 1"),
+    ("Other renewables curtailment", curtailed("other_renewables", 2), 2, "hour 1"),
+    (
+        "Imports only in a shortfall",
+        changed(trade(13, 2, 0, RULE, allow_must_run_curtailment=True), {"nuclear_curtailment": 5}),
+        2,
+        "hour 1",
+    ),
+    ("State of charge balance", battery(self_discharge=HALVES_IN_AN_HOUR), 4, "Battery, hour 2"),
+    ("Energy balance", lossy(8, [18, 2]), 2, "South, hour 1"),
+    ("Energy balance", lossy(-8, [2, 18]), 2, "North, hour 1"),
+    ("Line forward limit", lossy(10, [20, 2.5]), 2, "Link, hour 1"),
+    ("Limit on capacity", limited(battery(), "Capacity", "Storage/*", at_least=7), 3, "Limit"),
+    (
+        "Limit on new capacity",
+        limited(gas(existing_capacity=4), "New capacity", "Balancing/Gas", at_most=5),
+        1,
+        "Limit",
+    ),
+    ("Limit on output", limited(gas(), "Output", "Balancing/*", at_least=17), 2, "Limit"),
+    (
+        "Limit on emissions",
+        limited(
+            changed(gas(emission_rate=0.4), scale_to_year=True), "Emissions", "Balancing/*", at_most=4380
+        ),
+        5,
+        "Limit",
+    ),
 ]
 
 SOUND = [
@@ -214,6 +279,18 @@ SOUND = [
     battery(min_power=4, existing_power=4, existing_energy=8, existing_charge_power=16, min_duration=9),
     shed(3, value_of_lost_load=9, unserved_cap=3),
     changed(hydro([5, 1], allow_hydro_spill=True), {"hydro_spill": 1}),
+    gas(target=0.6, clean_share=0.6, min_output=1, availability=[0.5, 1]),
+    changed(gas(target=1), clean_target_basis=CleanBasis.NO_TARGET),
+    gas({"balancing_retired": 3}, existing_capacity=13, may_retire=True, capex=None),
+    curtailed("nuclear", 12, allow_must_run_curtailment=True),
+    curtailed("other_renewables", 2, allow_must_run_curtailment=True),
+    battery({"discharge": [0, 2]}, nuclear=[16, 2], self_discharge=HALVES_IN_AN_HOUR),
+    lossy(8, [18, 4]),
+    lossy(-8, [4, 18]),
+    limited(battery(), "Capacity", "Storage/*", at_least=4, at_most=4),
+    limited(gas(existing_capacity=4), "New capacity", "Balancing/*; Balancing/Gas", at_most=6),
+    limited(gas(), "Output", "Balancing/*", at_least=15),
+    limited(gas(emission_rate=0.4), "Emissions", "Balancing/*", at_most=6),
 ]
 
 
@@ -257,14 +334,14 @@ def test_a_value_that_is_no_number_fails(everything, field, value):
     result = audit(everything, make_plan(everything, **{field: value}), 0.0)
     assert not result.passed
     assert result.worst.constraint == "Every value is a number"
-    assert result.worst.where.lower().startswith(field.replace("_", " "))
+    assert result.worst.where.startswith(PLAN_VARIABLES[field].label)
 
 
 @pytest.mark.parametrize("field", [field for field in FIELDS if field != "flow"])
 def test_a_negative_value_fails(everything, field):
     rule, amount, where = failures(check(everything, make_plan(everything, **{field: -1})))[0]
     assert (rule, amount) == ("No value is negative", 1)
-    assert where.lower().startswith(field.replace("_", " "))
+    assert where.startswith(PLAN_VARIABLES[field].label)
 
 
 def test_zero_demand_keeps_tolerances_positive(everything):
@@ -296,7 +373,10 @@ def test_storage_losses_count_as_demand_in_the_clean_target():
     # 16 MWh of gas against 4 of demand and 12 of losses.
     case, plan = battery(nuclear=[0, 0])
     case = replace(case, balancing=(unit(),), settings=replace(case.settings, clean_target=0.25))
-    plan = replace(plan, balancing_capacity=np.array([16.0]), balancing_generation=np.array([[16.0, 0]]))
+    plan = make_plan(
+        case,
+        **vars(plan) | {"balancing_capacity": 16, "balancing_generation": [16, 0], "balancing_retired": 0},
+    )
     assert failures(check(case, plan)) == [("Clean energy target", 4, "")]
 
 

@@ -1,0 +1,252 @@
+"""docs/model.md written out a second time, as one MILP for HiGHS. It shares only the input records.
+
+Keep it independent: add a new input from its equation, and import nothing that the model or the audit uses.
+"""
+
+from fnmatch import fnmatchcase
+from types import SimpleNamespace
+
+import highspy
+import numpy as np
+
+EPSILON = 1e-6
+
+
+def reference_cost(case, gap=1e-9):
+    """The least cost of a case that is already cut to its hours; None if it is infeasible."""
+    milp = _Milp(case)
+    highs = milp.highs
+    for option in ("mip_abs_gap", "mip_feasibility_tolerance"):
+        highs.setOptionValue(option, 1e-9)
+    highs.setOptionValue("mip_rel_gap", gap)
+    highs.minimize(milp.cost)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue()
+
+
+class _Milp:
+    def __init__(self, case):
+        self.case, self.settings, self.hours = case, case.settings, len(case.zones[0].demand)
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        self.weight = 8760 / self.hours if self.settings.scale_to_year else 1.0
+        self.zero = self.highs.addVariable(0, 0)
+        self.cost = self.not_clean = self.losses = self.emissions = self.firm = self.unserved = 0 * self.zero
+        self.supply = {zone.name: self.hourly(0) for zone in case.zones}
+        self.quantities = {}
+        for unit in case.balancing:
+            self.add_unit(unit)
+        for store in case.storage:
+            self.add_store(store)
+        for line in case.lines:
+            self.add_line(line)
+        for zone in case.zones:
+            self.add_zone(zone)
+        self.add_policies()
+        for limit in case.limits:
+            self.add_limit(limit)
+
+    def size(self, least=0.0, most=np.inf):
+        variable = self.highs.addVariable(0, most)
+        self.highs.addConstr(variable >= least)
+        return variable
+
+    def hourly(self, most=np.inf):
+        return self.highs.addVariables(self.hours, lb=0, ub=(np.zeros(self.hours) + most).tolist())
+
+    def require(self, *rules):
+        for rule in rules:
+            self.highs.addConstrs(np.atleast_1d(rule))
+
+    def one_at_a_time(self, first, second, most):
+        is_first = self.highs.addBinaries(self.hours)
+        self.require(first <= most * is_first, second <= most * (1 - is_first))
+
+    def crf(self, years):
+        rate = self.settings.discount_rate
+        return rate * (1 + rate) ** years / ((1 + rate) ** years - 1) if rate else 1 / years
+
+    def register(self, sheet, asset, capacity, new, **quantities):
+        self.quantities[sheet, asset.zone, asset.id] = {
+            "Capacity": capacity,
+            "New capacity": new,
+        } | quantities
+        self.firm = self.firm + (asset.capacity_credit or 0) * capacity
+
+    def add_unit(self, unit):
+        retired = self.size(most=unit.existing_capacity if unit.may_retire else 0)
+        new = self.size(most=0 if unit.capex is None else np.inf)
+        capacity = self.size(unit.min_capacity, unit.max_capacity)
+        output, available = self.hourly(), np.zeros(self.hours) + unit.availability
+        self.require(capacity == unit.existing_capacity - retired + new)
+        for hour, share in enumerate(available.tolist()):
+            self.require(output[hour] <= share * capacity, output[hour] >= unit.min_output * share * capacity)
+        prices = {fuel.name: fuel.fuel_price for fuel in self.case.fuels}
+        running = unit.heat_rate * (prices[unit.fuel] if unit.fuel else unit.fuel_price) + unit.variable_om
+        self.cost = self.cost + unit.fixed_om * capacity + self.weight * (output * running).sum()
+        if unit.capex is not None:
+            self.cost = self.cost + self.crf(unit.lifetime) * (1 - unit.investment_credit) * unit.capex * new
+        yearly = self.weight * output.sum()
+        self.supply[unit.zone] = self.supply[unit.zone] + output
+        self.not_clean = self.not_clean + (1 - unit.clean_share) * output.sum()
+        self.emissions = self.emissions + unit.emission_rate * yearly
+        self.register("Balancing", unit, capacity, new, Output=yearly, Emissions=unit.emission_rate * yearly)
+
+    def add_store(self, store):
+        had_in = store.existing_charge_power
+        had_in = store.existing_power if store.coupled or had_in is None else had_in
+        power_in = self.size(had_in, store.max_power)
+        power_out = self.size(max(store.min_power, store.existing_power), store.max_power)
+        energy = self.size(store.existing_energy)
+        new_in, new_out = power_in - had_in, power_out - store.existing_power
+        new_energy = energy - store.existing_energy
+        charge, discharge, level = self.hourly(), self.hourly(), self.hourly()
+        one_way, kept = store.efficiency**0.5, (1 - store.self_discharge) ** (1 / 24)
+        self.one_at_a_time(charge, discharge, store.max_power)
+        self.require(
+            charge <= power_in,
+            discharge <= power_out,
+            level <= energy,
+            level == kept * np.roll(level, 1) + one_way * charge - discharge * (1 / one_way),
+            one_way * new_energy >= store.min_duration * new_out,
+            one_way * new_energy <= store.max_duration * new_out,
+        )
+        if store.coupled:
+            self.require(power_in == power_out)
+        if store.max_cycles is not None:
+            self.require(self.weight * discharge.sum() <= store.max_cycles / store.lifetime * energy)
+        ratio = store.cost_ratio
+        capex = store.power_capex * (ratio * new_in + (1 - ratio) * new_out) + store.energy_capex * new_energy
+        self.cost = (
+            self.cost
+            + self.crf(store.lifetime) * (1 - store.investment_credit) * capex
+            + store.fixed_om * (ratio * power_in + (1 - ratio) * power_out)
+            + store.energy_fixed_om * energy
+            + self.weight * store.variable_om * discharge.sum()
+        )
+        self.supply[store.zone] = self.supply[store.zone] + discharge - charge
+        self.losses = self.losses + (charge - discharge).sum()
+        self.register("Storage", store, power_out, new_out)
+
+    def add_line(self, line):
+        added, forward, reverse = self.size(most=line.max_expansion), self.hourly(), self.hourly()
+        self.require(forward - added <= line.forward_limit, reverse - added <= line.reverse_limit)
+        if line.losses:
+            most = max(np.max(line.forward_limit), np.max(line.reverse_limit)) + line.max_expansion
+            self.one_at_a_time(forward, reverse, float(most))
+        arrives = 1 - line.losses
+        self.supply[line.from_zone] = self.supply[line.from_zone] + arrives * reverse - forward
+        self.supply[line.to_zone] = self.supply[line.to_zone] + arrives * forward - reverse
+        self.losses = self.losses + line.losses * (forward + reverse).sum()
+        if line.max_expansion:
+            self.cost = self.cost + (self.crf(line.lifetime) * line.capex + line.fixed_om) * added
+        self.quantities["Lines", "", line.id] = {"New capacity": added}
+
+    def add_sites(self, sheet, sites, credit):
+        """What they give in each hour, and what they could."""
+        output, available, life = self.hourly(), self.hourly(0), self.settings.renewable_lifetime
+        for site in sites:
+            capacity = self.size(max(site.min_capacity, site.existing_capacity), site.max_capacity)
+            new = capacity - site.existing_capacity
+            overnight = (1 - site.investment_credit) * site.capex + site.transmission_cost
+            self.cost = (
+                self.cost + self.crf(site.lifetime or life) * overnight * new + site.fixed_om * capacity
+            )
+            available = available + np.array([factor * capacity for factor in site.profile.tolist()])
+            self.register(sheet, site, capacity, new)
+        self.require(output <= available)
+        paid_for = min(self.settings.production_credit_years or life, life)
+        self.cost = self.cost - self.weight * credit * self.crf(life) / self.crf(paid_for) * output.sum()
+        return output, available
+
+    def add_hydro(self, given):
+        """What it gives in each hour, and what the net load counts."""
+        settings = self.settings
+        water, spills = settings.hydro_activation * given.hydro, settings.allow_hydro_spill
+        if settings.hydro_mode == "Run-of-river":
+            output = self.hourly(water)
+            self.require(output >= (0 if spills else water))
+            self.firm = self.firm + (settings.hydro_credit or 0) * float(water.max())
+            return output, water
+        most, period = settings.hydro_activation * given.hydro_max, settings.hydro_budget_hours
+        output = self.hourly(most)
+        self.require(output >= settings.hydro_activation * given.hydro_min)
+        for start in range(0, self.hours, period):
+            used, budget = output[start : start + period].sum(), float(water[start : start + period].sum())
+            self.require(used <= budget if spills else used == budget)
+        self.firm = self.firm + (settings.hydro_credit or 0) * float(most.max())
+        return output, output
+
+    def add_trade(self, given, net_load, reach):
+        settings = self.settings
+        import_limit = given.import_limit * (settings.import_mode != "Off")
+        imports = self.hourly(import_limit)
+        exports = self.hourly(given.export_limit * (settings.export_mode != "Off"))
+        ruled_in = settings.import_mode == "Net-load rule" and import_limit.any()
+        ruled_out = settings.export_mode == "Net-load rule" and given.export_limit.any()
+        if ruled_in or ruled_out:
+            is_short = self.highs.addBinaries(self.hours)
+            self.require(net_load <= reach * is_short, EPSILON - net_load <= reach * (1 - is_short))
+        if ruled_in:
+            self.require(imports <= is_short * given.demand.clip(0))
+        if ruled_out:
+            self.require(exports <= (1 - is_short) * given.export_limit)
+        self.cost = (
+            self.cost + self.weight * (imports * given.import_price - exports * given.export_price).sum()
+        )
+        self.not_clean = self.not_clean + imports.sum()
+        self.emissions = self.emissions + self.weight * settings.import_emission_rate * imports.sum()
+        self.firm = self.firm + (settings.import_credit or 0) * float(import_limit.max())
+        return imports - exports
+
+    def add_zone(self, zone):
+        settings, nothing = self.settings, np.zeros(self.hours)
+        given = SimpleNamespace(**{key: nothing if v is None else v for key, v in vars(zone).items()})
+        nuclear = settings.nuclear_activation * given.nuclear
+        other = settings.other_renewables_activation * given.other_renewables
+        self.firm = self.firm + (settings.nuclear_credit or 0) * float(nuclear.max())
+        self.firm = self.firm + (settings.other_renewables_credit or 0) * float(other.max())
+        must_run = self.hourly(nuclear + other)
+        self.require(must_run >= (0 if settings.allow_must_run_curtailment else nuclear + other))
+
+        pv, wind = ([s for s in sites if s.zone == zone.name] for sites in (self.case.pv, self.case.wind))
+        pv_output, sun = self.add_sites("PV", pv, settings.pv_production_credit)
+        wind_output, breeze = self.add_sites("Wind", wind, settings.wind_production_credit)
+        hydro, counted = self.add_hydro(given)
+        net_load = (given.demand - nuclear - other) - (sun + breeze + counted)
+        reach = abs(given.demand) + nuclear + other + given.hydro + given.hydro_max
+        trade = self.add_trade(
+            given, net_load, float(reach.max()) + sum(s.max_capacity for s in pv + wind) + 1
+        )
+
+        unserved = self.hourly(0 if settings.value_of_lost_load is None else given.demand.clip(0))
+        self.unserved = self.unserved + unserved.sum()
+        supply = self.supply[zone.name] + must_run + pv_output + wind_output + hydro + trade + unserved
+        self.require(supply == given.demand)
+
+    def add_policies(self):
+        settings, demand = self.settings, sum(zone.demand for zone in self.case.zones)
+        self.cost = self.cost + settings.carbon_price * self.emissions
+        self.cost = self.cost + self.weight * (settings.value_of_lost_load or 0) * self.unserved
+        if settings.clean_target_basis != "No target":
+            base = float(demand.sum()) + (0 if settings.clean_target_basis == "Demand" else self.losses)
+            self.require(self.not_clean + self.unserved <= (1 - settings.clean_target) * base)
+        if settings.carbon_cap is not None:
+            self.require(self.emissions <= settings.carbon_cap)
+        if settings.unserved_cap is not None:
+            self.require(self.weight * self.unserved <= settings.unserved_cap)
+        if settings.reserve_margin is not None:
+            self.require(self.firm >= (1 + settings.reserve_margin) * float(demand.max()))
+
+    def add_limit(self, limit):
+        level, patterns = 0 * self.zero, [pattern.strip() for pattern in limit.assets.split(";")]
+        for (sheet, zone, name), quantities in self.quantities.items():
+            full_name = f"{sheet}/{zone}: {name}" if zone else f"{sheet}/{name}"
+            if any(fnmatchcase(full_name, pattern) for pattern in patterns):
+                level = level + quantities[limit.quantity]
+        if limit.at_least is not None:
+            self.require(level >= limit.at_least)
+        if limit.at_most is not None:
+            self.require(level <= limit.at_most)
