@@ -22,12 +22,10 @@ class MustRun(AssetKind):
         return getattr(zone, self._series) is not None
 
     def hourly(self, case: Case, plan: Plan) -> Mapping[Role, Array]:
-        if not case.settings.allow_must_run_curtailment:
-            return {"output": self.clean_supply(case, plan)}
-        return {
-            "output": self.clean_supply(case, plan) - self.curtailed(plan),
-            "curtailment": self.curtailed(plan),
-        }
+        output: dict[Role, Array] = {"output": self.clean_supply(case, plan) - self.curtailed(plan)}
+        if case.settings.allow_must_run_curtailment:
+            output["curtailment"] = self.curtailed(plan)
+        return output
 
     def curtailed(self, plan: Plan) -> Array:
         return getattr(plan, self.flows["curtailment"].variable)
