@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from sdom_xl.case.currency import is_currency, same_currency
 from sdom_xl.case.fields import SHARE, Field
-from sdom_xl.case.labels import label_key, listing, visible_text
+from sdom_xl.case.labels import label_key, listing, split_unit, visible_text
 
 _PREFIXES = {prefix: Fraction(1000) ** power for power, prefix in enumerate(("", "k", "m", "g", "t"), -2)}
 # The International Table Btu
@@ -33,7 +33,7 @@ _SIZES = {
     "power": _prefixed("w", "we", "wel"),
     "energy": _prefixed("wh", "whe", "whel"),
     "fuel": _prefixed("j", mega=_MMBTU_PER_MJ)
-    | _prefixed("whth", "whfuel", mega=3600 * _MMBTU_PER_MJ)
+    | _prefixed("whth", "whthermal", "whfuel", "whoffuel", mega=3600 * _MMBTU_PER_MJ)
     | _named({"mmbtu dth": 1, "btu": Fraction(1, 10**6), "therm therms": Fraction(1, 10)}),
     "mass": _named({"t tonne tonnes metricton metrictons": 1, "kt ktonne ktonnes": 1000})
     | _named({"mt mtonne mtonnes": 10**6, "kg": Fraction(1, 1000), "g": Fraction(1, 10**6)})
@@ -46,6 +46,7 @@ _SYMBOLS = {name: (kind, size) for kind, sizes in _SIZES.items() for name, size 
 _MULTIPLES = {"": 1, "k": 1000, "thousand": 1000, "m": 10**6, "million": 10**6}
 _CENTS = ("¢", "c", "ct", "cent", "cents")
 _DIVIDED = re.compile(r"/| per ", re.I)
+_PER_STEP = re.compile(r"(?<=wh) ?(/|per) ?(time ?)?(step|interval|period)$", re.I)
 _CARBON = re.compile(r"(?<=.)co[2₂](eq?)?")
 _RATIO = re.compile(r"p\.?u\.?|perunit|fraction|ratio|cf|capacityfactor|0(to)?1|([kmg]?w)h?/\2(p|ac|dc)?")
 _TIMES_A_PERIOD = re.compile(r"(.+?)[·⋅*.]?(a|y|yrs?|years?|mo|months?)")
@@ -61,7 +62,7 @@ class _Measure(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _measure(unit: str) -> _Measure | None:
-    first, *divisors = _DIVIDED.split(visible_text(unit))
+    first, *divisors = _DIVIDED.split(_PER_STEP.sub("", visible_text(unit)))
     measure = _quantity(first) or _money(first.strip())
     for divisor in divisors:
         joined = None if _quantity(divisor) else _TIMES_A_PERIOD.fullmatch(label_key(divisor))
@@ -88,6 +89,8 @@ def _money(text: str) -> _Measure | None:
     for prefix, multiple in _MULTIPLES.items():
         if text.casefold().startswith(prefix) and is_currency(name := text[len(prefix) :].strip()):
             return _Measure(("money",), Fraction(multiple), name)
+    if text[-1:] in ("k", "M") and is_currency(name := text[:-1].strip()):
+        return _Measure(("money",), Fraction(_MULTIPLES[text[-1].casefold()]), name)
     return None
 
 
@@ -149,6 +152,14 @@ def currency_of(unit: str) -> str:
 def completed(unit: str, known: str) -> str:
     """A currency that stands alone in a row of units, with the rest of the unit that is already `known`."""
     return f"{unit}/{_DIVIDED.split(known, 1)[1]}" if is_currency(unit) and currency_of(known) else unit
+
+
+def corrected_header(field: Field, header: str) -> str:
+    """The field's header in the unit of a misspelt one, so that taking it keeps the numbers' meaning."""
+    endings = (header[gap.end() :] for gap in re.finditer(r"[ ,_]+(?=[^ ,_])", header))
+    known = (ending for ending in endings if _measure(ending) and unit_factor(field, ending))
+    unit = split_unit(header)[1] or next(known, "")
+    return f"{field.label} ({unit})" if unit and field.unit.name else field.header
 
 
 def unknown_unit(field: Field, unit: str) -> str:

@@ -24,6 +24,7 @@ from sdom_xl.case.labels import (
 from sdom_xl.case.nearest_input import absent_input
 from sdom_xl.case.units import (
     completed,
+    corrected_header,
     currency_of,
     is_indirect,
     same_unit,
@@ -270,7 +271,7 @@ def match_headers(
             columns[declared.key] = Column(declared, place, factor, unit=unit)
     for place in unknown:
         if meant := _intended_fields(headers[place], fields, columns):
-            names = quoted((tagged(tag, declared.header) for declared in meant), "or")
+            names = quoted((tagged(tag, corrected_header(each, headers[place])) for each in meant), "or")
             text = (
                 f'there is no column "{as_text(data.headers[place])}". Did you mean {names}? '
                 "If not, give it a clearly different name."

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from sdom_xl.case.inputs import HOUR_HEADER, Table
-from sdom_xl.case.labels import closest, counted, id_key, listing, quoted, tag_readings, tagged
+from sdom_xl.case.labels import closest, counted, id_key, listing, quoted, split_unit, tag_readings, tagged
 from sdom_xl.case.values import NoValue, as_text
 from sdom_xl.messages import Message
 from sdom_xl.tabular.grid import cell_name, column_letter
@@ -94,7 +94,8 @@ class ProfileHeaders:
             return
         text = f'{noun} "{name}" has no column of capacity factors.'
         others = list(filter(None, unknown.values()))
-        if near := closest(name, others) or closest(self.full_header(site), others):
+        with_unit = next((text for text in others if site in self.matching_sites(split_unit(text)[0])), None)
+        if near := with_unit or closest(name, others) or closest(self.full_header(site), others):
             place = next(place for place, header in unknown.items() if header == near)
             text += f' Is "{unknown.pop(place)}" meant? Make them match.'
             state.say("error", text, data.grid, data.header_row, place)

@@ -44,6 +44,12 @@ def in_euros():
         (Zone, "demand", "GWh", 1e3),
         (Zone, "demand", "MWh/h", 1),
         (Zone, "demand", "W", 1e-6),
+        (Zone, "demand", "kWh per interval", 1e-3),
+        (Zone, "demand", "kW per interval", None),
+        (BalancingUnit, "capex", "$M/MW", 1e6),
+        (BalancingUnit, "capex", "£k/MW", 1e3),
+        (BalancingUnit, "fuel_price", "€/MWh thermal", GJ_PER_MMBTU / 3.6),
+        (BalancingUnit, "fuel_price", "€/MWh of fuel", GJ_PER_MMBTU / 3.6),
         (Zone, "demand", "MVA", None),
         (Zone, "import_price", "ct/kWh", 10),
         (BalancingUnit, "max_capacity", "MWh", None),
@@ -158,3 +164,25 @@ def test_a_written_workbook_keeps_the_currency_and_the_indirect_units(tmp_path):
     copy = read_case(tmp_path / "copy.xlsx", changes=["Discount rate=0", "Balancing/*/Heat rate=10"])
     assert (copy.settings.currency, copy.input_currency) == ("€", "€")
     assert (copy.pv[0].capex, copy.balancing[0].emission_rate) == pytest.approx((25 * 85e3, 0.53))
+
+
+@pytest.mark.parametrize(
+    ("sheet", "old", "new", "advised"),
+    [
+        ("PV", "CAPEX ($/kW)", "CAPX ($/MW)", "CAPEX ($/MW)"),
+        ("PV", "CAPEX ($/kW)", "CAPEX in €/MW", "CAPEX (€/MW)"),
+        ("PV", "CAPEX ($/kW)", "CAPEX total", "CAPEX ($/kW)"),
+        ("Hourly", "Demand (MW)", "Demand_kWh", "Demand (kWh)"),
+    ],
+)
+def test_the_advice_on_a_misspelt_header_keeps_its_unit(sheet, old, new, advised):
+    with pytest.raises(InputError) as refusal:
+        read_case(workbook(**{sheet: (old, new)}))
+    assert f'Did you mean "{advised}"?' in str(refusal.value)
+
+
+def test_a_profile_headed_with_a_unit_is_pointed_out():
+    name = CASE.pv[0].id
+    with pytest.raises(InputError) as refusal:
+        read_case(workbook(**{"PV profiles": (name, f"{name} (capacity factor)")}))
+    assert f'Is "{name} (capacity factor)" meant?' in str(refusal.value)

@@ -100,7 +100,7 @@ class TimeAxis:
             hours = hours.copy()
             hours[~unread] = np.unwrap(hours[~unread], period=24)
         self.last_row_follows = self.rows < 2 or abs(hours[-1] - hours[-2] - 1) < 1.5
-        if not self._find_step(times, hours, beside_hours=beside_hours):
+        if self._repeats_every_hour(hours) or not self._find_step(times, hours, beside_hours=beside_hours):
             return
         if self.step < 1 and unread.any():
             row = int(unread.argmax())
@@ -127,6 +127,22 @@ class TimeAxis:
     def _refuse(self, text: str, row: int) -> None:
         self.is_usable = False
         self._say("error", text, row)
+
+    def _repeats_every_hour(self, hours: Series) -> bool:
+        """Whether each hour has the same few rows. The labels cannot tell if those are to be averaged."""
+        firsts = np.flatnonzero(np.diff(hours, prepend=math.nan) != 0)
+        counts = np.diff(firsts, append=self.rows)
+        each = int(np.median(counts))
+        if firsts.size < 4 or not 2 <= each <= 12 or (counts == each).mean() < 0.9 or usual_step(hours) != 1:
+            return False
+        row = int(firsts[counts == each][0])
+        text = (
+            f"{self._name} is {self.label(row)} in {each} rows, and other hours repeat likewise. If the rows "
+            'are parts of an hour, add a column "Minute". If they are for different places, give each place '
+            "its own column."
+        )
+        self._refuse(text, row + 1)
+        return True
 
     def _find_step(self, times: Times, hours: Series, *, beside_hours: bool) -> bool:
         """Whether the step is an hour or a whole fraction of one."""

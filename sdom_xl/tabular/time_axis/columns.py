@@ -121,7 +121,7 @@ def find_time_columns(grid: Grid, header_row: int, inputs: Collection[int] = ())
     """The columns whose header and first cells are about time, or failing that, whose cells alone are."""
     rows = range(header_row + 1, min(header_row + 1 + _SAMPLE_ROWS, len(grid.rows)))
     width = max(len(grid.rows[row]) for row in (header_row, *rows))
-    named, unnamed, dated = [], [], False
+    named, unnamed, unread, dated = [], [], [], False
     for place in (place for place in range(width) if place not in inputs):
         header = as_text(grid.cell(header_row, place))
         column = TimeColumn(place, header, header_part(header))
@@ -130,6 +130,8 @@ def find_time_columns(grid: Grid, header_row: int, inputs: Collection[int] = ())
             continue
         times = _read(column, cells)[0]
         known = times.clock[~np.isnan(times.clock)]
+        if column.part in ("time", "date") and 2 * known.size <= len(cells):
+            unread.append(column)
         if column.is_hour or (column.part and (2 * known.size > len(cells) or not cells)):
             named.append(column)
             dated |= times.kind == "stamp" and known.size > 0
@@ -137,7 +139,9 @@ def find_time_columns(grid: Grid, header_row: int, inputs: Collection[int] = ())
             unnamed.append((column, usual_step(known)))
         elif times.kind == "date" and 2 * known.size > len(cells) and usual_step(known) == 24:
             unnamed.append((column, 1.0))
-    return named + [column for column, step in unnamed if not dated and (step <= 1 or not named)]
+    found = named + [column for column, step in unnamed if not dated and (step <= 1 or not named)]
+    # Where nothing else tells the time, labels that are not understood must be reported as such.
+    return found or unread[:1]
 
 
 def _read(column: TimeColumn, cells: Sequence[object]) -> list[Times]:
@@ -205,7 +209,7 @@ class _Parts:
     def dated(self) -> Iterator[Timeline]:
         for column in self.columns:
             if self.readings[column][0].kind == "stamp":
-                yield self.finished(Timeline((column,), self.readings[column]))
+                yield self.finished(self.with_minutes(Timeline((column,), self.readings[column])))
         days = self.days()
         if days is None:
             return
@@ -215,6 +219,14 @@ class _Parts:
             yield self.finished(Timeline(days.columns + within.columns, readings, within.may_mark_ends))
         elif not (hour := self.first("number", "hour")) or not breaks(self.values(hour), 1.0).size:
             yield self.finished(days._replace(readings=list(map(_spread_over_days, days.readings))))
+
+    def with_minutes(self, line: Timeline) -> Timeline:
+        """Whole hours that repeat, with the minutes of their own column added."""
+        minute, hours = self.first("number", "minute"), line.readings[0].clock
+        if minute is None or (hours % 1).any() or np.diff(hours).all() or self.values(minute).max() > 60:
+            return line
+        readings = [replace(times, clock=times.clock + self.values(minute) / 60) for times in line.readings]
+        return Timeline((*line.columns, minute), readings)
 
     def finished(self, line: Timeline) -> Timeline:
         readings = line.readings
@@ -275,9 +287,11 @@ class _Parts:
     def undated(self) -> Timeline | None:
         """Hour numbers, or times of day with or without the number of the day."""
         column = self.first("time") or self.first("number", "hour", "period", "time")
-        column = column or next((column for column in self.columns if column.is_hour), None)
+        column = column or next(
+            (c for c in self.columns if c.is_hour or np.isnan(self.values(c)).all()), None
+        )
         if column is None:
-            return None
+            return self.elapsed_minutes()
         times, day = self.readings[column][0], self.first("number", "day")
         counts_up = times.kind == "number" and not breaks(times.clock, 1.0).size
         within = None if counts_up or times.is_dated else self.within_day(self.values(day) if day else None)
@@ -287,7 +301,16 @@ class _Parts:
                 return Timeline((day, *within.columns), [Times("number", hours)], within.may_mark_ends)
         if within and (times.kind == "time" or len(times.clock) > 24 or within.columns[1:]):
             return within
-        return Timeline((column,), [times])
+        return self.with_minutes(Timeline((column,), [times]))
+
+    def elapsed_minutes(self) -> Timeline | None:
+        """A column of minutes with no hours beside it counts up, or starts again each hour or day."""
+        column = self.first("number", "minute")
+        if column is None or np.ptp(minutes := self.values(column)) == 0:
+            return None
+        if minutes.max() <= 60:
+            minutes = minutes + 60 * np.cumsum(np.diff(minutes, prepend=minutes[0]) < 0)
+        return Timeline((column,), [Times("time", minutes / 60)])
 
 
 def _midnight(year: float, month: float, day: float) -> float:

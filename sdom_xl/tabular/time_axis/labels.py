@@ -57,7 +57,7 @@ _DAY_FORMATS = [
         for day_and_month in (("%m", "%d"), ("%d", "%m"), ("%d", "%b"))
     ),
     *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d%b%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"),
-    *("%b %d %Y", "%B %d %Y", "%a %d %b %Y", "%a, %d %b %Y", "%A, %B %d, %Y"),
+    *("%b %d %Y", "%B %d %Y"),
 ]
 _YEARLESS_FORMATS = ("%m/%d", "%d/%m", "%m-%d", "%d.%m.", "%b %d", "%B %d", "%d %b", "%d-%b", "%d %B")
 _DAY_AND_CLOCK = re.compile(
@@ -69,6 +69,22 @@ _DAY_AND_CLOCK = re.compile(
 _ZONE = re.compile(r"([A-Z]*) ?(?:([+-])(\d\d?)(?::?(\d\d))?)?")
 # An interval such as 00:00 - 00:15 stands for its beginning.
 _INTERVAL_END = re.compile(r"(?<=:\d\d)( ?[AP]M| \(\w+\))? (?:[-–]|to) .*:.*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$")
+# Other spellings, each with its replacement
+_RESPELLINGS = [
+    (re.compile(pattern, re.I), replacement)
+    for pattern, replacement in (
+        # A day of the week
+        (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", ""),
+        # Jan 01 13:30:00 2030
+        (r" (\d\d:[\d:]+(?: [A-Z]{3,4})?) (\d{4})$", r" \2 \1"),
+        # After a date, 13.30, 13h30 and 13H
+        (r"(?<=\d[ T])(\d\d?)\.(\d\d)(?:\.00)?$", r"\1:\2"),
+        (r"(?<![^ T])(\d\d?)h(\d\d)$", r"\1:\2"),
+        (r"(?<=\d )(\d\d?)h$", r"\1:00"),
+        # The hour 13 - 14
+        (r"^([01]\d|2[0-3]) [-–] [0-2]\d$", r"\1:00"),
+    )
+]
 _NUMBERED = re.compile(r"(?:h|hr|he|hour|t)[ _.-]?(\d{1,9})", re.I)
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)?([0-5]\d)?")
 # Excel's day 0, from which a time of 24:00 or more is counted, and that of its date serial numbers.
@@ -210,6 +226,8 @@ def _text_label(text: str) -> _Label:
     if numbered := _NUMBERED.fullmatch(text):
         return _Label("number", float(numbered[1]))
     text = _INTERVAL_END.sub(r"\1", text)
+    for pattern, replacement in _RESPELLINGS:
+        text = pattern.sub(replacement, text)
     with contextlib.suppress(ValueError):
         return _label(dt.datetime.fromisoformat(text))
     match = _DAY_AND_CLOCK.fullmatch(text)

@@ -82,6 +82,13 @@ ANY_STEP = {
         (t - t.replace(hour=0, minute=0)) // s + 1,
     ),
     "Date/Time": lambda t, s: f" {t:%m/%d}  {ending(t, s)}:00",
+    "Horodate": lambda t, s: f"{t:%d/%m/%Y %Hh%M}",
+    "Aika": lambda t, s: f"{t:%Y-%m-%d %H.%M}",
+    "Local time": lambda t, s: f"{t:%a %m/%d/%Y %H:%M}",
+    "Logged": lambda t, s: t.ctime(),
+    "Datetime|Minute": lambda t, s: (t.replace(minute=0), t.minute),
+    "Hour|Minute": lambda t, s: ((t - NEW_YEAR) // HOUR + 1, t.minute),
+    "Minutes": lambda t, s: (t - NEW_YEAR) // dt.timedelta(minutes=1),
     "Time stamp": lambda t, s: f"{t:%b %d, %I:%M %p}",
     "Time": lambda t, s: (t - dt.datetime(1899, 12, 30)) / (24 * HOUR),
     "timestamp": lambda t, s: t.replace(tzinfo=dt.UTC).timestamp(),
@@ -93,6 +100,8 @@ HOURLY = {
     "Day|Hour": lambda t, s: (t.day, t.hour),
     "Date|Hour": lambda t, s: (t.date(), (t.hour + 1) % 24),
     "time": lambda t, s: f"{t:%Y%m%d:%H}10",
+    "Date|Hours": lambda t, s: (f"{t:%d-%m-%Y}", f"{t:%H} - {t + s:%H}"),
+    "Time (Hour Ending)": lambda t, s: f"{t + s:%m/%d/%Y %H}H",
     "period": lambda t, s: f"{t:%Y-%m-%dT%H}-08",
     "Timestamp (Hour Ending)": lambda t, s: f"{t + s:%m/%d/%Y %I %p} EST".replace("AM", "a.m."),
     "INTERVALSTARTTIME_GMT|OPR_DT|OPR_HR": lambda t, s: (
@@ -156,6 +165,30 @@ def test_quarter_hours_keep_the_hour_that_comes_twice():
 def test_other_steps_are_refused_by_name(minutes, step):
     with pytest.raises(InputError, match=f"Hourly!A3: .* a step of {step}, "):
         read(demand("Date", times(8, minutes)), pv("Hour", range(1, 9)))
+
+
+@pytest.mark.parametrize(
+    ("headers", "labels"),
+    [
+        ("Hour", [n // 4 + 1 for n in range(96)]),
+        ("Date|Hour", [(t.date(), t.hour) for t in times(96, 15)]),
+        ("Datetime", [t.replace(minute=0) for t in times(96, 15)]),
+    ],
+)
+def test_several_rows_for_every_hour_are_refused(headers, labels):
+    with pytest.raises(InputError, match=r'Hourly!A3: .* in 4 rows, .* add a column "Minute"'):
+        read(demand(headers, labels), pv(headers, labels))
+
+
+def test_minutes_that_start_again_each_hour():
+    case = read(demand("Minute", [0, 30] * 3, range(6)), pv("Hour", [1, 2, 3]))
+    assert case.zones[0].demand.tolist() == [0.5, 2.5, 4.5]
+
+
+@pytest.mark.parametrize("header", ["Time", "Date"])
+def test_labels_that_are_not_understood_are_not_called_an_unknown_input(header):
+    case = read(demand(header, ["early", "noon", "late"]), pv("Hour", [1, 2, 3]))
+    assert said(case).startswith(f'Hourly!A2: {header} is "early", which is no hour number or time')
 
 
 def test_numbered_rows_beside_quarter_hours():
