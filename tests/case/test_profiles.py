@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from sdom_xl import InputError, read_case
 from sdom_xl.case.checks import check_case
+from sdom_xl.case.checks.profiles import holds_mw
 from tests.builders import make_case, site, unit
 from tests.workbooks import build_workbook
 
@@ -85,3 +88,9 @@ def test_standby_draw_is_0_with_a_note_but_more_is_refused():
     assert [(n.severity, n.cell) for n in case.notes if "read as 0" in n.text] == [("note", "B3")]
     with pytest.raises(InputError, match=r"hour 2 is -0\.3"):
         read_case(build_workbook(make_case([1, 1, 1], pv=[site("A", [0, -0.3, 0.5])])))
+
+
+def test_a_whole_site_in_mw_beside_demand_without_hours():
+    fleet = site("A", 300 * SUN, max_capacity=1)
+    case = make_case(DEMAND, pv=[fleet])
+    assert holds_mw(replace(case, zones=(replace(case.zones[0], demand=np.empty(0)),)), fleet)

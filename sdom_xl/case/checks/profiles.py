@@ -78,7 +78,9 @@ def scale_advice(part: str, profile: Series) -> str:
 
 def holds_mw(case: Case, site: Site) -> bool:
     """Whether a site of 1 MW stands for a whole fleet, whose output in MW is of the size of demand."""
-    return site.max_capacity == 1 and _HIGHEST_REAL_PEAK < site.profile.max() <= 10 * case.total_demand.max()
+    # Demand without hours is refused elsewhere, and is no evidence either way.
+    most = 10 * case.total_demand.max() if case.hours else math.inf
+    return site.max_capacity == 1 and _HIGHEST_REAL_PEAK < site.profile.max() <= most
 
 
 def profile_warnings(case: Case) -> Iterator[Message]:

@@ -287,9 +287,8 @@ class _Parts:
     def undated(self) -> Timeline | None:
         """Hour numbers, or times of day with or without the number of the day."""
         column = self.first("time") or self.first("number", "hour", "period", "time")
-        column = column or next(
-            (c for c in self.columns if c.is_hour or np.isnan(self.values(c)).all()), None
-        )
+        others = (c for c in self.columns if c.is_hour or np.isnan(self.values(c)).all())
+        column = column or next(others, None)
         if column is None:
             return self.elapsed_minutes()
         times, day = self.readings[column][0], self.first("number", "day")
