@@ -6,6 +6,7 @@ import openpyxl
 from sdom_xl.case import fields as declared
 from sdom_xl.case.inputs import (
     FORMAT_VERSION_LABEL,
+    FUEL_PRICE,
     HOUR_HEADER,
     HOURLY_SHEET,
     SETTINGS_SHEET,
@@ -16,7 +17,7 @@ from sdom_xl.case.inputs import (
 from sdom_xl.case.labels import id_key, tagged
 from sdom_xl.case.parts import records_of
 from sdom_xl.case.settings import Settings
-from sdom_xl.case.zoning import LINE_LIMITS
+from sdom_xl.case.zoning import full_id
 
 
 def write_workbook(path, case):
@@ -51,11 +52,13 @@ def build_workbook(case, version=None):
         if getattr(zone, f.key) is not None
     ]
     series += [
-        (tagged(line.id, f.header), _entered(line, f))
-        for line in case.lines
-        for f in LINE_LIMITS
-        if np.ndim(getattr(line, f.key))
+        (tagged(full_id(case, record), f.header), _entered(record, f))
+        for table in TABLES
+        for record in getattr(case, table.key)
+        for f in declared.hourly_fields(table.record)
+        if np.ndim(getattr(record, f.key))
     ]
+    series += [(tagged(fuel.name, FUEL_PRICE.header), fuel.fuel_price) for fuel in case.fuels]
     _add_hourly_sheet(book, HOURLY_SHEET, series)
     for table in TABLES:
         if table.profile_sheet:
@@ -72,7 +75,7 @@ def _oldest_format(case):
     versions = [table.since for table in TABLES if getattr(case, table.key)]
     versions += [
         field.since
-        for part in ("settings", "zones", *(table.key for table in TABLES))
+        for part in ("settings", "zones", "fuels", *(table.key for table in TABLES))
         for record in records_of(case, part)
         for field in declared.fields_of(type(record))
         if not np.array_equal(getattr(record, field.key), field.default)

@@ -10,7 +10,7 @@ import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.currency import sign_fits
-from sdom_xl.case.fields import SHARE, Field
+from sdom_xl.case.fields import Field
 from sdom_xl.case.indirect import with_indirect_inputs
 from sdom_xl.case.inputs import (
     ANY_CAPACITY_FACTOR,
@@ -18,13 +18,15 @@ from sdom_xl.case.inputs import (
     HOURLY_SHEET,
     SCENARIOS_SHEET,
     TABLES,
+    Fuel,
+    Limit,
     Zone,
 )
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.parts import records_of, setting
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.settings import MODES
-from sdom_xl.case.targets import Target, TargetError, find_target, find_zone
+from sdom_xl.case.targets import Target, TargetError, find_target, find_zone, unknown_row
 from sdom_xl.case.units import is_indirect
 from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value, split_currency, wrong_currency
 from sdom_xl.case.zoning import ZONE_KEYS, full_id
@@ -32,6 +34,8 @@ from sdom_xl.messages import InputError, Message, Severity, raise_errors
 
 _COMMAND_LINE = Location("--set")
 _MULTIPLIER = Field("Multiplier", "")
+# A balancing unit has one or the other, so giving it one clears the other.
+_REPLACES: dict[str, dict[str, Any]] = {"fuel": {"fuel_price": None}, "fuel_price": {"fuel": ""}}
 
 
 @dataclass(frozen=True)
@@ -47,22 +51,34 @@ class Change:
         """The changed case, with a note. Raises InputError if the result is out of range."""
         target, key = self.target, self.target.field.key
         addresses = target.addresses(case)
+        if not addresses and target.id and target.part in ("fuels", "limits"):
+            return self.apply(self._with_new_row(case, target.id), unread)
         if not addresses and target.part == "zones":
             path = f"{HOURLY_SHEET}/{tagged(case.zones[0].name, target.field.label)}"
             text = f'no zone has {target.name}. To give it to one, set an input such as "{path}".'
             raise _error(text, self.origin)
         if not addresses:
-            raise _error(f"the study has no {target.name} to change.", self.origin)
+            rows = {"fuels": "hourly fuel price", "limits": "limit"}.get(target.part, target.name)
+            raise _error(f"the study has no {rows} to change.", self.origin)
         addresses = [address for address in addresses if address not in unread]
         if not addresses:
             return case
         records = list(records_of(case, target.part))
+        locations, indirect = dict(case.locations), dict(case.indirect)
         if self.multiply:
+            # The checks warn if a unit's hourly fuel price is left as it was.
+            on_hourly = [
+                a for a in addresses if key == "fuel_price" and getattr(records[a.position], "fuel", "")
+            ]
+            locations |= dict.fromkeys(on_hourly, self.origin)
             addresses = [a for a in addresses if getattr(records[a.position], key) is not None]
             if not addresses:
-                raise _error(f"{target.name} is blank, so it cannot be multiplied. Set it.", self.origin)
+                remedy = "Set it."
+                if on_hourly:
+                    header = tagged(records[on_hourly[0].position].fuel, target.field.label)
+                    remedy = f'Multiply "{HOURLY_SHEET}/{header}" instead.'
+                raise _error(f"{target.name} is blank, so it cannot be multiplied. {remedy}", self.origin)
         note = _message("note", self._describe(case, [records[a.position] for a in addresses]), self.origin)
-        locations, indirect = dict(case.locations), dict(case.indirect)
         for address in addresses:
             if self.multiply and address in indirect:
                 indirect[address] *= self.value
@@ -72,8 +88,9 @@ class Change:
                 indirect.pop(address, None)
             record = records[address.position]
             value = self._result(getattr(record, key), full_id(case, record), case)
-            records[address.position] = dataclasses.replace(record, **{key: value})
-            for affected in (key, *_dependent_inputs(record, key, value)):
+            changed = {key: value, **_replaced_inputs(record, key, value)}
+            records[address.position] = dataclasses.replace(record, **changed)
+            for affected in (*changed, *_dependent_inputs(record, key, value)):
                 locations[address._replace(key=affected)] = self.origin
         part: dict[str, Any] = {target.part: records[0] if target.part == "settings" else tuple(records)}
         return with_indirect_inputs(
@@ -81,6 +98,22 @@ class Change:
                 case, locations=locations, indirect=indirect, notes=(*case.notes, note), **part
             )
         )
+
+    def _with_new_row(self, case: Case, name: str) -> Case:
+        """A fuel is added by setting its price, and a limit by setting its Quantity or its Assets."""
+        part = self.target.part
+        if self.multiply or self.target.field.key in ("at_least", "at_most"):
+            raise _error(unknown_row(case, self.target), self.origin)
+        blank: Any = None
+        row = (
+            Fuel(name=name, fuel_price=blank)
+            if part == "fuels"
+            else Limit(id=name, quantity=blank, assets="")
+        )
+        rows = records_of(case, part)
+        origins = {Address(part, len(rows), key): self.origin for key in vars(row)}
+        added: dict[str, Any] = {part: (*rows, row)}
+        return dataclasses.replace(case, locations={**case.locations, **origins}, **added)
 
     @property
     def _is_indirect(self) -> bool:
@@ -234,10 +267,10 @@ def _split(case: Case, change: str) -> tuple[Target, bool, str]:
     sheets = (HOURLY_SHEET, *(table.sheet for table in TABLES))
     if label_key(change.partition("/")[0]) not in map(label_key, sheets):
         return split_at(signs[0])
-    # IDs and zones may hold "=", and a zone may be the value.
+    # IDs and zones may hold "=", and they may be the value.
     for sign in signs[:-1]:
         with contextlib.suppress(TargetError):
-            if (found := split_at(sign))[0].field.key in ZONE_KEYS:
+            if (found := split_at(sign))[0].field.kind == "text":
                 return found
     return split_at(signs[-1])
 
@@ -246,6 +279,12 @@ def _checked(field: Field, value: Any, *, typed: bool = True) -> Any:
     if complaint := value_complaint(field, value, typed=typed):
         raise Unreadable(complaint)
     return value
+
+
+def _replaced_inputs(record: Any, key: str, value: Any) -> dict[str, Any]:
+    others = _REPLACES.get(key, {}).items()
+    is_given = others and hasattr(record, "fuel") and value not in (None, "")
+    return {other: blank for other, blank in others if is_given and getattr(record, other) != blank}
 
 
 def _dependent_inputs(record: Any, key: str, value: Any) -> list[str]:
@@ -281,5 +320,5 @@ def _in_words(field: Field, value: Any) -> str:
     if field.kind == "flag":
         return "Yes" if value else "No"
     if field.kind in ("number", "integer"):
-        return f"{value * 100:.12g}%" if field.unit == SHARE else shown(field, value)
+        return f"{value * 100:.12g}%" if field.unit.is_share else shown(field, value)
     return f'"{value}"' if field.kind == "text" else str(value)

@@ -25,6 +25,10 @@ class Unit:
     alternatives: Mapping[str, float] = dataclasses.field(default_factory=dict, hash=False)
     indirect: Mapping[str, float] = dataclasses.field(default_factory=dict, hash=False)
 
+    @property
+    def is_share(self) -> bool:
+        return self.name.startswith("%")
+
 
 _MMBTU_PER_GJ = 1 / 1.05505585262
 
@@ -71,6 +75,7 @@ class Field:
     minimum: float | None = 0.0
     maximum: float | None = None
     above_minimum: bool = False
+    below_maximum: bool = False
     # An upper limit that may be given as `unlimited`, which is infinity
     may_be_unlimited: bool = False
     # One number in its own cell, or a column on Hourly headed with the row's ID
@@ -79,6 +84,8 @@ class Field:
     section: str = ""
     extra: bool = False
     since: int = 1
+    # Few studies fill it in, so the template folds its column away.
+    rare: bool = False
     # The ranges outside which a value is allowed, but warned of
     usual: tuple[Usual, ...] = ()
     key: str = ""
@@ -113,6 +120,11 @@ def fields_of(record: type) -> tuple[Field, ...]:
                 dataclasses.replace(declared, key=attribute.name, required=required, default=default)
             )
     return tuple(found)
+
+
+def hourly_fields(record: type) -> tuple[Field, ...]:
+    """The inputs that a row may leave to a column on Hourly."""
+    return tuple(field for field in fields_of(record) if field.may_be_hourly)
 
 
 def field_of(record: type, key: str) -> Field:

@@ -28,6 +28,7 @@ from sdom_xl.case.fields import (
     Field,
     declare,
     declare_limit,
+    field_of,
 )
 from sdom_xl.case.usual import (
     EMISSION_RATE,
@@ -68,7 +69,7 @@ class _WithSeries:
 
 # An input that goes beyond SDOM, and is 0 unless it is filled in
 _optional = partial(declare, default=0.0, extra=True)
-_in_format_2 = partial(_optional, since=2)
+_in_format_2 = partial(_optional, since=2, rare=True)
 
 _FIXED_OM = Usual(0.2, 2_000, (too_large("$/MW-yr"), too_small("$/W-yr")))
 _VARIABLE_OM = (Usual(most=1_000, slips=(too_large("$/GWh"),)),)
@@ -103,6 +104,7 @@ _investment_credit = partial(
     SHARE,
     maximum=1.0,
     usual=share_of_at_least(0.01),
+    rare=True,
     help="The share of CAPEX that a tax credit pays back.",
 )
 
@@ -135,19 +137,19 @@ class Site(_WithSeries):
     existing_capacity: float = _existing_capacity()
     capacity_credit: float | None = _capacity_credit()
     investment_credit: float = _investment_credit()
-    profile_shift: int = _optional(
+    profile_shift: int = _in_format_2(
         "Profile shift",
         HOURS,
         kind="integer",
         minimum=None,
         default=0,
-        since=2,
         help="Moves the profile this many hours later, wrapping round. From UTC to UTC-5, enter -5.",
     )
     lifetime: float | None = _lifetime(
         default=None,
         extra=True,
         since=2,
+        rare=True,
         help="For CAPEX and transmission. Blank means PV and wind lifetime.",
     )
     profile: Series = dataclasses.field(repr=False)
@@ -214,18 +216,27 @@ class BalancingUnit(_WithSeries):
     capacity_credit: float | None = _capacity_credit()
     investment_credit: float = _investment_credit()
     clean_share: float = _in_format_2(
-        "Clean share", SHARE, maximum=1.0, help="The share of its output that is clean: 100% for geothermal."
+        "Clean share",
+        SHARE,
+        maximum=1.0,
+        usual=share_of_at_least(0.01),
+        help="The share of its output that is clean: 100% for geothermal.",
     )
     availability: float | Series = _in_format_2(
         "Availability",
         SHARE,
         maximum=1.0,
         default=1.0,
+        usual=share_of_at_least(0.01),
         may_be_hourly=True,
         help='The share that can run. Or leave it blank and add "ID: Availability (%)" to Hourly.',
     )
     min_output: float = _in_format_2(
-        "Min output", SHARE, maximum=1.0, help="The share of its available capacity that runs in every hour."
+        "Min output",
+        SHARE,
+        maximum=1.0,
+        usual=share_of_at_least(0.01),
+        help="The share of its available capacity that runs in every hour.",
     )
     may_retire: bool = _in_format_2(
         "May retire", kind="flag", default=False, help="Yes lets existing capacity close, saving Fixed O&M."
@@ -255,6 +266,9 @@ class Fuel(_WithSeries):
     fuel_price: Series = _fuel_price(
         minimum=None, extra=True, since=2, help="Paid by each balancing unit that names this Fuel."
     )
+
+
+FUEL_PRICE = field_of(Fuel, "fuel_price")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -318,6 +332,7 @@ class StorageTechnology:
         "Existing charge power",
         MW,
         default=None,
+        rare=True,
         help="Charge power already built, if not coupled. Blank means Existing power.",
     )
     capacity_credit: float | None = _capacity_credit("discharge power")
@@ -326,10 +341,14 @@ class StorageTechnology:
         "Self-discharge",
         SHARE_A_DAY,
         maximum=1.0,
+        below_maximum=True,
         help="The share of the stored energy that is lost in a day.",
     )
     energy_fixed_om: float = _in_format_2(
-        "Energy fixed O&M", PER_KWH_YEAR, help="Yearly cost of keeping a kWh of storage, existing included."
+        "Energy fixed O&M",
+        PER_KWH_YEAR,
+        usual=(Usual(most=200, slips=(too_large("$/MWh-yr"),)),),
+        help="Yearly cost of keeping a kWh of storage, existing included.",
     )
 
     @property
@@ -385,6 +404,9 @@ class Line(_WithSeries):
         "Losses",
         SHARE,
         maximum=1.0,
+        below_maximum=True,
+        usual=(Usual(most=0.3, slips=(Slip("%", 0.01),)),),
+        rare=False,
         help="The share of the power sent that is lost. Limits are on what is sent.",
     )
 

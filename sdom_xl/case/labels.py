@@ -13,6 +13,7 @@ _LABEL_AND_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 
 # Other names for an input, by their `label_key`, that spelling alone would lead to the wrong one
 _SYNONYMS = dict.fromkeys(("carbontax", "co2tax", "co2price", "carboncost"), "Carbon price")
+_SYNONYMS["cleantarget"] = "Clean energy target"
 
 
 def visible_text(text: str) -> str:
@@ -71,7 +72,7 @@ def suggestion(text: str, known: Sequence[str]) -> str | None:
     """As `closest`, but a part of just one label will do: `gap` suggests `Optimality gap`."""
     key = label_key(text)
     containing = [label for label in known if len(key) > 2 and key in label_key(label)]
-    return containing[0] if len(containing) == 1 else closest(text, known)
+    return containing[0] if len(containing) == 1 and key not in _SYNONYMS else closest(text, known)
 
 
 def subject(field: Field, owner: str = "") -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_xl.case.fields import SHARE, UNLIMITED, Field
+from sdom_xl.case.fields import UNLIMITED, Field
 from sdom_xl.case.labels import listing, visible_text
 
 _TYPES: dict[str, tuple[Any, str]] = {
@@ -30,7 +30,7 @@ def shown(field: Field, value: float) -> str:
     """A number in the unit that the template shows. A share stays a fraction, as its cell holds it."""
     if value == math.inf and field.may_be_unlimited:
         return UNLIMITED
-    unit = "" if field.unit == SHARE else field.unit.name
+    unit = "" if field.unit.is_share else field.unit.name
     return f"{value / field.unit.factor + 0.0:,.15g} {unit}".rstrip()
 
 
@@ -40,7 +40,7 @@ def in_range(field: Field, values: Any) -> Any:
     if field.minimum is not None:
         inside &= values > field.minimum if field.above_minimum else values >= field.minimum
     if field.maximum is not None:
-        inside &= values <= field.maximum
+        inside &= values < field.maximum if field.below_maximum else values <= field.maximum
     return inside
 
 
@@ -71,7 +71,7 @@ def range_complaint(field: Field, value: float, *, typed: bool = True) -> str:
         complaint += f" The margin is what lies above the peak. Did you mean {100 * (value - 1):.6g}%?"
     elif field.key == "reserve_margin" and 100 < value < 200:
         complaint += f" The margin is what lies above the peak. Did you mean {value - 100:.6g}%?"
-    elif field.unit == SHARE and value > 1 and in_range(field, value / 100):
+    elif field.unit.is_share and value >= 1 and in_range(field, value / 100):
         complaint += f" Did you mean {shown(field, value)}%?"
     return complaint
 
@@ -84,4 +84,6 @@ def _allowed(field: Field, value: float) -> str:
         return f"be above {low}"
     if field.maximum is None:
         return f"be {low} or more"
+    if field.below_maximum and value >= field.maximum:
+        return f"be below {shown(field, field.maximum)}"
     return f"lie between {low} and {shown(field, field.maximum)}"

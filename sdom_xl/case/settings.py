@@ -80,7 +80,7 @@ _clean_supply = partial(declare, section="Existing clean supply")
 _trade = partial(declare, section="Trade", kind="choice", choices=tuple(TradeMode), default=TradeMode.OFF)
 _solving = partial(declare, section="Solving")
 _prices_and_horizon = partial(declare, section="Optional: prices and horizon", extra=True)
-_carbon = partial(declare, section="Optional: carbon", extra=True)
+_carbon = partial(declare, section="Optional: clean target and carbon", extra=True)
 _reliability = partial(declare, section="Optional: reliability", extra=True)
 _tax_credits = partial(declare, section="Optional: tax credits", extra=True)
 _currency = partial(declare, section="Optional: currency", extra=True)
@@ -121,17 +121,7 @@ class Settings:
         SHARE,
         maximum=1.0,
         usual=share_of_at_least(0.01),
-        help="The least share of demand and losses that is clean. Balancing units and imports are not.",
-    )
-    clean_target_basis: CleanBasis = _policy(
-        "Clean target basis",
-        kind="choice",
-        choices=tuple(CleanBasis),
-        default=CleanBasis.DEMAND_AND_LOSSES,
-        extra=True,
-        since=2,
-        help="What the target is a share of. SDOM counts losses as demand, so wasting energy "
-        "makes room for fossil output. No target drops the rule.",
+        help="The least share of demand and losses that is clean. Fossil output and imports are not.",
     )
     discount_rate: float = _policy(
         "Discount rate",
@@ -228,6 +218,15 @@ class Settings:
         default=None,
         since=2,
         help="How many hours to solve from First hour on: 336 is a fortnight. Blank means all the rest.",
+    )
+    clean_target_basis: CleanBasis = _carbon(
+        "Clean target basis",
+        kind="choice",
+        choices=tuple(CleanBasis),
+        default=CleanBasis.DEMAND_AND_LOSSES,
+        since=2,
+        help="What the target is a share of. SDOM counts losses as demand, so wasting energy "
+        "makes room for fossil output. No target drops the rule.",
     )
     carbon_price: float = _carbon(
         "Carbon price",

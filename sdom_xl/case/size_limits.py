@@ -39,6 +39,11 @@ def study_errors(case: Case) -> Iterator[Message]:
     for table in TABLES:
         if (count := len(getattr(case, table.key))) > MAX_ASSETS:
             yield _too_many(table, count, table.sheet)
+    if len(case.fuels) > MAX_ASSETS:
+        text = (
+            f"the study has {len(case.fuels):,} fuels, but the limit is {MAX_ASSETS:,}. Merge similar ones."
+        )
+        yield Message("error", text, HOURLY_SHEET)
 
 
 def zone_errors(zones: int, sheet: str) -> Iterator[Message]:

@@ -1,19 +1,20 @@
 """Finds the inputs that a path such as `Discount rate`, `PV/*/CAPEX` or `Hourly/Demand` stands for."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.currency import same_currency
-from sdom_xl.case.fields import Field, fields_of
+from sdom_xl.case.fields import Field, fields_of, hourly_fields
 from sdom_xl.case.inputs import (
     CAPACITY_FACTOR,
+    FUEL_PRICE,
     HOURLY_SHEET,
     SETTINGS_SHEET,
     TABLES,
     Limit,
-    Line,
     Table,
     Zone,
 )
@@ -34,11 +35,13 @@ from sdom_xl.case.labels import (
 from sdom_xl.case.parts import records_of
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.units import currency_of, unit_factor, unknown_unit
-from sdom_xl.case.zoning import LINE_LIMITS, full_id, zone_spellings
+from sdom_xl.case.zoning import full_id, zone_spellings
 
 EVERY = "*"
 # An ID and a zone, as in Target
 _Rows = tuple[str | None, str | None]
+# A semicolon between quotes is part of an ID.
+_LIST_ITEM = re.compile(r'(?:"[^"]*"|[^;])+')
 _SHEETS = (SETTINGS_SHEET, *(table.sheet for table in TABLES), HOURLY_SHEET)
 
 
@@ -66,11 +69,13 @@ class Target:
 
     @property
     def is_series(self) -> bool:
-        """Whether it is always hourly. A line's limit may be either."""
-        return self.part == "zones" or self.field.key == CAPACITY_FACTOR.key
+        """Whether it is always hourly. A line's limit or a unit's availability may be either."""
+        return self.part in ("zones", "fuels") or self.field.key == CAPACITY_FACTOR.key
 
     @property
     def name(self) -> str:
+        if self.part == "fuels":
+            return subject(self.field, self.id) if self.id else "the hourly price of every fuel"
         if not self.table:
             return zone_series(self.field, self.zone or "")
         if self.id is not None:
@@ -90,7 +95,9 @@ class Target:
         if self.part == "zones":
             has_it = getattr(record, self.field.key) is not None
             return bool(record.name == self.zone) if self.zone else alone or has_it
-        is_named = self.id is None or id_key(record.id) == id_key(self.id)
+        is_named = self.id is None or id_key(record.name if self.part == "fuels" else record.id) == id_key(
+            self.id
+        )
         return is_named and (self.zone is None or record.zone == self.zone)
 
 
@@ -155,10 +162,13 @@ def _column(sheet: str, label: str, fields: Sequence[Field]) -> Field:
 
 def _on_hourly(case: Case, header: str, unit: str) -> Target:
     tag, label = split_tag(header)
-    if limit := find_field(label, LINE_LIMITS):
-        lines = next(table for table in TABLES if table.record is Line)
-        return _target(lines.key, limit, unit, *_rows(case, lines, tag or EVERY))
-    field = _column(HOURLY_SHEET, label, fields_of(Zone))
+    if find_field(label, [FUEL_PRICE]):
+        return _target("fuels", FUEL_PRICE, unit, None if tag in ("", EVERY) else tag)
+    for table in TABLES:
+        if own := find_field(label, hourly_fields(table.record)):
+            return _target(table.key, own, unit, *_rows(case, table, tag or EVERY))
+    others = [FUEL_PRICE, *(field for table in TABLES for field in hourly_fields(table.record))]
+    field = _column(HOURLY_SHEET, label, [*fields_of(Zone), *others])
     return _target("zones", field, unit, zone=find_zone(case, tag) if tag else None)
 
 
@@ -182,22 +192,41 @@ def _in_table(case: Case, table: Table, rest: str, unit: str) -> Target:
             f'"{table.sheet}/{rest}" needs both an ID and a column, '
             f'as in "{table.sheet}/{EVERY}/{column.label}", where {EVERY} is every {table.noun}.'
         )
-    return _target(table.key, _column(table.sheet, label, _columns(table)), unit, *_rows(case, table, row))
+    field = _column(table.sheet, label, _columns(table))
+    # An earlier change may add the limit, so an unknown one is only found out when this change is made.
+    if table.record is Limit and row and not _named(case.limits, None, row):
+        return _target(table.key, field, unit, None if row == EVERY else row)
+    return _target(table.key, field, unit, *_rows(case, table, row))
+
+
+def unknown_row(case: Case, target: Target) -> str:
+    """What to say of a fuel or a limit that the study does not have."""
+    is_fuel = target.part == "fuels"
+    known = [fuel.name for fuel in case.fuels] if is_fuel else [limit.id for limit in case.limits]
+    noun, first = ("fuel", "price") if is_fuel else ("limit", "Quantity and Assets")
+    remedy = f"{_remedy(target.id or '', known, f'{noun}s')} " if known else ""
+    return f'there is no {noun} "{target.id}". {remedy}To add it, set its {first} first.'
 
 
 def find_assets(case: Case, names: str) -> list[tuple[str, int]]:
     """The table's key and the position of each asset in a list such as `Storage/*; PV/North: Mesa`."""
     tables = {label_key(table.sheet): table for table in TABLES if table.record is not Limit}
     found = []
-    for name in filter(None, map(str.strip, names.split(";"))):
+    for name in filter(None, map(str.strip, _LIST_ITEM.findall(names))):
         sheet, slash, row = map(str.strip, name.partition("/"))
         if (table := tables.get(label_key(sheet))) is None:
             sheets = [known.sheet for known in tables.values()]
             raise TargetError(f'"{name}" does not begin with a sheet. {_remedy(sheet, sheets, "sheets")}')
         if not (slash and row):
             raise TargetError(f'"{name}" needs an ID. For every {table.noun}, write "{table.sheet}/{EVERY}".')
+        if not getattr(case, table.key):
+            raise TargetError(
+                f'"{name}" matches nothing. Add a {table.noun} on {table.sheet}, or take it out.'
+            )
         ids = Target(table.key, fields_of(table.record)[0], 1.0, *_rows(case, table, row))
         found += [(table.key, address.position) for address in ids.addresses(case)]
+    if not found:
+        raise TargetError(f'nothing is named. Write a sheet and an ID, as in "Storage/{EVERY}".')
     return list(dict.fromkeys(found))
 
 
@@ -217,7 +246,7 @@ def _rows(case: Case, table: Table, text: str) -> _Rows:
             f'"{text}" can be read in several ways. Write {listing(ways, "or")}, quotes included.'
         )
     if tags and tags[0][1] == EVERY:
-        raise TargetError(f'"{tags[0][0]}" has no {table.noun} to change. Add one on {table.sheet}.')
+        raise TargetError(f'"{tags[0][0]}" has no {table.noun}. Add one on {table.sheet}.')
     tag, rest = split_tag(text)
     if tag and zones and not tags and _named(records, None, rest):
         find_zone(case, tag)

@@ -9,7 +9,7 @@ import numpy as np
 from sdom_xl.case.calendar import HOURS_IN_YEAR
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import HOURLY_MW, HOURS, MW, Field, fields_of
-from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.inputs import TABLES, Quantity
 from sdom_xl.case.parts import records_of
 
 POWER_UNITS = (MW, HOURLY_MW)
@@ -34,6 +34,7 @@ def power_ceiling(case: Case) -> float:
     finite = sum(limit[np.isfinite(limit)].max(initial=0.0) for limit in limits)
     assets = (asset for table in TABLES for asset in getattr(case, table.key))
     required = sum(getattr(asset, "least_capacity", getattr(asset, "least_power", 0.0)) for asset in assets)
+    required += sum(limit.at_least or 0.0 for limit in case.limits if not Quantity(limit.quantity).sums_hours)
     peak = np.abs(case.series("demand")).sum(axis=0).max() or 1.0
     return float(max(_TIMES_PEAK_DEMAND * peak, 10 * (finite + required)))
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.case.currency import DOLLAR, is_currency
-from sdom_xl.case.fields import NO_UNIT, SHARE, UNLIMITED, Field
+from sdom_xl.case.fields import UNLIMITED, Field
 from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key, listing, suggestion, visible_text
 
@@ -200,7 +200,7 @@ def _number_in_text(field: Field, text: str, mark: str | None) -> float:
     readings = _readings(numeral)
     if not readings:
         return math.nan
-    if (dollars and "$" not in field.unit.name) or (percent and field.unit not in (SHARE, NO_UNIT)):
+    if (dollars and "$" not in field.unit.name) or (percent and field.unit.name and not field.unit.is_share):
         wanted = f"in {field.unit.name}" if field.unit.name else "a plain number"
         raise Unreadable(
             f"is {_quoted(text)}, but must be {wanted}. Check the value and enter it without a unit."

@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.fields import field_of
+from sdom_xl.case.fields import field_of, hourly_fields
 from sdom_xl.case.inputs import Line, Zone
 from sdom_xl.case.labels import id_key, quoted, suggestion, tagged
 
 ZONE_KEYS = ("zone", "from_zone", "to_zone")
 # Each is a number on Lines or a column on Hourly.
-LINE_LIMITS = (field_of(Line, "forward_limit"), field_of(Line, "reverse_limit"))
+LINE_LIMITS = hourly_fields(Line)
 DEMAND = field_of(Zone, "demand")
 
 

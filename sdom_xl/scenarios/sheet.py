@@ -81,7 +81,9 @@ class _Sheet:
         return list(by_name.values())
 
     def sweep(self, row: int) -> list[SweepValue]:
-        target, multiply, values = self.target(row), self.multiplies(row), self.values(row)
+        target, multiply = self.target(row), self.multiplies(row)
+        # The assets of a limit are one value, though the same sign separates them.
+        values = self.values(row, is_list=target is not None and target.field.key == "assets")
         if target is None or multiply is None:
             return []
         origin = Location(self.grid.name, column_letter(self.columns[VALUE.key].place), (row + 1,))
@@ -117,11 +119,11 @@ class _Sheet:
             self.error(f'Change is "{text}", but must be {SET} or {MULTIPLY}.', row, CHANGE)
         return multiply
 
-    def values(self, row: int) -> list[object]:
+    def values(self, row: int, *, is_list: bool) -> list[object]:
         if self.text(row, VALUE) is None:
             return []
         raw = self.raw(row, VALUE)
-        parts = raw.split(SWEEP_SEPARATOR) if isinstance(raw, str) else [raw]
+        parts = raw.split(SWEEP_SEPARATOR) if isinstance(raw, str) and not is_list else [raw]
         values: list[object] = [part for part in parts if not is_blank(part)]
         if not values:
             self.error('Value is blank. Enter one, or the word "blank" to clear the input.', row, VALUE)

@@ -64,4 +64,4 @@ def _values(swept: Sequence[SweepValue]) -> str:
 
 def _label(target: Target) -> str:
     rows = f"{target.id or target.table.sheet} " if target.table else ""
-    return tagged(target.zone or "", rows + target.field.label)
+    return tagged((target.id if target.part == "fuels" else target.zone) or "", rows + target.field.label)

@@ -64,6 +64,8 @@ def left_out(case: Case) -> list[Message]:
     labels = ["a line's " * (part == "lines") + field.label for part, field, _ in _without_a_file(case)]
     if len(case.zones) == 1 and case.zones[0].name:
         labels.append("the name of the only zone")
+    if case.fuels:
+        labels.append("hourly fuel prices that no unit uses")
     if not labels:
         return []
     names = listing(list(dict.fromkeys(labels)), "or", most=20)
@@ -88,6 +90,10 @@ def _without_a_file(case: Case) -> Iterator[tuple[str, Field, dict[int, Any]]]:
 def _changes_plan(case: Case, part: str, field: Field, record: Any) -> bool:
     if field.key == "scale_to_year":
         return year_weight(case) != 1
+    if field.key == "may_retire":
+        return bool(record.existing_capacity)
+    if field.key == "lifetime" and part != "lines":
+        return bool(record.lifetime != case.settings.renewable_lifetime)
     if field.key == "existing_charge_power":
         return not record.coupled and record.existing_charge > 0
     return field.key not in (_EXPANSION_COSTS if part == "lines" else _NO_EFFECT)

@@ -68,6 +68,11 @@ def restated(case: Case) -> Case:
         case,
         settings=dataclasses.replace(case.settings, hydro_mode=mode, hydro_activation=activation),
         zones=tuple(_with_required_series(zone, mode, scale) for zone in case.zones),
+        # A unit without these has no capacity to pay for, but the reference reads a number.
+        balancing=tuple(
+            dataclasses.replace(unit, capex=unit.capex or 0.0, lifetime=unit.lifetime or 1.0)
+            for unit in case.balancing
+        ),
         storage=tuple(_with_cycle_limit(technology, case.hours) for technology in case.storage),
     )
 

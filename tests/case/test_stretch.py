@@ -109,7 +109,7 @@ def test_format_1_ignores_the_column_but_not_a_setting_or_a_change():
     book = build_workbook(study(3, first_hour=2))
     del book["Start"]
     case = sdom_xl.read_case(book)
-    (note,) = case.notes
+    (note,) = (note for note in case.notes if "Profile shift" in note.text)
     assert (case, note.severity, note.sheet) == (study(first_hour=2), "note", "PV")
     assert note.text.startswith('the column "Profile shift (h)" is ignored, because it is no input in')
     changed = sdom_xl.read_case(book, changes=["PV/*/Profile shift=-1", "Hours to use=2"])

@@ -79,12 +79,12 @@ def test_a_run_without_a_plan_says_why_and_leaves_the_file(book, command, option
 
 
 def test_all_input_errors_come_at_once_with_their_cells(tmp_path, command):
-    case = make_case([100, -1], storage=[store("[red]Li-Ion", efficiency=86)])
+    case = make_case([100, 100], nuclear=[0, -1], storage=[store("[red]Li-Ion", efficiency=86)])
     code, _, errors = command("check", write_workbook(tmp_path / "bad.xlsx", case))
     assert code == 2
     assert "Storage!E2" in errors
     assert '"[red]Li-Ion"' in errors
-    assert "Hourly!B3" in errors
+    assert "Hourly!C3" in errors
 
 
 def test_a_zonal_study_goes_to_a_folder_and_back(command, tmp_path):

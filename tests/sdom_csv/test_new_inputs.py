@@ -71,12 +71,16 @@ def test_a_new_input_is_refused_unless_at_its_default(part, tmp_path):
     case = two_zones() if part == "lines" else study(pv=[site()], balancing=[unit()], storage=[store()])
 
     def changed(value):
-        declaration = declare("Losses", default=None, help="")
+        declaration = declare("Inertia", default=None, help="")
         if part == "settings":
-            return dataclasses.replace(case, settings=with_input(case.settings, "losses", declaration, value))
+            return dataclasses.replace(
+                case, settings=with_input(case.settings, "inertia", declaration, value)
+            )
         first, *others = getattr(case, part)
-        return dataclasses.replace(case, **{part: (with_input(first, "losses", declaration, value), *others)})
+        return dataclasses.replace(
+            case, **{part: (with_input(first, "inertia", declaration, value), *others)}
+        )
 
     assert write_folder(changed(None), tmp_path) == []
-    with pytest.raises(InputError, match=r"[Ll]osses.* has no counterpart"):
+    with pytest.raises(InputError, match=r"[Ii]nertia.* has no counterpart"):
         write_folder(changed(np.ones(case.hours) if part == "zones" else 0.1), tmp_path)

@@ -173,15 +173,16 @@ def test_what_the_reference_lacks_is_refused(tmp_path, case, words):
 def test_no_input_beyond_sdom_is_dropped_in_silence():
     case = study(pv=[site()], wind=[site()], balancing=[unit()], storage=[store()])
     assert extras.left_out(case) == []
-    refused = set()
+    # The series are written with these applied.
+    refused, applied = set(), ("first_hour", "hours_to_use", "profile_shift")
     for part, record in [
         ("settings", case.settings),
         *((t.key, getattr(case, t.key)[0]) for t in TABLES[:4]),
     ]:
         for field in fields_of(type(record)):
             # A folder has columns for these two.
-            if field.extra and field.key not in ("zone", "min_capacity"):
-                changed = dataclasses.replace(record, **{field.key: 1.0})
+            if field.extra and field.key not in ("zone", "min_capacity") and field.key not in applied:
+                changed = dataclasses.replace(record, **{field.key: 0.5})
                 other = dataclasses.replace(case, **{part: changed if part == "settings" else (changed,)})
                 if list(extras.refusals(other)):
                     refused.add(field.key)
@@ -191,6 +192,8 @@ def test_no_input_beyond_sdom_is_dropped_in_silence():
         *("scale_to_year", "carbon_price", "carbon_cap", "reserve_margin", "value_of_lost_load"),
         *("allow_hydro_spill", "pv_production_credit", "wind_production_credit", "investment_credit"),
         *("existing_capacity", "existing_power", "existing_energy", "min_power"),
+        *("clean_target_basis", "allow_must_run_curtailment", "lifetime", "clean_share", "availability"),
+        *("min_output", "fuel", "self_discharge", "energy_fixed_om"),
     }
 
 

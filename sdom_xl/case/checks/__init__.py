@@ -6,8 +6,10 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks.cells import check_cells
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.checks.currency import check_currency
+from sdom_xl.case.checks.fleet import fleet_errors, fleet_warnings
 from sdom_xl.case.checks.horizon import check_horizon
 from sdom_xl.case.checks.hourly import check_hourly
+from sdom_xl.case.checks.limits import limit_errors, limit_warnings
 from sdom_xl.case.checks.names import name_warnings
 from sdom_xl.case.checks.network import check_zones, island_warnings
 from sdom_xl.case.checks.optional_inputs import optional_input_errors, optional_input_warnings
@@ -29,7 +31,16 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
     if too_large := list(study_errors(case)):
         return too_large
     checker = Checker(case, unread)
-    checks = (check_zones, check_cells, check_currency, check_hourly, optional_input_errors, check_horizon)
+    checks = (
+        check_zones,
+        check_cells,
+        check_currency,
+        check_hourly,
+        optional_input_errors,
+        fleet_errors,
+        limit_errors,
+        check_horizon,
+    )
     messages = [message for check in checks for message in check(checker)]
     if not checker.faulty:
         # The inputs are checked as they were entered, but remarks are about the hours that are solved.
@@ -39,6 +50,8 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
         warning_checks = (
             island_warnings,
             optional_input_warnings,
+            fleet_warnings,
+            limit_warnings,
             plausibility_warnings,
             profile_warnings,
             name_warnings,

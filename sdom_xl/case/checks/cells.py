@@ -13,7 +13,7 @@ from sdom_xl.case.labels import id_key, subject
 from sdom_xl.case.parts import setting
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
 from sdom_xl.case.settings import HydroMode, Settings
-from sdom_xl.case.zoning import LINE_LIMITS, full_id
+from sdom_xl.case.zoning import full_id
 from sdom_xl.messages import Message
 
 
@@ -31,7 +31,7 @@ def check_cells(checker: Checker) -> Iterator[Message]:
 def _values(checker: Checker, part: str, position: int, record: Any) -> Iterator[Message]:
     for field in fields_of(record.__class__):
         address, value = Address(part, position, field.key), getattr(record, field.key)
-        if address in checker.faulty or (isinstance(value, np.ndarray) and field in LINE_LIMITS):
+        if address in checker.faulty or (isinstance(value, np.ndarray) and field.may_be_hourly):
             continue
         if fault := value_complaint(field, value):
             owner = "" if field.key == "id" else full_id(checker.case, record)
@@ -65,6 +65,10 @@ def _min_and_max(checker: Checker, part: str, position: int, record: Any) -> Ite
     for keys in AT_MOST.items():
         if not all(hasattr(record, key) for key in keys):
             continue
+        can_retire = keys[0] == "existing_capacity" and hasattr(record, "may_retire")
+        # What exists above the max must then retire.
+        if can_retire and (record.may_retire or not checker.is_valid(part, position, "may_retire")):
+            continue
         low, high = (getattr(record, key) for key in keys)
         if None not in (low, high) and checker.is_valid(part, position, *keys) and low > high:
             low_field, high_field = (field_of(type(record), key) for key in keys)
@@ -73,6 +77,7 @@ def _min_and_max(checker: Checker, part: str, position: int, record: Any) -> Ite
                 if low_field.key.startswith("existing")
                 else "Lower the min or raise the max."
             )
+            remedy += " To close the rest, set May retire to Yes." if can_retire else ""
             yield checker.error(
                 f"{subject(low_field, full_id(checker.case, record))} is {shown(low_field, low)}, "
                 f"above its {high_field.label.lower()} of {shown(high_field, high)}. {remedy}",

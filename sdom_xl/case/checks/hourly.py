@@ -10,12 +10,20 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import is_changed
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.checks.profiles import scale_advice
-from sdom_xl.case.fields import Field, field_of, fields_of
-from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, HOURLY_SHEET, TABLES, Table, Zone
+from sdom_xl.case.fields import Field, field_of, fields_of, hourly_fields
+from sdom_xl.case.inputs import (
+    ANY_CAPACITY_FACTOR,
+    CAPACITY_FACTOR,
+    FUEL_PRICE,
+    HOURLY_SHEET,
+    TABLES,
+    Table,
+    Zone,
+)
 from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
 from sdom_xl.case.ranges import in_range, range_complaint, shown
 from sdom_xl.case.settings import MODES, HydroMode, Mode, Settings, TradeMode
-from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, full_id
+from sdom_xl.case.zoning import DEMAND, full_id
 from sdom_xl.messages import Message
 
 _ALLOW_HIGH = field_of(Settings, "allow_high_capacity_factors")
@@ -52,10 +60,13 @@ def _every_series(case: Case) -> Iterator[_Series]:
             if table.profile_sheet:
                 address, field = Address(table.key, position, "profile"), ANY_CAPACITY_FACTOR
                 yield _Series(address, field, record.profile, subject(field, name), f'{table.noun} "{name}"')
-            for field in LINE_LIMITS:
+            for field in hourly_fields(table.record):
                 if isinstance(values := getattr(record, field.key, None), np.ndarray):
                     address = Address(table.key, position, field.key)
                     yield _Series(address, field, values, subject(field, name))
+    for position, fuel in enumerate(case.fuels):
+        address = Address("fuels", position, FUEL_PRICE.key)
+        yield _Series(address, FUEL_PRICE, fuel.fuel_price, subject(FUEL_PRICE, fuel.name))
     for position, zone in enumerate(case.zones):
         for field in fields_of(Zone):
             if (values := getattr(zone, field.key)) is not None or field.required:

@@ -9,7 +9,7 @@ from sdom_xl.messages import Message
 
 # A storage technology is listed under its ID, beside these.
 _OTHER_TECHNOLOGIES = (
-    *(table.sheet for table in TABLES if table.key != "storage"),
+    *(table.sheet for table in TABLES if table.key not in ("storage", "limits")),
     *("Hydro", "Nuclear", "Other renewables", "Imports", "Exports", "Unserved energy"),
 )
 

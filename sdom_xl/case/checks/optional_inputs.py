@@ -13,7 +13,7 @@ from sdom_xl.case.labels import also, counted, listing, quoted, subject, zone_se
 from sdom_xl.case.parts import records_with, setting
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.reserve import given_capacities
-from sdom_xl.case.settings import Settings, TradeMode
+from sdom_xl.case.settings import CleanBasis, Settings, TradeMode
 from sdom_xl.case.zoning import DEMAND, full_id
 from sdom_xl.messages import Message
 
@@ -160,7 +160,10 @@ def _carbon(case: Case) -> Iterator[Message]:
     exempt = [
         address
         for address, unit in emitters.items()
-        if getattr(unit, "heat_rate", 0) and getattr(unit, "max_capacity", 0) and not unit.emission_rate
+        if getattr(unit, "heat_rate", 0)
+        and getattr(unit, "max_capacity", 0)
+        and not unit.emission_rate
+        and getattr(unit, "clean_share", 0) < 1
     ]
     if exempt:
         text = (
@@ -185,7 +188,8 @@ def _unserved(case: Case) -> Iterator[Message]:
             "Enter that value, or clear the cap."
         )
         yield case.message("warning", text, setting("unserved_cap"))
-    if settings.value_of_lost_load is not None and settings.clean_target == 1:
+    is_all_clean = settings.clean_target == 1 and settings.clean_target_basis != CleanBasis.NO_TARGET
+    if settings.value_of_lost_load is not None and is_all_clean:
         text = (
             "Value of lost load has no effect: unserved energy never counts as clean, so a Clean energy "
             "target of 100% allows none. To allow some, lower the target, to 99.9% say."

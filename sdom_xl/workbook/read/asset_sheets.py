@@ -1,17 +1,17 @@
 """Parses the sheets that have one row per site, unit or technology."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import Table
-from sdom_xl.case.values import EITHER_MARK, decimal_mark
-from sdom_xl.case.zoning import LINE_LIMITS
+from sdom_xl.case.labels import quoted
+from sdom_xl.case.values import EITHER_MARK, decimal_mark, is_blank
 from sdom_xl.messages import Message
 from sdom_xl.tabular.above_header import report_assets_above
-from sdom_xl.tabular.grid import Grid
+from sdom_xl.tabular.grid import Grid, cell_name, hidden_warnings
 from sdom_xl.tabular.non_data_rows import non_asset_rows, read_units_row
 from sdom_xl.tabular.parsing import Column, DataRange, ParseState, find_table, match_columns, missing_column
 
@@ -19,8 +19,10 @@ from sdom_xl.tabular.parsing import Column, DataRange, ParseState, find_table, m
 def parse_table(
     table: Table, grid: Grid, state: ParseState, has_profile: Callable[[str], bool]
 ) -> list[dict[str, Any]]:
-    """Each row's values by field key. A line's limit that is left to Hourly is None."""
-    fields = [replace(f, required=False) if f in LINE_LIMITS else f for f in fields_of(table.record)]
+    """Each row's values by field key. One that may be left to Hourly is None if it is blank."""
+    fields = [
+        replace(f, required=False, default=None) if f.may_be_hourly else f for f in fields_of(table.record)
+    ]
     data = find_table(grid, fields, state, needed=False)
     if data is None:
         if grid.is_empty() and not table.extra:
@@ -29,10 +31,14 @@ def parse_table(
         return []
     read_units_row(data, state, [field.label for field in state.in_format(fields) if field.kind == "text"])
     columns = match_columns(data, fields, state)
+    state.messages.extend(_hidden_messages(data, columns))
     if "id" in columns:
         report_assets_above(table, grid, data.header_row, columns["id"].place, state)
     cells = {key: data.cells(column.place) for key, column in columns.items()}
     findings = list(non_asset_rows(table, data.rows, cells, has_profile))
+    if "assets" in columns:
+        # A limit may well be called Total, and equal the sum of the others.
+        findings = [f for f in findings if is_blank(grid.cell(f.place, columns["assets"].place))]
     for finding in findings:
         state.say(finding.severity, finding.text, grid, finding.place, columns["id"].place)
     data.leave_out([finding.place for finding in findings if finding.left_out])
@@ -50,6 +56,18 @@ def parse_table(
                 values[field.key] = state.skip(address, field) if field.required else field.default
         records.append(values)
     return records
+
+
+def _hidden_messages(data: DataRange, columns: dict[str, Column]) -> Iterator[Message]:
+    """The template itself folds the rare columns away, so that is no sign of a wish to leave them out."""
+    grid = data.grid
+    rare = {column.place: column.field for column in columns.values() if column.field.rare}
+    filled = [place for place in grid.hidden_columns if not data.is_empty(place)]
+    yield from hidden_warnings(replace(grid, hidden_columns=[p for p in filled if p not in rare]))
+    if folded := [place for place in filled if place in rare]:
+        names = quoted(rare[place].label for place in folded)
+        text = f"the values under {names} are out of sight, but still read."
+        yield Message("note", text, grid.name, cell_name(data.header_row, folded[0]))
 
 
 def _with_decimal_marks(data: DataRange, columns: dict[str, Column]) -> dict[str, Column]:

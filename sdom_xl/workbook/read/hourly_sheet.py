@@ -1,27 +1,25 @@
-"""Parses the Hourly sheet: the zones that its headers name, their series, and the hourly limits of lines."""
+"""Parses the Hourly sheet: the zones that its headers name, and the series of zones, assets and fuels."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import HOUR_HEADER, HOURLY_SHEET, Zone
+from sdom_xl.case.fields import Field, fields_of, hourly_fields
+from sdom_xl.case.inputs import FUEL_PRICE, HOUR_HEADER, TABLES, Fuel, Zone
 from sdom_xl.case.labels import (
     find_field,
     id_key,
     label_key,
     split_tag,
     split_unit,
-    subject,
     suggestion,
     tagged,
 )
 from sdom_xl.case.size_limits import zone_errors
 from sdom_xl.case.values import as_text
-from sdom_xl.case.zoning import DEMAND, LINE_LIMITS, unknown_zone
-from sdom_xl.messages import Message, raise_errors
-from sdom_xl.tabular.grid import Grid, cell_name
+from sdom_xl.case.zoning import DEMAND, unknown_zone
+from sdom_xl.messages import raise_errors
+from sdom_xl.tabular.grid import Grid
 from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlyRows
 from sdom_xl.tabular.non_data_rows import read_units_row
 from sdom_xl.tabular.parsing import (
@@ -35,17 +33,23 @@ from sdom_xl.tabular.parsing import (
     no_header,
 )
 from sdom_xl.tabular.time_axis.columns import find_time_columns
+from sdom_xl.workbook.read.asset_series import FUEL_NAMES, AssetColumns, Owner, Rows
 from sdom_xl.workbook.read.zone_headers import mistagged
 
 _HOUR = Field(HOUR_HEADER, "", kind="text", key="hour", required=False)
-_SERIES = (*fields_of(Zone), *LINE_LIMITS)
+_SERIES = (*fields_of(Zone), *(f for table in TABLES for f in hourly_fields(table.record)), FUEL_PRICE)
 # Marked unread when the headers do not determine the zones, so that no Zone cell gets a false error.
 _ZONE_NAMES = Address("zones", 0, "name")
 
 
-def parse_zones(grid: Grid | None, lines: Sequence[dict[str, Any]], state: ParseState) -> tuple[Zone, ...]:
-    """Also fills in the limits that `lines` leave blank. `grid` is None if its absence has been reported."""
-    keys = {label_key(declared.label) for declared in (_HOUR, *_SERIES)}
+def parse_hourly(
+    grid: Grid | None, rows: Mapping[str, Rows], state: ParseState
+) -> tuple[tuple[Zone, ...], tuple[Fuel, ...]]:
+    """Also fills in the series that each table's `rows` leave to this sheet.
+
+    `grid` is None if its absence has been reported.
+    """
+    keys = {label_key(declared.label) for declared in state.in_format((_HOUR, *_SERIES))}
 
     def score(texts: list[str]) -> int:
         return len(keys.intersection(header_key(split_tag(text)[1]) for text in texts))
@@ -54,40 +58,43 @@ def parse_zones(grid: Grid | None, lines: Sequence[dict[str, Any]], state: Parse
     if data is None:
         if grid:
             state.messages.append(no_header(grid, [HOUR_HEADER, DEMAND.header]))
-        state.unread.update([_ZONE_NAMES, *(Address("zones", 0, f.key) for f in fields_of(Zone))])
-        state.unread.update(Address("lines", n, f.key) for n in range(len(lines)) for f in LINE_LIMITS)
-        return (Zone(demand=NO_SERIES),)
+        state.unread.update([_ZONE_NAMES, FUEL_NAMES, *(Address("zones", 0, f.key) for f in fields_of(Zone))])
+        state.unread.update(
+            Address(table.key, position, declared.key)
+            for table in TABLES
+            for declared in hourly_fields(table.record)
+            for position in range(len(rows[table.key]))
+        )
+        return (Zone(demand=NO_SERIES),), ()
     read_units_row(data, state)
     headers = _Headers(data, state)
     zones = headers.zones()
-    limits = headers.limits(lines)
-    used = [*(column for zone in zones for column in zone.series().values()), *limits.values()]
+    columns = AssetColumns(data, state, list(headers.owners.values()), [zone.name for zone in zones])
+    of_assets = {a: found for t in TABLES for a, found in columns.of_table(t, rows[t.key]).items()}
+    prices = columns.fuels()
+    used = [column for zone in zones for column in _zone_columns(zone).values()]
+    used += [*(column for _, column in of_assets.values()), *prices.values()]
     hours = [time.place for time in headers.times if time.is_hour]
     data.keep_rows_with_values_in([*(column.place for column in used), *hours])
     sheet = HourlyRows(data, headers.times, used, state)
     found = tuple(_zone(position, zone, sheet) for position, zone in enumerate(zones))
-    for address, column in limits.items():
-        line = lines[address.position]
-        line[address.key] = sheet.series(address, column, line["id"])
+    for address, (name, column) in of_assets.items():
+        rows[address.part][address.position][address.key] = sheet.series(address, column, name)
+    fuels = tuple(
+        Fuel(name=name, fuel_price=sheet.series(Address("fuels", position, FUEL_PRICE.key), column, name))
+        for position, (name, column) in enumerate(prices.items())
+    )
     sheet.report_short_columns()
-    return found
+    return found, fuels
 
 
-@dataclass
-class _Owner:
-    """The columns under one tag, by field key. A zone and a line may have the same name."""
-
-    name: str
-    headers: dict[int, str] = field(default_factory=dict)
-    columns: dict[str, Column] = field(default_factory=dict)
-
-    def series(self) -> dict[str, Column]:
-        return {f.key: self.columns[f.key] for f in fields_of(Zone) if f.key in self.columns}
+def _zone_columns(owner: Owner) -> dict[str, Column]:
+    return {f.key: owner.columns[f.key] for f in fields_of(Zone) if f.key in owner.columns}
 
 
-def _zone(position: int, owner: _Owner, sheet: HourlyRows) -> Zone:
+def _zone(position: int, owner: Owner, sheet: HourlyRows) -> Zone:
     series: dict[str, Any] = {DEMAND.key: NO_SERIES}
-    for key, column in owner.series().items():
+    for key, column in _zone_columns(owner).items():
         address = Address("zones", position, key)
         if column.field.required or column.factor is None or not sheet.data.is_empty(column.place):
             series[key] = sheet.series(address, column, owner.name)
@@ -101,15 +108,16 @@ def _demand_tags(headers: Sequence[tuple[str, str]]) -> list[str]:
 
 
 class _Headers:
-    """Assigns each column to its zone or line. An empty column that belongs to neither is not reported."""
+    """Groups the columns by their tag. An empty column that belongs to no zone is not reported."""
 
     def __init__(self, data: DataRange, state: ParseState) -> None:
         self.data, self.state = data, state
-        self.untagged = _Owner("")
+        self.untagged = Owner("")
         self.owners = {"": self.untagged}
         headers = list(map(as_text, data.headers))
         parts = list(map(split_tag, headers))
-        inputs = {place for place, (_, rest) in enumerate(parts) if find_field(split_unit(rest)[0], _SERIES)}
+        series = state.in_format(_SERIES)
+        inputs = {place for place, (_, rest) in enumerate(parts) if find_field(split_unit(rest)[0], series)}
         self.times = find_time_columns(data.grid, data.header_row, inputs)
         raise_errors(zone_errors(len(_demand_tags(parts)), data.grid.name))
         for place, (zone, declared) in mistagged(headers).items():
@@ -125,7 +133,7 @@ class _Headers:
         for place, (tag, rest) in enumerate(parts):
             if place in timed:
                 continue
-            owner = self.owners.setdefault(id_key(tag), _Owner(spelling.get(id_key(tag), tag)))
+            owner = self.owners.setdefault(id_key(tag), Owner(spelling.get(id_key(tag), tag)))
             owner.headers[place] = rest
         for owner in self.owners.values():
             fields = _SERIES if owner.name else (_HOUR, *_SERIES)
@@ -141,7 +149,7 @@ class _Headers:
         """Whether it has values, and no fault of its header has been reported."""
         return column.factor is not None and not self.data.is_empty(column.place)
 
-    def zones(self) -> list[_Owner]:
+    def zones(self) -> list[Owner]:
         named = [owner for owner in self.owners.values() if owner.name and DEMAND.key in owner.columns]
         zones = sorted(named, key=lambda owner: owner.columns[DEMAND.key].place) or [self.untagged]
         names = [zone.name for zone in zones]
@@ -154,8 +162,8 @@ class _Headers:
                 self.report_without_zone(owner, names)
         return zones
 
-    def report_without_zone(self, owner: _Owner, names: Sequence[str]) -> None:
-        given = sorted(filter(self.is_given, owner.series().values()), key=lambda column: column.place)
+    def report_without_zone(self, owner: Owner, names: Sequence[str]) -> None:
+        given = sorted(filter(self.is_given, _zone_columns(owner).values()), key=lambda column: column.place)
         for column in given:
             # The checks must not miss a series whose header is at fault.
             self.state.unread.update(Address("zones", n, column.field.key) for n in range(len(names)))
@@ -169,59 +177,3 @@ class _Headers:
             self.error(f"{text} {unknown_zone(owner.name, names)}", given[0].place)
         if DEMAND.key in owner.columns or (owner.name and not suggestion(owner.name, names)):
             self.state.unread.add(_ZONE_NAMES)
-
-    def limits(self, lines: Sequence[dict[str, Any]]) -> dict[Address, Column]:
-        """The column of each limit that is blank on Lines. Reports those given twice or never."""
-        found = {}
-        ids = [line["id"] for line in lines]
-        reported = self.report_unknown_lines(ids)
-        for position, line in enumerate(lines):
-            owner = self.owners.get(id_key(line["id"])) if line["id"] else None
-            for declared in LINE_LIMITS:
-                address = Address("lines", position, declared.key)
-                column = owner.columns.get(declared.key) if owner else None
-                if column and column.factor is not None and not self.is_given(column):
-                    column = None
-                name, blank = subject(declared, line["id"]), line[declared.key] is None
-                if address in self.state.unread:
-                    continue
-                if blank and column:
-                    found[address] = column
-                elif column and self.is_given(column):
-                    cell = cell_name(self.data.header_row, column.place)
-                    text = f"{name} is given both here and under {self.data.grid.name}!{cell}."
-                    self.error_on_lines(f"{text} Clear this cell or that column.", address)
-                elif blank and line["id"] and (line["id"], declared.key) not in reported:
-                    text = f"{name} is blank. Enter a number, 0 if nothing may flow that way, or fill a "
-                    header = tagged(line["id"], declared.header)
-                    self.error_on_lines(f'{text}column "{header}" on {HOURLY_SHEET}.', address)
-                elif blank:
-                    self.state.unread.add(address)
-        return found
-
-    def error_on_lines(self, text: str, address: Address) -> None:
-        self.state.unread.add(address)
-        # A limit's column may be missing altogether.
-        locations = self.state.locations
-        place = locations.get(address) or locations[address._replace(key="id")]
-        self.state.messages.append(Message("error", text, place.sheet, f"{place.column}{place.rows[0]}"))
-
-    def report_unknown_lines(self, ids: Sequence[str]) -> set[tuple[str, str]]:
-        """Returns the ID and key of each limit that such a column may be meant for."""
-        known, meant_for = {id_key(name) for name in ids if name}, set()
-        for key, owner in self.owners.items():
-            columns = [owner.columns[f.key] for f in LINE_LIMITS if f.key in owner.columns]
-            columns = list(filter(self.is_given, columns))
-            if key in known or not columns or not all(ids):
-                continue
-            header = self.header(columns[0])
-            meant = suggestion(owner.name, ids) if owner.name else next(iter(ids), None)
-            meant_for |= {(meant or "", column.field.key) for column in columns}
-            if not owner.name:
-                example = tagged(meant or "Link", header)
-                text = f'"{header}" names no line. Put its ID first, as in "{example}".'
-            else:
-                text = f'"{header}" is for "{owner.name}", but Lines has no such line. '
-                text += f'Did you mean "{meant}"?' if meant else "Add the line, or delete its columns here."
-            self.error(text, columns[0].place)
-        return meant_for

@@ -14,6 +14,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.changes import try_changes
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.checks.profiles import without_standby_draw
+from sdom_xl.case.fields import hourly_fields
 from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, id_key, label_key
 from sdom_xl.case.money_labels import labels_of
@@ -31,7 +32,7 @@ from sdom_xl.workbook import is_open_workbook
 from sdom_xl.workbook.read.asset_sheets import parse_table
 from sdom_xl.workbook.read.format_version import format_version, without_newer_sheets
 from sdom_xl.workbook.read.from_file import read_content, read_grids
-from sdom_xl.workbook.read.hourly_sheet import parse_zones
+from sdom_xl.workbook.read.hourly_sheet import parse_hourly
 from sdom_xl.workbook.read.settings_sheet import parse_settings
 
 if TYPE_CHECKING:
@@ -97,16 +98,23 @@ def draft_case(
     grids = [grid if _is_case_sheet(grid.name) else Grid(grid.name) for grid in grids]
     sheets = sheets_in_format(grids)
     grids, state = sheets.grids, sheets.state
-    start = next(iter(sheets.named(START_SHEET)), None)
     settings = parse_settings(sheets.needed(SETTINGS_SHEET), state)
     rows = {table.key: _parse_rows(table, sheets, state) for table in TABLES}
-    zones = parse_zones(sheets.needed(HOURLY_SHEET), rows["lines"], state)
+    zones, fuels = parse_hourly(sheets.needed(HOURLY_SHEET), rows, state)
     names = [zone.name for zone in zones]
     assets: dict[str, Any] = {t.key: _records(t, rows[t.key], names, sheets, state) for t in TABLES}
-    state.messages.extend(m for grid in grids if grid is not start for m in hidden_warnings(grid))
+    # Start hides cells of its own, and each table has reported what it hides.
+    quiet = {label_key(name) for name in (START_SHEET, *(table.sheet for table in TABLES))}
+    state.messages.extend(m for g in grids if label_key(g.name) not in quiet for m in hidden_warnings(g))
     notes = tuple(message for message in state.messages if message.severity != "error")
     case = Case(
-        settings=settings, zones=zones, source=source, locations=state.locations, notes=notes, **assets
+        settings=settings,
+        zones=zones,
+        fuels=fuels,
+        source=source,
+        locations=state.locations,
+        notes=notes,
+        **assets,
     )
     case = with_stated_units(case, state)
 
@@ -174,12 +182,16 @@ def _records(
     for values in rows:
         for key in values.keys() & ZONE_KEYS:
             values[key] = spellings.get(id_key(values[key]), values[key])
+        for field in hourly_fields(table.record):
+            if values[field.key] is None:
+                values[field.key] = field.default
     if rows and table.profile_sheet:
         ids = [values["id"] if values["zone"] in zones else "" for values in rows]
         grid = sheets.needed(table.profile_sheet)
         profiles = parse_profiles(table, ids, grid, state, [values["zone"] for values in rows])
         rows = [{**values, "profile": profile} for values, profile in zip(rows, profiles, strict=True)]
-    if table.extra and table.since <= state.version and len(zones) > 1 and not sheets.named(table.sheet):
+    may_be_meant = table.extra and table.since <= state.version and (table.key != "lines" or len(zones) > 1)
+    if may_be_meant and not sheets.named(table.sheet):
         sheets.report_misspelt(table.sheet)
     return tuple(table.record(**values) for values in rows)
 

@@ -46,13 +46,19 @@ INPUT_GUIDE = {
     **{
         table.sheet: _table_guide(table)._replace(optional=True)
         for table in TABLES
-        if table.extra and table.key != "lines"
+        if table.extra and table.key not in ("lines", "limits")
     },
     "Lines": Guide(
         "Lines between zones",
         "Only for several zones: one row for each line between two of them.",
         f'Give each zone a copy of the columns on {HOURLY_SHEET}, with its name first: "North: Demand (MW)". '
         "Then fill in each asset's Zone.",
+        optional=True,
+    ),
+    "Limits": Guide(
+        "Limits on groups of assets",
+        "Only for rules on a sum over assets, such as a storage mandate or one zone's carbon cap.",
+        "Write one rule in each row.",
         optional=True,
     ),
     SCENARIOS_SHEET: Guide(

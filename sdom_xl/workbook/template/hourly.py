@@ -1,5 +1,6 @@
 """The sheets with one row for each hour. Formats and rules cover whole columns, so any horizon fits."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -7,11 +8,21 @@ from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs, xl_rowco
 from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.fields import Field, field_of, fields_of
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, HOURLY_SHEET, Series, Site, Table, Zone
+from sdom_xl.case.fields import Field, field_of, fields_of, hourly_fields
+from sdom_xl.case.inputs import (
+    CAPACITY_FACTOR,
+    FUEL_PRICE,
+    HOUR_HEADER,
+    HOURLY_SHEET,
+    TABLES,
+    Series,
+    Site,
+    Table,
+    Zone,
+)
 from sdom_xl.case.labels import tagged
 from sdom_xl.case.settings import Settings
-from sdom_xl.case.zoning import LINE_LIMITS
+from sdom_xl.case.zoning import full_id
 from sdom_xl.tabular.profile_headers import ProfileHeaders
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import Bulk, BulkColumn, write_cell
@@ -33,7 +44,6 @@ _HOUR = Column(HOUR_HEADER, "Counts from 1.", 14)
 _BLANK_HOUR = Column(HOUR_HEADER, "Time stamps, or numbers from 1. May stay blank.", 22, "left")
 _SITE_HELP = "Site ID, then its capacity factors."
 _ZONAL_SITE_HELP = 'Site ID, or "Zone: ID" if two zones share it. Then its capacity factors.'
-_LIMIT_HELP = "Takes the place of this line's number on Lines."
 # A site's header is an input too.
 _SITE_HEADER = {**style.INPUT, "bold": True, "text_wrap": True, "border_color": style.NAVY}
 # A bulk column holds only numbers, and this one is read as unlimited.
@@ -66,14 +76,21 @@ def _add_sheet(formats: Formats, name: str, columns: Sequence[Column], hours: in
 
 
 def _hourly_columns(case: Case) -> Iterator[tuple[Column, Field, Series | None]]:
-    """Every series of each zone, given or not, and then the limits of lines that change by the hour."""
+    """Every series of each zone, given or not, and then those that assets and fuels have."""
     for zone in case.zones:
         for field in fields_of(Zone):
             yield Column(tagged(zone.name, field.header), field.help, _WIDTH), field, getattr(zone, field.key)
-    for line in case.lines:
-        for field in LINE_LIMITS:
-            if isinstance(limit := getattr(line, field.key), np.ndarray):
-                yield Column(tagged(line.id, field.header), _LIMIT_HELP, _WIDTH), field, limit
+    for table in TABLES:
+        text = f"Takes the place of this {table.noun}'s number on {table.sheet}."
+        for record, field in itertools.product(getattr(case, table.key), hourly_fields(table.record)):
+            if isinstance(series := getattr(record, field.key), np.ndarray):
+                yield Column(tagged(full_id(case, record), field.header), text, _WIDTH), field, series
+    for fuel in case.fuels:
+        yield (
+            Column(tagged(fuel.name, FUEL_PRICE.header), FUEL_PRICE.help, _WIDTH),
+            FUEL_PRICE,
+            fuel.fuel_price,
+        )
 
 
 def add_profile_sheet(

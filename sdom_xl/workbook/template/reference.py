@@ -6,11 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from sdom_xl.case import inputs
-from sdom_xl.case.fields import Field, fields_of
+from sdom_xl.case.fields import Field, field_of, fields_of
 from sdom_xl.case.inputs import FORMAT_VERSION, TABLES
-from sdom_xl.case.labels import listing
+from sdom_xl.case.labels import listing, tagged
 from sdom_xl.case.settings import Settings
-from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.workbook.scenario_columns import COLUMNS
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, OPTIONAL_RESULT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.rules import allowed, spell
@@ -37,7 +36,19 @@ _OPTIONAL = """\
 
 These are the grey sections at the bottom of `Settings` and the columns with a grey header. At their
 defaults they leave SDOM's model as it is, and their rows and columns may be deleted. [The model](model.md)
-gives their equations."""
+gives their equations. The rarer columns are folded away: click the + above the end of the table."""
+
+_HOURLY = """\
+### Hourly columns
+
+Add these to `Hourly` yourself. [Balancing units](optional-inputs.md#balancing-units) has the rules."""
+_TAGGED = (
+    (
+        "ID",
+        replace(field_of(inputs.BalancingUnit, "availability"), help="The share of this unit that can run."),
+    ),
+    ("NAME", replace(inputs.FUEL_PRICE, required=False)),
+)
 
 _ZONES = """\
 ## Zones and lines
@@ -49,8 +60,8 @@ has `Zone` beside `ID`.
 `Lines` has one row for each line. A study with one zone does not need the sheet."""
 
 _LINES = """\
-Each limit is either a number on `Lines` or a column on `Hourly`: both, or neither, is an error. Lines have
-no losses, and flow is positive from `From zone` to `To zone`."""
+Each limit is either a number on `Lines` or a column on `Hourly`: both, or neither, is an error. Flow is
+positive from `From zone` to `To zone`."""
 
 
 def reference_page() -> str:
@@ -93,7 +104,11 @@ def _optional_inputs() -> list[str]:
     for table in TABLES:
         if table.extra and table.key != "lines":
             blocks += [f"### {table.sheet} columns", _field_table("Column", fields_of(table.record))]
-    lines = [replace(f, required=False) if f in LINE_LIMITS else f for f in fields_of(inputs.Line)]
+    blocks += [
+        _HOURLY,
+        _field_table("Column", [replace(f, label=tagged(tag, f.label)) for tag, f in _TAGGED]),
+    ]
+    lines = [replace(f, required=False) if f.may_be_hourly else f for f in fields_of(inputs.Line)]
     return [*blocks, _ZONES, _field_table("Column", lines), _LINES]
 
 
@@ -112,7 +127,13 @@ def _heading(sheet: str) -> str:
 
 def _field_table(noun: str, fields: Iterable[Field]) -> str:
     rows = [
-        (field.label, _code(field.unit.name), _accepts(field), _default(field), field.help)
+        (
+            field.label,
+            _code(field.unit.name),
+            _accepts(field),
+            _default(field),
+            field.help.replace("*", r"\*"),
+        )
         for field in fields
     ]
     return _table((noun, "Unit", "Accepts", "Default", "Meaning"), rows)

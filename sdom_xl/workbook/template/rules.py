@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sdom_xl.case.fields import SHARE, UNLIMITED, Field
+from sdom_xl.case.fields import UNLIMITED, Field
 from sdom_xl.workbook.cells import FIRST_DAY
 from sdom_xl.workbook.template.values import NO, YES, cell_value
 
@@ -16,7 +16,7 @@ def spell(field: Field, value: Any) -> str:
     shown = cell_value(field, value)
     if not isinstance(shown, float):
         return str(shown)
-    return f"{shown * 100:g}%" if field.unit == SHARE else f"{shown:g}"
+    return f"{shown * 100:g}%" if field.unit.is_share else f"{shown:g}"
 
 
 def allowed(field: Field) -> str:
@@ -25,7 +25,7 @@ def allowed(field: Field) -> str:
         return f"{', '.join(choices[:-1])} or {choices[-1]}"
     if field.kind in ("text", "date"):
         return "text" if field.kind == "text" else "a date"
-    noun = "a whole number" if field.kind == "integer" else "a share" if field.unit == SHARE else "a number"
+    noun = "a whole number" if field.kind == "integer" else "a share" if field.unit.is_share else "a number"
     low, high = spell(field, field.minimum), spell(field, field.maximum)
     if field.may_be_unlimited:
         return f"{noun}, {low} or more, or {UNLIMITED}"
@@ -33,6 +33,8 @@ def allowed(field: Field) -> str:
         return noun if field.maximum is None else f"{noun} up to {high}"
     if field.maximum is None:
         return f"{noun} above {low}" if field.above_minimum else f"{noun}, {low} or more"
+    if field.below_maximum:
+        return f"{noun} from {low} to below {high}"
     return f"{noun} above {low}, up to {high}" if field.above_minimum else f"{noun} from {low} to {high}"
 
 
@@ -70,13 +72,14 @@ def _rule(field: Field, first_cell: str) -> dict[str, Any]:
     kind = "integer" if field.kind == "integer" else "decimal"
     low, high = cell_value(field, field.minimum), cell_value(field, field.maximum)
     above = ">" if field.above_minimum else ">="
+    below = "<" if field.below_maximum else "<="
     if field.may_be_unlimited:
         formula = f'=IF(ISNUMBER({first_cell}),{first_cell}{above}{low},{first_cell}="{UNLIMITED}")'
         return {"validate": "custom", "value": formula}
     if low is not None and high is None:
         return {"validate": kind, "criteria": above, "value": low}
-    if low is not None and not field.above_minimum:
+    if low is not None and not (field.above_minimum or field.below_maximum):
         return {"validate": kind, "criteria": "between", "minimum": low, "maximum": high}
     # Excel has no ready-made rule for any number at all, or for a range that is open at one end.
-    tests = [f",{first_cell}{sign}{end}" for sign, end in ((above, low), ("<=", high)) if end is not None]
+    tests = [f",{first_cell}{sign}{end}" for sign, end in ((above, low), (below, high)) if end is not None]
     return {"validate": "custom", "value": f"=AND(ISNUMBER({first_cell}){''.join(tests)})"}

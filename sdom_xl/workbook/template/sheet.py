@@ -23,7 +23,7 @@ TITLE_ROW, NOTE_ROW, HELP_ROW, HEADER_ROW, FIRST_ROW = range(5)
 LAST_ROW = 1_048_575
 
 ROW_HEIGHT = 19
-_HELP: style.Style = {**style.NOTE, "font_size": 9, "text_wrap": True, "valign": "bottom"}
+HELP: style.Style = {**style.NOTE, "font_size": 9, "text_wrap": True, "valign": "bottom"}
 # For optional inputs, which most studies leave blank.
 GREY_HEADER = {**style.HEADER, "font_color": style.INK, "bg_color": style.RULE, "bold": False}
 GREY_SECTION = {**style.SECTION, "font_color": style.GREY, "bottom": 1, "bottom_color": style.GREY}
@@ -80,7 +80,7 @@ def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> W
     for index, column in enumerate(columns):
         sheet.set_column(index, index, column.width)
         placing = {"align": column.align, "indent": int(column.align != "center")}
-        write_cell(sheet, HELP_ROW, index, column.help, formats(_HELP, **placing))
+        write_cell(sheet, HELP_ROW, index, column.help, formats(HELP, **placing))
         header = GREY_HEADER if column.optional else style.HEADER
         write_cell(sheet, HEADER_ROW, index, formats.labels.text(column.header), formats(header, **placing))
     # Spreadsheets do not agree on fitting a row to wrapped text, so the heights are set.

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.inputs import SETTINGS_SHEET, Table
+from sdom_xl.case.labels import listing
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import ZONE_KEYS
 from sdom_xl.workbook import style
@@ -16,6 +18,8 @@ from sdom_xl.workbook.template.rules import drop_down
 from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
     GREY_SECTION,
+    HELP,
+    HELP_ROW,
     ROW_HEIGHT,
     TITLE_ROW,
     Column,
@@ -31,6 +35,8 @@ from sdom_xl.workbook.template.values import TEXT_FORMAT, CellValue, cell_value,
 _SPARE_ROWS = 12
 _CHECKED_SPARE_ROWS = 1000
 _HELP_WIDTH = 80
+_NAMING = ("text", "choice")
+_TEXT_WIDTHS = {"assets": 48, "fuel": 22, **dict.fromkeys(ZONE_KEYS, 16)}
 
 
 def add_settings_sheet(formats: Formats, settings: Settings) -> dict[str, str]:
@@ -71,14 +77,18 @@ def add_table_sheet(
     def is_optional(field: Field) -> bool:
         if field.key == "zone":
             return len(zones) == 1
-        return field.extra or (table.extra and not field.required)
+        return field.extra or (table.key == "lines" and not field.required)
 
     # Among several zones an asset's zone is part of its name, so it stands beside the ID.
-    fields = sorted(fields, key=lambda f: (is_optional(f), is_optional(f) or f.kind != "text"))
+    fields = sorted(fields, key=lambda f: (is_optional(f), f.rare, is_optional(f) or f.kind not in _NAMING))
     columns = [_column(field, records, is_optional(field)) for field in fields]
     sheet = add_input_sheet(formats, table.sheet, columns)
-    first_optional = [column.optional for column in columns].index(True)
-    sheet.write_string(TITLE_ROW, first_optional, "Optional", formats(GREY_SECTION, bottom=0, indent=1))
+    if optional := [index for index, column in enumerate(columns) if column.optional]:
+        sheet.write_string(TITLE_ROW, optional[0], "Optional", formats(GREY_SECTION, bottom=0, indent=1))
+    rare = [field for field in fields if field.rare]
+    in_use = any(not np.array_equal(getattr(r, f.key), f.default) for f in rare for r in records)
+    if rare:
+        _add_group_label(formats, sheet, len(fields), rare, folded=not in_use)
     last_row, texts = last_checked_row(records), []
     for index, (field, column) in enumerate(zip(fields, columns, strict=True)):
         values = [_shown(field, getattr(record, field.key), column.optional) for record in records]
@@ -88,13 +98,24 @@ def add_table_sheet(
         validate(sheet, field, index, FIRST_ROW, last_row)
         if field.key in ZONE_KEYS and (names := drop_down(zones)):
             sheet.data_validation(FIRST_ROW, index, last_row, index, names)
-        if field.kind == "text":
-            # A name such as 007 is text on purpose, below the spare rows too.
-            sheet.set_column(index, index, column.width, formats(style.BODY, num_format=TEXT_FORMAT))
+        # A name such as 007 is text on purpose, below the spare rows too.
+        as_text = formats(style.BODY, num_format=TEXT_FORMAT) if field.kind == "text" else None
+        group = {"level": 1, "hidden": not in_use} if field.rare else {}
+        sheet.set_column(index, index, column.width, as_text, group)
+        if as_text:
             texts.append(xl_col_to_name(index))
     for row in range(FIRST_ROW, FIRST_ROW + len(records) + _SPARE_ROWS):
         sheet.set_row(row, ROW_HEIGHT)
     sheet.ignore_errors({"number_stored_as_text": " ".join(f"{name}:{name}" for name in texts)})
+
+
+def _add_group_label(
+    formats: Formats, sheet: Worksheet, place: int, fields: Sequence[Field], *, folded: bool
+) -> None:
+    """Names the grouped columns, in the one after them, over which a spreadsheet draws its button."""
+    sheet.set_column(place, place, 30, None, {"collapsed": folded})
+    text = f"The + or - above shows or hides {listing([field.label for field in fields])}."
+    sheet.write_string(HELP_ROW, place, text, formats(HELP, indent=1))
 
 
 def last_checked_row(records: Sequence[object]) -> int:
@@ -102,7 +123,7 @@ def last_checked_row(records: Sequence[object]) -> int:
 
 
 def _shown(field: Field, value: object, optional: bool) -> CellValue:
-    """Blank for an optional input at its default, and for a line's hourly limit, which is on Hourly."""
+    """Blank for an optional input at its default, and for an hourly series, which is on Hourly."""
     if isinstance(value, np.ndarray) or (optional and value == field.default):
         return None
     return cell_value(field, value)
@@ -111,7 +132,7 @@ def _shown(field: Field, value: object, optional: bool) -> CellValue:
 def _column(field: Field, records: Sequence[object], optional: bool) -> Column:
     if field.kind == "text":
         texts = [getattr(record, field.key) for record in records]
-        width = width_for(texts, 16 if field.key in ZONE_KEYS else 24)
+        width = width_for(texts, _TEXT_WIDTHS.get(field.key, 24))
         return Column(field.header, field.help, width, "left", optional)
     # Long help widens its column, so that the frozen rows stay low.
     width = max(15, min(len(field.label) + 3, 20), len(field.help) // 5 + 2)

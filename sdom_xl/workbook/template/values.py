@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_xl.case.fields import SHARE, UNLIMITED, Field
+from sdom_xl.case.fields import UNLIMITED, Field
 from sdom_xl.case.inputs import Series
 from sdom_xl.workbook import style
 
@@ -44,15 +44,15 @@ def number_format(field: Field, values: Sequence[CellValue] | Series, digits: in
     if field.kind not in ("number", "integer"):
         return "General"
     given = values if isinstance(values, np.ndarray) else [value for value in values if value != UNLIMITED]
-    numbers = np.abs(np.asarray(given, dtype=float)) * (100 if field.unit == SHARE else 1)
+    numbers = np.abs(np.asarray(given, dtype=float)) * (100 if field.unit.is_share else 1)
     numbers = numbers[np.isfinite(numbers)]
     room = max(digits - math.floor(math.log10(numbers.max(initial=1))) - 1, 1)
     needed = next(
         (n for n in range(room) if np.allclose(numbers.round(n), numbers, rtol=1e-12, atol=0)), room
     )
-    if needed == 0 and field.unit != SHARE:
+    if needed == 0 and not field.unit.is_share:
         # "0.##" would leave a bare point after a whole number.
         return "General"
     decimals = ("0" * max(needed, 1)).ljust(room, "#")
     # No thousands separator, because General has none and the two stand side by side.
-    return f"0.{decimals}%" if field.unit == SHARE else f"0.{decimals}"
+    return f"0.{decimals}%" if field.unit.is_share else f"0.{decimals}"

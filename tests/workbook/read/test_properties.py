@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.inputs import TABLES, Fuel, Limit, Quantity
 from sdom_xl.case.settings import HydroMode, Settings, TradeMode
 from sdom_xl.messages import InputError
 from sdom_xl.tabular.grid import Grid
@@ -98,25 +100,53 @@ def zonal_cases(draw):
         return [site(profile=draw(profiles), existing_capacity=draw(SHARES), **each) for each in placed()]
 
     def lever(field):
-        given = st.booleans() if field.kind == "flag" else SHARES
+        others = {
+            "flag": st.booleans(),
+            "choice": st.sampled_from(field.choices or [None]),
+            "integer": st.just(1),
+            "text": st.just("€"),
+        }
+        given = others.get(field.kind, SHARES)
         is_needed = field.key == "nuclear_credit"
         return draw(given if is_needed else given | st.just(field.default))
 
-    return make_zonal_case(
+    fuels = [
+        Fuel(name=name, fuel_price=draw(series)) for name in draw(st.lists(TAGS, max_size=2, unique=True))
+    ]
+
+    def plant(each):
+        fuel = draw(st.sampled_from(["", *(fuel.name for fuel in fuels)]))
+        running = {"availability": draw(SHARES | profiles), "min_output": draw(SHARES), "fuel": fuel}
+        return unit(emission_rate=draw(AMOUNTS), fuel_price=None if fuel else 3.0, **running, **each)
+
+    def limit(name):
+        return Limit(
+            id=name, quantity=draw(st.sampled_from(Quantity)), assets="Balancing/*", at_most=draw(AMOUNTS)
+        )
+
+    units = [plant(each) for each in placed()]
+    limits = [limit(name) for name in draw(st.lists(TAGS | WORDS, max_size=3, unique=True)) if units]
+    case = make_zonal_case(
         zones,
         [link(name) for name in draw(st.lists(TAGS, max_size=3, unique=True))],
         pv=sites(),
         wind=sites(),
-        balancing=[unit(emission_rate=draw(AMOUNTS), **each) for each in placed()],
+        balancing=units,
         storage=[
             store(existing_power=draw(SHARES), existing_energy=draw(SHARES), **each) for each in placed()
         ],
         **{field.key: lever(field) for field in fields_of(Settings) if field.extra},
     )
+    return replace(case, fuels=tuple(fuels), limits=tuple(limits))
 
 
 def inputs(case):
-    for record in (case.settings, *case.zones, *(r for table in TABLES for r in getattr(case, table.key))):
+    for record in (
+        case.settings,
+        *case.zones,
+        *case.fuels,
+        *(r for table in TABLES for r in getattr(case, table.key)),
+    ):
         yield from vars(record).values()
 
 

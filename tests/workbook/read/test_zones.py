@@ -113,7 +113,7 @@ def test_a_zone_or_line_may_be_called_anything(tmp_path, name):
         ({"Hourly!C1": "Hydro (North)"}, 'Did you mean "North: Hydro (MW)"?'),
         ({"Hourly!E1": "South: Demnd (MW)"}, 'Hourly!E1: there is no column "South: Demnd (MW)". Did you'),
         (column("Hourly", "I", "NORTH: Demand (MW)"), 'Hourly!I1: "North: Demand" already heads column B'),
-        ({"Hourly!E3": -1}, 'Hourly!E3: "South: Demand" in hour 2 is -1 MW'),
+        ({"Hourly!F3": -1}, 'Hourly!F3: "South: Import limit" in hour 2 is -1 MW'),
         ({"Hourly!E3": None}, 'Hourly!E3: "South: Demand" is blank in hour 2'),
         (without("Hourly", "G"), '"South: Import price ($/MWh)" has no values, but is needed when Imports'),
         ({"Lines!C2": "north"}, 'Lines!C2: line "Link" leads from "North" to itself'),

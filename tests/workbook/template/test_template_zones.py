@@ -5,7 +5,7 @@ import pytest
 
 from sdom_xl.case.fields import fields_of
 from sdom_xl.case.inputs import TABLES
-from sdom_xl.case.settings import Settings, TradeMode
+from sdom_xl.case.settings import CleanBasis, Settings, TradeMode
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.read.parser import read_case
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
@@ -20,7 +20,8 @@ def zonal(north="North", south="007"):
     shared = {"capacity_credit": 0.25, "investment_credit": 0.3}
     existing = {"existing_power": 2.0, "existing_energy": 8.0, "existing_charge_power": 0.0, "min_power": 3.0}
     settings = {f.key: True if f.kind == "flag" else 0.5 for f in fields_of(Settings) if f.extra}
-    settings |= {"currency": "€"} | {f.key: f.default for f in fields_of(Settings) if f.kind == "integer"}
+    settings |= {"currency": "€", "clean_target_basis": CleanBasis.DEMAND}
+    settings |= {f.key: f.default for f in fields_of(Settings) if f.kind == "integer"}
     return make_zonal_case(
         [
             zone(north, [5.0, 6.0], hydro=[1.0, 2.0]),
