@@ -50,6 +50,7 @@ def test_a_copy_carries_everything(book, tmp_path):
 
 def test_names_match_in_any_case_and_a_unique_id_needs_no_zone(book, read):
     edits = {"Hourly!D1": "north:cc : availability [%]", place(book, "Balancing", "Fuel", 2): "GAS"}
+    edits[place(book, "Balancing", "Availability", 4)] = None
     units = read(edits | column("F", "Steam: Availability (%)", "80%")).balancing
     assert (units[0].availability.tolist(), units[2].availability.tolist()) == ([1, 0.5, 0.75], [0.8] * 3)
 
@@ -134,8 +135,9 @@ def test_each_fault_is_one_error_at_its_cell(book, read, sheet, label, row, valu
     assert words in error
 
 
-def test_two_columns_for_one_unit_are_refused(read):
-    (error,) = errors(read, column("F", "Steam: Availability") | column("G", "South: Steam: Availability"))
+def test_two_columns_for_one_unit_are_refused(book, read):
+    edits = column("F", "Steam: Availability") | column("G", "South: Steam: Availability")
+    (error,) = errors(read, edits | {place(book, "Balancing", "Availability", 4): None})
     assert "Hourly!G1" in error
     assert "as column F" in error
 
