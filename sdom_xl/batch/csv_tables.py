@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.batch.job import Columns
-from sdom_xl.report.kinds.base import PARTS
+from sdom_xl.report.kinds.base import PARTS, RETIRED
 from sdom_xl.report.optional_inputs import OPTIONAL_COSTS
 
 _RUN = "Run"
@@ -18,7 +18,7 @@ _RUN = "Run"
 _ZERO = {
     *(f"{label} ($)" for label in OPTIONAL_COSTS.values()),
     *(existing for existing, _ in PARTS.values()),
-    *("Expansion (MW)", "Max expansion (MW)", "Cost ($)"),
+    *("Expansion (MW)", "Max expansion (MW)", "Cost ($)", "Losses (MWh)", RETIRED),
     *("Unserved energy (MWh)", "Unserved hours", "Hydro spill (MWh)"),
 }
 _SAME_AS = {new: size for size, (_, new) in PARTS.items()}

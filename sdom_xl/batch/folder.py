@@ -17,7 +17,7 @@ from sdom_xl.workbook.results.comparison import comparison_workbook
 COMPARISON = "comparison.xlsx"
 KEPT = Message("warning", 'Its files in "runs" are from an earlier batch. They are kept, but not compared.')
 _ALWAYS_JOINED = ("capacities", "costs")
-_JOINED = (*_ALWAYS_JOINED, "figures", "zones", "zone_mix", "lines", "options")
+_JOINED = (*_ALWAYS_JOINED, "figures", "zones", "zone_mix", "lines", "options", "limits")
 _HOURLY = ("dispatch", "flows")
 _SUFFIXES = (".xlsx", ".xlsm")
 

@@ -6,8 +6,9 @@ from sdom_xl.case.case import Case
 from sdom_xl.report import figures, network, optional_inputs
 from sdom_xl.report.headline import headline
 from sdom_xl.report.kinds import STORAGE
-from sdom_xl.report.prices import reserve_per_kw
-from sdom_xl.report.rounding import dollars
+from sdom_xl.report.limit_levels import limit_levels
+from sdom_xl.report.prices import clean_energy_cost, reserve_per_kw
+from sdom_xl.report.rounding import dollars, tidy
 from sdom_xl.report.technologies import technologies
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Prices, Solution
@@ -24,25 +25,32 @@ def brief(solution: Solution) -> _Lines:
     yield "Total cost", f"{dollars(solution.total_cost)}{per_mwh}"
     if credits := figures.tax_credits(case, plan):
         yield "Before credits", dollars(credits["Cost before credits ($)"])
-    if top.clean_share is not None:
+    if shares := figures.clean_shares(case, plan):
+        yield "Clean share", "{:.1%} of demand, {:.1%} of demand and losses".format(*shares.values())
+    elif top.clean_share is not None:
         yield "Clean share", f"{top.clean_share:.1%}"
     yield from _built(case, plan)
     yield from _network(case, plan)
+    yield from _fleet(figures.fleet(case, plan))
     if top.emissions is not None:
         yield "Emissions", f"{top.emissions:,.0f} t"
     yield from _reliability(figures.reliability(case, plan))
     if top.demand_weighted_price is not None:
         yield "Price", f"{dollars(top.demand_weighted_price, 2)}/MWh, weighted by demand"
     if solution.prices:
-        yield from _marginal_costs(solution.prices)
+        yield from _marginal_costs(case, solution.prices)
+    yield from _limits(solution)
     if note := scaling_note(case):
         yield "Horizon", note
 
 
 def _built(case: Case, plan: Plan) -> _Lines:
     for found in technologies(case, plan):
-        if found.capacity:
-            size, new = f"{found.capacity:,.1f} MW", f"{found.capacity - found.existing_capacity:,.1f} MW"
+        if found.capacity or found.retired_capacity:
+            added = tidy(found.capacity - found.existing_capacity + found.retired_capacity)
+            size, new = f"{found.capacity:,.1f} MW", f"{added:,.1f} MW"
+            if found.retired_capacity:
+                new += f"; retired: {found.retired_capacity:,.1f} MW"
             if found.kind is STORAGE:
                 size += f", {found.energy_capacity:,.0f} MWh"
                 new += f", {found.energy_capacity - found.existing_energy:,.0f} MWh"
@@ -64,6 +72,24 @@ def _network(case: Case, plan: Plan) -> _Lines:
         yield "More", "the Zones sheet has every zone and line"
 
 
+def _fleet(found: figures.Figures) -> _Lines:
+    if (lost := found.get(figures.LINE_LOSSES)) is not None:
+        yield "Line losses", f"{lost:,.0f} MWh"
+    if (curtailed := found.get(figures.MUST_RUN_CURTAILMENT)) is not None:
+        yield "Must-run", f"{curtailed:,.0f} MWh curtailed"
+
+
+def _limits(solution: Solution) -> _Lines:
+    limits = limit_levels(solution)
+    for limit in limits[:_MOST_LISTED]:
+        text = f"{limit.level:,.1f} {limit.unit}, {'binds' if limit.binds else 'does not bind'}"
+        if limit.marginal_cost:
+            text += f", {dollars(limit.marginal_cost, 2)}/{limit.cost_per} at the margin"
+        yield f"Limit {limit.id}", text
+    if len(limits) > _MOST_LISTED:
+        yield "More", "the Summary sheet has every limit"
+
+
 def _reliability(found: figures.Figures) -> _Lines:
     if (firm := found.get("Firm capacity (MW)")) is not None:
         yield "Firm capacity", f"{firm:,.1f} MW ({found['Required firm capacity (MW)']:,.1f} MW required)"
@@ -73,9 +99,9 @@ def _reliability(found: figures.Figures) -> _Lines:
         yield "Hydro spill", f"{spill:,.0f} MWh"
 
 
-def _marginal_costs(prices: Prices) -> _Lines:
+def _marginal_costs(case: Case, prices: Prices) -> _Lines:
     for label, cost, unit in (
-        ("Clean target", prices.clean_energy, "MWh"),
+        ("Clean target", clean_energy_cost(case, prices), "MWh"),
         ("Carbon cap", prices.carbon_cap, "t"),
         ("Reserve margin", reserve_per_kw(prices), "kW-yr"),
         ("Unserved cap", prices.unserved_cap, "MWh"),

@@ -9,8 +9,17 @@ from typing import Any
 
 from sdom_xl.case.money_labels import MoneyLabels, joint_labels, labels_of
 from sdom_xl.messages import Message
-from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
+from sdom_xl.report.figures import (
+    CLEAN_SHARES,
+    EMISSIONS,
+    LINE_LOSSES,
+    MUST_RUN_CURTAILMENT,
+    RETIRED_CAPACITY,
+    UNSERVED_ENERGY,
+    differ_visibly,
+)
 from sdom_xl.report.kinds import KIND_NAMED, LINES, PLANT_KINDS, STORAGE
+from sdom_xl.report.limit_levels import LimitLevel
 from sdom_xl.report.outcome import Outcome
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE
 from sdom_xl.report.rounding import tidy
@@ -19,7 +28,7 @@ from sdom_xl.solution import Solution
 
 RUN, STATUS, GAP, COST, REASON = "Run", "Status", "Gap", "Total cost ($)", "Reason"
 COST_PER_MWH, CLEAN_SHARE, CURTAILMENT = "Cost ($/MWh)", "Clean share", "Curtailment share"
-YEAR_WEIGHT = "Year weight"
+YEAR_WEIGHT, BINDS = "Year weight", "binds"
 
 # The released order of the columns. Any other kind follows.
 _FIRST_KINDS = ("Wind", "PV", "Storage", "Balancing")
@@ -35,7 +44,12 @@ _OPTIONAL = {
     "Reserve margin: marginal cost ($/kW-yr)": "reserve_margin_marginal_cost",
     "Unserved energy cap: marginal cost ($/MWh)": "unserved_cap_marginal_cost",
     YEAR_WEIGHT: "year_weight",
+    RETIRED_CAPACITY: "retired_capacity",
+    LINE_LOSSES: "line_losses",
+    MUST_RUN_CURTAILMENT: "must_run_curtailment",
 }
+# A plan that may have none of these has none.
+_ZERO_UNLESS_ALLOWED = (UNSERVED_ENERGY, RETIRED_CAPACITY, LINE_LOSSES, MUST_RUN_CURTAILMENT)
 
 _Sizes = dict[str, list[float | None]]
 
@@ -54,6 +68,15 @@ class Built:
     existing_mw: float = 0.0
     existing_mwh: float = 0.0
     fixed: bool = False
+    retired_mw: float = 0.0
+
+    @property
+    def new_mw(self) -> float:
+        return tidy(self.mw - self.existing_mw + self.retired_mw)
+
+    @property
+    def new_mwh(self) -> float:
+        return tidy(self.mwh - self.existing_mwh)
 
 
 @dataclass(frozen=True)
@@ -79,7 +102,8 @@ class RunSummary:
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> RunSummary:
         messages = tuple(Message(**message) for message in saved["outcome"]["messages"])
-        outcome = Outcome(**{**saved["outcome"], "messages": messages})
+        limits = tuple(LimitLevel(**limit) for limit in saved["outcome"]["limits"] or ()) or None
+        outcome = Outcome(**{**saved["outcome"], "messages": messages, "limits": limits})
         labels = MoneyLabels(saved["labels"]["currency"], tuple(saved["labels"]["names"]))
         return cls(saved["name"], outcome, tuple(Built(**built) for built in saved["built"]), labels)
 
@@ -99,9 +123,8 @@ def labels_of_runs(runs: Sequence[RunSummary]) -> MoneyLabels:
 def _built(solution: Solution) -> Iterator[Built]:
     for t in technologies(solution.case, solution.plan):
         if t.kind in PLANT_KINDS:
-            yield Built(
-                t.kind.name, t.name, t.capacity, t.energy_capacity, t.existing_capacity, t.existing_energy
-            )
+            sizes = t.capacity, t.energy_capacity, t.existing_capacity, t.existing_energy
+            yield Built(t.kind.name, t.name, *sizes, retired_mw=t.retired_capacity)
     for line, mw in zip(solution.case.lines, solution.plan.line_expansion.tolist(), strict=True):
         yield Built(LINES.name, line.id, tidy(mw), 0.0, fixed=not line.max_expansion)
 
@@ -133,11 +156,37 @@ def comparison_columns(runs: Sequence[RunSummary]) -> dict[str, list[Any]]:
     }
     optional = {header: [getattr(outcome, key) for outcome in outcomes] for header, key in _OPTIONAL.items()}
     used = {header: values for header, values in optional.items() if set(values) - {None}}
-    if UNSERVED_ENERGY in used:
-        # A plan that may leave no demand unserved leaves none.
-        used[UNSERVED_ENERGY] = [None if o.exit_code else o.unserved_energy or 0.0 for o in outcomes]
+    for header in used.keys() & _ZERO_UNLESS_ALLOWED:
+        used[header] = [None if o.exit_code else getattr(o, _OPTIONAL[header]) or 0.0 for o in outcomes]
+    shares = [(o.clean_share_of_demand, o.clean_share_of_demand_and_losses) for o in outcomes]
+    if any(differ_visibly(*pair) for pair in shares):
+        used |= zip(CLEAN_SHARES.values(), map(list, zip(*shares, strict=True)), strict=True)
     totals, details = _capacity_columns(runs)
-    return {**columns, **totals, **used, **details, REASON: [run.reason for run in runs]}
+    return {
+        **columns,
+        **totals,
+        **used,
+        **details,
+        **_limit_columns(outcomes),
+        REASON: [run.reason for run in runs],
+    }
+
+
+def _limit_columns(outcomes: Sequence[Outcome]) -> dict[str, list[Any]]:
+    by_limit: dict[str, dict[str, list[Any]]] = {}
+    for place, outcome in enumerate(outcomes):
+        for limit in outcome.limits or ():
+            figures = {
+                f"level ({limit.unit})": limit.level,
+                BINDS: "Yes" if limit.binds else "No",
+                f"marginal cost ($/{limit.cost_per})": limit.marginal_cost,
+            }
+            for figure, value in figures.items():
+                if value is not None:
+                    by_limit.setdefault(limit.id, {}).setdefault(figure, [None] * len(outcomes))[place] = (
+                        value
+                    )
+    return {f"Limit {name}: {figure}": own[figure] for name, own in by_limit.items() for figure in own}
 
 
 def _capacity_columns(runs: Sequence[RunSummary]) -> tuple[_Sizes, _Sizes]:
@@ -157,8 +206,7 @@ def _capacity_columns(runs: Sequence[RunSummary]) -> tuple[_Sizes, _Sizes]:
                 header = capacity_header(kind, name, unit)
                 totals[header] = column(kind, name, size)
                 if split:
-                    parts[f"Existing {header}"] = old = column(kind, name, existing)
-                    pairs = zip(totals[header], old, strict=True)
-                    parts[f"New {header}"] = [None if a is None else tidy(a - (b or 0.0)) for a, b in pairs]
+                    parts[f"Existing {header}"] = column(kind, name, existing)
+                    parts[f"New {header}"] = column(kind, name, f"new_{size}")
     lines = [built.name for built in every if built.kind == LINES.name and not built.fixed]
     return totals, {f"Line expansion: {name} (MW)": column(LINES.name, name, "mw") for name in lines} | parts

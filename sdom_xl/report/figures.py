@@ -1,4 +1,4 @@
-"""The whole system's figures for carbon, reliability, tax credits and prices. The labels are public."""
+"""The whole system's figures that only some studies have. The labels are public."""
 
 import math
 
@@ -6,18 +6,52 @@ import numpy as np
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
+from sdom_xl.case.settings import CleanBasis
 from sdom_xl.report import optional_inputs
 from sdom_xl.report.kinds import IMPORTS, LINES, MUST_RUN_KINDS
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE, marginal_costs, system_prices
 from sdom_xl.report.rounding import ratio, tidy
 from sdom_xl.report.table import Row, Table, from_rows
-from sdom_xl.report.totals import asset_costs, emissions, firm_capacity, total, unserved_hours
+from sdom_xl.report.totals import (
+    asset_costs,
+    clean_target_base,
+    emissions,
+    firm_capacity,
+    not_clean,
+    total,
+    unserved_hours,
+)
 from sdom_xl.solution import Plan, Prices, Solution
 
 EMISSIONS, UNSERVED_ENERGY = "Emissions (t)", "Unserved energy (MWh)"
+RETIRED_CAPACITY, LINE_LOSSES = "Retired capacity (MW)", "Line losses (MWh)"
+MUST_RUN_CURTAILMENT = "Must-run curtailment (MWh)"
+CLEAN_SHARES = {
+    CleanBasis.DEMAND: "Clean share of demand",
+    CleanBasis.DEMAND_AND_LOSSES: "Clean share of demand and losses",
+}
 
 # Empty where the study does not use the optional input
 Figures = dict[str, float]
+
+
+def clean_share(case: Case, plan: Plan, basis: CleanBasis | None = None) -> float | None:
+    """By default on the study's basis. It is 0 where exports take what is not clean beyond demand."""
+    needed = clean_target_base(case, plan, basis)
+    return max(ratio(needed - not_clean(case, plan), needed), 0.0) if tidy(needed) > 0 else None
+
+
+def differ_visibly(share: float | None, other: float | None) -> bool:
+    """Shares are shown to a tenth of a percentage point."""
+    return share is not None and other is not None and abs(share - other) >= 0.001
+
+
+def clean_shares(case: Case, plan: Plan) -> Figures:
+    """On both bases, if they differ visibly."""
+    shares = {label: clean_share(case, plan, basis) for basis, label in CLEAN_SHARES.items()}
+    return (
+        {label: share or 0.0 for label, share in shares.items()} if differ_visibly(*shares.values()) else {}
+    )
 
 
 def carbon(case: Case, plan: Plan) -> Figures:
@@ -62,12 +96,12 @@ def reliability(case: Case, plan: Plan) -> Figures:
 def fleet(case: Case, plan: Plan) -> Figures:
     found = Figures()
     if optional_inputs.allows_retirement(case):
-        found["Retired capacity (MW)"] = tidy(plan.balancing_retired.sum())
+        found[RETIRED_CAPACITY] = tidy(plan.balancing_retired.sum())
     if optional_inputs.has_line_losses(case):
-        found["Line losses (MWh)"] = total(case, LINES.losses(case, plan))
-    if case.settings.allow_must_run_curtailment:
+        found[LINE_LOSSES] = total(case, LINES.losses(case, plan))
+    if optional_inputs.allows_must_run_curtailment(case):
         curtailed = np.array([kind.curtailed(plan) for kind in MUST_RUN_KINDS])
-        found["Must-run curtailment (MWh)"] = total(case, curtailed)
+        found[MUST_RUN_CURTAILMENT] = total(case, curtailed)
     return found
 
 
@@ -88,13 +122,13 @@ def price_figures(case: Case, prices: Prices | None) -> Figures:
         return {}
     mean, weighted = system_prices(case, prices)
     found = {MEAN_PRICE: mean} | ({} if weighted is None else {WEIGHTED_PRICE: weighted})
-    return found | {f"{c.policy}: marginal cost ({c.unit})": c.value for c in marginal_costs(prices)}
+    return found | {f"{c.policy}: marginal cost ({c.unit})": c.value for c in marginal_costs(case, prices)}
 
 
 def figures(solution: Solution) -> Table:
     case, plan = solution.case, solution.plan
     found = carbon(case, plan) | reliability(case, plan) | fleet(case, plan) | tax_credits(case, plan)
-    found |= price_figures(case, solution.prices)
+    found |= price_figures(case, solution.prices) | clean_shares(case, plan)
     rows: list[Row] = [{"Figure": label, "Value": value} for label, value in found.items()]
     return from_rows(case, ["Figure"], ["Value"], rows)
 

@@ -5,14 +5,12 @@ from decimal import ROUND_CEILING, Context, Decimal
 
 import numpy as np
 
-from sdom_xl.case.case import Case
-from sdom_xl.case.settings import CleanBasis
-from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY, carbon, reliability
+from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY, carbon, clean_share, reliability
 from sdom_xl.report.kinds import PLANT_KINDS
 from sdom_xl.report.prices import system_prices
 from sdom_xl.report.rounding import ratio, tidy
-from sdom_xl.report.totals import clean_target_base, not_clean, total
-from sdom_xl.solution import Ending, Plan, Solution
+from sdom_xl.report.totals import total
+from sdom_xl.solution import Ending, Solution
 
 _STATUS: dict[Ending, str] = {
     "proved": "Optimal",
@@ -33,8 +31,6 @@ class Headline:
     total_cost: float
     cost_per_mwh: float | None
     clean_share: float | None
-    clean_share_of_demand: float | None
-    clean_share_with_losses: float | None
     curtailment_mwh: float
     curtailment_share: float
     emissions: float | None
@@ -60,8 +56,6 @@ def headline(solution: Solution) -> Headline:
         total_cost=tidy(solution.total_cost),
         cost_per_mwh=ratio(solution.total_cost, demand) if demand else None,
         clean_share=clean_share(case, plan),
-        clean_share_of_demand=clean_share(case, plan, CleanBasis.DEMAND),
-        clean_share_with_losses=clean_share(case, plan, CleanBasis.DEMAND_AND_LOSSES),
         curtailment_mwh=total(case, curtailed),
         curtailment_share=ratio(curtailed.sum(), curtailed.sum() + used.sum()),
         emissions=carbon(case, plan).get(EMISSIONS),
@@ -71,12 +65,6 @@ def headline(solution: Solution) -> Headline:
         status_text=_STATUS[solution.ending],
         gap_text=_gap_text(solution.gap),
     )
-
-
-def clean_share(case: Case, plan: Plan, basis: CleanBasis | None = None) -> float | None:
-    """By default on the study's basis. It is 0 where exports take what is not clean beyond demand."""
-    needed = clean_target_base(case, plan, basis)
-    return max(ratio(needed - not_clean(case, plan), needed), 0.0) if tidy(needed) > 0 else None
 
 
 def _gap_text(gap: float | None) -> str:

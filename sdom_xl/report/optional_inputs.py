@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.settings import TradeMode
-from sdom_xl.report.kinds import PLANT_KINDS, AssetKind
+from sdom_xl.case.settings import CleanBasis, TradeMode
+from sdom_xl.report.kinds import MUST_RUN_KINDS, PLANT_KINDS, AssetKind
 from sdom_xl.report.kinds.base import values
 
 USUAL_COSTS = {
@@ -60,6 +60,15 @@ def allows_spill(case: Case) -> bool:
 
 def allows_retirement(case: Case) -> bool:
     return any(unit.may_retire and unit.existing_capacity for unit in case.balancing)
+
+
+def allows_must_run_curtailment(case: Case) -> bool:
+    offered = any(kind.offered(case, zone) for kind in MUST_RUN_KINDS for zone in case.zones)
+    return offered and case.settings.allow_must_run_curtailment
+
+
+def has_clean_target(case: Case) -> bool:
+    return case.settings.clean_target_basis != CleanBasis.NO_TARGET
 
 
 def has_line_losses(case: Case) -> bool:

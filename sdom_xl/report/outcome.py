@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from sdom_xl.case.calendar import year_weight
+from sdom_xl.case.settings import CleanBasis
 from sdom_xl.messages import AuditError, InfeasibleError, InputError, Message, SdomError, StoppedError
+from sdom_xl.report.figures import LINE_LOSSES, MUST_RUN_CURTAILMENT, RETIRED_CAPACITY, clean_share, fleet
 from sdom_xl.report.headline import headline
-from sdom_xl.report.prices import reserve_per_kw
+from sdom_xl.report.limit_levels import LimitLevel, limit_levels
+from sdom_xl.report.prices import clean_energy_cost, reserve_per_kw
 from sdom_xl.report.rounding import tidy
 from sdom_xl.solution import Solution
 
@@ -44,6 +47,12 @@ class Outcome:
     carbon_cap_marginal_cost: float | None = None
     reserve_margin_marginal_cost: float | None = None
     unserved_cap_marginal_cost: float | None = None
+    clean_share_of_demand: float | None = None
+    clean_share_of_demand_and_losses: float | None = None
+    retired_capacity: float | None = None
+    line_losses: float | None = None
+    must_run_curtailment: float | None = None
+    limits: tuple[LimitLevel, ...] | None = None
     hours: int | None = None
     year_weight: float | None = None
     output: str | None = None
@@ -59,6 +68,7 @@ class Outcome:
 
 def solved(solution: Solution, output: Path | str) -> Outcome:
     figures, case, prices = headline(solution), solution.case, solution.prices
+    of_fleet = fleet(case, solution.plan)
     return Outcome(
         status=solution.status,
         total_cost=solution.total_cost,
@@ -72,10 +82,16 @@ def solved(solution: Solution, output: Path | str) -> Outcome:
         unserved_energy=figures.unserved_energy,
         mean_price=figures.mean_price,
         demand_weighted_price=figures.demand_weighted_price,
-        clean_target_marginal_cost=_tidy(prices.clean_energy) if prices else None,
+        clean_target_marginal_cost=_tidy(clean_energy_cost(case, prices)) if prices else None,
         carbon_cap_marginal_cost=_tidy(prices.carbon_cap) if prices else None,
         reserve_margin_marginal_cost=_tidy(reserve_per_kw(prices)) if prices else None,
         unserved_cap_marginal_cost=_tidy(prices.unserved_cap) if prices else None,
+        clean_share_of_demand=clean_share(case, solution.plan, CleanBasis.DEMAND),
+        clean_share_of_demand_and_losses=clean_share(case, solution.plan, CleanBasis.DEMAND_AND_LOSSES),
+        retired_capacity=of_fleet.get(RETIRED_CAPACITY),
+        line_losses=of_fleet.get(LINE_LOSSES),
+        must_run_curtailment=of_fleet.get(MUST_RUN_CURTAILMENT),
+        limits=limit_levels(solution) or None,
         hours=case.hours,
         year_weight=year_weight(case) if case.settings.scale_to_year else None,
         output=str(output),

@@ -11,7 +11,7 @@ from sdom_xl.case.labels import tagged
 from sdom_xl.report.columns import PRICE, size_headers
 from sdom_xl.report.kinds import SIZED_KINDS
 from sdom_xl.report.kinds.base import size_figures, zone_of
-from sdom_xl.report.optional_inputs import has_zones
+from sdom_xl.report.optional_inputs import has_clean_target, has_zones
 from sdom_xl.report.rounding import tidy, tidy_series
 from sdom_xl.report.table import ASSET_COLUMNS, Row, Table, from_rows, hour_columns
 from sdom_xl.solution import Array, OptionValue, Plan, Prices
@@ -76,13 +76,17 @@ def reserve_per_kw(prices: Prices) -> float | None:
     return None if prices.reserve is None else prices.reserve / _KW_IN_MW
 
 
-def marginal_costs(prices: Prices) -> Iterator[MarginalCost]:
+def clean_energy_cost(case: Case, prices: Prices) -> float | None:
+    return prices.clean_energy if has_clean_target(case) else None
+
+
+def marginal_costs(case: Case, prices: Prices) -> Iterator[MarginalCost]:
     """Of each policy that the study has. One that does not bind costs 0."""
     for policy, value, unit, meaning in (
-        ("Clean energy target", prices.clean_energy, "$/MWh", "One more MWh that is clean."),
+        ("Clean energy target", clean_energy_cost(case, prices), "$/MWh", "One more MWh that is clean."),
         (
             "Clean energy target",
-            prices.clean_target_point,
+            prices.clean_target_point if has_clean_target(case) else None,
             "$/yr per point",
             "A target one percentage point higher.",
         ),

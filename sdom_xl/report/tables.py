@@ -21,14 +21,14 @@ class ResultTables:
         discharged per MWh of storage. The storage columns are 0 for other assets. Each hour's curtailment
         is shared among the sites in proportion to what they could have generated.
     costs: one row per asset, line and direction of trade. `Total ($)` adds up to the total cost.
-    energy: one row per technology. Output less what is charged or exported adds up to demand, since
-        unserved energy is listed as an output.
+    energy: one row per technology. Output less what is charged or exported adds up to demand and line
+        losses, since unserved energy is listed as an output.
     dispatch: one row per hour and zone. `Time` is the start of the hour, the state of charge is at its end.
-    figures: the system's figures for carbon, reliability, tax credits and prices, as `Figure` and `Value`.
+    figures: the system's figures that only some studies have, such as emissions, as `Figure` and `Value`.
     zones: one row per zone. Net output, net inflow and unserved energy add up to demand.
     zone_mix: one row per zone and technology.
     lines: one row per line. A limit is its highest in any hour, before expansion.
-    flows: one row per hour, and a column per line. Reverse flow is negative.
+    flows: one row per hour, and a column per line. It is the power sent, and negative in reverse.
     prices: one row per hour, and a column per zone.
     options: what a kW of each option costs and earns. A figure that does not apply to its standing is NaN.
     limits: one row per row of Limits, with its level, whether it binds and, with prices, its marginal cost.

@@ -39,9 +39,9 @@ def test_tables_of_levers_come_and_go_with_their_runs(tmp_path):
     def files():
         return {path.stem for path in tmp_path.rglob("*.csv")}
 
-    usual = {"capacities", "costs", "comparison", "run a dispatch"}
+    usual = {"capacities", "costs", "comparison", "figures", "run a dispatch"}
     folder = kept(tmp_path, {"a": SOLUTIONS["full"]})
-    assert files() == {*usual, "figures", "zones", "zone_mix", "lines", "options", "run a flows"}
+    assert files() == {*usual, "zones", "zone_mix", "lines", "options", "run a flows"}
     assert folder.saved_run("run a", "a", "mark")
     (tmp_path / "runs/run a flows.csv").unlink()
     assert not folder.saved_run("run a", "a", "mark")

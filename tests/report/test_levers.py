@@ -27,6 +27,12 @@ def test_a_study_without_levers_has_nothing_of_them():
         "costs",
         "energy",
         "dispatch",
+        "figures",
+    ]
+    # Its battery loses 30 MWh, against 36 of demand.
+    assert tables["figures"]["Figure"].tolist() == [
+        "Clean share of demand",
+        "Clean share of demand and losses",
     ]
     assert list(tables["capacities"]) == [
         *("Technology", "ID", "Capacity (MW)", "Max capacity (MW)", "Charge (MW)", "Discharge (MW)"),

@@ -72,7 +72,10 @@ def result_layouts(
         if case.lines:
             made.append(table_sheets.flows_layout(case, plan))
         if prices:
-            made += [price_sheets.prices_layout(case, prices), price_sheets.value_layout(case, plan, prices)]
+            made += [
+                price_sheets.prices_layout(solution, prices),
+                price_sheets.value_layout(case, plan, prices),
+            ]
         if (case.settings.start_date or first_day) < first_day:
             made = list(map(_with_times_as_text, made))
         labels = labels_of(case)

@@ -79,7 +79,7 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
     columns, hidden = _columns(runs)
     headers = [header for header, _ in columns]
     styles = [_style(header) for header in headers]
-    header_styles = ["header" if style.endswith("text") else "number header" for style in styles]
+    header_styles = [_header_style(style) for style in styles]
     remark = f"The charts show up to the first {CHARTED_RUNS} runs. The table lists them all."
     if table.YEAR_WEIGHT in headers:
         remark += (
@@ -139,9 +139,15 @@ def _fill_slots(runs: Sequence[RunSummary], columns: dict[str, list[Any]]) -> di
     return assign_slots(technologies, lambda column: any(column[1]), combine)
 
 
+def _header_style(style: str) -> str:
+    return "header" if style.endswith("text") else "unit header" if style == "unit" else "number header"
+
+
 def _style(header: str) -> str:
     if header == table.REASON:
         return "wrapped text"
+    if header.endswith(table.BINDS):
+        return "unit"
     if header == table.YEAR_WEIGHT:
         return "fine"
     return _FIGURE_STYLES.get(header) or number_style(header)

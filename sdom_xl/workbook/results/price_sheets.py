@@ -1,14 +1,23 @@
 """The Prices and Value sheets."""
 
 import dataclasses
+from collections.abc import Iterator
 
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted, quoted, tagged
+from sdom_xl.report.limit_levels import limit_levels
 from sdom_xl.report.optional_inputs import cost_lines, has_zones
-from sdom_xl.report.prices import hourly_prices, marginal_costs, options, system_prices, zone_prices
+from sdom_xl.report.prices import (
+    MarginalCost,
+    hourly_prices,
+    marginal_costs,
+    options,
+    system_prices,
+    zone_prices,
+)
 from sdom_xl.report.totals import scaling_note
-from sdom_xl.solution import Plan, Prices
+from sdom_xl.solution import Plan, Prices, Solution
 from sdom_xl.workbook.results.layout import (
     PRICES,
     TITLE_HEIGHT,
@@ -34,7 +43,8 @@ _CLOSE_CALL = (
 _FIXED_CHOICES = "The figures hold while either-or choices stay. Where one can turn, a smaller fall may do."
 
 
-def prices_layout(case: Case, prices: Prices) -> SheetLayout:
+def prices_layout(solution: Solution, prices: Prices) -> SheetLayout:
+    case = solution.case
     hourly = hourly_prices(case, prices)
     blocks = [*heading(PRICES, _origin(prices)), line(2, _horizon(case) or _SPIKES, "note")]
     heights = {0: TITLE_HEIGHT, CHART_ROW: 0.75 * (CHART_HEIGHT + 12)}
@@ -52,7 +62,7 @@ def prices_layout(case: Case, prices: Prices) -> SheetLayout:
         blocks.append(CellBlock(row, 0, [whole], ["total text", *["total cents"] * 5]))
         row += 1
     row += 1
-    if costs := list(marginal_costs(prices)):
+    if costs := [*marginal_costs(case, prices), *_limit_costs(solution)]:
         row = add("Marginal cost of each policy", row)
         spare = [None] * (len(_WIDTHS) - 4)
         headers = ["Policy", "Marginal cost", "Unit", "What it buys", *spare]
@@ -70,6 +80,12 @@ def prices_layout(case: Case, prices: Prices) -> SheetLayout:
     return SheetLayout(name=PRICES, blocks=blocks, widths=widths, heights=heights)
 
 
+def _limit_costs(solution: Solution) -> Iterator[MarginalCost]:
+    for limit in limit_levels(solution):
+        meaning = f"This row of Limits, 1 {limit.unit} tighter."
+        yield MarginalCost(limit.id, limit.marginal_cost or 0.0, f"$/{limit.cost_per}", meaning)
+
+
 def value_layout(case: Case, plan: Plan, prices: Prices) -> SheetLayout:
     paid = "CAPEX and fixed O&M" + (", less credit" if "investment_credit" in cost_lines(case) else "")
     notes = [
@@ -81,6 +97,8 @@ def value_layout(case: Case, plan: Plan, prices: Prices) -> SheetLayout:
     layout = one_table(VALUE, notes, table)
     # The header keeps its row, so notes that only some studies have go below the table.
     below = [_CLOSE_CALL] if any(option.standing == "Close call" for option in prices.options) else []
+    if any(option.standing in ("Retired", "Partly retired") for option in prices.options):
+        below.append("Where capacity retires, the kW is one that is kept, and its cost is fixed O&M alone.")
     if prices.fixed_hours:
         below.append(_FIXED_CHOICES)
     if by_charge := [tagged(o.zone, o.asset) for o in prices.options if o.per_charge_power]:

@@ -7,12 +7,14 @@ from typing import NamedTuple
 from sdom_xl.case.calendar import HOURS_IN_LEAP_YEAR, HOURS_IN_YEAR, horizon_text
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted, listing
+from sdom_xl.case.settings import CleanBasis
 from sdom_xl.report.columns import size_headers, technology_row
 from sdom_xl.report.comparison import CLEAN_SHARE, COST, COST_PER_MWH, CURTAILMENT, GAP, STATUS
-from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY
+from sdom_xl.report.figures import CLEAN_SHARES, EMISSIONS, UNSERVED_ENERGY, clean_shares
 from sdom_xl.report.headline import headline
 from sdom_xl.report.kinds import EXPORTS, IMPORTS, LINES, UNSERVED
 from sdom_xl.report.limits import binding_limits
+from sdom_xl.report.optional_inputs import has_clean_target
 from sdom_xl.report.prices import WEIGHTED_PRICE
 from sdom_xl.report.rounding import DECIMALS, tidy
 from sdom_xl.report.technologies import Technology, technologies
@@ -123,8 +125,9 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
             *extras,
         ]
         heights |= {block.row: 33.0 for block in extras if block.styles[0] == "header"}
+        besides = " of a single asset" * bool(solution.case.limits)
         limits = binding_limits(solution.case, solution.plan) or [
-            "None: the plan stops short of every limit."
+            f"None: the plan stops short of every limit{besides}."
         ]
         for title, items, look in (
             ("Build limits that bind", limits, "body"),
@@ -175,7 +178,7 @@ def _figures(solution: Solution) -> Sequence[Value]:
         figures.total_cost,
         "n/a" if figures.cost_per_mwh is None else figures.cost_per_mwh,
         "n/a" if figures.clean_share is None else figures.clean_share,
-        solution.case.settings.clean_target,
+        solution.case.settings.clean_target if has_clean_target(solution.case) else "No target",
         figures.curtailment_mwh,
         figures.curtailment_share,
         total(solution.case, demand),
@@ -187,14 +190,16 @@ def _figures(solution: Solution) -> Sequence[Value]:
 
 
 def _optional_figures(solution: Solution) -> list[CellBlock]:
-    """These fill the three rows between the key figures and the charts."""
-    figures = headline(solution)
+    """These fill the three rows between the key figures and the charts. Each is below the charts too."""
+    figures, on_demand = headline(solution), solution.case.settings.clean_target_basis == CleanBasis.DEMAND
+    other_share = CLEAN_SHARES[CleanBasis.DEMAND_AND_LOSSES if on_demand else CleanBasis.DEMAND]
     optional = {
         EMISSIONS: figures.emissions,
         UNSERVED_ENERGY: figures.unserved_energy,
         WEIGHTED_PRICE: figures.demand_weighted_price,
+        other_share: clean_shares(solution.case, solution.plan).get(other_share),
     }
-    shown = [(label, value) for label, value in optional.items() if value is not None]
+    shown = [(label, value) for label, value in optional.items() if value is not None][:3]
     return [figure_cells(row, *figure) for row, figure in enumerate(shown, _HEADER_ROW + 1 + len(_FIGURES))]
 
 
@@ -229,7 +234,9 @@ def _by_technology(solution: Solution) -> list[CellBlock]:
 def _numbers(case: Case, technology: Technology, headers: Sequence[str]) -> list[float | None]:
     """A cell stays empty where its column does not apply."""
     row = technology_row(case, technology)
-    return [float(row[header] or 0.0) if applies(header, technology.kind) else None for header in headers]
+    return [
+        float(row[header] or 0.0) if applies(header, technology.kind, case) else None for header in headers
+    ]
 
 
 def finished_text(solution: Solution) -> str:

@@ -1,14 +1,17 @@
 """A report table as blocks of cells. A header's unit decides how its numbers look."""
 
 import math
+import textwrap
 from collections.abc import Callable, Collection
 
 import numpy as np
 
+from sdom_xl.case.case import Case
 from sdom_xl.case.fields import UNLIMITED
 from sdom_xl.report.columns import STORAGE_COLUMNS
-from sdom_xl.report.kinds import PLANT_KINDS, STORAGE, AssetKind
-from sdom_xl.report.kinds.base import PARTS
+from sdom_xl.report.figures import CLEAN_SHARES
+from sdom_xl.report.kinds import MUST_RUN_KINDS, PLANT_KINDS, STORAGE, AssetKind
+from sdom_xl.report.kinds.base import PARTS, RETIRED
 from sdom_xl.report.rounding import tidy
 from sdom_xl.report.table import Table
 from sdom_xl.workbook.results.layout import CellBlock, Value
@@ -17,6 +20,7 @@ from sdom_xl.workbook.results.layout import CellBlock, Value
 _APPLIES: dict[str, Callable[[AssetKind], object]] = {
     **dict.fromkeys(("Capacity (MW)", *PARTS["Capacity (MW)"]), lambda kind: kind in PLANT_KINDS),
     **dict.fromkeys(STORAGE_COLUMNS, lambda kind: kind is STORAGE),
+    RETIRED: lambda kind: any(size.retired for size in kind.sizes),
     "Output (MWh)": lambda kind: "output" in kind.flows,
     "Charged or exported (MWh)": lambda kind: "intake" in kind.flows,
     "Curtailment (MWh)": lambda kind: "curtailment" in kind.flows,
@@ -25,16 +29,18 @@ _APPLIES: dict[str, Callable[[AssetKind], object]] = {
     "Cost ($)": lambda kind: kind.has_costs,
 }
 _STYLES_BY_ENDING = {
-    ("($/MWh)", "($/kW-yr)", "($/t)"): "cents",
+    ("($/MWh)", "($/kW-yr)", "($/t)", "($/MW-yr)"): "cents",
     ("(t/MWh)",): "fine",
-    ("Capacity factor", " share", " reached"): "percent",
+    ("Capacity factor", " share", " reached", *CLEAN_SHARES.values()): "percent",
     ("state of charge (MWh)", "Unserved energy (MWh)"): "decimal",
-    ("(MWh)", "($)", "($/yr)", "(t)", "ongested hours"): "whole",
+    ("(MWh)", "($)", "($/yr)", "(t)", "(MWh/yr)", "(t/yr)", "ongested hours"): "whole",
 }
 _TIME_STYLES = {"Hour": "hour", "Time": "time"}
 
 
-def applies(header: str, kind: AssetKind) -> bool:
+def applies(header: str, kind: AssetKind, case: Case) -> bool:
+    if header == "Curtailment (MWh)" and kind in MUST_RUN_KINDS:
+        return case.settings.allow_must_run_curtailment
     return header not in _APPLIES or bool(_APPLIES[header](kind))
 
 
@@ -81,4 +87,5 @@ def width_of(header: str, column: np.ndarray) -> float:
     if is_label(column):
         return 17 if header == "Time" else 7
     # Wide enough for the column's total, and for its header on three lines.
-    return max(15, len(f"{np.nansum(np.abs(column)):,.0f}") + 2, min(len(header) // 3 + 4, 30))
+    width = max(15, len(f"{np.nansum(np.abs(column)):,.0f}") + 2, min(len(header) // 3 + 4, 30))
+    return width + 3 if width < 30 and len(textwrap.wrap(header, width)) > 3 else width

@@ -47,13 +47,15 @@ def capacities_layout(case: Case, plan: Plan) -> SheetLayout:
     table = columns.capacities(case, plan)
     for header, values in table.items():
         if not is_label(values):
-            values[[not applies(header, KIND_NAMED[name]) for name in table["Technology"]]] = np.nan
+            values[[not applies(header, KIND_NAMED[name], case) for name in table["Technology"]]] = np.nan
     notes = [
         "What to build. The capacity of storage is its discharge power, and its duration is how long a full "
         "store lasts at that power.",
         "Cycles are MWh discharged per MWh of storage. Sites share each hour's curtailment in proportion to "
         f"what they could have generated. {scaling_note(case)}".strip(),
     ]
+    if optional_inputs.allows_retirement(case):
+        notes[0] += " Capacity is existing plus new, less retired."
     if optional_inputs.has_import_emissions(case):
         notes[0] += " Summary adds the emissions of imports."
     if case.settings.reserve_margin is not None and given_firm_capacity(case):
@@ -103,7 +105,8 @@ def dispatch_layout(solution: Solution) -> SheetLayout:
     elif optional_inputs.has_zones(case):
         more.append("Each zone's hours follow those of the one before.")
     if case.lines:
-        more.append("Net inflow is what lines bring in, less what they take out.")
+        after = " after losses" * optional_inputs.has_line_losses(case)
+        more.append(f"Net inflow is what lines bring in{after}, less what they take out.")
     if scaling_note(case):
         more.append("Hourly values are not scaled to a year.")
     if len(table) > EXCEL_COLUMNS:
@@ -126,6 +129,8 @@ def _side_by_side(case: Case, table: Table) -> Table:
 
 def flows_layout(case: Case, plan: Plan) -> SheetLayout:
     note = "Flow is positive from a line's From zone to its To zone. Time is the start of the hour."
+    if optional_inputs.has_line_losses(case):
+        note += " Flow is the power sent, before losses."
     return one_table(FLOWS, [note], network.flows(case, plan))
 
 

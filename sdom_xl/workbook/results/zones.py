@@ -3,6 +3,7 @@
 import numpy as np
 
 from sdom_xl.report import network
+from sdom_xl.report.optional_inputs import has_line_losses
 from sdom_xl.report.technologies import technologies_by_zone
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Solution
@@ -21,6 +22,8 @@ _LINES_NOTE = (
 )
 _UNSERVED_NOTE = "While a line has room, which of its zones goes unserved is arbitrary."
 _RENT_NOTE = " Congestion rent is flow times the difference in price."
+_LOSSES_NOTE = "Limits and energy are of what is sent. Net inflows add up to minus the losses."
+_LOSSY_RENT_NOTE = " Congestion rent is the value of what arrives less that of what is sent."
 
 
 def zones_layout(solution: Solution) -> SheetLayout:
@@ -29,11 +32,13 @@ def zones_layout(solution: Solution) -> SheetLayout:
     kinds = [technology.kind for found in technologies_by_zone(case, plan) for technology in found]
     for header, values in mix.items():
         if not is_label(values):
-            values[[not applies(header, kind) for kind in kinds]] = np.nan
-    below = [("Technologies by zone", "The capacity of storage is its discharge power.", mix)]
+            values[[not applies(header, kind, case) for kind in kinds]] = np.nan
+    below = [("Technologies by zone", ["The capacity of storage is its discharge power."], mix)]
     if case.lines:
-        note = _LINES_NOTE + (_RENT_NOTE if prices else "")
-        below.insert(0, ("Lines", note, network.lines(case, plan, prices)))
+        notes = [_LINES_NOTE + _RENT_NOTE * bool(prices)]
+        if has_line_losses(case):
+            notes = [_LINES_NOTE, _LOSSES_NOTE + _LOSSY_RENT_NOTE * bool(prices)]
+        below.insert(0, ("Lines", notes, network.lines(case, plan, prices)))
 
     tables = [zones, *(table for _, _, table in below)]
     widths = [0.0, 0.0, *[17.0] * (max(map(len, tables)) - 2)]
@@ -47,8 +52,11 @@ def zones_layout(solution: Solution) -> SheetLayout:
     blocks = [*heading(ZONES, _NOTE), line(2, remark, "note")]
     blocks += table_cells(_HEADER_ROW, zones, summed)
     heights = {0: TITLE_HEIGHT, _HEADER_ROW: _HEADER_HEIGHT}
-    for title, note, table in below:
+    for title, notes, table in below:
         row = blocks[-1].row + len(blocks[-1].values) + 1
-        blocks += [section(row, title, len(table)), line(row + 1, note, "note"), *table_cells(row + 2, table)]
-        heights[row + 2] = _HEADER_HEIGHT
+        blocks.append(section(row, title, len(table)))
+        blocks += [line(place, note, "note") for place, note in enumerate(notes, row + 1)]
+        row += len(notes) + 1
+        blocks += table_cells(row, table)
+        heights[row] = _HEADER_HEIGHT
     return SheetLayout(name=ZONES, blocks=blocks, widths=widths, heights=heights)

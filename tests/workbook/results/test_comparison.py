@@ -69,7 +69,9 @@ def test_a_lever_gets_columns_only_if_some_run_uses_it():
     assert RunSummary.from_json(json.loads(json.dumps(full.as_json()))) == full
     usual, both = comparison_columns([plain]), comparison_columns([plain, full, FAILED])
     assert list(usual)[7:] == [
-        *("PV (MW)", "Storage: Battery (MW)", "Balancing (MW)", "Storage: Battery (MWh)", "Reason")
+        *("PV (MW)", "Storage: Battery (MW)", "Balancing (MW)", "Storage: Battery (MWh)"),
+        # Its battery loses 30 MWh, against 36 of demand.
+        *("Clean share of demand", "Clean share of demand and losses", "Reason"),
     ]
     assert {header: values[:2] for header, values in both.items() if header not in usual} == {
         "Emissions (t)": [None, 11 * 4380],
