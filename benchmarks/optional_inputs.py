@@ -10,7 +10,7 @@ from benchmarks.markdown import figure, section
 from benchmarks.run import EXAMPLE, Row, Run
 from sdom_xl.case.case import Case
 from sdom_xl.case.changes import apply_changes
-from sdom_xl.case.inputs import Line
+from sdom_xl.case.inputs import BalancingUnit, Fuel, Limit, Line, Quantity
 
 CHANGES = {
     "Prices": ["Report prices=Yes"],
@@ -37,7 +37,34 @@ CHANGES = {
     ],
     "Investment credit": ["PV/*/Investment credit=30%", "Storage/*/Investment credit=30%"],
     "Production credit": ["PV production credit=15", "Wind production credit=15"],
+    "Availability": ["Balancing/*/Availability=90%"],
+    "Min output": ["Balancing/Gas combined cycle/Min output=10%"],
+    "Retirement": ["Balancing/*/Existing capacity=600", "Balancing/*/May retire=Yes"],
+    "Site lifetime": ["PV/*/Lifetime=35", "Wind/*/Lifetime=25"],
+    "Self-discharge": ["Storage/*/Self-discharge=0.001"],
+    "Energy fixed O&M": ["Storage/Li-ion battery/Energy fixed O&M=3"],
+    "Clean target on demand": ["Clean target basis=Demand"],
+    "No clean target": ["Clean target basis=No target"],
+    "Must-run curtailment": ["Allow must-run curtailment=Yes"],
 }
+LIMITS = (
+    Limit(id="Storage mandate", quantity=Quantity.CAPACITY, assets="Storage/*", at_least=1200.0),
+    Limit(id="Wind connections", quantity=Quantity.NEW_CAPACITY, assets="Wind/*", at_most=1000.0),
+    Limit(id="Gas supply", quantity=Quantity.OUTPUT, assets="Balancing/*", at_most=80_000.0),
+    Limit(id="Permit", quantity=Quantity.EMISSIONS, assets="Balancing/*", at_most=30_000.0),
+)
+GEOTHERMAL = BalancingUnit(
+    id="Geothermal",
+    max_capacity=200.0,
+    capex=6e6,
+    fixed_om=1.2e5,
+    heat_rate=0.0,
+    fuel_price=0.0,
+    variable_om=1.0,
+    lifetime=30.0,
+    clean_share=1.0,
+)
+TWO_ZONES = "2 zones"
 RINGS = ((3, 8760), (12, 672))
 
 
@@ -69,17 +96,46 @@ def _delayed(record: Any, hours: int) -> dict[str, Any]:
     }
 
 
+def variants(case: Case) -> Iterator[tuple[str, Case]]:
+    """The study with one input, or one group of them, at a time."""
+    for name, changes in CHANGES.items():
+        yield name, apply_changes(case, changes)
+    units = case.balancing
+    yield "Clean share (geothermal)", replace(case, balancing=(*units, GEOTHERMAL))
+    # 1 at the turn of the year, and -1 in July
+    winter = np.cos(2 * np.pi * np.arange(case.hours) / 8760)
+    derated = tuple(replace(unit, availability=0.9 + 0.08 * winter) for unit in units)
+    yield "Hourly availability", replace(case, balancing=derated)
+    on_gas = tuple(replace(unit, fuel="Gas", fuel_price=None) for unit in units)
+    gas = Fuel(name="Gas", fuel_price=4.5 + 2 * winter)
+    yield "Hourly fuel price", replace(case, balancing=on_gas, fuels=(gas,))
+    emitting = apply_changes(case, ["Balancing/*/Emission rate=0.4"])
+    for limit in LIMITS:
+        study = emitting if limit.quantity == Quantity.EMISSIONS else case
+        yield f"Limit on {limit.quantity.lower()}", replace(study, limits=(limit,))
+
+
 def measure(run: Run) -> Iterator[Row]:
     case = run.case(EXAMPLE)
     yield run.solved(EXAMPLE)
-    for name, changes in CHANGES.items():
-        yield run.solved(name, apply_changes(case, changes))
+    for name, variant in variants(case):
+        yield run.solved(name, variant)
+    pair = ring(case, 2)
+    pair = replace(pair, lines=pair.lines[:1])
+    yield run.solved(TWO_ZONES, pair)
+    yield run.solved("Line losses", apply_changes(pair, ["Lines/*/Losses=3%"])) | {"against": TWO_ZONES}
     for count, hours in RINGS:
         zonal = apply_changes(ring(case, count), ["Scale to a year=Yes"])
         yield run.solved(f"{count} zones", zonal.first_hours(min(hours, case.hours)))
 
 
 def report(rows: list[Row]) -> str:
+    seconds = {row["case"]: row["seconds"] for row in rows}
+
+    def ratio(row: Row) -> str:
+        against = row.get("against", EXAMPLE)
+        return f"{row['seconds'] / seconds[against]:.1f}×" + f" {against}" * (against != EXAMPLE)
+
     return section(
         "Optional inputs",
         ["Case", "Hours", "Time (s)", "Against the example", "Peak (MB)", "Status", "Gap"],
@@ -88,7 +144,7 @@ def report(rows: list[Row]) -> str:
                 row["case"],
                 figure(row.get("hours"), ","),
                 f"{row['seconds']:.1f}",
-                f"{row['seconds'] / rows[0]['seconds']:.1f}×",
+                ratio(row),
                 f"{row['peak_bytes'] / 1e6:,.0f}",
                 row["status"],
                 figure(row.get("gap"), ".4%"),
