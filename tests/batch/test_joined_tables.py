@@ -1,24 +1,11 @@
 import pandas as pd
 import pytest
 
-from sdom_xl.batch.folder import OutputFolder
-from sdom_xl.batch.job import JobResult
-from sdom_xl.report import outcome
 from sdom_xl.report.catalogue import plain_tables
-from sdom_xl.report.comparison import summarise
+from tests.batch.folders import kept
 from tests.solutions import every_lever, sunny_then_dark
 
 SOLUTIONS = {"plain": sunny_then_dark(), "full": every_lever()}
-
-
-def kept(path, solutions):
-    folder, runs = OutputFolder(path, []), []
-    stems = [f"run {name}".replace(":", "_") for name in solutions]
-    for stem, (name, solution) in zip(stems, solutions.items(), strict=True):
-        done = JobResult(summarise(name, outcome.solved(solution, ""), solution), b"", plain_tables(solution))
-        runs.append(folder.save_run(stem, ".xlsx", "mark", done))
-    folder.compare(runs, dict(zip(solutions, stems, strict=True)))
-    return folder
 
 
 @pytest.mark.parametrize("order", [("plain", "full"), ("full", "plain")])

@@ -16,7 +16,7 @@ from sdom_xl.report.tables import result_tables
 from sdom_xl.solution import Prices
 from sdom_xl.workbook.results import result_layouts
 from sdom_xl.workbook.results.comparison import comparison_layout
-from tests.batch.test_joined_tables import kept
+from tests.batch.folders import kept
 from tests.builders import line, make_case, make_zonal_case, unit, zone
 from tests.solutions import make_solution, sunny_then_dark
 
