@@ -51,9 +51,9 @@ _TRIES = 4
 # How many more times a button's run, which keeps nobody waiting, waits to put its last status
 _LATE_WAITS = 10
 
-# Like every status of a run that has not ended, it ends in an ellipsis.
 SOLVING = "Solving, with progress in the status bar at the bottom of the window…"
 UNFORMATTED = "Excel refused some formatting, but every value is written."
+_ALREADY_RUNNING = "This workbook is already being solved. Wait for that run, or click Cancel."
 
 
 def retry_if_busy(call: Callable[..., _T], *arguments: Any) -> _T:
@@ -90,6 +90,11 @@ def clock(seconds: float) -> str:
 def of_run(name: str, messages: Sequence[Message]) -> list[Message]:
     """The messages, each saying which scenario it is about."""
     return [dataclasses.replace(message, text=f"{name}: {message.text}") for message in messages]
+
+
+def _says_running(status: str) -> bool:
+    """The status of each stage of a run ends in an ellipsis. The first comes from the button's macro."""
+    return status.endswith("…") or status.startswith(("Starting Python", _ALREADY_RUNNING))
 
 
 @dataclasses.dataclass
@@ -133,9 +138,8 @@ class LiveRun:
         try:
             lock.acquire(timeout=0)
         except filelock.Timeout:
-            text = "This workbook is already being solved. Wait for that run, or click Cancel."
-            self._status(text)
-            return outcome.failed(SdomError(text))
+            self._status(_ALREADY_RUNNING)
+            return outcome.failed(SdomError(_ALREADY_RUNNING))
         try:
             return action()
         except (Exception, KeyboardInterrupt) as error:
@@ -161,7 +165,7 @@ class LiveRun:
         messages = raise_errors(messages)
         warnings = sum(message.severity == "warning" for message in messages)
         remark = f", but see {counted(warnings, 'warning')} on Messages" if warnings else ""
-        self._finish(f"The inputs have no errors{remark}.", messages, show=warnings > 0)
+        self._finish(f"The inputs have no errors{remark}.", messages, show=MESSAGES if warnings else None)
         return messages
 
     def _solve(self, hours: Hours | None, changes: Sequence[str], options: Any) -> Outcome:
@@ -277,12 +281,15 @@ class LiveRun:
         if isinstance(error, ExcelBusy | WorkbookClosed):
             self._give_up(text, error)
         else:
-            self._finish(text, failure.messages, show=not isinstance(error, StoppedError))
+            self._finish(text, failure.messages, show=None if isinstance(error, StoppedError) else MESSAGES)
         return failure
 
-    def _finish(self, text: str, messages: Sequence[Message], *, show: bool) -> None:
+    def _finish(
+        self, text: str, messages: Sequence[Message], *, show: str | None, cells: dict[str, str] | None = None
+    ) -> None:
+        """Conclude, fill Messages, and bring the sheet `show` to the front."""
         listed = [str(message) for message in messages[:5]]
-        concluded = self._conclude(text, details=listed)
+        concluded = self._conclude(text, cells, listed)
         if not concluded and self._owed:
             return
         try:
@@ -294,7 +301,7 @@ class LiveRun:
             return
         if show:
             with contextlib.suppress(SdomError):
-                self.book.show(MESSAGES)
+                self.book.show(show)
 
     def _conclude(self, text: str, cells: dict[str, str] | None = None, details: Sequence[str] = ()) -> bool:
         """Put the last status, after `cells`. Failing that, say it in a dialog and keep the results' file."""
@@ -336,7 +343,7 @@ class LiveRun:
             try:
                 shown = str(retry_if_busy(self.book.get, controls.STATUS))
                 # Anything else is the last word of a later run, and a later run that goes on has the lock.
-                if shown.endswith("…") or shown == self._owed[controls.STATUS]:
+                if _says_running(shown) or shown == self._owed[controls.STATUS]:
                     with lock.acquire(timeout=0):
                         self._put_owed()
                         self.book.calculate()

@@ -1,6 +1,5 @@
 """The Solve scenarios button. Worker processes solve, while this thread talks to Excel."""
 
-import contextlib
 import datetime as dt
 import functools
 import time
@@ -14,7 +13,7 @@ from sdom_xl.case.labels import counted
 from sdom_xl.excel import rescue, run
 from sdom_xl.excel.run import LiveRun, clock, of_run, retry_if_busy
 from sdom_xl.excel.scenario_job import solve_one
-from sdom_xl.messages import Message, SdomError, StoppedError, raise_errors
+from sdom_xl.messages import Message, StoppedError, raise_errors
 from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.scenarios import parse_study
@@ -63,11 +62,9 @@ class ScenarioRun(LiveRun):
         saved = rescue.hold(comparison_workbook(runs), self.book.name, "comparison", dt.datetime.now())
         note += f" {fingerprint(study.case.as_modelled())}"
         if not self._write("comparison", saved, self.book.write_comparison, runs, note):
-            retry_if_busy(self.book.put, controls.SCENARIOS_SOLVED, checksum)
             reasons = "" if solved == len(runs) else " Comparison says why the rest have no plan."
-            self._finish(verdict + reasons, self.messages, show=False)
-            with contextlib.suppress(SdomError):
-                self.book.show(COMPARISON)
+            cells = {controls.SCENARIOS_SOLVED: checksum}
+            self._finish(verdict + reasons, self.messages, show=COMPARISON, cells=cells)
         return runs
 
     def _solve_all(self, base: Case, variants: Sequence[_Variant]) -> dict[int, RunSummary]:

@@ -8,13 +8,16 @@ import pytest
 
 import sdom_xl.solving
 from sdom_xl.excel import __main__ as button
-from sdom_xl.excel import launcher, rescue, run
+from sdom_xl.excel import launcher, rescue, run, scenarios
+from sdom_xl.report import outcome
+from sdom_xl.report.comparison import summarise
 from sdom_xl.workbook.read.parser import read_case
 from sdom_xl.workbook.results import result_layouts
 from tests.excel.actions import click
 from tests.excel.fakes.model import FAILED, IGNORED, REJECTED
 
 DONE = "Optimal. No plan can cost less. Total cost $4,000."
+COMPARED = "Solved 1 of 1 run."
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +93,7 @@ def again(book, told, path):
     book.close()
     told.clear()
     book.excel.calls.clear()
-    for file in path.parent.glob("* results *.xlsx"):
+    for file in path.parent.glob(f"{path.stem} *.xlsx"):
         file.unlink()
     return book.excel.open(path)
 
@@ -189,9 +192,9 @@ def test_refused_formatting_is_left_out_and_mentioned(book, excel, told, solved,
     assert (book["Start!B4"], told) == (f"{DONE} {run.UNFORMATTED}", [])
 
 
-def after_the_write(book):
+def after_the_write(book, note="Summary!A2", start="Optimal"):
     once = iter([True])
-    return lambda member: str(book["Summary!A2"]).startswith("Optimal") and next(once, False)
+    return lambda member: str(book[note]).startswith(start) and next(once, False)
 
 
 def test_the_status_is_put_right_when_excel_is_busy_just_after_the_write(book, excel, told, solved, path):
@@ -199,6 +202,17 @@ def test_the_status_is_put_right_when_excel_is_busy_just_after_the_write(book, e
     click(book)
     assert (ending(book, told, solved, path), book["Start!B4"]) == ("written", DONE)
     assert told[0].startswith(f"{DONE} A copy of the results is in ")
+
+
+@pytest.mark.parametrize("action", ["solve", "scenarios", "check"])
+def test_the_macros_own_status_is_replaced_when_excel_is_busy_from_the_start(action, book, excel, told):
+    run.attach(book.name)
+    excel.fault = spell(excel, REJECTED, 100, at_call(excel, len(excel.calls) + 1))
+    excel.calls.clear()
+    book["Start!B4"] = "Starting Python… If this stays, look for a message box behind Excel."
+    click(book, action)
+    assert "Excel is not answering" in told[0]
+    assert book["Start!B4"] == told[0]
 
 
 def test_a_late_status_does_not_replace_that_of_a_later_run(book, excel, monkeypatch):
@@ -282,3 +296,48 @@ def test_a_fault_of_our_own_names_the_log(book, monkeypatch):
     click(book)
     assert "ZeroDivisionError" in book["Start!B4"]
     assert str(launcher.log_path()) in book["Start!B4"]
+
+
+@pytest.fixture
+def compared(book, solved, monkeypatch):
+    """Solve scenarios gives one run, without starting a worker."""
+    base = summarise("Base", outcome.solved(solved[0], ""), solved[0])
+    monkeypatch.setattr(scenarios, "run_locally", lambda *_: [(0, base)])
+
+
+def comparison_ending(book, told, path):
+    """As `ending`, for Solve scenarios."""
+    status, files = book["Start!B4"], list(path.parent.glob("* comparison *.xlsx"))
+    is_current = str(book["Comparison!A2"]).startswith(COMPARED)
+    assert all(str(file) in told[0] for file in files)
+    assert list(launcher.user_folder().glob("results/*")) == []
+    if status.startswith(COMPARED):
+        assert is_current and book["Comparison!D6"] == 4000
+        return "written"
+    if status.startswith("Scenarios not solved."):
+        assert not is_current and not files
+        return "not solved"
+    assert str(files[0]) in status
+    return "saved"
+
+
+def test_a_written_comparison_is_not_called_unsolved_when_excel_is_busy(compared, book, excel, told, path):
+    excel.fault = spell(excel, REJECTED, 100, after_the_write(book, "Comparison!A2", COMPARED))
+    click(book, "scenarios")
+    assert comparison_ending(book, told, path) == "written"
+    assert told[0].startswith(f"{COMPARED} A copy of the results is in ")
+
+
+@pytest.mark.slow
+def test_solve_scenarios_ends_truthfully_wherever_excel_is_busy(compared, book, excel, told, path):
+    run.attach(book.name)
+    attaching = len(excel.calls)
+    excel.calls.clear()
+    click(book, "scenarios")
+    endings = set()
+    for number in range(len(excel.calls), attaching, -40):
+        book = again(book, told, path)
+        excel.fault = spell(excel, REJECTED, 100, at_call(excel, number))
+        click(book, "scenarios")
+        endings.add(comparison_ending(book, told, path))
+    assert endings == {"written", "saved", "not solved"}
