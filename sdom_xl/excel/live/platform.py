@@ -194,8 +194,8 @@ class Mac:
                 return _despite_bad_dates(cells, exact, self.values, error)
             values = []
         # An error has no value, and differs from a blank only in what the cell shows.
-        in_doubt = None in values and (errors is None or size == 1)
-        shown = _flat(cells.api.string_value.get()) if in_doubt else [""] * size
+        may_hide_errors = None in values and (errors is None or size == 1)
+        shown = _flat(cells.api.string_value.get()) if may_hide_errors else [""] * size
         if not len(values) == len(exact) == len(shown) == size:
             return _in_halves(cells, self.values)
         values = [e if type(v) is type(e) is float else v for v, e in zip(values, exact, strict=True)]
