@@ -124,7 +124,7 @@ def test_a_failed_run_lists_its_errors_and_marks_the_old_results(book):
 def test_check_reports_without_solving(book):
     click(book, "check")
     assert shown(book, "Start!B4") == "The inputs have no errors, but see 1 warning on Messages."
-    type_in(book, "Hourly!B6", -5)
+    type_in(book, "Hourly!B6", "high")
     click(book, "check")
     assert shown(book, "Messages!A5:C5") == ["Error", "Hourly", "B6"]
     assert shown(book, "Start!B5") == "No results yet."
