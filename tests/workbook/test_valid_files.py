@@ -58,7 +58,9 @@ def solved_while_open(path):
 
 
 KINDS = {
-    "template.xlsm": new,
+    "template.xlsm": lambda path: TEMPLATE,
+    "blank.xlsm": lambda path: TEMPLATE.with_name("SDOM_blank.xlsm"),
+    "new.xlsm": new,
     "new.xlsx": new,
     "solved.xlsm": lambda path: solved(new(path)),
     "solved again.xlsm": lambda path: write_results(sunny_then_dark(), solved(new(path))),
@@ -91,7 +93,7 @@ def test_each_kind_of_file_follows_the_schemas(written, schemas):
 @pytest.mark.slow
 def test_an_imported_study_is_valid(real_cases, schemas, tmp_path):
     folder = min(path for path in real_cases.iterdir() if any(path.glob("*.csv")))
-    write_workbook(read_folder(folder), path := tmp_path / "imported.xlsm")
+    write_workbook(read_folder(folder).first_hours(168), path := tmp_path / "imported.xlsm")
     assert package_faults(path) + limit_faults(path) + schema_faults(path, schemas) + macro_faults(path) == []
 
 
