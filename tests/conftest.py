@@ -29,6 +29,12 @@ def pytest_configure(config):
         real_excel.configure(config)
 
 
+def pytest_itemcollected(item):
+    """LibreOffice takes seconds to start and to open a workbook, so every test that uses it is slow."""
+    if {"soffice", "open_live"} & set(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
+
+
 def pytest_collection_modifyitems(config, items):
     if config.getoption("excel"):
         config.hook.pytest_deselected(items=[item for item in items if not real_excel.can_run(item)])

@@ -23,17 +23,10 @@ for module in sys.argv[1:]:
 """
 
 
-def module_names(pattern):
-    paths = sorted(path.relative_to(SOURCE.parent).with_suffix("") for path in SOURCE.rglob(pattern))
-    return [".".join(path.parts).removesuffix(".__init__") for path in paths]
-
-
-@pytest.mark.parametrize(
-    "pattern",
-    [pytest.param("__init__.py", id="packages"), pytest.param("*.py", id="all", marks=pytest.mark.slow)],
-)
-def test_every_module_imports_alone(pattern):
-    modules = module_names(pattern)
+@pytest.mark.slow
+def test_every_module_imports_alone():
+    paths = sorted(path.relative_to(SOURCE.parent).with_suffix("") for path in SOURCE.rglob("*.py"))
+    modules = [".".join(path.parts).removesuffix(".__init__") for path in paths]
     command = [sys.executable, "-c", IMPORT_EACH_FIRST, *modules]
     done = subprocess.run(command, cwd=SOURCE.parent, capture_output=True, text=True)
     assert done.returncode == 0, f"{done.stdout.split()[-1:]}\n{done.stderr}"

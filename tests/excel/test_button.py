@@ -9,8 +9,6 @@ from sdom_xl.workbook import controls
 from tests.excel.accounts import AWKWARD, Account
 from tests.excel.office import start_office
 
-pytestmark = pytest.mark.slow
-
 TEMPLATE = Path(__file__).parents[2] / "workbook/SDOM_template.xlsm"
 NAME = f"-{AWKWARD} 🌞.xlsm"
 

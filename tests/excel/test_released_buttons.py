@@ -73,7 +73,6 @@ def test_a_failure_to_attach_is_told_once_logged_and_put_in_the_status(
     assert "stopped unexpectedly" in book.put.call_args.args[1]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("launch", ["1"], indirect=True)
 def test_a_release_1_workbook_is_solved_while_open(launch, open_live, tmp_path):
     book = open_live(Path(shutil.copy(SAVED / "version_1.xlsm", tmp_path)))

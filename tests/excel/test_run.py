@@ -5,8 +5,6 @@ import subprocess
 import sys
 import threading
 
-import pytest
-
 import sdom_xl.excel
 import sdom_xl.solving
 from sdom_xl import cli
@@ -59,14 +57,12 @@ def test_solve_reads_unsaved_edits_and_formulas(book, told, tmp_path):
     assert list((tmp_path / "user/results").iterdir()) == []
 
 
-@pytest.mark.slow
 def test_a_users_own_runpython_call_works(book):
     book.set_mock_caller()
     assert sdom_xl.excel.solve() == "optimal"
     assert shown(book, "Summary!B8") == 4000
 
 
-@pytest.mark.slow
 def test_the_terminal_can_drive_the_open_workbook(book, path, capfd):
     before = path.read_bytes()
     assert cli.run(["solve", str(path), "--live", "--json", "--set", "Clean energy target=0.5"]) == 0
@@ -80,7 +76,6 @@ def test_the_terminal_can_drive_the_open_workbook(book, path, capfd):
     assert cli.run(["solve", str(path), "--live", "-o", "copy.xlsx"]) == 2
 
 
-@pytest.mark.slow
 def test_start_says_when_any_input_has_changed(book):
     click(book)
     edits = {
@@ -101,14 +96,12 @@ def test_start_says_when_any_input_has_changed(book):
         type_in(book, place, before)
 
 
-@pytest.mark.slow
 def test_an_edit_during_the_solve_is_not_taken_for_solved(book, monkeypatch):
     during_the_solve(monkeypatch, lambda: type_in(book, "Hourly!B5", 90), lambda: True)
     click(book)
     assert (shown(book, "Summary!B8"), shown(book, "Start!B5")) == (4000, status.CHANGED)
 
 
-@pytest.mark.slow
 def test_a_failed_run_lists_its_errors_and_marks_the_old_results(book):
     click(book)
     type_in(book, "Storage!E5", 86)
@@ -120,7 +113,6 @@ def test_a_failed_run_lists_its_errors_and_marks_the_old_results(book):
         assert shown(book, f"{sheet}!A2").startswith("Out of date")
 
 
-@pytest.mark.slow
 def test_check_reports_without_solving(book):
     click(book, "check")
     assert shown(book, "Start!B4") == "The inputs have no errors, but see 1 warning on Messages."
@@ -130,7 +122,6 @@ def test_check_reports_without_solving(book):
     assert shown(book, "Start!B5") == "No results yet."
 
 
-@pytest.mark.slow
 def test_progress_is_shown_and_cancel_keeps_the_best_plan(book, monkeypatch):
     type_in(book, setting(book, "Clean energy target"), 0.6)
 
@@ -145,7 +136,6 @@ def test_progress_is_shown_and_cancel_keeps_the_best_plan(book, monkeypatch):
     assert (shown(book, "Summary!B7"), shown(book, "Summary!B18")) == ("Feasible", "Passed")
 
 
-@pytest.mark.slow
 def test_a_crashed_run_is_reported_and_leaves_no_lock(book):
     click(book)
     lock = run.lock_path(LiveWorkbook(book))
@@ -166,14 +156,12 @@ def test_a_workbook_that_cannot_be_found_is_not_met_with_silence(book, told):
     assert "Other.xlsm" in told[0]
 
 
-@pytest.mark.slow
 def test_start_is_right_under_manual_calculation(book):
     book.app.calculation = "manual"
     click(book)
     assert shown(book, "Start!B5").startswith("Up to date")
 
 
-@pytest.mark.slow
 def test_runpython_finds_a_workbook_with_an_equals_sign_in_its_name(book, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["-c", f"--wb={book.name}", "--from_xl=1"])
     assert sdom_xl.excel.solve() == "optimal"

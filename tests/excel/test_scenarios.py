@@ -13,8 +13,6 @@ from sdom_xl.workbook.results.comparison_note import OTHER_INPUTS
 from sdom_xl.workbook.template import status
 from tests.excel.actions import click, shown, type_in
 
-pytestmark = pytest.mark.slow
-
 
 @pytest.fixture
 def ladder(book):

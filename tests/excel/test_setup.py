@@ -27,6 +27,7 @@ def set_up_on(platform, account):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the answer depends on Excel")
+@pytest.mark.slow
 def test_this_installation_lacks_only_excel(home):
     messages = setup.set_up()
     assert texts(messages, "error") == []

@@ -98,6 +98,7 @@ def test_it_is_the_file_that_version_1_wrote():
     assert hashlib.sha256(SAVED.read_bytes()).hexdigest() == DIGEST
 
 
+@pytest.mark.slow
 def test_it_gives_the_same_case_and_answer_and_takes_new_results(tmp_path):
     book = Path(shutil.copy(SAVED, tmp_path))
     case = sdom_xl.read_case(book)

@@ -47,7 +47,6 @@ def case_in(book):
     return parse_case(LiveWorkbook(book).read_grids(), book.name)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("write", [workbooks.write_workbook, lambda p, c: template.write_workbook(c, p)])
 def test_the_open_workbook_gives_the_same_case_as_its_file(write, tmp_path, open_live):
     path = tmp_path / "study.xlsx"

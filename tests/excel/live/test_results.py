@@ -62,7 +62,6 @@ def looks(book, path):
     return {key: str(look).replace("!", ".") for key, look in seen.items()}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["study", "plain"])
 def test_live_and_standalone_mode_give_the_same_cells_even_over_a_larger_run(
     kind, request, open_live, tmp_path
@@ -93,7 +92,6 @@ def test_every_property_of_a_style_can_be_written():
     assert used <= {*_SETTERS, "bottom", "bottom_color", "underline"}
 
 
-@pytest.mark.slow
 def test_text_stays_text_and_times_are_times(study, open_live):
     book, ids = open_live(study), ["=1+1", "007", "1/2", "'quoted", "TRUE", "#N/A"]
     LiveWorkbook(book).write_results(gas_only(*ids))
@@ -102,7 +100,6 @@ def test_text_stays_text_and_times_are_times(study, open_live):
     assert isinstance(book.sheets["Dispatch"].range("B5").value, dt.datetime)
 
 
-@pytest.mark.slow
 def test_the_planners_formulas_and_charts_outlive_a_rerun(study, open_live):
     book = open_live(study)
     live, mine = LiveWorkbook(book), book.sheets.add("Mine", after="Start").range("A1")
@@ -134,7 +131,6 @@ def test_a_sheet_is_shown_only_in_the_active_workbook(study, plain, open_live):
     assert book.sheets.active.name == "Summary"
 
 
-@pytest.mark.slow
 def test_every_lever_gives_the_same_cells_as_standalone_and_leaves_nothing_behind(study, open_live, tmp_path):
     solution = every_lever(north="=1+1")
     expected = looks(
@@ -159,7 +155,6 @@ def test_every_lever_gives_the_same_cells_as_standalone_and_leaves_nothing_behin
     assert [name for name in UNUSED if book.sheets[name].visible] == ["Value"]
 
 
-@pytest.mark.slow
 def test_an_older_workbook_gets_the_new_sheets_and_is_told_what_its_charts_lack(tmp_path, open_live):
     book = open_live(shutil.copy(SAVED, tmp_path / "old.xlsm"))
     book.sheets.add("Prices", after="Start").range("A2").value = "Mine"

@@ -172,6 +172,7 @@ def test_a_donor_that_would_not_fit_is_refused():
         grafted(planner_workbook(date_1904=True))
 
 
+@pytest.mark.slow
 def test_a_damaged_file_gets_a_reason_and_never_a_traceback():
     original, dice, refused = planner_workbook(add_sheets=add_report), random.Random(1), 0
     for _ in range(100):
