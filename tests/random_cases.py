@@ -7,6 +7,7 @@ import numpy as np
 
 from sdom_xl.case.inputs import TABLES, Fuel, Limit, Quantity
 from sdom_xl.case.settings import CleanBasis, HydroMode, TradeMode
+from sdom_xl.case.targets import find_assets
 from sdom_xl.model.export import model_file
 from tests.builders import line, make_case, site, store, unit
 
@@ -286,13 +287,32 @@ def with_limits(case, seed, size=100.0):
             sheets["Lines"] = case.lines
         if not (filled := [(sheet, assets) for sheet, assets in sheets.items() if assets]):
             continue
-        hours = 8760 if case.settings.scale_to_year else case.hours
-        scale = size * (0.4 * hours if quantity.sums_hours else 1)
-        low, high = pick(0.05, 0.2, 0.6) * scale, pick(0.6, 1, 2) * scale
-        least, most = pick((low, None), (None, high), (None, low), (low, high), (low, low))
         assets = "; ".join(group(*pick(*filled)) for _ in range(pick(1, 1, 2)))
+        # Mostly within what the assets allow, or few studies would have a plan.
+        ranges = [_range(case, quantity, getattr(case, key)[n]) for key, n in find_assets(case, assets)]
+        floor, ceiling = np.sum(ranges, axis=0).tolist()
+        hours = 8760 if case.settings.scale_to_year else case.hours
+        span = min(ceiling - floor, size * (hours if quantity.sums_hours else 2))
+        low, high = floor + pick(0, 0.05, 0.2, 0.5) * span, floor + pick(0.5, 1) * span
+        possible = [(low, None), (None, high), (None, low), (low, high), (low, low)]
+        least, most = pick(*4 * possible, (ceiling + 1, None), (None, floor / 2))
         limits.append(Limit(id=f"L{number}", quantity=quantity, assets=assets, at_least=least, at_most=most))
     return replace(case, limits=tuple(limits))
+
+
+def _range(case, quantity, asset):
+    """The least and the most that an asset's own limits let it add to a row of Limits."""
+    if hasattr(asset, "max_expansion"):
+        return 0, asset.max_expansion
+    size = "power" if hasattr(asset, "max_power") else "capacity"
+    least, most, existing = (getattr(asset, f"{which}_{size}") for which in ("least", "max", "existing"))
+    if quantity is Quantity.CAPACITY:
+        return least, most
+    if quantity is Quantity.NEW_CAPACITY:
+        return max(least - existing, 0), most - existing
+    per_mw = np.mean(asset.availability) * (8760 if case.settings.scale_to_year else case.hours)
+    per_mw *= asset.emission_rate if quantity is Quantity.EMISSIONS else 1
+    return per_mw * asset.min_output * least, per_mw * most
 
 
 def within_longer_series(case, before, after, shift):

@@ -84,15 +84,14 @@ class Attempt:
 
     def binding_limits(self) -> list[str]:
         """The IDs of the rows of Limits that bind."""
-        rows = self.relaxation.rows
         return [
             limit.id
             for n, limit in enumerate(self.case.limits)
-            if (
-                abs(self.duals[np.r_[rows(f"limits[{n}].at_least"), rows(f"limits[{n}].at_most")]])
-                > _WORTH_NAMING
-            ).any()
+            if self.binds(f"limits[{n}].at_least") or self.binds(f"limits[{n}].at_most")
         ]
+
+    def binds(self, constraint: str) -> bool:
+        return bool((abs(self.duals[self.relaxation.rows(constraint)]) > _WORTH_NAMING).any())
 
     def export_limits(self, zones: Collection[int]) -> list[str]:
         return self._trade_limits("Export limit", "exports", self.case.settings.export_mode, zones)

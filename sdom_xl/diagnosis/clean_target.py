@@ -21,6 +21,8 @@ from sdom_xl.solver.watch import Watch
 
 # A miss below this share of demand is what ordinary use of storage leads to.
 _VISIBLE_MISS = 0.0025
+# With less room than this share of demand, the target may bind.
+_NO_ROOM = 1e-5
 
 
 def basis_warning(case: Case, plan: Plan) -> Iterator[Message]:
@@ -30,11 +32,13 @@ def basis_warning(case: Case, plan: Plan) -> Iterator[Message]:
     if share < settings.clean_target - _VISIBLE_MISS:
         demand = case.total_demand.sum()
         extra = year_weight(case) * (not_clean(case, plan) - (1 - settings.clean_target) * demand)
+        # Where the target does not bind, the plan gains nothing by its losses.
+        pays = ", so wasting energy pays" * (_room(case, plan) < _NO_ROOM)
+        pays += ", and storage may be built for that" * bool(pays and case.storage)
         text = (
             f"The plan meets the {100 * settings.clean_target:g}% target only by counting losses: "
             f"it is {share:.2%} clean on demand alone. Its losses make room for {amount(extra, 'MWh')} more "
-            "that is not clean, so wasting energy pays, and storage may be built for that. "
-            f"To rule this out, set Clean target basis to {CleanBasis.DEMAND}."
+            f"that is not clean{pays}. To rule this out, set Clean target basis to {CleanBasis.DEMAND}."
         )
         yield case.message("warning", text, setting("clean_target_basis"))
 
@@ -46,7 +50,10 @@ def zero_target_warning(
     settings = case.settings
     if settings.clean_target or settings.clean_target_basis == CleanBasis.NO_TARGET or watch.stop:
         return
-    if settings.export_mode == TradeMode.OFF or _room(case, plan) > 1e-5:
+    barred = ["exports"] * (settings.export_mode != TradeMode.OFF)
+    if settings.clean_target_basis == CleanBasis.DEMAND and (case.storage or case.lines):
+        barred.append("losses")
+    if not barred or _room(case, plan) > _NO_ROOM:
         return
     relaxation = Relaxation(policies.without(case, ["clean_target"]))
     incumbent = Incumbent(relaxation.compiled, settings.gap, Watch())
@@ -58,13 +65,14 @@ def zero_target_warning(
         and _room(case, relaxation.plan(incumbent.x)) < -1e-6
     ):
         text = (
-            "A Clean energy target of 0% still forbids exporting what is not clean, and that binds: a plan "
-            f"without the rule costs {dollars(saving)} less. To drop it, set Clean target basis to "
-            f"{CleanBasis.NO_TARGET}."
+            f"A Clean energy target of 0% still forbids {' or '.join(barred)} beyond what clean supply "
+            f"covers, and that binds: a plan without the rule costs {dollars(saving)} less. "
+            f"To drop it, set Clean target basis to {CleanBasis.NO_TARGET}."
         )
         yield case.message("warning", text, setting("clean_target_basis"))
 
 
 def _room(case: Case, plan: Plan) -> float:
-    """What a target of 0 still allows, as a share of demand."""
-    return (clean_target_base(case, plan) - not_clean(case, plan)) / (case.typical_demand * case.hours)
+    """How much more that is not clean the target allows, as a share of demand."""
+    allowed = (1 - case.settings.clean_target) * clean_target_base(case, plan)
+    return (allowed - not_clean(case, plan)) / (case.typical_demand * case.hours)

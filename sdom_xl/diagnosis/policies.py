@@ -11,7 +11,7 @@ from sdom_xl.case.labels import listing, quoted
 from sdom_xl.case.settings import CleanBasis, TradeMode
 from sdom_xl.diagnosis import wording
 from sdom_xl.diagnosis.attempt import Attempt
-from sdom_xl.diagnosis.limits import missed_limits, requirement
+from sdom_xl.diagnosis.limits import missed_limits, requirement, unit_of
 from sdom_xl.diagnosis.limits import remedy as limit_remedy
 from sdom_xl.diagnosis.wording import NEGLIGIBLE, amount, rounded_up
 from sdom_xl.messages import Message
@@ -39,7 +39,9 @@ _BEST_PLAN = {
 def in_force(case: Case) -> list[Policy]:
     settings = case.settings
     # A target of 0 only bars exports of what is not clean, which a min output or a limit may force.
+    # On the basis of demand it also bars making up for losses with it.
     is_forced = case.limits or any(unit.min_output for unit in case.balancing)
+    is_forced = is_forced or settings.clean_target_basis == CleanBasis.DEMAND
     used = {
         "clean_target": settings.clean_target_basis != CleanBasis.NO_TARGET
         and (settings.clean_target or is_forced),
@@ -123,12 +125,16 @@ def _yearly(case: Case, unit: str) -> str:
 
 
 def _messages(case: Case, policy: Policy, found: Attempt, verdict: str, which_plan: str) -> Iterator[Message]:
-    if kept := [other for other in in_force(found.case) if other not in found.violations]:
+    kept = [other for other in in_force(found.case) if other not in found.violations]
+    if "clean_target" in kept and not case.settings.clean_target and not found.binds("clean_energy_target"):
+        kept.remove("clean_target")
+    if kept:
         which_plan = f"with {_names(case, kept, found)} kept, {which_plan}"
     which_plan = which_plan[0].upper() + which_plan[1:]
     zones = range(len(case.zones))
     limits = [way.label for way in found.full_ways()]
     limits += found.supply_limits(zones) + found.shifting_limits(zones)
+    limits += ["Reserve margin"] * found.binds("reserve_margin")
     if policy != "limits":
         describe = {"clean_target": _clean, "carbon_cap": _carbon, "unserved_cap": _unserved}[policy]
         (outcome, remedy), name = describe(case, found.plan), _names(case, [policy], found)
@@ -140,9 +146,9 @@ def _messages(case: Case, policy: Policy, found: Attempt, verdict: str, which_pl
         limit = case.limits[number]
         others = [f'the limit "{other}"' for other in found.binding_limits() if other != limit.id]
         text = (
-            f"{requirement(limit, key)}, which {verdict}. "
-            f"{which_plan} has {amount(level, limit.quantity.unit)}. "
-            f"{wording.binding(others + limits)}{limit_remedy(limit, key, level)}."
+            f"{requirement(case, limit, key)} {verdict}. "
+            f"{which_plan} has {amount(level, unit_of(case, limit))}. "
+            f"{wording.binding(others + limits)}{limit_remedy(case, limit, key, level)}."
         )
         yield case.message("error", text, Address("limits", number, key))
 
@@ -161,7 +167,8 @@ def _clean(case: Case, plan: Plan) -> tuple[str, str]:
         supplied = f"come from {listing(sources)} or " if sources else ""
         need = f"{energy} must still {supplied}go unserved, and unserved energy does not count as clean"
     if _figure(case, "clean_target", plan) < 0:
-        remedy = f"Set Clean target basis to {CleanBasis.NO_TARGET}, or lower Min output."
+        other = ", or lower Min output" * any(unit.min_output for unit in case.balancing)
+        remedy = f"Even a target of 0% forbids that. Set Clean target basis to {CleanBasis.NO_TARGET}{other}."
         return f"is not clean at all: {need}, which is more than demand", remedy
     return (
         f"is {share} clean: {need}",

@@ -47,9 +47,6 @@ def _unreachable_limits(relaxation: Relaxation, box: Box) -> Iterator[Message]:
             least, most = _extremes(program.matrix[rows], box)
             beyond = least - program.row_upper[rows] if sign > 0 else program.row_lower[rows] - most
             miss = float((beyond * compiled.power_unit / compiled.row_scale[rows]).sum())
-            if not len(rows) and sign < 0:
-                # Nothing adds to its level.
-                miss = bound or 0.0
             if bound is not None and miss > 1e-8 * max(bound, case.typical_demand):
                 yield unreachable_limit(case, number, key, bound + sign * miss)
 
@@ -100,8 +97,9 @@ def _capacity_bounds(relaxation: Relaxation) -> Box:
     program = relaxation.compiled.program
     sums_hours = (program.row_hour == WIDE) & (abs(program.matrix) @ (program.column_hour != WIDE) > 0)
     rows = (program.row_lower != program.row_upper) & ~sums_hours
+    # Without the policies, so that the assets' own limits are all that a proof can blame.
     for name, span in relaxation.compiled.row_spans.items():
-        rows[span] &= not name.startswith("limits[")
+        rows[span] &= not name.startswith(("limits[", "reserve_margin"))
     kept = program.but(
         matrix=program.matrix[rows],
         row_lower=program.row_lower[rows],

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 
 from sdom_xl.case.case import Address, Location
+from sdom_xl.case.settings import CleanBasis
 from tests.builders import make_case, site, store, unit
 from tests.diagnosis.explain import as_advised, errors, has_plan, quick_proofs, with_settings
-from tests.random_cases import plain_milp_cost, random_study
+from tests.random_cases import random_study
+from tests.reference_milp import reference_cost
 
 
 def day_and_night(days=1, **values):
@@ -139,26 +141,30 @@ def test_a_shortage_is_not_blamed_on_the_policies():
 
 
 @pytest.mark.slow
-def test_random_studies_with_levers_are_refused_only_if_infeasible_and_the_advice_works(tmp_path):
+def test_random_studies_with_levers_are_refused_only_if_infeasible_and_the_advice_works():
     def is_feasible(case):
-        return plain_milp_cost(case, tmp_path) is not None
+        return reference_cost(case) is not None
 
     refused = advised = 0
     for seed in range(140):
         case = random_study(seed)
-        if quick := quick_proofs(case):
+        if quick_proofs(case):
             refused += 1
-            # With no credit at all there is no model to ask.
-            assert "there is 0 MW" in quick[-1].text or not is_feasible(case), seed
+            assert not is_feasible(case), seed
         elif not is_feasible(case):
             messages = errors(case)
-            assert all(re.search(r"\d (MWh|t)\b", message.text) for message in messages), seed
+            assert all(re.search(r"\d (MWh?|t)\b", message.text) for message in messages), seed
             if messages[0].sheet == "Hourly":
-                bare = with_settings(case, clean_target=0, carbon_cap=None, unserved_cap=None)
-                assert not is_feasible(bare), seed
+                bare = with_settings(
+                    case, clean_target_basis=CleanBasis.NO_TARGET, carbon_cap=None, unserved_cap=None
+                )
+                assert not is_feasible(replace(bare, limits=())), seed
                 continue
             advised += 1
-            for remedy in [[m] for m in messages] if "conflicts" in messages[0].text else [messages]:
+            # The rows of Limits are eased together.
+            limits = [m for m in messages if m.sheet == "Limits"]
+            singly = [[m] for m in messages if m not in limits] + [limits] * bool(limits)
+            for remedy in singly if "conflicts" in messages[0].text else [messages]:
                 assert is_feasible(as_advised(case, *remedy)), seed
     assert refused > 5
     assert advised > 15

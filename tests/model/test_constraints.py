@@ -69,6 +69,16 @@ NEEDED_FOR = {
     "unserved.energy lower": "lost load",
     "unserved.energy upper": "no more is lost than demand",
     "unserved.cap_on_energy": "unserved energy cap",
+    "balancing.retired upper": "only what exists can retire",
+    "balancing.new_capacity": "retirement",
+    "balancing.retired lower": "a unit that may retire can grow",
+    "must_run.curtailment lower": "must-run curtailment",
+    "must_run.curtailment upper": "no more is curtailed than runs",
+    "lines.is_forward binary": "a line carries one direction",
+    "lines.forward_only_when_forward": "a line carries one direction",
+    "lines.reverse_only_when_not_forward": "a line carries one direction",
+    "limits[0].at_least": "limit on output",
+    "limits[0].at_most": "limit on capacity",
 }
 
 IMPLIED = {

@@ -14,7 +14,7 @@ from sdom_xl.sdom_csv import read_folder
 from tests.random_cases import random_study
 
 TABLES = ("pv", "wind", "balancing", "storage", "lines")
-COSTS = ("capex", "transmission_cost", "power_capex", "energy_capex", "fixed_om")
+COSTS = ("capex", "transmission_cost", "power_capex", "energy_capex", "fixed_om", "energy_fixed_om")
 
 
 @cache
@@ -42,7 +42,7 @@ def cost_with(case, table, n, change):
 
 
 def cheaper(share):
-    return lambda asset: {key: (1 - share) * getattr(asset, key) for key in COSTS if hasattr(asset, key)}
+    return lambda asset: {key: (1 - share) * getattr(asset, key) for key in COSTS if getattr(asset, key, 0)}
 
 
 @pytest.mark.slow
@@ -52,7 +52,7 @@ def test_in_random_studies_what_the_plan_builds_earns_its_cost():
         assert earnings_finding(solution.case, solution.plan, solution.prices).passed
         for option in solution.prices.options:
             assert option.standing != "Close call"
-            if option.standing == "Built":
+            if option.standing in ("Built", "Partly retired"):
                 built += 1
                 assert option.value == pytest.approx(option.cost, rel=1e-3, abs=1e-3)
     assert built > 100
@@ -82,6 +82,37 @@ def test_a_smaller_fall_in_cost_builds_nothing_and_no_limit_is_worth_more_than_i
     assert falls > 30
     # At a kink, one more MW is worth less than the last one was.
     assert exact > 0.8 * limits > 30
+
+
+@pytest.mark.slow
+def test_moving_a_row_of_limits_costs_what_its_marginal_cost_says():
+    binding = exact = 0
+    for solution in [s for s in random_solutions() if not s.prices.fixed_hours]:
+        case, rounding = solution.case, 1e-6 * max(abs(solution.total_cost), 100)
+        for n, (limit, price) in enumerate(zip(case.limits, solution.prices.limits, strict=True)):
+            key = "at_least" if price > 0 else "at_most"
+            if abs(price) < 1e-6 or not getattr(limit, key):
+                continue
+            binding, eased = binding + 1, getattr(limit, key) * (0.999 if price > 0 else 1.001)
+            saved = solution.total_cost - cost_with(case, "limits", n, lambda _, change={key: eased}: change)
+            promised = price * (getattr(limit, key) - eased)
+            assert saved <= promised + rounding
+            exact += saved >= 0.99 * promised - rounding
+    assert exact > 0.7 * binding > 10
+
+
+@pytest.mark.slow
+def test_a_retired_unit_stays_so_after_a_smaller_fall_in_fixed_om():
+    retired = 0
+    for solution in [s for s in random_solutions() if not s.prices.fixed_hours]:
+        for (table, n), option in each_option(solution):
+            if option.standing == "Retired" and option.cost_fall:
+                retired, change = retired + 1, {"fixed_om": option.cost - 0.98 * option.cost_fall}
+                assert option.cost == pytest.approx(solution.case.balancing[n].fixed_om)
+                if change["fixed_om"] >= 0:
+                    cost = cost_with(solution.case, table, n, lambda _, change=change: change)
+                    assert cost == pytest.approx(solution.total_cost, rel=1e-6, abs=1e-4)
+    assert retired
 
 
 @pytest.mark.slow

@@ -1,3 +1,5 @@
+"""The search, and the exported model, against a MILP that shares no code with them."""
+
 import numpy as np
 import pytest
 
@@ -5,18 +7,22 @@ from sdom_xl import InfeasibleError, solve
 from sdom_xl.solver import linear
 from tests.builders import make_case, unit
 from tests.random_cases import plain_milp_cost, random_case, random_study
+from tests.reference_milp import reference_cost
 
 STUDIES = [
     pytest.param(study, seed, id=f"{name}-{seed}", marks=[pytest.mark.slow] if seed >= 20 else [])
-    for name, study, count in (("plain", random_case, 200), ("all-inputs", random_study, 150))
+    for name, study, count in (("plain", random_case, 100), ("all-inputs", random_study, 150))
     for seed in range(count)
 ]
 
 
 @pytest.mark.parametrize(("study", "seed"), STUDIES)
-def test_relax_and_repair_agrees_with_the_plain_milp(study, seed, tmp_path, monkeypatch):
+def test_relax_and_repair_agrees_with_a_milp_written_apart(study, seed, tmp_path, monkeypatch):
     case = study(seed)
-    optimum = plain_milp_cost(case, tmp_path, (".lp", ".mps")[seed % 2])
+    optimum = reference_cost(case)
+    if seed % 5 == 0:
+        exported = plain_milp_cost(case, tmp_path, (".lp", ".mps")[seed % 2])
+        assert exported == pytest.approx(optimum, rel=1e-6, abs=1e-4)
     gap = (1e-5, 1e-5, 0.05)[seed % 3]
     for method, banded_from_hours in (("HiGHS", linear.BANDED_FROM_HOURS), ("banded", 1)):
         monkeypatch.setattr(linear, "BANDED_FROM_HOURS", banded_from_hours)

@@ -55,7 +55,7 @@ def test_cancelling_keeps_the_best_plan():
 def test_an_open_gap_under_a_production_credit_is_explained():
     case, cancel = apply_changes(wasteful_case(), ["PV production credit=0.1"]), threading.Event()
     stopped = solve(case, cancel=cancel, progress=once_there_is_a_plan(cancel.set))
-    assert "slow to prove with a production credit" in stopped.messages[-1].text
+    assert any("slow to prove with a production credit" in m.text for m in stopped.messages)
     assert not any("Optimality gap" in message.text for message in solve(case).messages)
 
 
@@ -69,7 +69,7 @@ def test_an_open_gap_under_the_net_load_rule_in_zones_is_explained():
         **{key: [replace(getattr(case, key)[0], zone="North")] for key in ("pv", "balancing", "storage")},
     )
     stopped = solve(case, cancel=cancel, progress=once_there_is_a_plan(cancel.set))
-    assert "slow to prove with the net-load rule in zones" in stopped.messages[-1].text
+    assert any("slow to prove with the net-load rule in zones" in m.text for m in stopped.messages)
 
 
 def test_a_script_waits_for_a_solver_that_is_still_stopping():

@@ -1,6 +1,6 @@
 """Tiny studies with answers worked out on paper, by name."""
 
-from tests.model.on_paper import fleet, hydro, policies, storage, supply, trade, zones
+from tests.model.on_paper import fleet, hydro, limits, operation, policies, storage, supply, trade, zones
 
 ANSWERS = dict(
     **supply.ANSWERS,
@@ -10,4 +10,6 @@ ANSWERS = dict(
     **zones.ANSWERS,
     **fleet.ANSWERS,
     **policies.ANSWERS,
+    **limits.ANSWERS,
+    **operation.ANSWERS,
 )
