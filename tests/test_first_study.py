@@ -70,7 +70,7 @@ def type_the_inputs(book):
         if name == "Settings":
             cells = {label.value: value for label, value in sheet.iter_rows(max_col=2)}
         else:
-            cells = {split_unit(header.value)[0]: header.offset(1) for header in sheet[4]}
+            cells = {split_unit(cell.value)[0]: cell.offset(1) for cell in sheet[4] if cell.value}
         for label, value in (entry.split(" = ") for entry in entries.split("; ")):
             cells[label].value = value
         if f"{name} profiles" in book:
