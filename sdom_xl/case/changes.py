@@ -67,9 +67,7 @@ class Change:
         locations, indirect = dict(case.locations), dict(case.indirect)
         if self.multiply:
             # The checks warn if a unit's hourly fuel price is left as it was.
-            on_hourly = [
-                a for a in addresses if key == "fuel_price" and getattr(records[a.position], "fuel", "")
-            ]
+            on_hourly = [a for a in addresses if _is_priced_by_the_hour(records[a.position], key)]
             locations |= dict.fromkeys(on_hourly, self.origin)
             addresses = [a for a in addresses if getattr(records[a.position], key) is not None]
             if not addresses:
@@ -279,6 +277,10 @@ def _checked(field: Field, value: Any, *, typed: bool = True) -> Any:
     if complaint := value_complaint(field, value, typed=typed):
         raise Unreadable(complaint)
     return value
+
+
+def _is_priced_by_the_hour(record: Any, key: str) -> bool:
+    return key == "fuel_price" and bool(getattr(record, "fuel", ""))
 
 
 def _replaced_inputs(record: Any, key: str, value: Any) -> dict[str, Any]:

@@ -79,7 +79,9 @@ def subject(field: Field, owner: str = "") -> str:
     """How a message names an input: `Discount rate`, or `power CAPEX of "Li-Ion"`."""
     if not owner:
         return field.label
-    label = field.label if field.label[:2].isupper() else field.label[0].lower() + field.label[1:]
+    # A label that is no noun reads as a name only with its capital.
+    as_declared = field.label[:2].isupper() or field.label.startswith(("At ", "May "))
+    label = field.label if as_declared else field.label[0].lower() + field.label[1:]
     return f'{label} of "{owner}"'
 
 

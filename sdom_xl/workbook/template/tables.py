@@ -113,9 +113,9 @@ def _add_group_label(
     formats: Formats, sheet: Worksheet, place: int, fields: Sequence[Field], *, folded: bool
 ) -> None:
     """Names the grouped columns, in the one after them, over which a spreadsheet draws its button."""
-    sheet.set_column(place, place, 30, None, {"collapsed": folded})
+    sheet.set_column(place, place, 34, None, {"collapsed": folded})
     text = f"The + or - above shows or hides {listing([field.label for field in fields])}."
-    sheet.write_string(HELP_ROW, place, text, formats(HELP, indent=1))
+    sheet.write_string(HELP_ROW, place, text, formats(HELP, align="left", indent=2))
 
 
 def last_checked_row(records: Sequence[object]) -> int:

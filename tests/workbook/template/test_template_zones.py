@@ -1,10 +1,12 @@
 """The template with zones, lines and the optional inputs."""
 
+from dataclasses import replace
+
 import openpyxl
 import pytest
 
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.inputs import TABLES, Limit, Quantity
 from sdom_xl.case.settings import CleanBasis, Settings, TradeMode
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.read.parser import read_case
@@ -79,14 +81,19 @@ def test_zones_are_text_beside_the_id_and_are_offered(book):
         assert (rule_of(cell).formula1, rule_of(cell).showErrorMessage) == ('"North,007"', False)
 
 
-def test_unused_optional_columns_are_last_blank_quiet_and_not_hidden(tmp_path):
+def test_unused_optional_columns_are_last_blank_quiet_and_folded_if_rare(tmp_path):
     case = make_case([1.0], pv=[site()], wind=[site()], balancing=[unit()], storage=[store()])
     book = load_cells(written(case, tmp_path))
     for table in (table for table in TABLES if not table.extra):
         sheet, fields = book[table.sheet], fields_of(table.record)
-        assert [cell.value for cell in sheet[4]] == [field.header for field in fields]
-        assert not any(column.hidden for column in sheet.column_dimensions.values())
-        for field, header in zip(fields, sheet[4], strict=True):
+        # The last column names those that are folded.
+        headers = sheet[4][:-1]
+        fields = sorted(fields, key=lambda field: field.rare)
+        assert [cell.value for cell in headers] == [field.header for field in fields]
+        spans = (column for column in sheet.column_dimensions.values() if column.hidden)
+        hidden = {number for column in spans for number in range(column.min, column.max + 1)}
+        for field, header in zip(fields, headers, strict=True):
+            assert (header.column in hidden) == field.rare
             assert (header.fill.fgColor.rgb != sheet["A4"].fill.fgColor.rgb) == field.extra
             assert not field.extra or header.offset(1, 0).value is None
 
@@ -98,11 +105,15 @@ def test_formulas_on_start_are_short_enough_for_excel(book):
 
 @pytest.mark.slow
 def test_the_checksum_sees_every_new_input(office, tmp_path):
-    path = written(zonal(LONG), tmp_path)
+    assets = f"Storage/{LONG}: *; PV/007: Ridge; Balancing/*"
+    limit = Limit(id="Cap", quantity=Quantity.CAPACITY, assets=assets, at_most=9.0)
+    path = written(replace(zonal(LONG), limits=(limit,)), tmp_path)
     book = load_cells(path)
     last_setting = book["Settings"].cell(book["Settings"].max_row, 2)
     edits = [
         (last_setting, 7.0),
+        (cell_under(book["Limits"], "Assets"), assets.replace("Ridge", "Plain")),
+        (cell_under(book["Wind"], "Lifetime (years)"), 25.0),
         (cell_under(book["Storage"], "Investment credit (%)"), 0.31),
         (cell_under(book["Storage"], "Zone", 6), "008"),
         (cell_under(book["Lines"], "From zone"), LONG.replace("river", "rivet")),
