@@ -1,12 +1,16 @@
 """Balancing units: dispatchable plant, whose output counts against the clean target unless it is clean."""
 
+from functools import partial
+
 import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capex_payment, hourly_fuel_cost
 from sdom_xl.case.inputs import Quantity, Series
-from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, over_hours, total
+from sdom_xl.case.targets import find_assets
+from sdom_xl.model.ledger import Block, Expression, Ledger, Reader, by_hour, hourly, over_hours, total
+from sdom_xl.solution import Array
 
 
 def add_balancing(block: Block, case: Case, ledger: Ledger) -> None:
@@ -20,7 +24,7 @@ def add_balancing(block: Block, case: Case, ledger: Ledger) -> None:
     _add_dispatch(block, case, available - minimum, ledger.for_prices)
     ledger.plan_variables.update(
         balancing_capacity=block.capacity,
-        balancing_retired=block.retired,
+        balancing_retired=partial(_least_retired, block, case),
         balancing_generation=lambda read: read(block.above_minimum) + read(block.capacity)[:, None] * minimum,
     )
     costs = [_add_unit(block, case, ledger, k, minimum[k]) for k in block.units]
@@ -44,6 +48,18 @@ def _add_capacity(block: Block, case: Case) -> None:
     def new_capacity(b: Block, k: int) -> Expression:
         new = b.capacity[k] + b.retired[k] - units[k].existing_capacity
         return new == 0 if units[k].capex is None or units[k].lifetime is None else new >= 0
+
+
+def _least_retired(block: Block, case: Case, read: Reader) -> Array:
+    """With a CAPEX of 0, retiring and building again costs nothing. Only a row of Limits can call for it."""
+    mandates = (row for row in case.limits if row.quantity == Quantity.NEW_CAPACITY and row.at_least)
+    covered = {asset for row in mandates for asset in find_assets(case, row.assets)}
+    retired, capacity = read(block.retired).copy(), read(block.capacity)
+    for k, unit in enumerate(case.balancing):
+        is_free = not (1 - unit.investment_credit) * capex_payment(case.settings, unit)
+        if unit.may_retire and is_free and ("balancing", k) not in covered:
+            retired[k] = max(unit.existing_capacity - capacity[k], 0.0)
+    return retired
 
 
 def _add_dispatch(block: Block, case: Case, flexible: Series, for_prices: bool) -> None:

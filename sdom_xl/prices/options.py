@@ -89,10 +89,13 @@ class CapacityValues:
         case, compiled, size = self._relaxation.case, self._relaxation.compiled, kind.sizes[0]
         per_mw: Array = compiled.power_unit / compiled.column_unit
         costs, values = per_mw * self._program.cost, per_mw * (self._program.cost - self._reduced_costs)
-        retired = self._relaxation.columns(size.retired) if size.retired else {}
+        retired = np.r_[compiled.spans.get(f"{kind.table}.retired", slice(0, 0))]
+        # The model charges the running of a min output to the capacity, but it is an operating cost.
+        running = np.zeros(len(kind.assets(case))) + kind.cost_of_min_output(case)
         for number, (column,) in self._relaxation.columns(size.variable).items():
             asset, cost, value = kind.assets(case)[number], float(costs[column]), float(values[column])
-            if kind.retired(plan)[number] > 0:
+            cost, value = cost - running[number].item(), value - running[number].item()
+            if kind.retired(plan)[number] > 1e-6 * case.typical_demand:
                 # One more MW is one less retired.
                 cost, value = cost - costs[retired[number]].item(), value - values[retired[number]].item()
             state = standing(

@@ -48,8 +48,9 @@ def test_a_limit_of_zero_has_its_least_price_and_an_idle_one_has_none(most, pric
         ("retirement stops at the min", "At min", 2, 0),
         ("a unit that may retire can grow", "Built", 2.5, 2.5),
         ("availability", "Built", 2, 2),
-        # A MW earns 5 in the first hour, and half of it pays 8 in the second.
         ("min output limits what is built", "Built", 1, 1),
+        # Its 0.2 MW of min output cost 5 a MWh to run, and earn 1.
+        ("min output", "Nothing new", 0, -0.8),
     ],
 )
 def test_the_value_of_a_unit(name, standing, cost, value):

@@ -50,6 +50,13 @@ class Balancing(AssetKind):
         if any(unpriced := [unit.capex is None or unit.lifetime is None for unit in units]):
             yield Rule("No new capacity without a CAPEX", self.new_capacity(case, plan) * unpriced, labels)
 
+    def cost_of_min_output(self, case: Case) -> Array:
+        costs = np.zeros(len(case.balancing))
+        for k, unit in enumerate(case.balancing):
+            other = unit.variable_om + case.settings.carbon_price * unit.emission_rate
+            costs[k] = np.sum(unit.min_output * unit.availability * (hourly_fuel_cost(case, unit) + other))
+        return year_weight(case) * costs
+
     def not_clean_share(self, case: Case) -> Array:
         return 1 - values(case.balancing, "clean_share")
 

@@ -130,6 +130,10 @@ class AssetKind:
         """The MWh of each row that the clean target counts as demand."""
         return 0.0
 
+    def cost_of_min_output(self, case: Case) -> Array | float:
+        """What it costs in a year to run a MW of each asset as little as it may."""
+        return 0.0
+
     def clean_supply(self, case: Case, plan: Plan) -> Array | float:
         """What the net load is net of, as zones by hours."""
         return 0.0

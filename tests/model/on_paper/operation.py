@@ -68,6 +68,8 @@ ANSWERS = {
     "retirement stops at the min": Answer(old_coal(10, min_capacity=12), 24, balancing_retired=[3, 0]),
     # 18 MW at 2, and 3 new ones at 0.5.
     "a unit that may retire can grow": Answer(old_coal(18, capex=0.5), 37.5, balancing_retired=[0, 0]),
+    # Retiring all 15 MW and building 10 would cost the same, but is not what a planner means.
+    "retirement at a CAPEX of 0": Answer(old_coal(10, capex=0), 20, balancing_retired=[5, 0]),
     "retirement without a CAPEX": Answer(
         old_coal(10, max_capacity=15, capex=None, lifetime=None), 20, balancing_retired=[5, 0]
     ),
