@@ -41,7 +41,7 @@ CHANGES = {
     "Min output": ["Balancing/Gas combined cycle/Min output=10%"],
     "Retirement": ["Balancing/*/Existing capacity=600", "Balancing/*/May retire=Yes"],
     "Site lifetime": ["PV/*/Lifetime=35", "Wind/*/Lifetime=25"],
-    "Self-discharge": ["Storage/*/Self-discharge=0.001"],
+    "Self-discharge": ["Storage/*/Self-discharge=0.1%"],
     "Energy fixed O&M": ["Storage/Li-ion battery/Energy fixed O&M=3"],
     "Clean target on demand": ["Clean target basis=Demand"],
     "No clean target": ["Clean target basis=No target"],
