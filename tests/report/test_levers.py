@@ -1,11 +1,13 @@
 """The tables of a study that uses every optional input. `every_lever` describes its two hours."""
 
+import contextlib
 import dataclasses
 
 import numpy as np
 import pytest
 
 from sdom_xl import result_tables, solve
+from sdom_xl.messages import InfeasibleError
 from sdom_xl.report import outcome
 from sdom_xl.report.brief import brief
 from sdom_xl.report.comparison import comparison_columns, summarise
@@ -142,9 +144,16 @@ def test_net_load_counts_the_river_before_spill():
     assert TABLES.dispatch["Net load (MW)"].tolist() == [14 - 50 - 6, 11 - 6, 26, 24]
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 9, 10, 18, 20, 25])
+def first_feasible(seeds):
+    for seed in seeds:
+        with contextlib.suppress(InfeasibleError):
+            return solve(random_study(seed))
+    pytest.fail(f"No study in {seeds} is feasible")
+
+
+@pytest.mark.parametrize("seed", range(0, 100, 10))
 def test_solved_studies_balance_in_every_zone_and_hour(seed):
-    solution = solve(random_study(seed))
+    solution = first_feasible(range(seed, seed + 10))
     tables = result_tables(solution)
     dispatch = tables.dispatch
     given = dispatch.filter(regex=r"(generation|output|discharge|^Hydro|^Nuclear|renewables|inflow) \(MW\)")
