@@ -22,7 +22,7 @@ def test_relax_and_repair_agrees_with_a_milp_written_apart(study, seed, tmp_path
     optimum = reference_cost(case)
     if seed % 5 == 0:
         exported = plain_milp_cost(case, tmp_path, (".lp", ".mps")[seed % 2])
-        assert exported == pytest.approx(optimum, rel=1e-6, abs=1e-4)
+        assert exported == (optimum if optimum is None else pytest.approx(optimum, rel=1e-6, abs=1e-4))
     gap = (1e-5, 1e-5, 0.05)[seed % 3]
     for method, banded_from_hours in (("HiGHS", linear.BANDED_FROM_HOURS), ("banded", 1)):
         monkeypatch.setattr(linear, "BANDED_FROM_HOURS", banded_from_hours)
