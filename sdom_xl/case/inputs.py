@@ -193,7 +193,7 @@ class BalancingUnit(_WithSeries):
     heat_rate: float = declare(
         "Heat rate",
         HEAT_RATE,
-        usual=(Usual(most=100, slips=(too_large("Btu/kWh"),)),),
+        usual=(Usual(0.1, 100, (too_large("Btu/kWh"), too_small("MMBtu/kWh")), likely=(3, 100)),),
         help="Fuel burnt per MWh generated.",
     )
     fuel_price: float | None = _fuel_price(

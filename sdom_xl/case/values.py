@@ -148,6 +148,10 @@ def read_series(
     return values, complaints
 
 
+def _says_no_limit(text: str) -> bool:
+    return label_key(text) in _NO_LIMIT and not text.startswith("-")
+
+
 def _quoted(raw: object) -> str:
     text = as_text(raw)
     text = text if len(text) <= 40 else text[:40] + "…"
@@ -167,7 +171,7 @@ def _number(field: Field, raw: object, mark: str | None) -> float:
         number = float(raw)
     else:
         number = math.nan
-    if field.may_be_unlimited and (number >= _TOO_LARGE or label_key(as_text(raw)) in _NO_LIMIT):
+    if field.may_be_unlimited and (number >= _TOO_LARGE or _says_no_limit(as_text(raw))):
         return math.inf
     if not math.isfinite(number):
         other = f', or "{UNLIMITED}"' if field.may_be_unlimited else ""

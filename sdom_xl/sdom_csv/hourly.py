@@ -80,8 +80,10 @@ def read_columns(
     read_units_row(data, state)
     columns = []
     for _, place, _ in wanted:
-        unit = completed(data.units.get(place, ""), declared.unit.name)
-        factor = state.factor(declared, unit, file.grid, data.units_row, place) if unit else 1.0
+        named = completed(file.name_units.get(place, ""), declared.unit.name)
+        stated = completed(data.units.get(place, ""), declared.unit.name)
+        unit, row = (stated, data.units_row) if stated else (named, file.header)
+        factor = state.factor(declared, unit, file.grid, row, place, named) if unit else 1.0
         columns.append(Column(declared, place, factor))
     sheet = HourlyRows(data, times, columns, state)
     series = [

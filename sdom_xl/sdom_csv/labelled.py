@@ -8,15 +8,17 @@ from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, field_of
-from sdom_xl.case.labels import closest, label_key, listing
+from sdom_xl.case.labels import closest, label_key, listing, split_unit
 from sdom_xl.case.units import completed
 from sdom_xl.case.values import as_text, decimal_mark
 from sdom_xl.messages import Message
 from sdom_xl.sdom_csv.files import header_row
-from sdom_xl.sdom_csv.layout import KNOWN_NAMES, Entry
+from sdom_xl.sdom_csv.layout import KNOWN_NAMES, SERIES, ZONE_TAG, Entry
 from sdom_xl.tabular.grid import Grid, cell_name
 from sdom_xl.tabular.non_data_rows import stated_units, units_above
 from sdom_xl.tabular.parsing import Column, ParseState
+
+_MAY_HAVE_A_UNIT = set(map(label_key, (*KNOWN_NAMES, *(file.header for file in SERIES.values()))))
 
 
 class Labelled:
@@ -36,6 +38,12 @@ class Labelled:
         self._names = {
             line: name for line in range(len(self._lines)) if (name := self.text(line, self._name_place))
         }
+        # The unit after a name, as in "Load (kW)"
+        self.name_units: dict[int, str] = {}
+        for line, (label, unit) in [(line, split_unit(name)) for line, name in self._names.items()]:
+            if unit and label_key(label.partition(ZONE_TAG)[0]) in _MAY_HAVE_A_UNIT and not self.has(label):
+                self.name_units[line] = unit
+        self._names |= {line: split_unit(self._names[line])[0] for line in self.name_units}
         self._found: dict[str, int | None] = {}
         self._marks: dict[int, str | None] = {}
         self._units: dict[int, str] = {}
@@ -102,7 +110,7 @@ class Labelled:
             column,
             self._factor(declared, entry, line),
             self._marks[line],
-            self._units.get(line, ""),
+            self._unit(line),
         )
         return self.state.value(address, self.grid, row, cell, owner)
 
@@ -111,16 +119,20 @@ class Labelled:
             text = f"the model does not use {listing(names, 'or', most=15)}."
             self.state.messages.append(Message("note", text, self.grid.name))
 
+    def _unit(self, line: int) -> str:
+        return self._units.get(line) or self.name_units.get(line, "")
+
     def _factor(self, declared: Field, entry: Entry, line: int) -> float | None:
-        if not self._units.get(line) or not declared.unit.name:
+        if not self._unit(line) or not declared.unit.name:
             return entry.factor
         if line not in self._factors:
-            place = self.position(line, self._units_item)
+            place = self.position(line, self._units_item if self._units.get(line) else self._name_place)
             cells = (self.text(line, item) for item in self.items)
-            unit = completed(self._units[line], declared.unit.name)
-            factor = self.state.factor(declared, unit, self.grid, *place, cells=cells)
+            unit = completed(self._unit(line), declared.unit.name)
+            named = completed(self.name_units.get(line, ""), declared.unit.name)
+            factor = self.state.factor(declared, unit, self.grid, *place, named, cells)
             # A currency alone leaves the file's own unit as it is.
-            self._factors[line] = factor if unit == self._units[line] else entry.factor
+            self._factors[line] = factor if unit == self._unit(line) else entry.factor
         return self._factors[line]
 
     @cached_property

@@ -31,6 +31,7 @@ YEAR = np.ones(8760)
         ({"pv": [site("A", YEAR, transmission_cost=5e6)]}, "Is it in $/MW?"),
         ({"pv": [site("A", YEAR, max_capacity=600e3)]}, "Is it in kW?"),
         ({"balancing": [unit(heat_rate=6500), unit("B", heat_rate=9800)]}, "The same goes for 1 more row."),
+        ({"balancing": [unit(heat_rate=0.0074)]}, "Is it in MMBtu/kWh? Then it is 7.4"),
         ({"balancing": [unit(min_capacity=50e3, max_capacity=50e3)]}, "peak demand of 100 MW"),
         ({"balancing": [unit(max_capacity=0.2)]}, "Demand peaks at 100 MW, but all sources"),
         ({"storage": [store(energy_capex=130e6)]}, "Is it in $/MWh?"),

@@ -96,3 +96,8 @@ def test_a_column_with_both_decimal_marks_decides_nothing():
 )
 def test_units(unit, factor):
     assert unit_factor(field_of(Site, "fixed_om"), unit) == factor
+
+
+def test_minus_infinity_is_not_unlimited():
+    with pytest.raises(Unreadable, match="not a number"):
+        read_value(field_of(Site, "max_capacity"), "-inf", 1.0)

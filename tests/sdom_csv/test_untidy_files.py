@@ -120,3 +120,21 @@ def test_files_that_start_at_different_times(folder):
         for hour in range(3):
             edit(folder, name, f"\n{hour + 1},", f"\n2030-01-01 {first + hour:02}:00,")
     assert "otre_hourly.csv!A2: the hours start at 2030-01-01 07:00 here" in notes(read_folder(folder))
+
+
+def test_a_unit_after_a_name_is_honoured(folder):
+    quarters = "".join(f"2030-01-01 {n // 4:02}:{n % 4 * 15:02},250\n" for n in range(12))
+    (folder / "Load_hourly_2050.csv").write_text(f"Datetime,Load (kWh)\n{quarters}")
+    edit(folder, "CapWind.csv", "MinCapacity", "MinCapacity [kW]")
+    edit(folder, "StorageData.csv", "Max_P", "Max_P (GW)")
+    case = read_folder(folder)
+    assert case.total_demand.tolist() == pytest.approx([1, 1, 1])
+    assert (case.wind[0].min_capacity, case.storage[0].max_power) == (0.005, 500e3)
+
+
+@pytest.mark.parametrize(
+    ("header", "said"), [("Nuclear (MVA)\n", "cannot be given in"), ("Nuclear (kW)\n-,GW\n", "given both in")]
+)
+def test_a_unit_after_a_name_is_checked(folder, header, said):
+    edit(folder, "Nucl_hourly.csv", "Nuclear\n", header)
+    assert said in str(errors(folder))

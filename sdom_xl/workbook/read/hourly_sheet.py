@@ -16,6 +16,7 @@ from sdom_xl.case.labels import (
     tagged,
 )
 from sdom_xl.case.size_limits import zone_errors
+from sdom_xl.case.units import corrected_header, unit_factor
 from sdom_xl.case.values import as_text
 from sdom_xl.case.zoning import DEMAND, unknown_zone
 from sdom_xl.messages import raise_errors
@@ -123,7 +124,10 @@ class _Headers:
         for place, (zone, declared) in mistagged(headers).items():
             if not data.is_empty(place):
                 text = f'there is no column "{headers[place]}". Did you mean '
-                text += f'"{tagged(zone, declared.header)}"? If not, give it a clearly different name.'
+                # In "Hydro (North)" the brackets hold no unit.
+                has_unit = unit_factor(declared, split_unit(headers[place])[1]) is not None
+                meant = corrected_header(declared, headers[place]) if has_unit else declared.header
+                text += f'"{tagged(zone, meant)}"? If not, give it a clearly different name.'
                 self.error(text, place)
                 parts[place] = zone, declared.header
         # A zone is spelt as over its demand.

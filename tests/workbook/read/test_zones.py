@@ -110,6 +110,7 @@ def test_a_zone_or_line_may_be_called_anything(tmp_path, name):
         (column("Hourly", "I", "Demand (MW)"), 'Hourly!I1: "Demand (MW)" names no zone'),
         ({"Hourly!C1": "North Hydro (MW)"}, 'Did you mean "North: Hydro (MW)"?'),
         ({"Hourly!C1": "Hydro: North (MW)"}, 'Did you mean "North: Hydro (MW)"?'),
+        ({"Hourly!C1": "North Hydro (kW)"}, 'Did you mean "North: Hydro (kW)"?'),
         ({"Hourly!C1": "Hydro (North)"}, 'Did you mean "North: Hydro (MW)"?'),
         ({"Hourly!E1": "South: Demnd (MW)"}, 'Hourly!E1: there is no column "South: Demnd (MW)". Did you'),
         (column("Hourly", "I", "NORTH: Demand (MW)"), 'Hourly!I1: "North: Demand" already heads column B'),
