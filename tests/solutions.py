@@ -84,7 +84,7 @@ def sunny_then_dark(battery="Battery", **options):
     return solution
 
 
-def every_lever(north="North", south="South", **settings):
+def every_optional_input(north="North", south="South", **settings):
     """Two hours that stand for a year, so each counts 4,380 times. The line carries 30 MW, then -5 MW.
 
     North, hour 1: 40 MW of PV and 4 of hydro (2 more are spilt) meet 14 of demand. 10 is curtailed.

@@ -63,8 +63,8 @@ def build_workbook(case, version=None):
     for table in TABLES:
         if table.profile_sheet:
             sites = getattr(case, table.key)
-            in_doubt = len({id_key(s.id) for s in sites}) < len(sites) or any(":" in s.id for s in sites)
-            profiles = [(tagged(site.zone if in_doubt else "", site.id), site.profile) for site in sites]
+            ambiguous = len({id_key(s.id) for s in sites}) < len(sites) or any(":" in s.id for s in sites)
+            profiles = [(tagged(site.zone if ambiguous else "", site.id), site.profile) for site in sites]
             _add_hourly_sheet(book, table.profile_sheet, profiles)
     if version > 1:
         _add_sheet(book, START_SHEET, [FORMAT_VERSION_LABEL, version], [])

@@ -219,7 +219,8 @@ class BalancingUnit(_WithSeries):
         "Clean share",
         SHARE,
         maximum=1.0,
-        usual=share_of_at_least(0.01),
+        # 1% is a 1 typed for 100%, but co-firing may well be 1.5%.
+        usual=(Usual(0.0101, 1.0, (Slip("%", 100.0),)),),
         help="The share of its output that is clean: 100% for geothermal.",
     )
     availability: float | Series = _in_format_2(
@@ -227,7 +228,7 @@ class BalancingUnit(_WithSeries):
         SHARE,
         maximum=1.0,
         default=1.0,
-        usual=share_of_at_least(0.01),
+        usual=share_of_at_least(0.02),
         may_be_hourly=True,
         help='The share that can run. Or leave it blank and add "ID: Availability (%)" to Hourly.',
     )
@@ -245,7 +246,7 @@ class BalancingUnit(_WithSeries):
         "Fuel",
         kind="text",
         default="",
-        help='For hourly prices: a name. Clear Fuel price, and add "NAME: Fuel price ($/MMBtu)" to Hourly.',
+        help="For hourly prices: a name. Clear Fuel price, and add NAME: Fuel price ($/MMBtu) to Hourly.",
     )
 
     @property

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.currency import DOLLAR, is_currency_name, same_currency
+from sdom_xl.case.currency import DOLLAR, is_currency, is_currency_name, same_currency
+from sdom_xl.case.fields import Field
 from sdom_xl.case.inputs import TABLES
 from sdom_xl.messages import Message, SdomError
 
@@ -90,6 +91,12 @@ def labels_of(case: Case) -> MoneyLabels:
     names += [fuel.name for fuel in case.fuels]
     names += [getattr(record, "id", "") for table in TABLES for record in getattr(case, table.key)]
     return MoneyLabels(currency, tuple(name for name in names if DOLLAR in str(name)))
+
+
+def header_to_type(case: Case, field: Field) -> str:
+    """For advice that quotes a header, since quoted text keeps its dollar signs."""
+    currency = case.input_currency or case.settings.currency
+    return field.header.replace(DOLLAR, currency) if is_currency(currency) else field.header
 
 
 def joint_labels(each: Iterable[MoneyLabels], names: Iterable[str] = ()) -> MoneyLabels:

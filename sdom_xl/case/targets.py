@@ -1,7 +1,8 @@
 """Finds the inputs that a path such as `Discount rate`, `PV/*/CAPEX` or `Hourly/Demand` stands for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -216,18 +217,34 @@ def find_assets(case: Case, names: str) -> list[tuple[str, int]]:
         sheet, slash, row = map(str.strip, name.partition("/"))
         if (table := tables.get(label_key(sheet))) is None:
             sheets = [known.sheet for known in tables.values()]
-            raise TargetError(f'"{name}" does not begin with a sheet. {_remedy(sheet, sheets, "sheets")}')
+            meant = quoted(_full_names(case, tables.values(), name), "or")
+            remedy = f"Did you mean {meant}?" if meant else _remedy(sheet, sheets, "sheets")
+            raise TargetError(f'"{name}" does not begin with a sheet. {remedy}')
         if not (slash and row):
             raise TargetError(f'"{name}" needs an ID. For every {table.noun}, write "{table.sheet}/{EVERY}".')
         if not getattr(case, table.key):
             raise TargetError(
                 f'"{name}" matches nothing. Add a {table.noun} on {table.sheet}, or take it out.'
             )
-        ids = Target(table.key, fields_of(table.record)[0], 1.0, *_rows(case, table, row))
+        try:
+            ids = Target(table.key, fields_of(table.record)[0], 1.0, *_rows(case, table, row))
+        except TargetError:
+            if any(label_key(after.partition("/")[0]) in tables for after in row.split(",")[1:]):
+                raise TargetError(f'"{name}" has a comma between assets. Put ; between them.') from None
+            raise
         found += [(table.key, address.position) for address in ids.addresses(case)]
     if not found:
         raise TargetError(f'nothing is named. Write a sheet and an ID, as in "Storage/{EVERY}".')
     return list(dict.fromkeys(found))
+
+
+def _full_names(case: Case, tables: Iterable[Table], text: str) -> Iterator[str]:
+    """How to write the assets that an ID or a zone without its sheet may stand for."""
+    for table in tables:
+        for row in (text, tagged(text, EVERY)):
+            with suppress(TargetError):
+                _rows(case, table, row)
+                yield f"{table.sheet}/{row}"
 
 
 def _rows(case: Case, table: Table, text: str) -> _Rows:

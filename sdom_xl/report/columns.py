@@ -132,27 +132,36 @@ def net_inflow(case: Case, plan: Plan) -> Array:
 
 def dispatch(case: Case, plan: Plan, prices: Prices | None = None) -> Table:
     """The hours of the first zone, then those of the next."""
-    # Each is zones by hours. No fixed header ends as an asset's does, so no ID can collide with one.
+    # Each is zones by hours.
     series = {"Demand (MW)": case.series("demand"), "Net load (MW)": shown_net_load(case, plan)}
+
+    def add(columns: dict[str, Array]) -> None:
+        if taken := sorted(series.keys() & columns.keys()):
+            raise ValueError(f'Two columns of Dispatch are headed "{taken[0]}". Rename one Flow.')
+        series.update(columns)
+
     if prices:
         series[PRICE] = tidy_series(prices.energy)
     offered = [kind for kind in KINDS if any(kind.offered(case, zone) for zone in case.zones)]
     for kind in offered:
         if not kind.flows_by_asset:
-            series |= {kind.flows[role].header: flow for role, flow in kind.hourly(case, plan).items()}
+            add({kind.flows[role].header: flow for role, flow in kind.hourly(case, plan).items()})
     if case.lines:
-        series["Net inflow (MW)"] = net_inflow(case, plan)
+        add({"Net inflow (MW)": net_inflow(case, plan)})
     # Planners' formulas may point at these columns, so this one keeps its place after the inflow.
     if UNSERVED in offered:
         header = UNSERVED.flows["output"].header
         series[header] = series.pop(header)
     zones = [zone.name for zone in case.zones]
     for kind in offered:
+        # Assets of one kind that share an ID are in different zones, and share a column.
+        columns: dict[str, Array] = {}
         for number, asset in enumerate(kind.assets(case) if kind.flows_by_asset else ()):
             for role, flow in kind.hourly(case, plan).items():
                 header = kind.flows[role].header.format(id=asset.id)
-                column = series.setdefault(header, np.zeros((len(zones), case.hours)))
+                column = columns.setdefault(header, np.zeros((len(zones), case.hours)))
                 column[case.zone_number(asset.zone)] = flow[number]
+        add(columns)
     table = {header: np.tile(values, len(zones)) for header, values in hour_columns(case).items()}
     if optional_inputs.has_zones(case):
         table["Zone"] = np.repeat(np.array(zones, dtype=object), case.hours)

@@ -10,7 +10,14 @@ from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET, Zone
+from sdom_xl.case.inputs import (
+    FORMAT_VERSION,
+    FORMAT_VERSION_LABEL,
+    FUEL_PRICE,
+    HOURLY_SHEET,
+    START_SHEET,
+    Zone,
+)
 from sdom_xl.case.labels import (
     closest,
     find_field,
@@ -271,7 +278,10 @@ def match_headers(
             columns[declared.key] = Column(declared, place, factor, unit=unit)
     for place in unknown:
         if meant := _intended_fields(headers[place], fields, columns):
-            names = quoted((tagged(tag, corrected_header(each, headers[place])) for each in meant), "or")
+            corrected = (
+                tagged(tag or _needed_tag(grid, f), corrected_header(f, headers[place])) for f in meant
+            )
+            names = quoted(corrected, "or")
             text = (
                 f'there is no column "{as_text(data.headers[place])}". Did you mean {names}? '
                 "If not, give it a clearly different name."
@@ -284,6 +294,13 @@ def match_headers(
         else:
             state.messages.extend(unused_column(data, place, fields))
     return columns
+
+
+def _needed_tag(grid: Grid, declared: Field) -> str:
+    """What stands for the name that a column on Hourly needs if it is an asset's or a fuel's."""
+    if label_key(grid.name) != label_key(HOURLY_SHEET):
+        return ""
+    return "ID" if declared.may_be_hourly else "NAME" if declared == FUEL_PRICE else ""
 
 
 def newer_than_format(what: str, since: int, state: ParseState) -> str:

@@ -3,9 +3,9 @@ import pytest
 
 from sdom_xl.report.catalogue import plain_tables
 from tests.batch.folders import kept
-from tests.solutions import every_lever, sunny_then_dark
+from tests.solutions import every_optional_input, sunny_then_dark
 
-SOLUTIONS = {"plain": sunny_then_dark(), "full": every_lever()}
+SOLUTIONS = {"plain": sunny_then_dark(), "full": every_optional_input()}
 
 
 @pytest.mark.parametrize("order", [("plain", "full"), ("full", "plain")])
@@ -22,7 +22,7 @@ def test_runs_with_different_columns_join_in_order_and_still_add_up(order, tmp_p
     assert "nan" not in (tmp_path / "options.csv").read_text("utf-8")
 
 
-def test_tables_of_levers_come_and_go_with_their_runs(tmp_path):
+def test_tables_of_optional_inputs_come_and_go_with_their_runs(tmp_path):
     def files():
         return {path.stem for path in tmp_path.rglob("*.csv")}
 

@@ -137,7 +137,7 @@ NOTES = {
         for words, case in cases.items()
     ],
 )
-def test_each_fault_or_doubt_is_one_message(severity, words, case):
+def test_each_error_or_warning_is_one_message(severity, words, case):
     (message,) = check_case(case)
     assert message.severity == severity
     assert words in message.text

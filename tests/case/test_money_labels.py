@@ -9,6 +9,8 @@ from xlsxwriter import Workbook
 from sdom_xl import InputError, Progress, read_case, result_tables, solve
 from sdom_xl.batch.folder import OutputFolder
 from sdom_xl.batch.job import JobResult
+from sdom_xl.case.checks.checker import Checker
+from sdom_xl.case.checks.fleet import fleet_errors
 from sdom_xl.case.money_labels import MoneyLabels, joint_labels
 from sdom_xl.cli.terminal import show_solution
 from sdom_xl.report import outcome
@@ -93,3 +95,10 @@ def test_a_batchs_files(solution, tmp_path):
 def test_runs_in_different_currencies_share_none():
     assert joint_labels([MoneyLabels("€"), MoneyLabels("EUR")]).currency == "€"
     assert joint_labels([MoneyLabels("€"), MoneyLabels()]).text("Cost ($)") == "Cost (¤)"
+
+
+@pytest.mark.parametrize("fuel_price", [None, 3.0])
+def test_a_header_to_add_is_in_the_currency_of_the_study(fuel_price):
+    case = make_case([1], balancing=[unit(fuel="Gas", fuel_price=fuel_price)], currency="€")
+    (error,) = fleet_errors(Checker(case, set()))
+    assert '"Gas: Fuel price (€/MMBtu)"' in error.text

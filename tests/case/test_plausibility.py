@@ -11,7 +11,7 @@ from sdom_xl.case.checks import check_case
 from sdom_xl.case.checks.plausibility import plausibility_warnings
 from sdom_xl.case.checks.profiles import profile_warnings
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.inputs import TABLES, Fuel
 from sdom_xl.example.study import example_case
 from sdom_xl.sdom_csv import read_folder
 from tests.builders import make_case, site, store, unit
@@ -57,7 +57,7 @@ def test_quiet_on_the_example_on_no_limit_and_on_costs_scaled_to_a_short_study()
 FINANCE = {"discount_rate": 0.06, "renewable_lifetime": 30}
 
 
-def doubts(case):
+def warnings_of(case):
     found = (*plausibility_warnings(case), *profile_warnings(case))
     return [message.text for message in found if message.severity == "warning"]
 
@@ -81,7 +81,7 @@ def doubts(case):
     ],
 )
 def test_a_warning_gives_the_corrected_value_and_a_header_that_reads_it(part, asset, key, shown, meant):
-    (text,) = doubts(make_case(100 * YEAR, **{part: [asset]}, **FINANCE))
+    (text,) = warnings_of(make_case(100 * YEAR, **{part: [asset]}, **FINANCE))
     assert f"Then it is {shown}." in text
     header = text.split('"')[-2]
     short = replace(asset, profile=[1.0]) if hasattr(asset, "profile") else asset
@@ -109,7 +109,7 @@ def test_a_warning_gives_the_corrected_value_and_a_header_that_reads_it(part, as
     ],
 )
 def test_unusual_values_that_are_meant(inputs):
-    assert doubts(make_case(100 * YEAR, **FINANCE | inputs)) == []
+    assert warnings_of(make_case(100 * YEAR, **FINANCE | inputs)) == []
 
 
 def test_the_advice_is_in_the_study_s_currency():
@@ -119,7 +119,7 @@ def test_the_advice_is_in_the_study_s_currency():
 
 
 def test_a_calendar_year_for_a_lifetime():
-    (text,) = doubts(make_case([1], balancing=[unit(lifetime=2055)], start_date=dt.date(2030, 1, 1)))
+    (text,) = warnings_of(make_case([1], balancing=[unit(lifetime=2055)], start_date=dt.date(2030, 1, 1)))
     assert text.endswith("25, if it runs from 2030 to 2055.")
 
 
@@ -151,10 +151,25 @@ def test_real_studies_raise_only_true_warnings(real_cases):
     books = {path.name: read_case(path) for path in (real_cases.parent / "studies").glob("*.xlsx")}
     assert cases
     assert books
-    found = {name: texts for name, case in (cases | books).items() if (texts := doubts(case))}
+    found = {name: texts for name, case in (cases | books).items() if (texts := warnings_of(case))}
     # This study's PV never exceeds 0.13, and does shine at night.
     tiny, night = found.pop("microgrid_old_layout")
     assert "a yield of 150 kWh per kW" in tiny
     assert "highest around 22:00" in night
     assert found == {}
     assert not any("divide" in note.text for case in cases.values() for note in case.notes)
+
+
+@pytest.mark.parametrize("key", ["availability", "clean_share"])
+def test_a_share_of_one_percent_is_taken_for_a_hundred(key):
+    (text,) = warnings_of(make_case([100], balancing=[unit(**{key: 0.01})]))
+    assert text.endswith("is 1%, far below the usual. Did you mean 100%?")
+
+
+def test_each_hourly_fuel_price_is_judged_by_its_peak():
+    fuels = tuple(
+        Fuel(name=name, fuel_price=[3, peak]) for name, peak in {"A": 4e3, "B": 90, "C": 9e3}.items()
+    )
+    first, second = warnings_of(replace(make_case([100, 100]), fuels=fuels))
+    assert first.startswith('"A: Fuel price" peaks at 4,000 $/MMBtu')
+    assert second.startswith('"C: Fuel price" peaks at 9,000 $/MMBtu')

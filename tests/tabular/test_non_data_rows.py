@@ -97,7 +97,7 @@ def test_a_real_asset_is_kept(sheets, name, size, warned):
         ("Hourly", ["t25"], "Demand has 24 values"),
     ],
 )
-def test_a_doubtful_row_is_an_error(sheets, sheet, row, words):
+def test_an_ambiguous_row_is_an_error(sheets, sheet, row, words):
     sheets[sheet].append(row)
     with pytest.raises(InputError, match=words):
         parsed(sheets)
@@ -121,7 +121,7 @@ def test_a_row_of_units_must_agree_with_the_header(sheets):
 
 
 @pytest.mark.parametrize("sheet", ["PV", "Hourly"])
-def test_a_decimal_comma_nearby_puts_a_point_in_doubt(sheets, sheet):
+def test_a_decimal_comma_nearby_makes_a_point_ambiguous(sheets, sheet):
     sheets["Hourly"][0].append("Nuclear (MW)")
     sheets[sheet][1][1:3] = "1.000", "900,5"
     with pytest.raises(InputError, match=f"{sheet}!B2: .* ambiguous"):

@@ -23,7 +23,7 @@ from tests.builders import make_case, unit
 from tests.excel_limits import FORMULA_LENGTH, formulas, limit_faults, macro_faults, schema_faults
 from tests.packages import MAIN, R, pack, package_faults, read_parts
 from tests.planner_files import bare_workbook, edited, load, load_cells, planner_workbook, saved_by_openpyxl
-from tests.solutions import every_lever, sunny_then_dark
+from tests.solutions import every_optional_input, sunny_then_dark
 from tests.workbook.annotated import annotated
 from tests.workbooks import write_workbook as write_plain_workbook
 
@@ -33,7 +33,7 @@ RELEASE_1 = ROOT / "tests" / "releases" / "saved" / "version_1.xlsm"
 
 
 def new(path):
-    write_workbook(every_lever("=1+1 'é' <&>", "\N{SUN WITH FACE}" * 20).case, path)
+    write_workbook(every_optional_input("=1+1 'é' <&>", "\N{SUN WITH FACE}" * 20).case, path)
     return path
 
 
@@ -43,16 +43,18 @@ def holding(path, content):
 
 
 def comparison(path):
-    runs = [summarise("=Run", outcome.solved(it, ""), it) for it in (every_lever(), sunny_then_dark())]
+    runs = [
+        summarise("=Run", outcome.solved(it, ""), it) for it in (every_optional_input(), sunny_then_dark())
+    ]
     return holding(path, comparison_workbook(runs))
 
 
 def solved(path, output=None):
-    return write_results(every_lever(), path, output)
+    return write_results(every_optional_input(), path, output)
 
 
 def solved_while_open(path):
-    write_results(every_lever(), book := load(new(path))).save(path)
+    write_results(every_optional_input(), book := load(new(path))).save(path)
     assert "Prices" in book
     return path
 
@@ -67,7 +69,7 @@ KINDS = {
     "without macros.xlsx": lambda path: solved(new(path.with_suffix(".xlsm")), path),
     "release 1.xlsm": lambda path: solved(Path(shutil.copy(RELEASE_1, path))),
     "comparison.xlsx": comparison,
-    "results alone.xlsx": lambda path: rescue.save(every_lever(), path.name),
+    "results alone.xlsx": lambda path: rescue.save(every_optional_input(), path.name),
     "planner.xlsx": lambda path: solved(holding(path, annotated(date_1904=True))),
     "bare.xlsx": lambda path: solved(holding(path, bare_workbook())),
     "openpyxl.xlsx": lambda path: solved(holding(path, saved_by_openpyxl(bare_workbook()))),

@@ -8,6 +8,7 @@ from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import FUEL_PRICE, HOURLY_SHEET, BalancingUnit
 from sdom_xl.case.labels import also, id_key, quoted, subject, suggestion, tagged, visible_text
+from sdom_xl.case.money_labels import header_to_type
 from sdom_xl.case.zoning import full_id
 from sdom_xl.messages import Message
 
@@ -30,7 +31,8 @@ def _cost_of_growth(checker: Checker, position: int, unit: BalancingUnit) -> Ite
     for key in ("capex", "lifetime"):
         if getattr(unit, key) is None and checker.is_valid("balancing", position, key):
             address, field = Address("balancing", position, key), field_of(BalancingUnit, key)
-            enter = "Enter it" if address in checker.case.locations else f'Add a column "{field.header}"'
+            header = header_to_type(checker.case, field)
+            enter = "Enter it" if address in checker.case.locations else f'Add a column "{header}"'
             yield checker.error(
                 f"{subject(field, full_id(checker.case, unit))} is blank, but its max capacity is above "
                 f"what exists. {enter}, or make Max capacity and Existing capacity equal.",
@@ -40,16 +42,17 @@ def _cost_of_growth(checker: Checker, position: int, unit: BalancingUnit) -> Ite
 
 def _one_fuel_price(checker: Checker, position: int, unit: BalancingUnit) -> Iterator[Message]:
     address, name = Address("balancing", position, "fuel_price"), full_id(checker.case, unit)
+    header = header_to_type(checker.case, FUEL_PRICE)
     if unit.fuel and unit.fuel_price is not None:
         yield checker.error(
             f'"{name}" has both a Fuel price and the Fuel "{unit.fuel}", which names hourly prices. '
-            f'Clear Fuel to use this price, or clear this to use "{tagged(unit.fuel, FUEL_PRICE.header)}" '
+            f'Clear Fuel to use this price, or clear this to use "{tagged(unit.fuel, header)}" '
             f"on {HOURLY_SHEET}.",
             address,
         )
         checker.faulty.add(address._replace(key="fuel"))
     elif not unit.fuel and unit.fuel_price is None:
-        enter = "Enter" if address in checker.case.locations else f'Add a column "{FUEL_PRICE.header}" with'
+        enter = "Enter" if address in checker.case.locations else f'Add a column "{header}" with'
         text = f"{subject(FUEL_PRICE, name)} is blank. {enter} a number, 0 if it burns nothing."
         yield checker.error(text, address)
 
@@ -82,9 +85,10 @@ def _unknown_fuels(checker: Checker) -> Iterator[Message]:
             remedy = f"Use {quoted(names[:position], 'or')}, or set" if position else "Set"
             text = f'no balancing unit has the Fuel "{name}". {remedy} the Fuel of a unit to "{name}" too.'
             yield checker.error(text, address)
+    header = header_to_type(case, FUEL_PRICE)
     for first, *others in users.values():
         unit, address = case.balancing[first], Address("balancing", first, "fuel")
-        remedy = f'Fill a column "{tagged(unit.fuel, FUEL_PRICE.header)}" on {HOURLY_SHEET}'
+        remedy = f'Fill a column "{tagged(unit.fuel, header)}" on {HOURLY_SHEET}'
         if is_changed(case, address):
             remedy = f'Set "{HOURLY_SHEET}/{tagged(unit.fuel, FUEL_PRICE.label)}" too'
         meant = suggestion(unit.fuel, names)

@@ -21,6 +21,7 @@ from sdom_xl.case.inputs import (
     Zone,
 )
 from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
+from sdom_xl.case.money_labels import header_to_type
 from sdom_xl.case.ranges import in_range, range_complaint, shown
 from sdom_xl.case.settings import MODES, HydroMode, Mode, Settings, TradeMode
 from sdom_xl.case.zoning import DEMAND, full_id
@@ -128,7 +129,8 @@ def _needed_series(checker: Checker, mode: Mode) -> Iterator[Message]:
     users = [n for n, zone in enumerate(zones) if any(getattr(zone, key) is not None for key in keys)]
     if len(zones) > 1 and not users:
         if all(checker.is_valid("zones", position, *keys) for position in range(len(zones))):
-            headers = quoted(tagged(zones[0].name, field_of(Zone, key).header) for key in mode.needed)
+            needed = (header_to_type(checker.case, field_of(Zone, key)) for key in mode.needed)
+            headers = quoted(tagged(zones[0].name, header) for header in needed)
             text = (
                 f"{label} is set to {chosen}, but no zone has the series for that. "
                 f"Add columns such as {headers}, or set {label} to {mode.off}."
@@ -149,10 +151,8 @@ def _needed_series(checker: Checker, mode: Mode) -> Iterator[Message]:
                 if is_changed(checker.case, address):
                     path = f"{HOURLY_SHEET}/{tagged(zone.name, field.label)}"
                     remedy = f'Give "{path}" a value too, or take this change out.'
-                text = (
-                    f'"{tagged(zone.name, field.header)}" has no values, but is needed when '
-                    f"{label} is set to {chosen}. {remedy}"
-                )
+                header = tagged(zone.name, header_to_type(checker.case, field))
+                text = f'"{header}" has no values, but is needed when {label} is set to {chosen}. {remedy}'
                 yield checker.error(text, address)
 
 

@@ -12,9 +12,9 @@ from sdom_xl.case.calendar import HOURS_IN_YEAR, hour_starts, year_weight
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import is_changed
 from sdom_xl.case.currency import DOLLAR, same_currency
-from sdom_xl.case.fields import SHARE, YEARS, Field, fields_of
+from sdom_xl.case.fields import YEARS, Field, fields_of
 from sdom_xl.case.finance import capital_recovery_factor, hourly_fuel_cost
-from sdom_xl.case.inputs import TABLES, Zone
+from sdom_xl.case.inputs import TABLES, Fuel, Zone
 from sdom_xl.case.labels import also, subject, tagged, zone_series
 from sdom_xl.case.parts import records_of, records_with
 from sdom_xl.case.ranges import shown
@@ -44,14 +44,15 @@ class _Measure(NamedTuple):
 def plausibility_warnings(case: Case) -> Iterator[Message]:
     """For a case without errors. A column gets one warning, however many of its rows look wrong."""
     judge = _Judge(case)
-    for part, kind in (("settings", Settings), *((t.key, t.record) for t in TABLES), ("zones", Zone)):
+    hourly = {"zones": Zone, "fuels": Fuel}
+    for part, kind in {"settings": Settings, **{t.key: t.record for t in TABLES}, **hourly}.items():
         for field in fields_of(kind):
             found = [
                 message
                 for position, record in enumerate(records_of(case, part))
                 if (message := judge.finding(Address(part, position, field.key), field, record))
             ]
-            if part == "zones":
+            if part in hourly:
                 yield from (case.message("warning", *each) for each in found)
             elif found:
                 text, address, hour = found[0]
@@ -81,7 +82,7 @@ class _Judge:
         reason = self.calendar_year(field, value) or next(filter(None, reasons), None)
         if not reason:
             return None
-        if isinstance(record, Zone):
+        if isinstance(record, Zone | Fuel):
             name = zone_series(field, record.name)
         else:
             name = subject(field, full_id(self.case, record))
@@ -112,7 +113,7 @@ class _Judge:
         return None
 
     def correction(self, address: Address, field: Field, record: Any, slip: Slip, meant: float) -> str:
-        if field.unit == SHARE:
+        if field.unit.is_share:
             return f"Did you mean {_as_seen(field, meant)}?"
         question = f"Is it {slip.meaning}, in {slip.unit}?" if slip.meaning else f"Is it in {slip.unit}?"
         verb = "peaks at" if np.ndim(getattr(record, field.key)) else "is"
@@ -120,7 +121,7 @@ class _Judge:
         is_column = address.part != "settings" and not is_changed(self.case, address)
         if is_column and unit_factor(field, slip.unit) is not None:
             unit = slip.unit.replace(DOLLAR, self.currency)
-            header = tagged(record.name if isinstance(record, Zone) else "", f"{field.label} ({unit})")
+            header = tagged(record.name if isinstance(record, Zone | Fuel) else "", f"{field.label} ({unit})")
             text += f' If the whole column is in that unit, head it "{header}".'
         return text
 
@@ -187,7 +188,7 @@ class _Judge:
 
 
 def _as_seen(field: Field, value: float) -> str:
-    return f"{100 * value:.6g}%" if field.unit == SHARE else shown(field, value)
+    return f"{100 * value:.6g}%" if field.unit.is_share else shown(field, value)
 
 
 def _rounded(field: Field, value: float) -> str:

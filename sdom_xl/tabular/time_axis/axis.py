@@ -21,7 +21,7 @@ MAX_UTC_OFFSET = 14
 _UNCHECKED = "could not be checked. They are read as they stand. Number the hours from 1."
 
 
-class Finding(NamedTuple):
+class RowMessage(NamedTuple):
     severity: Severity
     text: str
     row: int
@@ -40,7 +40,7 @@ class TimeAxis:
 
     def __init__(self, rows: int, columns: Sequence[TimeColumn] = (), cells: Cells = lambda _: ()) -> None:
         self.rows, self._cells = rows, cells
-        self.findings: list[Finding] = []
+        self.findings: list[RowMessage] = []
         self.step = 1.0
         # False if the rows cannot be made into hours, which has been reported.
         self.is_usable = True
@@ -86,7 +86,7 @@ class TimeAxis:
         return self.columns[0].header if len(self.columns) == 1 and self.columns[0].header else "the time"
 
     def _say(self, severity: Severity, text: str, row: int) -> None:
-        self.findings.append(Finding(severity, text, int(row)))
+        self.findings.append(RowMessage(severity, text, int(row)))
 
     def _goes(self, row: int) -> str:
         return f"{self._name} goes from {self.label(row - 1)} to {self.label(row)}"

@@ -57,7 +57,7 @@ class AssetColumns:
         """The asset's name and the column for each cell that is blank. Reports those given twice or never."""
         found = {}
         for declared in hourly_fields(table.record):
-            columns, in_doubt = self._by_row(table, rows, declared)
+            columns, ambiguous = self._by_row(table, rows, declared)
             for position, row in enumerate(rows):
                 address, column = Address(table.key, position, declared.key), columns.get(position)
                 name, blank = self._name(row), row[declared.key] is None
@@ -69,7 +69,7 @@ class AssetColumns:
                     cell = f"{self.data.grid.name}!{cell_name(self.data.header_row, column.place)}"
                     text = f"{subject(declared, name)} is given both here and under {cell}."
                     self._error_in_table(f"{text} Clear this cell or that column.", address)
-                elif blank and declared.required and row["id"] and position not in in_doubt:
+                elif blank and declared.required and row["id"] and position not in ambiguous:
                     text = f"{subject(declared, name)} is blank. Enter a number, 0 if nothing may flow that "
                     text += f'way, or fill a column "{tagged(name, declared.header)}" on {HOURLY_SHEET}.'
                     self._error_in_table(text, address)
@@ -85,7 +85,7 @@ class AssetColumns:
     def _by_row(self, table: Table, rows: Rows, declared: Field) -> tuple[dict[int, Column], set[int]]:
         """The column of each row that has one, and the rows that a faulty header may be meant for."""
         columns: dict[int, Column] = {}
-        in_doubt: set[int] = set()
+        ambiguous: set[int] = set()
         for tag, column in self._columns(declared):
             named = self._rows_named(tag, rows)
             if len({self._zone(rows[position]) for position in named}) > 1:
@@ -97,8 +97,8 @@ class AssetColumns:
             elif named:
                 columns |= dict.fromkeys(named, column)
             elif column.factor is not None and all(row["id"] for row in rows):
-                in_doubt.update(self._report_unknown(table, rows, tag, column))
-        return columns, in_doubt
+                ambiguous.update(self._report_unknown(table, rows, tag, column))
+        return columns, ambiguous
 
     def _rows_named(self, tag: str, rows: Rows) -> list[int]:
         """`North: Gas` is Gas in North, or failing that an asset with the colon in its ID."""

@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.case.money_labels import labels_of
+from sdom_xl.case.money_labels import MoneyLabels, labels_of
 from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import graft, style
@@ -103,12 +103,13 @@ def add_result_sheets(
     *,
     input_sheets: Collection[str] = (),
     bulk: Bulk | None = None,
+    labels: MoneyLabels | None = None,
 ) -> list[Worksheet]:
     """Add the result sheets to `book`. Without a solution they say that there are no results yet.
 
     `names` maps a default name to the one to use instead. `input_sheets` are the sheets of the workbook
     that these will be moved into. Messages link to them, and to those already in `book`. With `bulk`,
-    the hourly rows are left for it to finish.
+    the hourly rows are left for it to finish. `labels` give the currency where there is no solution.
 
     A sheet that the study does not use is added empty and hidden if it replaces one of `input_sheets`. So
     is each in a workbook not yet solved, because a solve in Excel cannot add charts.
@@ -116,7 +117,7 @@ def add_result_sheets(
     linkable = {*input_sheets, *(sheet.name for sheet in book.worksheets())}
     called = {name: name for name in RESULT_SHEETS} | dict(names or {})
     layouts = {
-        layout.name: layout
+        layout.name: in_currency(layout, labels) if labels else layout
         for layout in result_layouts(solution, linkable, FIRST_DAY_1904 if book.date_1904 else FIRST_DAY)
         if not layout.hidden or solution is None or called[layout.name] in input_sheets
     }

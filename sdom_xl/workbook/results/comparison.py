@@ -11,6 +11,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from sdom_xl.case.money_labels import MoneyLabels
 from sdom_xl.report import comparison as table
 from sdom_xl.report.comparison import RunSummary, capacity_header
 from sdom_xl.workbook.results import mark
@@ -59,8 +60,12 @@ def comparison_workbook(runs: Sequence[RunSummary]) -> bytes:
     return content.getvalue()
 
 
-def add_comparison_sheet(book: Workbook, runs: Sequence[RunSummary] = ()) -> None:
-    sheet, layout = book.add_worksheet(COMPARISON), comparison_layout(runs)
+def add_comparison_sheet(
+    book: Workbook, runs: Sequence[RunSummary] = (), labels: MoneyLabels | None = None
+) -> None:
+    """`labels` give the currency where there are no runs to take it from."""
+    labels = labels or table.labels_of_runs(runs)
+    sheet, layout = book.add_worksheet(COMPARISON), comparison_layout(runs, labels=labels)
     write_layout(sheet, layout, {name: book.add_format(dict(look)) for name, look in layout.styles.items()})
     mark(book, sheet)
     rows = range(HEADER_ROW + 1, HEADER_ROW + 1 + CHARTED_RUNS)
@@ -68,14 +73,16 @@ def add_comparison_sheet(book: Workbook, runs: Sequence[RunSummary] = ()) -> Non
     cost = {list(_FIGURE_STYLES).index(table.COST): TEAL}
     charts = [("Capacity mix by scenario", "Capacity (MW)", mix), ("Cost by scenario", table.COST, cost)]
     for place, (title, axis, colours) in enumerate(charts):
-        chart = run_bars(book, layout, rows, colours, title, table.labels_of_runs(runs).text(axis))
+        chart = run_bars(book, layout, rows, colours, title, labels.text(axis))
         chart.set_size({"width": _CHART_WIDTH, "height": _CHART_HEIGHT})
         # Position 3 keeps a chart's place and size when the columns under it are hidden.
         options = {"x_offset": place * (_CHART_WIDTH + _MARGIN), "object_position": 3, "description": title}
         sheet.insert_chart(CHART_ROW, 0, chart, options)
 
 
-def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLayout:
+def comparison_layout(
+    runs: Sequence[RunSummary], note: str = _NOTE, labels: MoneyLabels | None = None
+) -> SheetLayout:
     columns, hidden = _columns(runs)
     headers = [header for header, _ in columns]
     styles = [_style(header) for header in headers]
@@ -112,7 +119,7 @@ def comparison_layout(runs: Sequence[RunSummary], note: str = _NOTE) -> SheetLay
         hidden_rows=frozenset(range(first + max(len(runs), 1), first + CHARTED_RUNS)),
         hidden_columns=hidden,
     )
-    return in_currency(layout, table.labels_of_runs(runs))
+    return in_currency(layout, labels or table.labels_of_runs(runs))
 
 
 def _columns(runs: Sequence[RunSummary]) -> tuple[list[_Column], frozenset[int]]:

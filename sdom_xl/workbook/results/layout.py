@@ -96,7 +96,7 @@ class CellBlock:
 
 
 @dataclass(frozen=True)
-class Link:
+class Hyperlink:
     """Makes a cell of text lead to a cell of another sheet."""
 
     row: int
@@ -116,7 +116,7 @@ class SheetLayout:
     frozen: tuple[int, int] | None = None
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
-    links: Sequence[Link] = ()
+    links: Sequence[Hyperlink] = ()
     page_breaks: Sequence[int] = ()
     tab_colour: str = style.RESULT_TAB
     hidden: bool = False

@@ -25,7 +25,7 @@ from sdom_xl.workbook.results.layout import (
     NO_RESULTS,
     TITLE_HEIGHT,
     CellBlock,
-    Link,
+    Hyperlink,
     SheetLayout,
     heading,
     line,
@@ -141,7 +141,7 @@ def messages_layout(messages: Sequence[Message], sheets: Collection[str]) -> She
     for row, message in enumerate(messages, HEADER_ROW + 1):
         link = None
         if message.sheet and message.cell and message.sheet in sheets:
-            link = Link(row, 2, message.sheet, message.cell)
+            link = Hyperlink(row, 2, message.sheet, message.cell)
             links.append(link)
         values = [message.severity.capitalize(), message.sheet, message.cell, message.text]
         styles = [

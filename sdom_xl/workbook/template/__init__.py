@@ -57,8 +57,8 @@ def write_workbook(case: Case, path: str | os.PathLike[str], scenarios: Scenario
         elif table.extra:
             add_table_sheet(formats, table, *as_entered(case, table), zones)
     add_scenarios_sheet(formats, case, scenarios)
-    add_result_sheets(book, None)
-    add_comparison_sheet(book)
+    add_result_sheets(book, None, labels=formats.labels)
+    add_comparison_sheet(book, labels=formats.labels)
     if macros:
         add_macro_project(book)
     book.close()

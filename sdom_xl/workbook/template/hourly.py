@@ -31,8 +31,8 @@ from sdom_xl.workbook.template.sheet import (
     FIRST_ROW,
     HEADER_ROW,
     LAST_ROW,
-    Column,
     Formats,
+    InputColumn,
     add_input_sheet,
     validate,
     width_for,
@@ -40,8 +40,8 @@ from sdom_xl.workbook.template.sheet import (
 from sdom_xl.workbook.template.tables import last_checked_row
 from sdom_xl.workbook.template.values import TEXT_FORMAT, YES, number_format
 
-_HOUR = Column(HOUR_HEADER, "Counts from 1.", 14)
-_BLANK_HOUR = Column(HOUR_HEADER, "Time stamps, or numbers from 1. May stay blank.", 22, "left")
+_HOUR = InputColumn(HOUR_HEADER, "Counts from 1.", 14)
+_BLANK_HOUR = InputColumn(HOUR_HEADER, "Time stamps, or numbers from 1. May stay blank.", 22, "left")
 _SITE_HELP = "Site ID, then its capacity factors."
 _ZONAL_SITE_HELP = 'Site ID, or "Zone: ID" if two zones share it. Then its capacity factors.'
 # A site's header is an input too.
@@ -67,7 +67,7 @@ def add_hourly_sheet(formats: Formats, bulk: Bulk, case: Case) -> None:
     bulk.write(sheet, FIRST_ROW, by_column)
 
 
-def _add_sheet(formats: Formats, name: str, columns: Sequence[Column], hours: int) -> Worksheet:
+def _add_sheet(formats: Formats, name: str, columns: Sequence[InputColumn], hours: int) -> Worksheet:
     """Without any hours yet, the first column is the planner's to fill."""
     sheet = add_input_sheet(formats, name, [_HOUR if hours else _BLANK_HOUR, *columns])
     if not hours:
@@ -75,19 +75,23 @@ def _add_sheet(formats: Formats, name: str, columns: Sequence[Column], hours: in
     return sheet
 
 
-def _hourly_columns(case: Case) -> Iterator[tuple[Column, Field, Series | None]]:
+def _hourly_columns(case: Case) -> Iterator[tuple[InputColumn, Field, Series | None]]:
     """Every series of each zone, given or not, and then those that assets and fuels have."""
     for zone in case.zones:
         for field in fields_of(Zone):
-            yield Column(tagged(zone.name, field.header), field.help, _WIDTH), field, getattr(zone, field.key)
+            yield (
+                InputColumn(tagged(zone.name, field.header), field.help, _WIDTH),
+                field,
+                getattr(zone, field.key),
+            )
     for table in TABLES:
         text = f"Takes the place of this {table.noun}'s number on {table.sheet}."
         for record, field in itertools.product(getattr(case, table.key), hourly_fields(table.record)):
             if isinstance(series := getattr(record, field.key), np.ndarray):
-                yield Column(tagged(full_id(case, record), field.header), text, _WIDTH), field, series
+                yield InputColumn(tagged(full_id(case, record), field.header), text, _WIDTH), field, series
     for fuel in case.fuels:
         yield (
-            Column(tagged(fuel.name, FUEL_PRICE.header), FUEL_PRICE.help, _WIDTH),
+            InputColumn(tagged(fuel.name, FUEL_PRICE.header), FUEL_PRICE.help, _WIDTH),
             FUEL_PRICE,
             fuel.fuel_price,
         )
@@ -101,8 +105,8 @@ def add_profile_sheet(
     zones = [site.zone for site in sites]
     headers = map(ProfileHeaders(table, [site.id for site in sites], zones).header, range(len(sites)))
     help_text = _ZONAL_SITE_HELP if len(set(zones)) > 1 else _SITE_HELP
-    columns = [Column(header, help_text, width_for([header], _WIDTH)) for header in headers]
-    columns += [Column("", help_text, _WIDTH)] * _SPARE_COLUMNS
+    columns = [InputColumn(header, help_text, width_for([header], _WIDTH)) for header in headers]
+    columns += [InputColumn("", help_text, _WIDTH)] * _SPARE_COLUMNS
     sheet = _add_sheet(formats, table.profile_sheet, columns, hours)
     by_column = [_hour_numbers(formats, hours)]
     profiles = np.concatenate([np.empty(0), *(site.profile for site in sites)])

@@ -11,7 +11,14 @@ from sdom_xl.example.study import EXAMPLE_NAME
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell
 from sdom_xl.workbook.scenario_columns import CHANGE, COLUMNS, INPUT, MOST_RUNS, MULTIPLY, SET
-from sdom_xl.workbook.template.sheet import FIRST_ROW, ROW_HEIGHT, Column, Formats, add_input_sheet, validate
+from sdom_xl.workbook.template.sheet import (
+    FIRST_ROW,
+    ROW_HEIGHT,
+    Formats,
+    InputColumn,
+    add_input_sheet,
+    validate,
+)
 from sdom_xl.workbook.template.values import TEXT_FORMAT, CellValue
 
 ScenarioCells = Sequence[Sequence[CellValue]]
@@ -31,7 +38,9 @@ _EXAMPLE: ScenarioCells = (
 
 
 def add_scenarios_sheet(formats: Formats, case: Case, rows: ScenarioCells | None) -> None:
-    columns = [Column(f.header, f.help, width, "left") for f, width in zip(COLUMNS, _WIDTHS, strict=True)]
+    columns = [
+        InputColumn(f.header, f.help, width, "left") for f, width in zip(COLUMNS, _WIDTHS, strict=True)
+    ]
     if len(case.zones) > 1:
         place, name = COLUMNS.index(INPUT), case.zones[0].name
         hint = f" For one zone, Hourly/{tagged(name, 'Demand')} or Storage/{tagged(name, '*')}/Max power."

@@ -49,7 +49,7 @@ class Formats:
         return self(style.INPUT, num_format=number_format, align=align, indent=int(align == "left"))
 
 
-class Column(NamedTuple):
+class InputColumn(NamedTuple):
     header: str
     help: str
     width: float
@@ -72,7 +72,7 @@ def add_sheet(formats: Formats, name: str, title: str, note: str, tab_colour: st
     return sheet
 
 
-def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> Worksheet:
+def add_input_sheet(formats: Formats, name: str, columns: Sequence[InputColumn]) -> Worksheet:
     """A sheet with everything above its data, frozen together with the first column."""
     guide = INPUT_GUIDE[name]
     tab = _OPTIONAL_TAB if guide.optional else style.INPUT_TAB
@@ -80,7 +80,7 @@ def add_input_sheet(formats: Formats, name: str, columns: Sequence[Column]) -> W
     for index, column in enumerate(columns):
         sheet.set_column(index, index, column.width)
         placing = {"align": column.align, "indent": int(column.align != "center")}
-        write_cell(sheet, HELP_ROW, index, column.help, formats(HELP, **placing))
+        write_cell(sheet, HELP_ROW, index, formats.labels.text(column.help), formats(HELP, **placing))
         header = GREY_HEADER if column.optional else style.HEADER
         write_cell(sheet, HEADER_ROW, index, formats.labels.text(column.header), formats(header, **placing))
     # Spreadsheets do not agree on fitting a row to wrapped text, so the heights are set.

@@ -22,8 +22,8 @@ from sdom_xl.workbook.template.sheet import (
     HELP_ROW,
     ROW_HEIGHT,
     TITLE_ROW,
-    Column,
     Formats,
+    InputColumn,
     add_input_sheet,
     count_lines,
     validate,
@@ -43,10 +43,10 @@ def add_settings_sheet(formats: Formats, settings: Settings) -> dict[str, str]:
     """Add the sheet, and return a reference to each setting's cell by its key."""
     fields = fields_of(Settings)
     columns = [
-        Column("Setting", "", width_for([field.label for field in fields], 30), "left"),
-        Column("Value", "", width_for([settings.study_name], 26), "left"),
-        Column("Unit", "", 9, "left"),
-        Column("Help", "", _HELP_WIDTH, "left"),
+        InputColumn("Setting", "", width_for([field.label for field in fields], 30), "left"),
+        InputColumn("Value", "", width_for([settings.study_name], 26), "left"),
+        InputColumn("Unit", "", 9, "left"),
+        InputColumn("Help", "", _HELP_WIDTH, "left"),
     ]
     sheet = add_input_sheet(formats, SETTINGS_SHEET, columns)
     label = formats(style.RESULT, indent=1)
@@ -129,12 +129,12 @@ def _shown(field: Field, value: object, optional: bool) -> CellValue:
     return cell_value(field, value)
 
 
-def _column(field: Field, records: Sequence[object], optional: bool) -> Column:
+def _column(field: Field, records: Sequence[object], optional: bool) -> InputColumn:
     if field.kind == "text":
         texts = [getattr(record, field.key) for record in records]
         width = width_for(texts, _TEXT_WIDTHS.get(field.key, 24))
-        return Column(field.header, field.help, width, "left", optional)
+        return InputColumn(field.header, field.help, width, "left", optional)
     # Long help widens its column, so that the frozen rows stay low.
     width = max(15, min(len(field.label) + 3, 20), len(field.help) // 5 + 2)
     align = "right" if field.kind in ("number", "integer") else "center"
-    return Column(field.header, field.help, width, align, optional)
+    return InputColumn(field.header, field.help, width, align, optional)

@@ -19,7 +19,7 @@ from sdom_xl.workbook.results import USUAL_SHEETS
 from sdom_xl.workbook.results.layout import NO_RESULTS
 from tests.builders import make_case, unit
 from tests.excel.fakes.model import FAILED, IGNORED, REJECTED, BadDate
-from tests.solutions import every_lever, make_solution, sunny_then_dark
+from tests.solutions import every_optional_input, make_solution, sunny_then_dark
 
 SOLUTION = sunny_then_dark("=1+1", lower_bound=1399.0)
 DAY = dt.datetime(2030, 1, 2)
@@ -207,7 +207,7 @@ def test_the_planners_own_summary_is_left_alone(plain):
 def test_a_planners_chart_on_a_chartless_summary_is_not_taken_for_ours(plain):
     live(plain).write_results(SOLUTION)
     plain["Summary"].charts = 1
-    live(plain).write_results(every_lever())
+    live(plain).write_results(every_optional_input())
     assert NO_CHARTS in plain["Summary"].values.values()
     assert OLD_CHARTS not in plain["Messages"].values.values()
 

@@ -16,7 +16,7 @@ from tests import workbooks
 from tests.builders import make_case, unit
 from tests.planner_files import load_cells
 from tests.releases.saved_files import SAVED
-from tests.solutions import every_lever, make_solution, sunny_then_dark
+from tests.solutions import every_optional_input, make_solution, sunny_then_dark
 
 WARNINGS = [Message("warning", "=1+1 " * 60, "PV profiles", "B3"), Message("note", "007")]
 SOLUTION = sunny_then_dark("=1+1", lower_bound=1399.0, messages=WARNINGS)
@@ -131,8 +131,10 @@ def test_a_sheet_is_shown_only_in_the_active_workbook(study, plain, open_live):
     assert book.sheets.active.name == "Summary"
 
 
-def test_every_lever_gives_the_same_cells_as_standalone_and_leaves_nothing_behind(study, open_live, tmp_path):
-    solution = every_lever(north="=1+1")
+def test_every_optional_input_gives_the_same_cells_as_standalone_and_leaves_nothing_behind(
+    study, open_live, tmp_path
+):
+    solution = every_optional_input(north="=1+1")
     expected = looks(
         open_live(write_results(solution, study, tmp_path / "standalone.xlsx")), tmp_path / "a.xlsx"
     )
@@ -163,7 +165,7 @@ def test_an_older_workbook_gets_the_new_sheets_and_is_told_what_its_charts_lack(
     assert [sheet.name for sheet in book.sheets] == before
     assert book.sheets["Messages"].range("D7").value is None
 
-    LiveWorkbook(book).write_results(every_lever())
+    LiveWorkbook(book).write_results(every_optional_input())
     assert [sheet.name for sheet in book.sheets] == [*before, "Zones", "Flows", "Prices (SDOM)", "Value"]
     assert book.sheets["Prices"].range("A2").value == "Mine"
     assert book.sheets["Prices (SDOM)"].range("A4").value == NO_CHARTS

@@ -108,6 +108,7 @@ def test_format_1_keeps_its_own_columns_and_sheet(book, read):
         ("Hourly", AVAILABILITY, 3, 50, 'availability of "North: CC" in hour 2 is 50'),
         ("Hourly", AVAILABILITY, 1, "CC: Availability (%)", f'Put the zone first: "{AVAILABILITY}" or'),
         ("Hourly", AVAILABILITY, 1, "Stem: Availability (%)", "Balancing has no such balancing unit"),
+        ("Hourly", AVAILABILITY, 1, "CC availability (%)", 'Did you mean "ID: Availability (%)"?'),
         ("Hourly", AVAILABILITY, 1, "Availability (%)", "names no balancing unit"),
         ("Hourly", AVAILABILITY, 1, "North: CC: Availability (MW)", 'cannot be given in "MW"'),
         ("Hourly", GAS, 1, "Fuel price ($/MMBtu)", "names no fuel"),
@@ -118,7 +119,10 @@ def test_format_1_keeps_its_own_columns_and_sheet(book, read):
         ("Limits", "Quantity", 2, "Capcity", 'Did you mean "Capacity"?'),
         ("Limits", "Assets", 2, None, "is blank"),
         ("Limits", "Assets", 2, ";", "nothing is named"),
-        ("Limits", "Assets", 2, "Battery", "does not begin with a sheet"),
+        ("Limits", "Assets", 2, "Battery", 'does not begin with a sheet. Did you mean "Storage/Battery"?'),
+        ("Limits", "Assets", 2, "Pumps", "does not begin with a sheet. The sheets are"),
+        ("Limits", "Assets", 3, "North", '"Balancing/North: *"'),
+        ("Limits", "Assets", 2, "Storage/Battery, Balancing/*", "Put ; between them"),
         ("Limits", "Assets", 2, "Storage/Batery", 'Did you mean "Battery"?'),
         ("Limits", "Assets", 2, "Wind/*", '"Wind/*" matches nothing'),
         ("Limits", "Assets", 2, "Storage/North: *", '"North" has no storage technology'),
@@ -164,7 +168,7 @@ def test_a_max_below_what_exists_needs_may_retire(book, read):
         ("Limits", "At most", 3, 0.09, "not as a share or in a larger unit"),
     ],
 )
-def test_each_doubt_is_one_warning_at_its_cell(book, read, sheet, label, row, value, words):
+def test_each_suspect_value_is_one_warning_at_its_cell(book, read, sheet, label, row, value, words):
     cell = place(book, sheet, label, row)
     (warning,) = warnings(read({cell: value}))
     assert warning.startswith(f"{cell}: ")

@@ -99,7 +99,7 @@ def zonal_cases(draw):
     def sites():
         return [site(profile=draw(profiles), existing_capacity=draw(SHARES), **each) for each in placed()]
 
-    def lever(field):
+    def optional_input(field):
         others = {
             "flag": st.booleans(),
             "choice": st.sampled_from(field.choices or [None]),
@@ -135,7 +135,7 @@ def zonal_cases(draw):
         storage=[
             store(existing_power=draw(SHARES), existing_energy=draw(SHARES), **each) for each in placed()
         ],
-        **{field.key: lever(field) for field in fields_of(Settings) if field.extra},
+        **{field.key: optional_input(field) for field in fields_of(Settings) if field.extra},
     )
     return replace(case, fuels=tuple(fuels), limits=tuple(limits))
 
@@ -167,8 +167,14 @@ def test_a_case_survives_the_template(tmp_path_factory, case):
     assert_survives(case, write_workbook, tmp_path_factory.mktemp("trip") / "study.xlsx")
 
 
-@pytest.mark.parametrize("write", [write_workbook, lambda case, path: workbooks.write_workbook(path, case)])
+@pytest.mark.parametrize(
+    "write",
+    [
+        pytest.param(write_workbook, marks=pytest.mark.slow),
+        lambda case, path: workbooks.write_workbook(path, case),
+    ],
+)
 @settings(max_examples=12)
 @given(zonal_cases())
-def test_zones_and_levers_survive_a_workbook(tmp_path_factory, write, case):
+def test_zones_and_optional_inputs_survive_a_workbook(tmp_path_factory, write, case):
     assert_survives(case, write, tmp_path_factory.mktemp("trip") / "study.xlsx")

@@ -14,7 +14,7 @@ from sdom_xl.workbook.results.comparison import CHARTED_RUNS, comparison_workboo
 from sdom_xl.workbook.results.layout import NO_COMPARISON
 from sdom_xl.workbook.template import write_workbook
 from tests.builders import line, make_case, make_zonal_case, unit, zone
-from tests.solutions import every_lever, sunny_then_dark
+from tests.solutions import every_optional_input, sunny_then_dark
 
 CASE = make_case([100] * 4, balancing=[unit(fuel_price=10)])
 FAILED = summarise("=1+1", outcome.failed(InfeasibleError("Too little supply.")), None)
@@ -64,8 +64,10 @@ def test_a_solve_leaves_the_templates_comparison_alone(tmp_path):
     assert list(sheet.defined_names) == ["_sdom_xl_result"]
 
 
-def test_a_lever_gets_columns_only_if_some_run_uses_it():
-    plain, full = (summarise("", outcome.solved(s, ""), s) for s in (sunny_then_dark(), every_lever()))
+def test_an_optional_input_gets_columns_only_if_some_run_uses_it():
+    plain, full = (
+        summarise("", outcome.solved(s, ""), s) for s in (sunny_then_dark(), every_optional_input())
+    )
     assert RunSummary.from_json(json.loads(json.dumps(full.as_json()))) == full
     usual, both = comparison_columns([plain]), comparison_columns([plain, full, FAILED])
     assert list(usual)[7:] == [

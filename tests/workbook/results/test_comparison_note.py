@@ -8,21 +8,21 @@ from sdom_xl.workbook.results.comparison_note import OTHER_INPUTS, UNKNOWN_INPUT
 from sdom_xl.workbook.results.layout import NO_COMPARISON
 from tests.packages import package_faults
 from tests.planner_files import edited, load_cells
-from tests.solutions import every_lever, sunny_then_dark
+from tests.solutions import every_optional_input, sunny_then_dark
 from tests.workbooks import write_workbook
 
 OLD_NOTE = "Solved 2 of 2 runs. The inputs are those of 2030-01-02 03:04; later changes are not included."
 
 
 def test_the_fingerprint_follows_the_inputs_and_not_where_they_came_from(tmp_path):
-    case = every_lever().case
+    case = every_optional_input().case
     assert fingerprint(read_case(write_workbook(tmp_path / "study.xlsx", case))) == fingerprint(case)
     north, south = case.zones
     dearer = (dataclasses.replace(case.pv[0], capex=1001.0), case.pv[1])
     changed = [
         dataclasses.replace(case, zones=(dataclasses.replace(north, demand=north.demand + 0.01), south)),
         dataclasses.replace(case, pv=dearer),
-        every_lever(carbon_price=5).case,
+        every_optional_input(carbon_price=5).case,
     ]
     assert len(set(map(fingerprint, [case, *changed]))) == 4
 

@@ -55,7 +55,7 @@ def test_every_total_is_the_total_cost():
 
 
 @pytest.mark.parametrize(("excess", "words"), [(3e-12, "None"), (0.5, "0.5 MW (Energy balance, hour 1)")])
-def test_the_worst_violation_is_shown_without_dust(excess, words):
+def test_the_worst_violation_is_shown_without_rounding_error(excess, words):
     case = make_case([1], balancing=[unit()])
     solution = make_solution(case, balancing_capacity=2, balancing_generation=1 + excess)
     summary = opened_cells(solution)["Summary"]

@@ -70,7 +70,7 @@ def test_text_stays_text(tmp_path, text):
     assert read_case(path) == case
 
 
-def test_costs_are_written_per_kw_without_dust(tmp_path):
+def test_costs_are_written_per_kw_without_rounding_error(tmp_path):
     case = make_case([1.0], pv=[site(capex=708_548.498, fixed_om=math.nextafter(16_100.0, math.inf))])
     sheet = load_cells(written(case, tmp_path))["PV"]
     assert cell_under(sheet, "CAPEX ($/kW)").value == 708.548498

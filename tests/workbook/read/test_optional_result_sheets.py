@@ -21,11 +21,11 @@ from tests.builders import line, make_case, make_zonal_case, site, store, unit, 
 from tests.packages import package_faults
 from tests.planner_files import load_cells, saved_by_openpyxl
 from tests.releases.saved_files import SAVED
-from tests.solutions import every_lever, make_solution, sunny_then_dark
+from tests.solutions import every_optional_input, make_solution, sunny_then_dark
 from tests.workbook.results.sheets import chart_parts, opened, opened_cells, plotted, written
 from tests.workbooks import write_workbook
 
-SOLUTION = every_lever()
+SOLUTION = every_optional_input()
 BOOK = opened(SOLUTION)
 
 
@@ -38,7 +38,7 @@ def old(tmp_path):
     return shutil.copy(SAVED, tmp_path / "old.xlsm")
 
 
-def test_a_study_without_levers_has_only_the_usual_sheets():
+def test_a_study_without_optional_inputs_has_only_the_usual_sheets():
     book = opened_cells(sunny_then_dark())
     assert (book.sheetnames, book["Summary"].max_column) == (list(USUAL_SHEETS), 11)
     assert book["Summary"]["A4"].value is book["Summary"]["A19"].value is None
@@ -88,7 +88,7 @@ def test_what_an_older_workbook_points_at_has_not_moved():
 @pytest.mark.parametrize("name", ["=1+1", "<r>&</r>", "Süd \\1 %d #", "a_x0041_", "007"])
 def test_a_zones_name_stays_text_in_every_row(name, tmp_path):
     openpyxl.Workbook().save(tmp_path / "plain.xlsx")
-    book = load_cells(write_results(every_lever(north=name), tmp_path / "plain.xlsx"))
+    book = load_cells(write_results(every_optional_input(north=name), tmp_path / "plain.xlsx"))
     assert [unescape(cell.value) for cell in book["Dispatch"]["C"][3:]] == [
         "Zone",
         name,

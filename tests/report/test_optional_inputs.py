@@ -1,4 +1,4 @@
-"""The tables of a study that uses every optional input. `every_lever` describes its two hours."""
+"""The tables of a study that uses every optional input. `every_optional_input` describes its two hours."""
 
 import contextlib
 import dataclasses
@@ -14,15 +14,15 @@ from sdom_xl.report.comparison import comparison_columns, summarise
 from sdom_xl.report.limits import binding_limits
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.random_cases import random_study
-from tests.solutions import every_lever, make_solution, sunny_then_dark
+from tests.solutions import every_optional_input, make_solution, sunny_then_dark
 
 W = 4380
-SOLUTION = every_lever()
+SOLUTION = every_optional_input()
 TABLES = result_tables(SOLUTION)
 COST = 40_000 - 12_000 + 300 + 500 + W * (200 + 21 + 44 + 200 - 40)
 
 
-def test_a_study_without_levers_has_nothing_of_them():
+def test_a_study_without_optional_inputs_has_nothing_of_them():
     tables = vars(result_tables(sunny_then_dark()))
     assert [name for name in tables if not tables[name].empty] == [
         "capacities",
@@ -211,7 +211,7 @@ def test_the_cycle_limit_is_a_years():
     assert "Storage at Lifetime cycles: Battery in South (4,380)" in binding_limits(case, SOLUTION.plan)
 
 
-def test_json_has_the_levers_or_null():
+def test_json_has_the_optional_inputs_or_null():
     expected = {"emissions": 11 * W, "unserved_energy": 2 * W, "mean_price": (49.5 + 2 * 54.5) / 3}
     expected |= {"demand_weighted_price": 49.6, "clean_target_marginal_cost": 12, "year_weight": W}
     expected |= {"carbon_cap_marginal_cost": 0, "reserve_margin_marginal_cost": 30}
@@ -222,7 +222,7 @@ def test_json_has_the_levers_or_null():
     assert (on["cost_per_mwh"], on["clean_share"]) == pytest.approx((COST / (75 * W), 1 - 25 / 75))
 
 
-def test_the_terminal_has_a_line_for_each_lever_in_use():
+def test_the_terminal_has_a_line_for_each_optional_input_in_use():
     assert list(dict(brief(sunny_then_dark()))) == ["Total cost", "Clean share", "PV", "Balancing", "Battery"]
     lines = dict(brief(SOLUTION))
     assert lines["Battery"] == "4.0 MW, 4 MWh (new: 3.0 MW, 1 MWh)"
