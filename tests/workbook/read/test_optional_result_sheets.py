@@ -41,7 +41,9 @@ def old(tmp_path):
 def test_a_study_without_optional_inputs_has_only_the_usual_sheets():
     book = opened_cells(sunny_then_dark())
     assert (book.sheetnames, book["Summary"].max_column) == (list(USUAL_SHEETS), 11)
-    assert book["Summary"]["A4"].value is book["Summary"]["A19"].value is None
+    # Its store loses 30 MWh beside 36 MWh of demand, so the two clean shares differ and both are shown.
+    added = [book["Summary"][cell].value for cell in ("A4", "A19", "A20")]
+    assert added == ["Below the charts: clean share.", "Clean share of demand", None]
 
 
 def test_sheets_come_when_they_are_used_and_are_emptied_and_hidden_when_not(old):
