@@ -2,11 +2,10 @@
 
 import dataclasses
 import datetime as dt
-import gc
 import math
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Literal
 
 from threadpoolctl import threadpool_limits
@@ -82,8 +81,7 @@ def _solve(
     reasons: list[Message] = []
     try:
         watch.begin("Building the model")
-        with _garbage_collector_paused():
-            relaxation, reasons = checked_relaxation(case)
+        relaxation, reasons = checked_relaxation(case)
         if reasons:
             raise InfeasibleError([*reasons, *messages])
         if solver is None:
@@ -125,7 +123,7 @@ def _solve(
     if ending != "proved":
         messages += [_early_ending(case, ending, incumbent.gap), *_why_it_is_slow(case)]
     messages += basis_warning(case, plan)
-    with suppress(KeyboardInterrupt), _garbage_collector_paused(), threadpool_limits(1):
+    with suppress(KeyboardInterrupt), threadpool_limits(1):
         messages += zero_target_warning(case, plan, checked.total_cost, linear, watch)
     solution = Solution(
         case=case,
@@ -143,7 +141,7 @@ def _solve(
     del incumbent, compiled, relaxation
     watch.begin("Working out prices")
     watch.renew()
-    with _garbage_collector_paused(), threadpool_limits(1):
+    with threadpool_limits(1):
         solution = with_prices(solution, watch, highs_only=method == "highs")
     return dataclasses.replace(solution, seconds=watch.seconds)
 
@@ -178,18 +176,6 @@ def _why_it_is_slow(case: Case) -> list[Message]:
         "comes long before that, so an Optimality gap of 1% ends much sooner."
     )
     return [case.message("note", text, Address("settings", 0, "gap"))] if causes else []
-
-
-@contextmanager
-def _garbage_collector_paused() -> Iterator[None]:
-    """It would sift the model's million objects again and again, and find nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _no_plan(infeasible: bool, watch: Watch, warnings: list[Message]) -> SdomError:

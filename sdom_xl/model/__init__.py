@@ -12,6 +12,6 @@ if not {"pyomo", "scipy"} & sys.modules.keys() and (_spec := util.find_spec("sci
         _spec.loader.exec_module(sys.modules["scipy"])
 
 from sdom_xl.model.plan import read_plan
-from sdom_xl.model.system import build_model, empty_model
+from sdom_xl.model.system import build_model
 
-__all__ = ["build_model", "empty_model", "read_plan"]
+__all__ = ["build_model", "read_plan"]

@@ -9,7 +9,8 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capex_payment, hourly_fuel_cost
 from sdom_xl.case.inputs import Quantity, Series
 from sdom_xl.case.targets import find_assets
-from sdom_xl.model.ledger import Block, Expression, Ledger, Reader, by_hour, hourly, over_hours, total
+from sdom_xl.model.hours import Block, Expression, by_hour, hourly, over_hours, total
+from sdom_xl.model.ledger import Ledger, Reader
 from sdom_xl.solution import Array
 
 
@@ -67,11 +68,12 @@ def _add_dispatch(block: Block, case: Case, flexible: Series, for_prices: bool) 
     hours, units = block.model().hours, case.balancing
     sized = {k for k, unit in enumerate(units) if for_prices or unit.least_capacity < unit.max_capacity}
     block.sized_units = pyo.Set(initialize=sorted(sized))
-    share = [by_hour(series, case.hours) for series in flexible]
+    most = [by_hour(block.model(), flexible[k] * unit.max_capacity) for k, unit in enumerate(units)]
+    share = [by_hour(block.model(), series) for series in flexible]
     block.above_minimum = pyo.Var(
         block.units,
         hours,
-        bounds=lambda b, k, h: (0, None if k in sized else share[k][h] * units[k].max_capacity),
+        bounds=lambda b, k, h: (0, None if k in sized else most[k][h]),
     )
 
     @block.Constraint(block.sized_units, hours)

@@ -5,7 +5,8 @@ import pyomo.core as pyo
 
 from sdom_xl.case.calendar import budget_periods
 from sdom_xl.case.case import Case
-from sdom_xl.model.ledger import Block, Expression, Ledger, by_hour, hourly, weighted_sum
+from sdom_xl.model.hours import Block, Expression, by_hour, hourly, over_period
+from sdom_xl.model.ledger import Ledger
 from sdom_xl.model.plan import unused
 from sdom_xl.solution import Array
 
@@ -16,35 +17,31 @@ def add_hydro(block: Block, case: Case, ledger: Ledger) -> None:
     periods = budget_periods(case)
     block.periods = pyo.Set(initialize=range(len(periods)))
 
-    inflow = [by_hour(zone.hydro, case.hours, activation) for zone in case.zones]
-    least = most = inflow
+    inflow = least = most = activation * case.series("hydro")
     if periods:
-        least = [by_hour(zone.hydro_min, case.hours, activation) for zone in case.zones]
-        most = [by_hour(zone.hydro_max, case.hours, activation) for zone in case.zones]
+        least, most = activation * case.series("hydro_min"), activation * case.series("hydro_max")
     elif may_spill:
-        least = [by_hour(None, case.hours)] * len(case.zones)
-    block.generation = pyo.Var(model.zones, model.hours, bounds=lambda b, z, h: (least[z][h], most[z][h]))
+        least = np.zeros(inflow.shape)
+    lower, upper = ([by_hour(model, series) for series in limit] for limit in (least, most))
+    block.generation = pyo.Var(model.zones, model.hours, bounds=lambda b, z, h: (lower[z][h], upper[z][h]))
+    flows = [hourly(block.generation, z) for z in model.zones]
     ledger.plan_variables.update(
         hydro=block.generation, hydro_spill=lambda read: _spill(case, read(block.generation))
     )
 
     @block.Constraint(model.zones, block.periods)
     def energy_budget(b: Block, z: int, period: int) -> Expression:
-        hours = [i + 1 for i in periods[period]]
-        used, budget = (
-            weighted_sum((1.0, b.generation[z, h]) for h in hours),
-            sum(inflow[z][h] for h in hours),
-        )
+        hours = periods[period]
+        used, budget = over_period(flows[z], hours), float(inflow[z, hours.start : hours.stop].sum())
         return used <= budget if may_spill else used == budget
 
-    for z in model.zones:
-        generation = hourly(block.generation, z)
+    for z, generation in enumerate(flows):
         ledger.supply[z].add(generation)
         if periods or not may_spill:
             ledger.net_load[z].add(generation, -1.0)
         else:
             # Spill, like curtailment, must not turn a surplus into a shortfall.
-            ledger.net_load[z].fixed -= list(inflow[z].values())
+            ledger.net_load[z].fixed -= inflow[z]
 
 
 def _spill(case: Case, generation: Array) -> Array:

@@ -1,41 +1,19 @@
 """What each technology hands to the system: its terms of the balance, the policies and the cost."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression, SumExpression
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Quantity, Series
-from sdom_xl.model.profiles import Profiles, ProfileSum
+from sdom_xl.model.hours import Block, Expression, Flow, Variable, bounds, by_hour, weighted_sum
 from sdom_xl.solution import Array
 
-# Pyomo's components and expressions carry no type information.
-Block = Any
-Expression = Any
-Variable = Any
 # Gives the solved values of a variable, shaped as in a Plan.
 Reader = Callable[[Variable], Array]
-
-
-def weighted_sum(terms: Iterable[tuple[float, Variable]]) -> Expression:
-    """The sum of coefficient × variable, built several times faster than with `sum`."""
-    return LinearExpression(
-        [term[1] if term[0] == 1 else MonomialTermExpression(term) for term in terms if term[0]]
-    )
-
-
-def total(parts: Iterable[Expression]) -> Expression:
-    """As `sum`, which would copy the terms of each long part."""
-    return SumExpression([0.0, *parts])
-
-
-def over_hours(flow: Sequence[Variable], weights: Series | float = 1.0) -> Expression:
-    """The sum of weight × flow over all hours."""
-    return ProfileSum(Profiles(flow, np.broadcast_to(weights, (1, len(flow)))), 0)
 
 
 def capacity_cost(capacity: Variable, existing: float, payment: float, fixed_om: float = 0.0) -> Expression:
@@ -43,53 +21,38 @@ def capacity_cost(capacity: Variable, existing: float, payment: float, fixed_om:
     return (payment + fixed_om) * capacity - payment * existing
 
 
-def hourly(variable: Variable, first_index: int) -> list[Variable]:
-    """One asset's or zone's variables, in the order of the hours."""
-    # Pyomo's public indexing takes four times as long, so it is only the fallback.
-    members: Variable = getattr(variable, "_data", variable)
-    return [members[first_index, h] for h in range(1, len(variable.model().hours) + 1)]
-
-
-def by_hour(series: Series | None, hours: int, scale: float = 1.0) -> dict[int, float]:
-    """A series as plain numbers by hour, counted from 1. An absent series is zero."""
-    values = np.zeros(hours) if series is None else scale * series
-    return dict(enumerate(values.tolist(), start=1))
-
-
 class HourlySum:
     """A sum with a value in every hour, to which each technology adds its terms."""
 
     def __init__(self, hours: int) -> None:
         self.fixed = np.zeros(hours)
-        self.flows: list[tuple[float, Sequence[Variable]]] = []
+        self.flows: list[tuple[float, Flow]] = []
         self.capacities: list[Variable] = []
         self.profiles: list[Series] = []
 
-    def add(self, flow: Sequence[Variable], sign: float = 1.0) -> None:
+    def add(self, flow: Flow, sign: float = 1.0) -> None:
         self.flows.append((sign, flow))
 
     def add_profile(self, capacity: Variable, profile: Series) -> None:
         self.capacities.append(capacity)
         self.profiles.append(profile)
 
-    def variable_parts(self) -> dict[int, Expression]:
+    def variable_parts(self, model: Block) -> dict[Any, Expression]:
         """The sum less its fixed part, by hour."""
-        terms = [
-            flow if sign == 1 else [MonomialTermExpression((sign, v)) for v in flow]
-            for sign, flow in self.flows
-        ]
-        parts = [LinearExpression([term[i] for term in terms]) for i in range(len(self.fixed))]
-        if self.profiles:
-            profiles = Profiles(tuple(self.capacities), np.column_stack(self.profiles))
-            parts = [SumExpression([part, ProfileSum(profiles, i)]) for i, part in enumerate(parts)]
-        return dict(enumerate(parts, start=1))
+        profiles = list(zip([by_hour(model, p) for p in self.profiles], self.capacities, strict=True))
+        return {
+            h: weighted_sum(
+                [(sign, flow[h]) for sign, flow in self.flows] + [(p[h], size) for p, size in profiles]
+            )
+            for h in model.hours
+        }
 
     def most_from_capacities(self) -> Series | float:
         return sum(c.ub * profile for c, profile in zip(self.capacities, self.profiles, strict=True))
 
     def extremes(self) -> tuple[Series, Series]:
         """The least and the most that the variables' bounds allow in each hour."""
-        ends = [sign * np.array([v.bounds for v in flow], dtype=float) for sign, flow in self.flows]
+        ends = [sign * np.column_stack(bounds(flow)) for sign, flow in self.flows]
         ends += [np.outer(p, c.bounds) for p, c in zip(self.profiles, self.capacities, strict=True)]
         return (
             self.fixed + sum(end.min(axis=1) for end in ends),
@@ -107,8 +70,8 @@ class Disjunction:
     `ratings` are the capacities that limit the two sides, where each has its own.
     """
 
-    first: Sequence[Sequence[Variable]]
-    second: Sequence[Sequence[Variable]]
+    first: Sequence[Flow]
+    second: Sequence[Flow]
     weights: tuple[float, float] = (1.0, 1.0)
     is_sign: bool = False
     ratings: Sequence[Variable] = ()
@@ -138,7 +101,7 @@ class Ledger:
         self.costs: list[Expression] = []
         self.disjunctions: list[Disjunction] = []
         # Of plans that cost the same, the one with the least weighted sum of these flows is chosen.
-        self.tie_breaks: list[tuple[float, Sequence[Variable]]] = []
+        self.tie_breaks: list[tuple[float, Flow]] = []
 
     def add_capacity(
         self, table: str, number: int, capacity: Variable, new: Expression, credit: float | None

@@ -4,7 +4,8 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.targets import find_assets
-from sdom_xl.model.ledger import Block, Expression, Ledger, total
+from sdom_xl.model.hours import Block, Expression, total
+from sdom_xl.model.ledger import Ledger
 
 
 def add_limits(model: Block, case: Case, ledger: Ledger, *, elastic: bool) -> None:

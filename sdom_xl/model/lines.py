@@ -1,21 +1,16 @@
 """Lines between zones, which may be expanded and may lose a share of what is sent."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capex_payment
 from sdom_xl.case.inputs import Quantity
-from sdom_xl.model.ledger import (
-    Block,
-    Disjunction,
-    Expression,
-    Ledger,
-    by_hour,
-    hourly,
-    over_hours,
-    weighted_sum,
-)
+from sdom_xl.model.hours import Block, Expression, by_hour, hourly, over_hours, weighted_sum
+from sdom_xl.model.ledger import Disjunction, Ledger
 
 
 def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
@@ -25,10 +20,10 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
         initialize=[n for n, line in enumerate(lines) if ledger.for_prices or line.max_expansion]
     )
     forward_limit, reverse_limit = (
-        [by_hour(line.limits(case.hours)[way], case.hours) for line in lines] for way in (0, 1)
+        [by_hour(block.model(), line.limits(case.hours)[way]) for line in lines] for way in (0, 1)
     )
 
-    def flow(limit: list[dict[int, float]]) -> pyo.Var:
+    def flow(limit: list[Mapping[Any, Any]]) -> pyo.Var:
         rows = set(block.expandable)
         return pyo.Var(block.lines, hours, bounds=lambda b, n, h: (0, None if n in rows else limit[n][h]))
 
@@ -60,7 +55,7 @@ def add_lines(block: Block, case: Case, ledger: Ledger) -> None:
             ledger.tie_breaks.append((1.0, sent))
         ledger.levels[Quantity.NEW_CAPACITY, "lines", n] = block.expansion[n]
         if line.losses:
-            ledger.losses.append(over_hours([*forward, *reverse], line.losses))
+            ledger.losses += [over_hours(forward, line.losses), over_hours(reverse, line.losses)]
             if ledger.relaxed:
                 ledger.disjunctions.append(Disjunction([forward], [reverse]))
     block.cost = pyo.Expression(

@@ -6,7 +6,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.model.ledger import Block, Ledger, Reader, by_hour, hourly
+from sdom_xl.model.hours import Block, by_hour, hourly
+from sdom_xl.model.ledger import Ledger, Reader
 from sdom_xl.solution import Array
 
 _SERIES = ("nuclear", "other_renewables")
@@ -21,7 +22,7 @@ def add_must_run(block: Block, case: Case, ledger: Ledger) -> None:
         ledger.net_load[z].fixed -= together[z]
 
     block.zones = pyo.Set(initialize=list(model.zones) if settings.allow_must_run_curtailment else [])
-    most = {z: by_hour(together[z], case.hours) for z in block.zones}
+    most = {z: by_hour(model, together[z]) for z in block.zones}
     block.curtailment = pyo.Var(block.zones, model.hours, bounds=lambda b, z, h: (0, most[z][h]))
     for z in block.zones:
         curtailment = hourly(block.curtailment, z)

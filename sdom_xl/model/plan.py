@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.model.ledger import Block, Variable
+from sdom_xl.model.hours import Block, Variable
 from sdom_xl.solution import PLAN_VARIABLES, Array, Plan
 
 

@@ -5,7 +5,8 @@ import pyomo.core as pyo
 from sdom_xl.case.case import Case
 from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
 from sdom_xl.case.settings import CleanBasis
-from sdom_xl.model.ledger import Block, Expression, Ledger, total, weighted_sum
+from sdom_xl.model.hours import Block, Expression, total, weighted_sum
+from sdom_xl.model.ledger import Ledger
 
 
 def add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:

@@ -7,16 +7,8 @@ import pyomo.core as pyo
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import levelised_credit, site_recovery_factor
 from sdom_xl.case.inputs import Site
-from sdom_xl.model.ledger import (
-    Block,
-    Expression,
-    HourlySum,
-    Ledger,
-    capacity_cost,
-    hourly,
-    over_hours,
-    total,
-)
+from sdom_xl.model.hours import Block, Expression, hourly, over_hours, total
+from sdom_xl.model.ledger import HourlySum, Ledger, capacity_cost
 from sdom_xl.model.plan import unused
 from sdom_xl.solution import Array
 
@@ -56,7 +48,7 @@ def add_renewables(block: Block, case: Case, ledger: Ledger) -> None:
             if case.zone_number(site.zone) == z:
                 available_less_used.add_profile(block.capacity[p], site.profile)
                 ledger.net_load[z].add_profile(block.capacity[p], -site.profile)
-        curtailment[z] = available_less_used.variable_parts()
+        curtailment[z] = available_less_used.variable_parts(block.model())
 
     # Curtailment is what is available less what is generated, so it needs no variable of its own.
     @block.Constraint(block.zones, hours)

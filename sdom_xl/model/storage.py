@@ -6,16 +6,8 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capital_recovery_factor
-from sdom_xl.model.ledger import (
-    Block,
-    Disjunction,
-    Expression,
-    Ledger,
-    capacity_cost,
-    hourly,
-    over_hours,
-    total,
-)
+from sdom_xl.model.hours import Block, Expression, hourly, over_hours, total
+from sdom_xl.model.ledger import Disjunction, Ledger, capacity_cost
 
 
 def add_storage(block: Block, case: Case, ledger: Ledger) -> None:
@@ -112,14 +104,12 @@ def _add_power_limits(block: Block, relaxed: bool) -> None:
 
 def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float], weight: float) -> None:
     hours, technologies, stores = block.model().hours, block.technologies, case.storage
-    last_hour = case.hours
     retention = [(1 - store.self_discharge) ** (1 / 24) for store in stores]
 
     @block.Constraint(technologies, hours)
     def state_of_charge_balance(b: Block, j: int, h: int) -> Expression:
         stored = one_way_efficiency[j] * b.charge[j, h] - b.discharge[j, h] / one_way_efficiency[j]
-        previous = h - 1 if h > 1 else last_hour
-        return b.state_of_charge[j, h] == retention[j] * b.state_of_charge[j, previous] + stored
+        return b.state_of_charge[j, h] == retention[j] * b.state_of_charge[j, hours.prevw(h)] + stored
 
     @block.Constraint(technologies, hours)
     def state_of_charge_limit(b: Block, j: int, h: int) -> Expression:

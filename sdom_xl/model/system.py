@@ -8,8 +8,9 @@ from pyomo.common.gc_manager import PauseGC
 from sdom_xl.case.case import Case
 from sdom_xl.case.unlimited import with_finite_limits
 from sdom_xl.model.balancing import add_balancing
+from sdom_xl.model.hours import Block, Expression, add_hours, by_hour, total
 from sdom_xl.model.hydro import add_hydro
-from sdom_xl.model.ledger import Block, Expression, Ledger, total
+from sdom_xl.model.ledger import Ledger
 from sdom_xl.model.limits import add_limits
 from sdom_xl.model.lines import add_lines
 from sdom_xl.model.must_run import add_must_run
@@ -35,18 +36,24 @@ _BLOCKS = {
 
 
 def build_model(
-    case: Case, *, relaxed: bool = False, for_prices: bool = False, minimise: Collection[Violation] = ()
+    case: Case,
+    *,
+    relaxed: bool = False,
+    for_prices: bool = False,
+    compact: bool = False,
+    minimise: Collection[Violation] = (),
 ) -> Block:
     """The mixed-integer program, or with `relaxed` the linear program that is left without its binaries.
 
     The relaxed model keeps what the binaries imply, and lists their rules in `model.disjunctions`.
     With `minimise`, the objective is the size of those violations instead of the cost.
-    Hours count from 1 and are always a component's last index; zones and assets count from 0.
+    A relaxed model may be `compact`: see `hours.py`. The hour is always a component's last index, and zones
+    and assets count from 0.
     """
     case = with_finite_limits(case)
     with PauseGC():
         model = pyo.ConcreteModel(name="SDOM")
-        model.hours = pyo.RangeSet(case.hours)
+        add_hours(model, case.hours, compact=compact)
         model.zones = pyo.Set(initialize=range(len(case.zones)))
         ledger = Ledger(case, relaxed, for_prices)
         for net_load, zone in zip(ledger.net_load, case.zones, strict=True):
@@ -72,22 +79,12 @@ def build_model(
     return model
 
 
-def empty_model(model: Block) -> None:
-    """Free the rows and variables at once. The names and sets that `read_plan` needs are kept."""
-    model.disjunctions, model.tie_breaks = [], []
-    for part in list(model.component_objects((pyo.Objective, pyo.Constraint, pyo.Expression))):
-        part.clear()
-        part.parent_block().del_component(part)
-    for variable in model.component_objects(pyo.Var):
-        variable.clear()
-
-
 def _add_energy_balance(model: Block, case: Case, ledger: Ledger) -> None:
-    supply = [terms.variable_parts() for terms in ledger.supply]
+    supply = [terms.variable_parts(model) for terms in ledger.supply]
     demand_less_must_run = [
-        (zone.demand - ledger.supply[z].fixed).tolist() for z, zone in enumerate(case.zones)
+        by_hour(model, zone.demand - ledger.supply[z].fixed) for z, zone in enumerate(case.zones)
     ]
 
     @model.Constraint(model.zones, model.hours)
     def energy_balance(m: Block, z: int, h: int) -> Expression:
-        return supply[z][h] == demand_less_must_run[z][h - 1]
+        return supply[z][h] == demand_less_must_run[z][h]

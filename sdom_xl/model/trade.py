@@ -5,16 +5,8 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.settings import TradeMode
-from sdom_xl.model.ledger import (
-    Block,
-    Disjunction,
-    Expression,
-    Ledger,
-    by_hour,
-    hourly,
-    over_hours,
-    total,
-)
+from sdom_xl.model.hours import Block, Expression, bounds, by_hour, hourly, over_hours, total
+from sdom_xl.model.ledger import Disjunction, Ledger
 
 # The net load, in MW, from which an hour counts as short.
 EPSILON = 1e-6
@@ -31,8 +23,8 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
         initialize=[z for z, zone in zones if exporting and zone.export_limit is not None]
     )
 
-    import_limit = [by_hour(zone.import_limit, case.hours) for zone in case.zones]
-    export_limit = [by_hour(zone.export_limit, case.hours) for zone in case.zones]
+    import_limit = [by_hour(model, zone.import_limit) for zone in case.zones]
+    export_limit = [by_hour(model, zone.export_limit) for zone in case.zones]
     block.imports = pyo.Var(block.importers, model.hours, bounds=lambda b, z, h: (0, import_limit[z][h]))
     block.exports = pyo.Var(block.exporters, model.hours, bounds=lambda b, z, h: (0, export_limit[z][h]))
     ledger.plan_variables.update(imports=block.imports, exports=block.exports)
@@ -70,8 +62,9 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
 
 
 def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
-    zones, hours = block.ruled_zones, block.model().hours
-    variable_part = {z: ledger.net_load[z].variable_parts() for z in zones}
+    model = block.model()
+    zones, hours = block.ruled_zones, model.hours
+    variable_part = {z: ledger.net_load[z].variable_parts(model) for z in zones}
     # Each hour's big-M is the furthest that its net load can go.
     lowest, highest = zip(*(terms.extremes() for terms in ledger.net_load), strict=True)
     block.is_short = pyo.Var(zones, hours, within=pyo.Binary)
@@ -98,7 +91,7 @@ def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
     def import_only_when_short(b: Block, z: int, h: int) -> Expression:
         return b.imports[z, h] <= max(float(case.zones[z].demand[h - 1]), 0.0) * b.is_short[z, h]
 
-    largest_limit = {z: max(flow.ub for flow in hourly(block.exports, z)) for z in block.ruled_exporters}
+    largest_limit = {z: float(bounds(hourly(block.exports, z))[1].max()) for z in block.ruled_exporters}
 
     @block.Constraint(block.ruled_exporters, hours)
     def export_only_when_not_short(b: Block, z: int, h: int) -> Expression:
@@ -107,26 +100,28 @@ def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
 
 def _add_relaxed_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:
     """The rule as an either-or: a shortfall and imports, or a surplus and exports."""
-    zones, hours = block.ruled_zones, block.model().hours
-    variable_part = {z: ledger.net_load[z].variable_parts() for z in zones}
+    model = block.model()
+    zones, hours = block.ruled_zones, model.hours
+    variable_part = {z: ledger.net_load[z].variable_parts(model) for z in zones}
     extremes = [terms.extremes() for terms in ledger.net_load]
-    most_surplus = [by_hour(np.maximum(-lowest, 0), case.hours) for lowest, _ in extremes]
-    most_shortfall = [by_hour(np.maximum(highest, 0), case.hours) for _, highest in extremes]
+    most_surplus = [by_hour(model, np.maximum(-lowest, 0)) for lowest, _ in extremes]
+    most_shortfall = [by_hour(model, np.maximum(highest, 0)) for _, highest in extremes]
+    fixed_part = [by_hour(model, terms.fixed) for terms in ledger.net_load]
     block.shortfall = pyo.Var(zones, hours, bounds=lambda b, z, h: (0, most_shortfall[z][h]))
     block.surplus = pyo.Var(zones, hours, bounds=lambda b, z, h: (0, most_surplus[z][h]))
 
     @block.Constraint(zones, hours)
     def net_load_sides(b: Block, z: int, h: int) -> Expression:
-        fixed = float(ledger.net_load[z].fixed[h - 1])
-        return b.shortfall[z, h] - b.surplus[z, h] - variable_part[z][h] == fixed
+        return b.shortfall[z, h] - b.surplus[z, h] - variable_part[z][h] == fixed_part[z][h]
 
     for z in zones:
         short, long = [hourly(block.shortfall, z)], [hourly(block.surplus, z)]
         if z in block.ruled_importers:
-            short.append(hourly(block.imports, z))
-            for h, demand in by_hour(case.zones[z].demand.clip(0), case.hours).items():
-                allowed = demand if most_shortfall[z][h] >= EPSILON else 0.0
-                block.imports[z, h].setub(min(block.imports[z, h].ub, allowed))
+            imports = hourly(block.imports, z)
+            short.append(imports)
+            allowed = np.where(extremes[z][1] >= EPSILON, case.zones[z].demand.clip(0), 0.0)
+            for h, limit in by_hour(model, np.minimum(bounds(imports)[1], allowed)).items():
+                imports[h].setub(limit)
         if z in block.ruled_exporters:
             long.append(hourly(block.exports, z))
         ledger.disjunctions.append(Disjunction(short, long, is_sign=True))

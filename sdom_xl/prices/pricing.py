@@ -9,7 +9,7 @@ import numpy as np
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.case.settings import CleanBasis
-from sdom_xl.model.ledger import Block
+from sdom_xl.model.hours import Block
 from sdom_xl.report.columns import shown_net_load
 from sdom_xl.report.rounding import tidy, tidy_series
 from sdom_xl.report.totals import clean_target_base

@@ -6,26 +6,50 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from sdom_xl.model.hours import Hour, is_compact
 from sdom_xl.solver.program import WIDE, Indices, entry_rows
+
+
+class NotCompact(Exception):
+    """A rule does not treat all hours alike, so a compact model cannot state it."""
+
+
+def is_generic(member: Any) -> bool:
+    """Whether this variable or constraint of a compact model stands for one in each hour."""
+    index = member.index()
+    return (index[-1] if isinstance(index, tuple) else index) is Hour.EACH
+
+
+def stated_members(component: Any) -> tuple[list[Any], int]:
+    """The members of a variable or constraint, and how many columns or rows each stands for."""
+    model, members = component.model(), list(component.values())
+    if not is_compact(model) or _last_set(component.index_set()) is not model.hours:
+        return members, 1
+    if len(members) < len(component.index_set()):
+        raise NotCompact(f"{component.name} skips some hours")
+    return list(filter(is_generic, members)), model.hour_count
 
 
 def column_hours(variable: Any) -> Indices:
     """A variable is hourly if its last index is the model's hours, or a set declared within them."""
     hours, last = variable.model().hours, _last_set(variable.index_set())
     if last is hours and len(variable) == len(variable.index_set()):
-        return np.arange(len(variable)) % len(hours)
+        return np.tile(np.arange(variable.model().hour_count), len(variable) // len(hours))
     if variable.is_indexed() and (last is hours or _last_set(last.domain) is hours):
         return _index_at(-1, variable.keys(), variable.dim()) - 1
     return np.full(len(variable), WIDE)
 
 
-def row_hours(constraint: Any, indices: Any, matrix: sparse.csr_array, column_hour: Indices) -> Indices:
+def row_hours(constraint: Any, members: list[Any], matrix: sparse.csr_array, column_hour: Indices) -> Indices:
     """A constraint is hourly if its last index is the model's hours, or if its terms show an index to be one.
 
     They do so if every hourly variable of every row is within an hour of that index, counted cyclically.
     """
     hours, dimensions = constraint.model().hours, constraint.dim()
-    if _last_set(constraint.index_set()) is hours:
+    indices, is_hourly = [member.index() for member in members], _last_set(constraint.index_set()) is hours
+    if is_compact(constraint.model()):
+        return np.tile(np.arange(constraint.model().hour_count) if is_hourly else WIDE, len(members))
+    if is_hourly:
         return _index_at(-1, indices, dimensions) - 1
     hourly = column_hour[matrix.indices] != WIDE
     row, term_hour = entry_rows(matrix)[hourly], column_hour[matrix.indices[hourly]]

@@ -6,20 +6,29 @@ import numpy as np
 import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
-from sdom_xl.model import build_model, empty_model, read_plan
+from sdom_xl.model import build_model, read_plan
 from sdom_xl.model.plan import owners
 from sdom_xl.solution import Array, Plan
 from sdom_xl.solver.from_pyomo.compile import compile_model
+from sdom_xl.solver.from_pyomo.hours import NotCompact
 from sdom_xl.solver.program import Indices
+from sdom_xl.solver.watch import log
 
 
 class Relaxation:
     def __init__(self, case: Case, **options: Any) -> None:
         """`options` are those of `build_model`."""
         self.case = case
-        self.model = build_model(case, relaxed=True, **options)
-        self.compiled = compile_model(self.model, case.typical_demand)
-        empty_model(self.model)
+        try:
+            self._build(compact=True, **options)
+        except (NotCompact, KeyError, TypeError, ValueError) as reason:
+            # These are what a rule raises that takes the hour for a number. Any other fault is raised again.
+            log.info("The model is built hour by hour, which is slower: %s", reason)
+            self._build(**options)
+
+    def _build(self, **options: Any) -> None:
+        self.model = build_model(self.case, relaxed=True, **options)
+        self.compiled = compile_model(self.model, self.case.typical_demand)
 
     def plan(self, x: Array) -> Plan:
         return read_plan(self.model, self.case, self.compiled.values(x))

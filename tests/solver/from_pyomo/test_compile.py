@@ -1,33 +1,19 @@
 """The compiler gives exactly the matrices that Pyomo's own does."""
 
-import gc
-
 import numpy as np
 import pyomo.core as pyo
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from pyomo.common.errors import InfeasibleConstraintException, InvalidExpressionError
-from pyomo.common.gc_manager import PauseGC
-from pyomo.core.base.var import VarData
-from pyomo.core.expr import replace_expressions
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from sdom_xl.case.settings import TradeMode
-from sdom_xl.model import build_model, empty_model, read_plan
+from sdom_xl.model import build_model
+from sdom_xl.model.hours import add_hours
 from sdom_xl.solver.from_pyomo import compile as compiler
 from sdom_xl.solver.program import WIDE
 from tests.builders import make_case, site, store, unit
-from tests.random_cases import random_case
-
-
-@pytest.fixture
-def in_bulk():
-    return True
-
-
-@pytest.fixture(autouse=True)
-def chosen_compiler(in_bulk, monkeypatch):
-    monkeypatch.setattr(compiler, "_bulk_reading_works", lambda: in_bulk)
+from tests.random_cases import random_case, random_study
 
 
 @pytest.fixture(autouse=True)
@@ -79,7 +65,6 @@ def test_random_cases(seed, relaxed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("in_bulk", [True, False])
 def test_fixed_capacities_and_flows_become_constants(seed):
     """Pyomo adds constants up in another order, so these numbers are ones whose sums need no rounding."""
     random = np.random.RandomState(seed)
@@ -102,22 +87,25 @@ def test_fixed_capacities_and_flows_become_constants(seed):
     assert_same_as_pyomo(model)
 
 
-def test_pyomo_can_evaluate_print_rewrite_and_copy_a_sum_over_sites():
-    model = build_model(make_case([10, 20], pv=[site("A", [1, 0.5]), site("B", [0, 0.25])]))
-    for variable in model.component_data_objects(pyo.Var):
-        variable.value = 8
-    curtailment = model.pv.resource_balance[0, 2].body
-    assert pyo.value(curtailment) == -2
-    assert "0.5*pv.capacity[0] + 0.25*pv.capacity[1]" in str(curtailment)
-    assert pyo.value(replace_expressions(curtailment, {id(model.pv.capacity[0]): 0})) == -6
-    copy = model.clone()
-    copy.pv.capacity[0].value = 16
-    assert pyo.value(copy.pv.resource_balance[0, 2].body) == 2
+@pytest.mark.parametrize("options", [{}, {"for_prices": True, "minimise": ["balance", "clean_target"]}])
+@pytest.mark.parametrize("seed", range(30))
+def test_a_compact_model_gives_the_matrices_of_the_full_one(seed, options):
+    case = random_study(seed).as_modelled()
+    full, compact = (
+        compiler.compile_model(build_model(case, relaxed=True, compact=flag, **options), 1.0)
+        for flag in (False, True)
+    )
+    assert (compact.spans, compact.row_spans) == (full.spans, full.row_spans)
+    assert_array_equal(compact.tie_breaks, full.tie_breaks)
+    np.testing.assert_equal(vars(compact.disjunctions), vars(full.disjunctions))
+    assert_allclose(compact.program.matrix.toarray(), full.program.matrix.toarray(), rtol=1e-12)
+    for name in vars(full.program).keys() - {"matrix"}:
+        assert_allclose(getattr(compact.program, name), getattr(full.program, name), rtol=1e-12, atol=1e-12)
 
 
 def small_model():
     model = pyo.ConcreteModel()
-    model.hours = pyo.RangeSet(2)
+    add_hours(model, 2, compact=False)
     model.disjunctions, model.tie_breaks = [], []
     model.p = pyo.Param(initialize=4.0, mutable=True)
     model.x = pyo.Var(model.hours, within=pyo.NonNegativeReals, bounds=(-1, model.p))
@@ -145,14 +133,12 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("in_bulk", [True, False])
 def test_forms_that_the_model_does_not_use(form):
     model = small_model()
     model.rule = pyo.Constraint(rule=FORMS[form])
     assert_same_as_pyomo(model)
 
 
-@pytest.mark.parametrize("in_bulk", [True, False])
 def test_deactivated_rows_are_left_out():
     model = small_model()
     model.rule = pyo.Constraint(expr=model.y <= 1)
@@ -170,25 +156,8 @@ def test_deactivated_rows_are_left_out():
     ],
     ids=["not linear", "another model's variable", "never holds"],
 )
-@pytest.mark.parametrize("in_bulk", [True, False])
 def test_a_row_that_has_no_matrix_form_is_refused(rule, error):
     model = small_model()
     model.rule = pyo.Constraint(rule=rule)
     with pytest.raises(error):
         compiler.compile_model(model, 1.0)
-
-
-def test_an_emptied_model_has_freed_its_variables_and_still_reads_a_plan():
-    def live_variables():
-        return sum(type(item) is VarData for item in gc.get_objects())
-
-    case = make_case([10, 20], pv=[site("P", [1, 0.5])], balancing=[unit()], storage=[store()])
-    with PauseGC():
-        before = live_variables()
-        model = build_model(case, relaxed=True)
-        compiled = compiler.compile_model(model, 1.0)
-        values = compiled.values(np.arange(len(compiled.program.cost), dtype=float))
-        expected = read_plan(model, case, values)
-        empty_model(model)
-        assert live_variables() == before
-    np.testing.assert_equal(vars(read_plan(model, case, values)), vars(expected))

@@ -1,45 +1,45 @@
-"""A Pyomo release whose private attributes have changed still gives the same answers."""
+"""A rule that a compact model cannot state is built hour by hour, and never misread."""
 
 import logging
-from operator import attrgetter
 
+import pyomo.core as pyo
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
-from sdom_xl import solve
 from sdom_xl.example.study import example_case
-from sdom_xl.model import build_model
-from sdom_xl.solver.from_pyomo import coefficients
+from sdom_xl.model import build_model, system
 from sdom_xl.solver.from_pyomo.compile import compile_model
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 
-CHANGES = {f"no {name}": {name: "_gone"} for name in ("_lb", "_ub", "_domain", "_index", "_l_arg", "_r_arg")}
-CHANGES["bounds swapped"] = {"_lb": "_ub", "_ub": "_lb"}
+CASE = example_case().first_hours(8)
+RULES = {
+    "some hours": lambda m, flow: pyo.Constraint([2, 5], rule=lambda _, h: flow[0, h] <= 1),
+    "arithmetic": lambda m, flow: pyo.Constraint(m.hours, rule=lambda _, h: flow[0, h] <= h % 3),
+    "skipped hours": lambda m, flow: pyo.Constraint(
+        m.hours, rule=lambda _, h: flow[0, h] <= 1 if h in {2, 5} else pyo.Constraint.Skip
+    ),
+    "a plain sum": lambda m, flow: pyo.Constraint(expr=sum(flow[0, h] for h in m.hours) <= 1),
+}
 
 
-def change_pyomo(monkeypatch, names):
-    """Pyomo needs its own attributes, so it is the compiler's view of them that changes."""
-    monkeypatch.setattr(coefficients, "attrgetter", lambda name: attrgetter(names.get(name, name)))
-
-
-@pytest.mark.parametrize("change", CHANGES)
-def test_the_public_compiler_gives_the_same_program(change, monkeypatch, caplog):
+def test_the_model_itself_is_compact(caplog):
     caplog.set_level(logging.INFO, "sdom_xl")
-    model = build_model(example_case().first_hours(8), relaxed=True)
-    fast = compile_model(model, 1000.0)
+    assert len(Relaxation(CASE).model.storage.charge) == 2 * len(CASE.storage)
     assert not caplog.text
-    change_pyomo(monkeypatch, CHANGES[change])
-    public = compile_model(model, 1000.0)
-
-    assert "Pyomo's public one takes over" in caplog.text
-    assert (public.spans, public.row_spans) == (fast.spans, fast.row_spans)
-    assert_array_equal(public.disjunctions.column, fast.disjunctions.column)
-    assert_array_equal(public.program.matrix.toarray(), fast.program.matrix.toarray())
-    for name in vars(fast.program).keys() - {"matrix"}:
-        assert_allclose(getattr(public.program, name), getattr(fast.program, name), rtol=1e-14)
 
 
-def test_a_study_solves_to_the_same_cost_without_any_private_attribute(monkeypatch):
-    case = example_case().first_hours(24)
-    expected = solve(case).audit.total_cost
-    change_pyomo(monkeypatch, {name: "_gone" for names in CHANGES.values() for name in names})
-    assert solve(case).audit.total_cost == pytest.approx(expected, rel=1e-9)
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_that_tells_hours_apart_gets_the_full_model(rule, monkeypatch, caplog):
+    def add_rule(block, case, ledger):
+        block.rule = RULES[rule](block.model(), block.model().storage.charge)
+
+    caplog.set_level(logging.INFO, "sdom_xl")
+    monkeypatch.setitem(system._BLOCKS, "extra", add_rule)
+    built, full = (
+        Relaxation(CASE).compiled,
+        compile_model(build_model(CASE, relaxed=True), CASE.typical_demand),
+    )
+    assert "built hour by hour" in caplog.text
+    assert_array_equal(built.program.matrix.toarray(), full.program.matrix.toarray())
+    assert_array_equal(built.program.row_upper, full.program.row_upper)
+    assert_array_equal(built.program.row_hour, full.program.row_hour)

@@ -36,7 +36,7 @@ def ramp(model, hour):
 
 def border_rows(model):
     form = Form(compile_model(model, 1000.0).program)
-    return len(form.rhs) - form.gubs - form.band
+    return len(form.linking.rhs)
 
 
 def row_hours(model, constraint):
