@@ -99,10 +99,11 @@ class _Worker:
 
 def prepare_worker() -> None:
     """For a process that is one of several workers: one thread for each solver."""
-    from sdom_xl.solver import highs
+
+    from sdom_xl.solver.threads import use_one_thread
 
     collect_garbage_rarely()
-    highs.use_one_thread()
+    use_one_thread()
 
 
 def _serve(pipe: Any) -> None:

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from sdom_xl.solution import Array
 from sdom_xl.solver.program import TOLERANCE, WIDE, Answer, Program, entry_rows
+from sdom_xl.solver.threads import thread_limit
 from sdom_xl.solver.watch import Watch, log
 
 THREAD_NAME = "sdom-xl solver"
@@ -25,8 +26,6 @@ HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e
 # HiGHS's older interior-point method, for where the extras that HiPO needs cannot be loaded
 _IPX = HIPO | {"solver": "ipx"}
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
-# Options for every solve in this process
-_ALWAYS: dict[str, Any] = {}
 
 
 @atexit.register
@@ -35,10 +34,6 @@ def _wait_for_highs() -> None:
     for thread in threading.enumerate():
         if thread.name == THREAD_NAME:
             thread.join()
-
-
-def use_one_thread() -> None:
-    _ALWAYS["threads"] = 1
 
 
 class _SilentHighs(highspy.Highs):
@@ -152,6 +147,11 @@ def solve_milp(
         return Answer("infeasible")
     if ended and highs.getSolution().value_valid:
         points.append(np.array(highs.getSolution().col_value))
+    if status == Status.kOptimal and start is not None:
+        cost = program.objective(points[-1])
+        if abs(cost - highs.getObjectiveValue()) > 1e-6 * max(abs(cost), 1.0):
+            # Given a start, HiGHS can hand it back with the cost and bound of some other point.
+            return solve_milp(program, binaries, None, watch, gap=gap, found=found, bounded=bounded)
     if status == Status.kOptimal:
         # Without binaries HiGHS solves an LP and leaves the MIP bound at 0.
         bound = highs.getInfo().mip_dual_bound if binaries else highs.getObjectiveValue()
@@ -164,7 +164,8 @@ def solve_milp(
 
 def _load(program: Program, binaries: int = 0) -> highspy.Highs:
     highs = _SilentHighs()
-    _configure(highs, **_ALWAYS)
+    if limit := thread_limit():
+        _configure(highs, threads=limit)
     matrix = program.matrix
     rows, columns = matrix.shape
     integrality = (np.arange(columns) >= columns - binaries).astype(np.int32)

@@ -11,13 +11,14 @@ from sdom_xl.case.changes import apply_changes
 from sdom_xl.example.study import example_case
 from sdom_xl.model import build_model
 from sdom_xl.solver import banded, highs
+from sdom_xl.solver.banded.cholesky import forward
 from sdom_xl.solver.banded.form import Form
-from sdom_xl.solver.banded.forward import WIDE_BAND, forward
-from sdom_xl.solver.banded.newton import Newton
+from sdom_xl.solver.banded.method import Iterate
 from sdom_xl.solver.banded.presolve import Presolve
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, proves_infeasible
 from sdom_xl.solver.disjunctions import Disjunctions
 from sdom_xl.solver.from_pyomo.compile import compile_model
+from sdom_xl.solver.threads import serial_map
 from sdom_xl.solver.watch import Watch
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.random_cases import random_case, random_lever_case
@@ -27,7 +28,7 @@ NO_SWITCHES = Disjunctions(0, 1, NONE, NONE, NONE, np.empty(0), NONE > 0)
 
 
 def relaxation(case):
-    program = compile_model(build_model(case, relaxed=True), case.typical_demand).program
+    program = compile_model(build_model(case, relaxed=True, compact=True), case.typical_demand).program
     return program, Propagator(program, NO_SWITCHES).tighten(Box(program.lower, program.upper), passes=4)
 
 
@@ -66,14 +67,15 @@ def test_it_agrees_with_highs_and_never_overstates_the_bound(first, monkeypatch)
     assert endings.count(("solved", "failed")) <= 1
 
 
-@pytest.mark.parametrize("width", [WIDE_BAND - 1, WIDE_BAND, 50])
-def test_a_wide_band_is_solved_in_blocks(width):
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("width", [1, 5, 32, 50, 200])
+def test_many_right_hand_sides_are_solved_in_either_layout(width, order):
     random, rows = np.random.RandomState(width), 128
-    band = np.asfortranarray(random.uniform(-1, 1, (width + 1, rows)))
-    band[0] = 20
-    lower = sum(np.diag(band[k, : rows - k], -k) for k in range(width + 1))
+    band = random.uniform(-1, 1, (rows, width + 1))
+    band[:, 0] = 20
+    lower = sum(np.diag(band[: rows - k, k], -k) for k in range(min(width + 1, rows)))
     c = random.uniform(-1, 1, (rows, 5))
-    assert lower @ forward(band, np.asfortranarray(c)) == pytest.approx(c, abs=1e-12)
+    assert lower @ forward(band, c.copy(order)) == pytest.approx(c, abs=1e-12)
 
 
 @pytest.mark.parametrize("tiny", [1e-300, 1e-16, 1e-13, 1e-11, 1e-10, 1e-9, 1e-7])
@@ -113,16 +115,19 @@ def test_many_budgets_with_spill_are_carried_as_running_totals():
     case = make_case([40] * 120, balancing=[unit(fuel_price=7)], allow_hydro_spill=True, **water)
     program, _ = relaxation(case)
     form = Form(Presolve(program).reduced)
-    assert len(form.rhs) - form.gubs - form.band <= 1
+    assert len(form.linking.rhs) <= 1
     # Every other period has 110 MWh for 120 of demand, and the rest spill 70.
     assert 32 * program.objective(banded.solve_lp(program, Watch()).x) == pytest.approx(20 * 10 * 7)
 
 
-def test_its_newton_step_solves_the_whole_system():
+@pytest.mark.parametrize("segments", [1, 2, 5])
+@pytest.mark.parametrize("sites", [2, 20])
+def test_its_newton_step_solves_the_whole_system(segments, sites, monkeypatch):
+    monkeypatch.setattr("sdom_xl.solver.banded.parts._REGULARISATION", 0.0)
     random = np.random.RandomState(1)
     case = make_case(
         random.uniform(50, 100, 90),
-        pv=[site(f"P{n}", random.uniform(0, 1, 90), capex=1) for n in range(20)],
+        pv=[site(f"P{n}", random.uniform(0, 1, 90), capex=1) for n in range(sites)],
         balancing=[unit()],
         storage=[store("Coupled", max_cycles=9), store("Apart", coupled=False)],
         hydro=[10] * 90,
@@ -131,19 +136,24 @@ def test_its_newton_step_solves_the_whole_system():
         hydro_budget_hours=4,
         clean_target=0.5,
     )
-    form = Form(Presolve(relaxation(case)[0]).reduced)
-    rows, columns = form.matrix.shape
-    assert all(form.gub_counts)
-    weights, dual_residual, residual = (
-        10 ** random.uniform(-2, 2, columns),
-        random.randn(columns),
-        random.randn(rows),
-    )
-    newton, dx = Newton(form), np.empty(columns)
-    newton.factor(weights)
-    dy = newton.solve(dual_residual, residual, dx)
-    assert form.matrix @ dx == pytest.approx(residual, abs=1e-7)
-    assert form.matrix.T @ dy - weights * dx == pytest.approx(-dual_residual, abs=1e-7)
+    form = Form(Presolve(relaxation(case)[0]).reduced, segments)
+    assert len(form.segments) == segments
+    assert all(form.segments[0].gub_counts)
+    iterate = Iterate(form, serial_map)
+    iterate.start_cold()
+    parts = iterate._parts
+    for part in parts:
+        part.x, part.z = 10 ** random.uniform(-1, 1, (2, len(part.x)))
+    iterate._measure()
+    iterate._factor()
+    directions = iterate._directions(lambda k: random.uniform(-1, 1, len(parts[k].x)))
+    assert iterate.infeasibility > 1
+
+    # The rows and the duals are linear, so a full step meets them exactly.
+    iterate._measure(first=lambda k: parts[k].move(directions[k], np.ones(2)))
+    assert iterate.infeasibility < 1e-7
+    for part in parts:
+        assert part._dual_excess == pytest.approx(0, abs=1e-7)
 
 
 @pytest.fixture(scope="module")
@@ -203,9 +213,9 @@ def test_errors_along_a_running_total_do_not_add_up_beyond_the_tolerance():
         "hydro_budget_hours": 64,
     }
     program = relaxation(make_case([100] * hours, balancing=[unit(fuel_price=1)], **hydro))[0]
-    form = Form(Presolve(program).reduced)
+    (segment,) = Form(Presolve(program).reduced).segments
     # Each hour's row is in MW, so a period's errors are averaged and not summed.
-    assert abs(form.matrix[form.gubs : form.gubs + form.band]).data.min() == 1
+    assert abs(segment.form.matrix[sum(segment.gub_counts) :][: segment.band]).data.min() == 1
 
 
 @pytest.mark.slow

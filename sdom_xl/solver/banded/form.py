@@ -1,29 +1,42 @@
-"""Sorts a program's rows and columns into the shape that makes its Newton system banded.
+"""Puts a program in standard form, and cuts its horizon into segments that can be worked on side by side.
 
-The result is: minimise cost·x with matrix·x = rhs and 0 ≤ x ≤ upper, in this order.
+The form is: minimise cost·x with matrix·x = rhs and 0 ≤ x ≤ upper. A segment holds the rows and columns of a
+stretch of hours. Only these join the segments:
 
-Rows     GUB      generalised upper bounds: one or two flows and a slack add up to an amount, such as a
-                  capacity, and no column is in two such rows
-         band     the other hourly rows, by hour, so that each meets only its neighbours
-         border   the few rows that span the horizon
-Columns  members  of the GUB rows, each with coefficient 1
-         singles  the other hourly columns
-         wide     capacities, and the columns that link the last hour to the first
+border rows    the few that span the horizon, such as policies
+wide columns   capacities, and what passes from the last hour of a segment to the first hour of the next
 """
 
 import numpy as np
 from scipy import sparse
 
 from sdom_xl.solution import Array
+from sdom_xl.solver.banded.segment import Segment, StandardForm
 from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
+from sdom_xl.solver.threads import Map, serial_map
 
 # More sums over periods than this are cheaper in the band than in the border.
 _MOST_PERIODS_IN_BORDER = 16
-GUB_SIZES = (2, 3)
+# The columns of a segment. Fewer do not repay a thread, and more do not fit the processor's cache.
+_FEWEST_COLUMNS, _USUAL_COLUMNS = 20_000, 100_000
+# Each cut adds wide columns, and the time for those grows as the cube of their number.
+_MOST_LINKS = 600
+
+
+def segment_count(program: Program) -> int:
+    """One, or an even number, so that two threads get equal shares."""
+    columns = len(program.cost)
+    if columns < 2 * _FEWEST_COLUMNS:
+        return 1
+    first_hour = program.matrix[program.row_hour == program.hours // 2].indices
+    links = len(np.unique(first_hour[program.column_hour[first_hour] == program.hours // 2 - 1]))
+    return 2 * max(min(round(columns / _USUAL_COLUMNS / 2), _MOST_LINKS // (2 * links + 1)), 1)
 
 
 class Form:
-    def __init__(self, original: Program) -> None:
+    """`linking` has the border rows and the wide columns."""
+
+    def __init__(self, original: Program, segments: int = 1, each: Map = serial_map) -> None:
         self._original = original
         program, self._row_source, self._row_scale = _with_running_totals(original)
         self._program = program
@@ -31,101 +44,83 @@ class Form:
         # A row with two different limits appears once for each.
         equal = program.row_lower == program.row_upper
         at_most, at_least = np.isfinite(program.row_upper), np.isfinite(program.row_lower) & ~equal
-        source = np.r_[np.flatnonzero(at_most), np.flatnonzero(at_least)]
-        sign = np.repeat([1.0, -1.0], [at_most.sum(), at_least.sum()])
-        limit = np.r_[program.row_upper[at_most], program.row_lower[at_least]]
-        rhs = sign * (limit - (program.matrix @ program.lower)[source])
-        hour, with_slack = program.row_hour[source], np.flatnonzero(~equal[source])
-        slacks = len(with_slack)
-        identity = sparse.csr_array((np.ones(slacks), (with_slack, np.arange(slacks))), (len(source), slacks))
+        self._source = source = np.r_[np.flatnonzero(at_most), np.flatnonzero(at_least)]
+        self._sign = sign = np.repeat([1.0, -1.0], [at_most.sum(), at_least.sum()])
+        self._limit = np.r_[program.row_upper[at_most], program.row_lower[at_least]]
+        self._has_slack = ~equal[source]
+        slacks = int(self._has_slack.sum())
+        identity = (np.ones(slacks), np.arange(slacks), np.r_[0, self._has_slack.cumsum()])
         signed = program.matrix[source]
         signed.data *= np.repeat(sign, np.diff(signed.indptr))
-        matrix = sparse.hstack([signed, identity], format="csr")
-
-        wide = np.r_[_wide_columns(program), np.zeros(slacks, dtype=bool)]
-        local = sparse.csr_array(
-            (matrix.data * ~wide[matrix.indices], matrix.indices, matrix.indptr), matrix.shape, copy=True
+        whole = StandardForm(
+            matrix=sparse.hstack([signed, sparse.csr_array(identity, (len(source), slacks))], format="csr"),
+            rhs=sign * (self._limit - (program.matrix @ program.lower)[source]),
+            cost=np.r_[program.cost, np.zeros(slacks)],
+            upper=np.r_[program.upper - program.lower, np.full(slacks, np.inf)],
         )
-        local.eliminate_zeros()
-        # An hourly row in which only wide columns are left belongs to the border.
-        hour = np.where(np.diff(local.indptr) > ~equal[source], hour, WIDE)
-        gubs = _gub_rows(local, (hour != WIDE) & ~equal[source])
-        entries = [
-            local.indptr[rows] + np.arange(size)[:, None] for size, rows in zip(GUB_SIZES, gubs, strict=True)
-        ]
-        member_entries = np.concatenate([block.ravel() for block in entries])
-        members = local.indices[member_entries]
-        singles = ~wide
-        singles[members] = False
-        in_band = hour != WIDE
-        in_band[np.concatenate(gubs)] = False
-        band = np.flatnonzero(in_band)
-        rows = np.r_[*gubs, band[np.argsort(hour[band], kind="stable")], np.flatnonzero(hour == WIDE)]
-        self._columns = np.r_[members, np.flatnonzero(singles), np.flatnonzero(wide)]
-        self._scale = np.r_[1 / local.data[member_entries], np.ones(len(wide) - len(members))]
-        self._rows, self._sign, self._with_slack = source[rows], sign[rows], with_slack
-
-        self.gub_counts = [len(rows) for rows in gubs]
-        self.gubs, self.band, self.wide = sum(self.gub_counts), len(band), int(wide.sum())
-        place = np.argsort(self._columns).astype(matrix.indices.dtype)
-        self.matrix = matrix[rows]
-        self.matrix.indices = place[self.matrix.indices]
-        self.matrix.data *= self._scale[self.matrix.indices]
-        self.matrix.has_sorted_indices = False
-        self.rhs = rhs[rows]
         self.offset = program.objective(program.lower)
-        self.cost = np.r_[program.cost, np.zeros(slacks)][self._columns] * self._scale
-        upper = np.r_[program.upper - program.lower, np.full(slacks, np.inf)][self._columns] / self._scale
-        self.bounded = np.flatnonzero(np.isfinite(upper))
-        self.upper = upper[self.bounded]
-        self.hours = program.hours
 
-    def to_program(self, x: Array, y: Array) -> tuple[Array, Array]:
-        values = np.empty(len(x))
-        values[self._columns] = x * self._scale
-        duals = np.bincount(self._rows, y * self._sign, len(self._program.row_hour)).astype(float)
+        row_segment, column_segment = _segment_numbers(program, segments)
+        row_segment = row_segment[source]
+        # The slack of a border row goes with the first segment.
+        column_segment = np.r_[column_segment, row_segment[self._has_slack].clip(0)]
+        self._border = border = np.flatnonzero(row_segment == WIDE)
+        wide = np.flatnonzero(column_segment == WIDE)
+        self._wide = wide = wide[np.argsort(np.isfinite(whole.upper[wide]), kind="stable")]
+        self.linking = whole.part(border, wide)
+
+        def segment(number: int) -> Segment:
+            rows = np.flatnonzero(row_segment == number)
+            rows = rows[np.argsort(program.row_hour[source[rows]], kind="stable")]
+            columns = np.flatnonzero(column_segment == number)
+            return Segment(whole, rows, self._has_slack[rows], columns, border, wide)
+
+        self.segments: list[Segment] = each(segment, np.unique(column_segment[column_segment != WIDE]))
+
+    def to_program(self, x: list[Array], y: list[Array]) -> tuple[Array, Array]:
+        """`x` and `y` have an array for each segment, and then one for the linking part."""
+        values, duals = np.empty(len(self._program.cost) + self._has_slack.sum()), np.empty(len(self._sign))
+        for segment, own_x, own_y in zip(self.segments, x[:-1], y[:-1], strict=True):
+            values[segment.columns], duals[segment.rows] = own_x * segment.scale, own_y
+        values[self._wide], duals[self._border] = x[-1], y[-1]
+        duals = np.bincount(self._source, duals * self._sign, len(self._program.row_hour)).astype(float)
         columns, rows = len(self._original.lower), len(self._row_scale)
         return self._original.lower + values[:columns], duals[:rows] * self._row_scale
 
-    def from_program(self, x: Array, duals: Array) -> tuple[Array, Array]:
-        """A point of the program in this form. It need not be feasible."""
-        columns, totals = len(x), len(self._program.lower) - len(x)
-        values = np.zeros(len(self._columns))
-        values[:columns] = x - self._original.lower
+    def from_program(self, x: Array, duals: Array) -> tuple[list[Array], list[Array]]:
+        """The reverse of `to_program`. The point need not be feasible."""
+        program, totals = self._program, len(self._program.lower) - len(x)
+        x = np.r_[x, np.zeros(totals)]
         if totals:
-            added = self._program.matrix[-totals:]
-            steps = added @ np.r_[x, np.zeros(totals)] - self._program.row_upper[-totals:]
+            steps = program.matrix[-totals:] @ x - program.row_upper[-totals:]
             period = self._row_source[-totals:]
             firsts = np.flatnonzero(np.r_[True, period[1:] != period[:-1]])
             before = np.repeat((steps.cumsum() - steps)[firsts], np.diff(np.r_[firsts, totals]))
-            values[columns : columns + totals] = steps.cumsum() - before
-        values = values[self._columns] / self._scale
-        slack = np.flatnonzero(self._columns >= columns + totals)
-        values[slack] = self.matrix[:, slack].T @ (self.rhs - self.matrix @ values)
-        return values, (duals / self._row_scale)[self._row_source[self._rows]] * self._sign
+            x[-totals:] = steps.cumsum() - before
+        slacks = self._sign * (self._limit - (program.matrix @ x)[self._source])
+        values = np.r_[x - program.lower, slacks[self._has_slack]]
+        y = (duals / self._row_scale)[self._row_source[self._source]] * self._sign
+        return (
+            [*(values[segment.columns] / segment.scale for segment in self.segments), values[self._wide]],
+            [*(y[segment.rows] for segment in self.segments), y[self._border]],
+        )
 
 
-def _wide_columns(program: Program) -> Mask:
-    matrix = program.matrix
-    hour = program.row_hour[entry_rows(matrix)]
-    far = (hour != WIDE) & (np.abs(hour - program.column_hour[matrix.indices]) > 1)
-    wide = program.column_hour == WIDE
-    wide[matrix.indices[far]] = True
-    return wide
-
-
-def _gub_rows(local: sparse.csr_array, inequality: Mask) -> list[Indices]:
-    """The GUB rows of each size. Of rows with a column in common, the first is taken."""
-    row, count = entry_rows(local), np.diff(local.indptr)
-    rows = len(count)
-    eligible = (
-        inequality & np.isin(count, GUB_SIZES) & (np.bincount(row[local.data < 0], minlength=rows) == 0)
+def _segment_numbers(program: Program, segments: int) -> tuple[Indices, Indices]:
+    """The segment of each row and of each column, or WIDE."""
+    matrix, row = program.matrix, entry_rows(program.matrix)
+    hours = np.arange(program.hours)
+    # The last entry is for WIDE, which is -1.
+    segment = np.r_[hours * segments // len(hours), WIDE]
+    row_hour, column_hour = program.row_hour[row], program.column_hour[matrix.indices]
+    far = (np.abs(row_hour - column_hour) > 1) | (segment[row_hour] != segment[column_hour])
+    wide: Mask = program.column_hour == WIDE
+    wide[matrix.indices[far & (row_hour != WIDE)]] = True
+    # An hourly row in which only wide columns are left belongs to the border.
+    is_local = np.bincount(row[~wide[matrix.indices]], minlength=matrix.shape[0]) > 0
+    return np.where(is_local, segment[program.row_hour], WIDE), np.where(
+        wide, WIDE, segment[program.column_hour]
     )
-    row, column = row[eligible[row]], local.indices[eligible[row]]
-    owner = np.full(local.shape[1], rows)
-    np.minimum.at(owner, column, row)
-    eligible[row[owner[column] != row]] = False
-    return [np.flatnonzero(eligible & (count == size)) for size in GUB_SIZES]
 
 
 def _with_running_totals(program: Program) -> tuple[Program, Indices, Array]:

@@ -1,235 +1,225 @@
-"""Solves the Newton system  A·Δx = r,  Aᵀ·Δy − D·Δx = h  of one interior-point iteration.
+"""Solves the Newton system  A·Δx = r,  Aᵀ·Δy − D·Δx = −residual  of one interior-point iteration.
 
-With the GUB rows eliminated, this remains for the duals y of the band and u of the border, and the wide p:
+With its GUB rows eliminated, this remains of a segment for the duals y of its band and u of the border, and
+for the wide columns p:
 
     [ N   F   C ] [y]
     [ Fᵀ  G   H ] [u]      N banded, so its Cholesky factor L costs time in proportion to the hours.
     [ Cᵀ  Hᵀ −K ] [p]
 
-Eliminating y leaves a small dense matrix, the lower right corner less YᵀY with Y = L⁻¹[F C].
+Eliminating y leaves a small dense matrix, the lower right corner less YᵀY with Y = L⁻¹[F C]. The corners of
+all segments add up to the system of the linking part. So each operation here has two halves: the segments
+hand their terms to the linking part, and then take its answer back.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dgetrf, dgetrs, dpbtrf, dtbtrs
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from sdom_xl.solution import Array
-from sdom_xl.solver.banded.form import Form
-from sdom_xl.solver.banded.forward import WIDE_BAND, forward
+from sdom_xl.solver.banded import cholesky
 from sdom_xl.solver.banded.gub import GubRows
+from sdom_xl.solver.banded.maps import Operator, Products
 from sdom_xl.solver.banded.presolve import Unsuitable
-from sdom_xl.solver.banded.sites import CHUNK, Sites
-from sdom_xl.solver.program import Indices, Mask
+from sdom_xl.solver.banded.segment import Segment, StandardForm
+from sdom_xl.solver.banded.sites import CHUNK, site_columns, site_products
+from sdom_xl.solver.program import Indices
 
-_MOST_BORDER, _MOST_ENTRIES = 3000, 400_000_000
-# With fewer dense columns than this, treating them apart does not pay.
-_FEWEST_SITES = 16
-# The regularisation added to the diagonal, relative to it and absolute
-_RELATIVE_SHIFT, _SHIFT = 1e-15, 1e-12
+_MOST_LINKING, _MOST_ENTRIES = 3000, 200_000_000
 
 
-class Newton:
-    def __init__(self, form: Form) -> None:
-        self.gubs = gubs = GubRows(form)
-        self._band = band = form.band
-        self._border = border = len(form.rhs) - form.gubs - band
-        self._padded = padded = CHUNK * (band // CHUNK + 1)
-        if border + form.wide > _MOST_BORDER:
+class LinkingSystem:
+    """The dense system of the border rows and wide columns. Its vectors hold [u, p]."""
+
+    def __init__(self, form: StandardForm) -> None:
+        self.matrix, self.border = form.matrix, len(form.rhs)
+        self.size = sum(form.matrix.shape)
+        if self.size > _MOST_LINKING:
             raise Unsuitable("too many rows and columns span the horizon")
-        by_column = form.matrix.tocsc()
-        self._local = by_column[:, : gubs.columns].tocsr()
-        self._hourly = self._local[form.gubs :]
-        wide = by_column[:, gubs.columns :]
 
-        moves = sparse.csc_array(self._hourly @ gubs.moves())
+    def factor(self, corner: Array, d: Array) -> None:
+        """`corner` is the sum over the segments, and is overwritten."""
+        border, entries = self.border, self.matrix.toarray()
+        corner[np.diag_indices(self.size)] += np.r_[np.full(border, cholesky.SHIFT), -d]
+        corner[:border, border:] += entries
+        corner[border:, :border] += entries.T
+        self._equilibration = scale = 1.0 / np.sqrt(np.abs(corner.diagonal()) + 1e-300)
+        if self.size:
+            self._lu = dgetrf(corner * scale * scale[:, None])[:2]
+
+    def solve(self, rhs: Array) -> Array:
+        return self._equilibration * dgetrs(*self._lu, self._equilibration * rhs)[0] if self.size else rhs
+
+
+class SegmentSystem:
+    """What it hands to the linking part, and takes from it, is ordered as `segment.linked`."""
+
+    def __init__(self, segment: Segment) -> None:
+        self.gubs = gubs = GubRows(segment)
+        self._band, self._border = band, border = segment.band, segment.border
+        padded = CHUNK * (band // CHUNK + 1)
+        hourly = segment.form.matrix[gubs.rows :]
+        moves = sparse.csc_array(hourly @ gubs.moves())
         in_band, in_border = moves[:band], moves[band:]
+        members = hourly[:, : gubs.members].tocoo()
+        self._local, self._moves = Operator(segment.form.matrix), Operator(moves)
+        # Takes a change in the sums of the GUB rows to the band and border, once `factor` has given it values
+        self._member_sizes, self._member_columns = members.data, members.col
+        places = members.row, gubs.row_of_member[members.col]
+        self._sharing = Operator(sparse.coo_array((members.data, places), (band + border, gubs.rows)))
+
         width = _bandwidth(in_band)
         # With a wide band, treating the sites apart saves nothing.
-        dense = _site_columns(wide, form) & (width < WIDE_BAND)
-        if padded * (width + border + (~dense).sum()) > _MOST_ENTRIES:
-            raise Unsuitable("its factors would take too much memory")
-        self._dense, self._sparse = np.flatnonzero(dense), np.flatnonzero(~dense)
-        self._wide = wide[:, self._sparse]
-        site_part = wide[:, self._dense].tocsr()
+        is_site = site_columns(segment.wide) & (width < 32)
+        self._sites, self._others = np.flatnonzero(is_site), np.flatnonzero(~is_site)
+        wide, site_part = segment.wide[:, self._others], segment.wide[:, self._sites]
         self._site_rows = np.flatnonzero(np.diff(site_part.indptr))
         self._profiles = site_part[self._site_rows].toarray()
+        self._wide = Operator(wide)
+        self._in_gubs = in_gubs = wide[: gubs.rows]
 
-        self._to_band = _products(
-            in_band, in_band, padded * (width + 1), lambda i, j: j * width + i, lower=True
-        )
-        self._to_corner = _products(in_border, in_border, border * border, lambda i, j: i * border + j)
-
-        # Y has columns only for the border rows that reach the band, and for the sparse wide columns.
+        # Y has columns only for the border rows that reach the band, and for the wide columns.
         self._reaching = np.flatnonzero(abs(in_border) @ np.diff(in_band.indptr))
-        reaching, count = len(self._reaching), len(self._sparse)
-        self._to_f = _products(
-            in_band, in_border[self._reaching], reaching * padded, lambda i, j: j * padded + i
+        reaching, count = len(self._reaching), len(self._others)
+        if padded * (width + reaching + count) > _MOST_ENTRIES:
+            raise Unsuitable("its factors would take too much memory")
+        amounts, members = sparse.csc_array(in_gubs[gubs.row_of_member].T), -members.tocsc()
+        self._to_n = Products.of(in_band, in_band).band(padded, width)
+        self._to_g = Products.of(in_border, in_border).matrix(border, border)
+        self._to_h = Products.of(members[band:], amounts).matrix(border, count)
+        self._to_k = Products.of(in_gubs.T, in_gubs.T).matrix(count, count)
+
+        # [F C] from the weights, the splits and the constant 1 in `gubs.terms`
+        f, c = Products.of(in_band, in_border[self._reaching]), Products.of(members[:band], amounts)
+        fixed = wide[gubs.rows :].tocoo()
+        entries = Products(
+            np.r_[f.row, c.row, fixed.row],
+            np.r_[f.column, reaching + c.column, reaching + fixed.col],
+            np.r_[gubs.members + f.term, c.term, np.full(fixed.nnz, len(gubs.terms) - 1)],
+            np.r_[f.size, c.size, fixed.data],
+            len(gubs.terms),
         )
-        self._in_gubs = in_gubs = self._wide[: form.gubs].tocsr()
-        members = self._hourly[:, : gubs.members].tocsc()
-        amounts = sparse.csc_array(in_gubs[gubs.row_of_member].T)
-        self._to_c = _products(-members[:band], amounts, count * padded, lambda i, j: j * padded + i)
-        self._to_h = _products(-members[band:], amounts, border * count, lambda i, j: i * count + j)
-        self._to_k = _products(in_gubs.T, in_gubs.T, count * count, lambda i, j: i * count + j)
-        self._fixed_c = self._wide[form.gubs : form.gubs + band].tocoo()
-        self._fixed_h = wide[form.gubs + band :].toarray()
-        self._in_y = np.r_[self._reaching, border + self._sparse]
+        # What passes to the next segment enters only the last rows, and Y is zero above those.
+        self._tail = min(padded - band + 2 * width + 2, padded)
+        is_long = np.arange(reaching + count) < reaching
+        is_long[entries.column[entries.row < padded - self._tail]] = True
+        self._long, self._short = (
+            np.r_[self._reaching, border + self._others][own] for own in (is_long, ~is_long)
+        )
+        self._to_long = entries.part(is_long, 0).matrix(padded, len(self._long), cholesky.layout(width))
+        self._to_short = entries.part(~is_long, padded - self._tail).matrix(self._tail, len(self._short), "F")
 
-        self._sites, self.has_sites = None, bool(dense.any())
-        if self.has_sites:
-            self._site_gubs = self._site_rows[self._site_rows < form.gubs]
-            self._site_members = np.flatnonzero(np.isin(gubs.row_of_member, self._site_gubs))
-            self._site_entries = members[:, self._site_members].tocoo()
-            self._sites = Sites(self._profiles, self._mixing(np.ones(gubs.members))[:padded], width)
+    @property
+    def has_sites(self) -> bool:
+        return bool(len(self._sites))
 
-    def _mixing(self, split: Array) -> sparse.csr_array:
-        """Takes the rows of the profiles to the rows of C (padded), then to those of H."""
-        entries, direct = self._site_entries, np.arange(len(self._site_gubs), len(self._site_rows))
-        member = self._site_members[entries.col]
-        row = np.r_[entries.row, self._site_rows[direct] - self.gubs.rows]
-        row[row >= self._band] += self._padded - self._band
-        column = np.r_[np.searchsorted(self._site_gubs, self.gubs.row_of_member[member]), direct]
-        sizes = np.r_[-entries.data * split[member], np.ones(len(direct))]
-        return sparse.csr_array((sizes, (row, column)), (self._padded + self._border, len(self._site_rows)))
+    def multiply(self, x: Array, p: Array) -> Array:
+        """The segment's rows of A, times its own columns and the wide ones."""
+        result = self._local.times(x)
+        result[: self.gubs.rows + self._band] += self._wide_times(p)
+        return result
 
-    def multiply(self, x: Array) -> Array:
-        return self._local @ x[: self.gubs.columns] + self._wide_times(x[self.gubs.columns :])
-
-    def multiply_transposed(self, y: Array) -> Array:
-        return np.concatenate([self._local.T @ y, self._times_wide(y)])
+    def multiply_transposed(self, y: Array) -> tuple[Array, Array]:
+        """For its own columns, and for the wide ones."""
+        return self._local.transposed_times(y), self._times_wide(y[: self.gubs.rows + self._band])
 
     def _wide_times(self, p: Array) -> Array:
-        result = self._wide @ p[self._sparse]
-        result[self._site_rows] += self._profiles @ p[self._dense]
+        result = self._wide.times(p[self._others])
+        if self.has_sites:
+            result[self._site_rows] += self._profiles @ p[self._sites]
         return result
 
     def _times_wide(self, y: Array) -> Array:
-        result = np.empty(len(self._sparse) + len(self._dense))
-        result[self._sparse], result[self._dense] = self._wide.T @ y, y[self._site_rows] @ self._profiles
+        result = np.empty(len(self._others) + len(self._sites))
+        result[self._others] = self._wide.transposed_times(y)
+        result[self._sites] = y[self._site_rows] @ self._profiles
         return result
 
-    def factor(self, d: Array) -> None:
-        gubs, border, padded = self.gubs, self._border, self._padded
-        weights = gubs.reweight(1.0 / d[: gubs.columns])
-        self._factor = _cholesky((self._to_band @ weights).reshape(padded, -1).T)
+    def factor(self, theta: Array) -> Array:
+        """Take the barrier weights θ = 1/D, and return the segment's corner."""
+        gubs, border = self.gubs, self._border
+        gubs.reweight(theta)
+        np.multiply(self._member_sizes, gubs.split.take(self._member_columns), out=self._sharing.values)
+        self._factor = factor = cholesky.factorise(self._to_n(gubs.weights))
 
-        c = np.concatenate([self._to_f @ weights, self._to_c @ gubs.split]).reshape(-1, padded)
-        c[len(self._reaching) + self._fixed_c.col, self._fixed_c.row] += self._fixed_c.data
+        c = self._to_long(gubs.terms)
+        self._f = c[: self._band, : len(self._reaching)].T.copy()
         # The tiny constant keeps entries that fade along the band from becoming slow denormal numbers.
         c += 1e-100
-        self._y = y = forward(self._factor, c.T)
+        y = cholesky.forward(factor, c)
+        y_short = cholesky.forward(factor[-self._tail :], self._to_short(gubs.terms))
 
-        count, sparse_wide = len(self._sparse), border + self._sparse
-        corner = np.diag(np.r_[np.full(border, _SHIFT), -d[gubs.columns :]])
-        corner[:border, :border] += (self._to_corner @ weights).reshape(border, border)
-        corner[np.ix_(sparse_wide, sparse_wide)] -= (self._to_k @ gubs.inverse_total).reshape(count, count)
-        corner[np.ix_(self._in_y, self._in_y)] -= y.T @ y
+        long, short, others = self._long, self._short, border + self._others
+        corner = np.zeros((border + len(self._others) + len(self._sites),) * 2)
+        corner[:border, :border] = self._to_g(gubs.weights)
+        corner[np.ix_(others, others)] = -self._to_k(gubs.inverse_total)
+        corner[np.ix_(long, long)] -= y.T @ y
+        corner[np.ix_(short, short)] -= y_short.T @ y_short
         # Each block off the diagonal is entered on one side, and mirrored.
         side = np.zeros_like(corner)
-        side[:border, border:] = self._fixed_h
-        side[:border, sparse_wide] += (self._to_h @ gubs.split).reshape(border, count)
-        if self._sites is not None:
-            self._add_sites(self._sites, corner, side, y)
-        corner += side + side.T
+        side[:border, others] = self._to_h(gubs.split)
+        side[np.ix_(long, short)] -= y[-self._tail :].T @ y_short
+        if self.has_sites:
+            y = np.concatenate([y.T, np.pad(y_short, ((len(y) - self._tail, 0), (0, 0))).T]).T
+            self._add_sites(corner, side, y, np.r_[long, short])
+        return corner + side + side.T
 
-        self._equilibration = 1.0 / np.sqrt(np.abs(corner.diagonal()) + 1e-300)
-        if len(corner):
-            self._lu = dgetrf(corner * self._equilibration * self._equilibration[:, None])[:2]
-
-    def _add_sites(self, sites: Sites, corner: Array, side: Array, y: Array) -> None:
-        dense, rows = self._border + self._dense, self._site_gubs
-        mixing = self._mixing(self.gubs.split)
-        square, crossed = sites.products(self._factor, mixing[: self._padded], y)
-        root = np.sqrt(self.gubs.inverse_total[rows])[:, None]
+    def _add_sites(self, corner: Array, side: Array, y: Array, in_y: Indices) -> None:
+        gubs, sites = self.gubs, self._border + self._sites
+        rows = self._site_rows[self._site_rows < gubs.rows]
+        # Takes the rows of the profiles to the rows of C and H.
+        direct = sparse.eye_array(self._band + self._border, format="csc")[
+            :, self._site_rows[len(rows) :] - gubs.rows
+        ]
+        mixing = sparse.hstack([-self._sharing.matrix.tocsc()[:, rows], direct], format="csr")
+        square, crossed = site_products(self._factor, mixing[: self._band], self._profiles, y)
+        root = np.sqrt(gubs.inverse_total[rows])[:, None]
         weighted = self._profiles[: len(rows)] * root
-        corner[np.ix_(dense, dense)] -= square + weighted.T @ weighted
-        side[np.ix_(dense, self._in_y)] -= crossed
-        side[np.ix_(self._border + self._sparse, dense)] -= (self._in_gubs[rows] * root).T @ weighted
-        side[: self._border, dense] = mixing[self._padded :] @ self._profiles
+        corner[np.ix_(sites, sites)] -= square + weighted.T @ weighted
+        side[np.ix_(sites, in_y)] -= crossed
+        side[np.ix_(self._border + self._others, sites)] -= (self._in_gubs[rows] * root).T @ weighted
+        side[: self._border, sites] = mixing[self._band :] @ self._profiles
 
-    def solve(self, residual: Array, r: Array, dx: Array) -> Array:
-        """Fill in Δx and return Δy, for h = −`residual`."""
-        gubs, border, columns = self.gubs, self._border, self.gubs.columns
-        dy = np.zeros(len(r))
-        change = r[: gubs.rows]
-        gubs.primal_step(residual, change, dx)
-        left = r[gubs.rows :] - self._hourly @ dx[:columns]
-        dy[: gubs.rows] = gubs.dual_step(residual, change)
-        small = np.concatenate([left[self._band :], -residual[columns:] - self._times_wide(dy)])
+    def aim(self, r: Array) -> None:
+        """Set the change in the rows that the next solves are to make."""
+        self._change = r[: self.gubs.rows]
+        self._change_dual = self._change * self.gubs.inverse_total
+        self._unmet = r[self.gubs.rows :] - self._sharing.times(self._change)
 
-        band = np.zeros(self._padded)
-        band[: self._band] = left[: self._band]
-        band = dtbtrs(self._factor, band, uplo="L", overwrite_b=1)[0]
-        if len(small):
-            small[self._in_y] -= band @ self._y
-            if self._sites is not None:
-                small[border + self._dense] -= self._sites.multiply_transposed(band)
-            small = self._equilibration * dgetrs(*self._lu, self._equilibration * small)[0]
-            band -= self._y @ small[self._in_y]
-            if self._sites is not None:
-                band -= self._sites.multiply(small[border + self._dense])
-        band = dtbtrs(self._factor, band, uplo="L", trans="T", overwrite_b=1)[0]
-        dy[gubs.rows :] = np.concatenate([band[: self._band], small[:border]])
+    def reduce(self, residual: Array) -> Array:
+        """The first half of a solve: the segment's terms in the right-hand side of the linking system."""
+        gubs, band = self.gubs, self._band
+        self._gains = gubs.gains(residual)
+        self._left = self._unmet - self._moves.times(self._gains * gubs.weights)
+        duals = np.zeros(gubs.rows + band + self._border)
+        y = duals[gubs.rows :]
+        y[:band] = self._left[:band]
+        cholesky.solve(self._factor, y[:band])
+        np.subtract(self._change_dual, self._sharing.transposed_times(y), out=duals[: gubs.rows])
+        gubs.subtract_means(residual, duals)
+        in_border = self._left[band:].copy()
+        in_border[self._reaching] -= self._f @ y[:band]
+        return np.concatenate([in_border, -self._times_wide(duals[: gubs.rows + band])])
 
-        dx[columns:] = small[border:]
-        updated = self._hourly.T @ dy[gubs.rows :]
-        updated += residual[:columns]
-        change = change - self._wide_times(small[border:])[: gubs.rows]
-        gubs.primal_step(updated, change, dx)
-        dy[: gubs.rows] = gubs.dual_step(updated, change)
+    def complete(self, linking: Array, dx: Array) -> Array:
+        """The second half: fill in Δx, and return Δy of the band and the border."""
+        gubs, band, u = self.gubs, self._band, linking[: self._border]
+        taken = self._wide_times(linking[self._border :])
+        dy = self._sharing.times(taken[: gubs.rows])
+        dy += self._left
+        dy[:band] -= taken[gubs.rows :] + u[self._reaching] @ self._f
+        dy[band:] = u
+        cholesky.solve(self._factor, dy[:band])
+        moved = self._moves.transposed_times(dy)
+        moved += self._gains
+        moved *= gubs.weights
+        gubs.step(moved, self._change - taken[: gubs.rows], dx)
         return dy
-
-
-def _site_columns(wide: sparse.csc_array, form: Form) -> Mask:
-    """Wide columns that share their hourly rows with many others."""
-    hourly = sparse.csr_array(wide[: form.gubs + form.band])
-    crowded = hourly[np.diff(hourly.indptr) >= _FEWEST_SITES]
-    return np.bincount(crowded.indices, minlength=form.wide) > 0
 
 
 def _bandwidth(columns: sparse.csc_array) -> int:
     starts = columns.indptr[:-1][np.diff(columns.indptr) > 0]
     if not len(starts):
         return 1
-    return max(
-        int(
-            (
-                np.maximum.reduceat(columns.indices, starts) - np.minimum.reduceat(columns.indices, starts)
-            ).max()
-        ),
-        1,
-    )
-
-
-def _products(
-    left: sparse.csc_array,
-    right: sparse.csc_array,
-    size: int,
-    place: Callable[[Indices, Indices], Indices],
-    *,
-    lower: bool = False,
-) -> sparse.coo_array:
-    """The linear map from weights w to the entries of left · diag(w) · rightᵀ, laid out by `place`."""
-    left_counts, right_counts = np.diff(left.indptr), np.diff(right.indptr)
-    counts = left_counts * right_counts
-    column = np.repeat(np.arange(len(counts)), counts)
-    a, b = np.divmod(np.arange(len(column)) - (counts.cumsum() - counts)[column], right_counts[column])
-    a, b = left.indptr[column] + a, right.indptr[column] + b
-    i, j = left.indices[a].astype(np.intp), right.indices[b].astype(np.intp)
-    kept = i >= j if lower else slice(None)
-    return sparse.coo_array(
-        ((left.data[a] * right.data[b])[kept], (place(i, j)[kept], column[kept])), (size, len(counts))
-    )
-
-
-def _cholesky(band: Array) -> Array:
-    """Near the optimum N is close to singular, so its diagonal is raised as little as will do."""
-    diagonal = band[0].copy()
-    for shift in (1.0, 1e2, 1e4, 1e6, 1e8):
-        band[0] = diagonal * (1 + _RELATIVE_SHIFT * shift) + _SHIFT * shift
-        factor, failed = dpbtrf(band, lower=1)
-        if not failed:
-            return factor
-    raise Unsuitable("its equations became singular")
+    first, last = np.minimum.reduceat(columns.indices, starts), np.maximum.reduceat(columns.indices, starts)
+    return max(int((last - first).max()), 1)

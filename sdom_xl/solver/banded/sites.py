@@ -7,67 +7,59 @@ Y = M·Z chunk by chunk, where M is the same for all sites and Z is several time
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dtbtrs
 
 from sdom_xl.solution import Array
+from sdom_xl.solver.banded.cholesky import forward
+from sdom_xl.solver.program import Mask
 
 CHUNK = 64
+# With fewer dense columns than this, treating them apart does not pay.
+_FEWEST_SITES = 16
 
 
-class Sites:
-    """`reach` has a row for each row of the band, and says which of the `profiles`' rows can enter it."""
+def site_columns(wide: sparse.csr_array) -> Mask:
+    """Wide columns that share their hourly rows with many others."""
+    crowded = wide[np.diff(wide.indptr) >= _FEWEST_SITES]
+    return np.bincount(crowded.indices, minlength=wide.shape[1]) > 0
 
-    def __init__(self, profiles: Array, reach: sparse.csr_array, bandwidth: int) -> None:
-        self._profiles = profiles
-        self._bandwidth = bandwidth
-        self._chunks = reach.shape[0] // CHUNK
-        self._rows = np.flatnonzero(np.diff(reach.indptr))
-        chunk = self._rows // CHUNK
-        self._slot = np.arange(len(chunk)) - np.searchsorted(chunk, chunk)
-        self._slots = int(self._slot.max(initial=0)) + 1
-        self._height = self._slots + bandwidth
-        place = chunk * self._height + self._slot
-        shape = (self._chunks * self._height, reach.shape[0])
-        self._gather = sparse.csr_array((np.ones(len(place)), (place, self._rows)), shape)
 
-    def products(self, factor: Array, mixing: sparse.csr_array, others: Array) -> tuple[Array, Array]:
-        """YᵀY and Yᵀ·`others`, for C = mixing · profiles and the banded Cholesky factor L."""
-        chunks, slots, width = self._chunks, self._slots, self._bandwidth
-        z = ((self._gather @ mixing) @ self._profiles).reshape(chunks, self._height, -1)
+def site_products(
+    factor: Array, mixing: sparse.csr_array, profiles: Array, others: Array
+) -> tuple[Array, Array]:
+    """YᵀY and Yᵀ·`others`, for C = mixing · profiles and the banded Cholesky factor L."""
+    chunks, width = len(factor) // CHUNK, factor.shape[1] - 1
+    rows = np.flatnonzero(np.diff(mixing.indptr))
+    chunk = rows // CHUNK
+    slot = np.arange(len(rows)) - np.searchsorted(chunk, chunk)
+    slots = int(slot.max(initial=0)) + 1
+    height = slots + width
+    gather = sparse.csr_array(
+        (np.ones(len(rows)), (chunk * height + slot, rows)), (chunks * height, mixing.shape[0])
+    )
+    z = ((gather @ mixing) @ profiles).reshape(chunks, height, -1)
 
-        inputs = np.zeros((self._height, chunks * CHUNK))
-        inputs[self._slot, self._rows] = 1.0
-        inputs = inputs.reshape(self._height, chunks, CHUNK)
-        within = factor.T.copy().reshape(chunks, CHUNK, width + 1)
-        for column in range(width):
-            # The entries by which a chunk's last columns reach into the next chunk become inputs of that one.
-            crossing = within[:, CHUNK - width + column, width - column :]
-            inputs[slots + column, 1:, : column + 1] = -crossing[:-1]
-            crossing[:] = 0.0
-        solved = dtbtrs(
-            within.reshape(-1, width + 1).T, inputs.reshape(self._height, -1).T, uplo="L", overwrite_b=1
-        )[0]
-        m = solved.T.reshape(self._height, chunks, CHUNK).transpose(1, 0, 2)
+    inputs = np.zeros((height, chunks * CHUNK))
+    inputs[slot, rows] = 1.0
+    inputs = inputs.reshape(height, chunks, CHUNK)
+    within = factor.copy().reshape(chunks, CHUNK, width + 1)
+    for column in range(width):
+        # The entries by which a chunk's last columns reach into the next chunk become inputs of that one.
+        crossing = within[:, CHUNK - width + column, width - column :]
+        inputs[slots + column, 1:, : column + 1] = -crossing[:-1]
+        crossing[:] = 0.0
+    solved = forward(within.reshape(-1, width + 1), inputs.reshape(height, -1).T)
+    m = solved.T.reshape(height, chunks, CHUNK).transpose(1, 0, 2)
 
-        ends = np.ascontiguousarray(m[:, :, CHUNK - width :].transpose(0, 2, 1))
-        for k in range(chunks - 1):
-            np.dot(ends[k], z[k], out=z[k + 1, slots:])
-        self._m, self._z = m, z.reshape(chunks * self._height, -1)
-        # With MᵀM = R·Rᵀ the product is symmetric, and BLAS does half the work.
-        gram = m @ m.transpose(0, 2, 1)
-        diagonal = np.arange(self._height)
-        gram[:, diagonal, diagonal] = gram[:, diagonal, diagonal] * (1 + 1e-14) + 1e-200
-        try:
-            root = (np.linalg.cholesky(gram).transpose(0, 2, 1) @ z).reshape(self._z.shape)
-        except np.linalg.LinAlgError:
-            root = (m.transpose(0, 2, 1) @ z).reshape(chunks * CHUNK, -1)
-        crossed = m @ others.T.reshape(-1, chunks, CHUNK).transpose(1, 2, 0)
-        return root.T @ root, self._z.T @ crossed.reshape(len(self._z), -1)
-
-    def multiply(self, amounts: Array) -> Array:
-        """Y · `amounts`."""
-        return ((self._z @ amounts).reshape(self._chunks, 1, -1) @ self._m).ravel()
-
-    def multiply_transposed(self, band: Array) -> Array:
-        """Yᵀ · `band`."""
-        return (self._m @ band.reshape(self._chunks, CHUNK, 1)).ravel() @ self._z
+    ends = np.ascontiguousarray(m[:, :, CHUNK - width :].transpose(0, 2, 1))
+    for k in range(chunks - 1):
+        np.dot(ends[k], z[k], out=z[k + 1, slots:])
+    # With MᵀM = R·Rᵀ the product is symmetric, and BLAS does half the work.
+    gram = m @ m.transpose(0, 2, 1)
+    diagonal = np.arange(height)
+    gram[:, diagonal, diagonal] = gram[:, diagonal, diagonal] * (1 + 1e-14) + 1e-200
+    try:
+        root = (np.linalg.cholesky(gram).transpose(0, 2, 1) @ z).reshape(chunks * height, -1)
+    except np.linalg.LinAlgError:
+        root = (m.transpose(0, 2, 1) @ z).reshape(chunks * CHUNK, -1)
+    crossed = m @ others.T.reshape(-1, chunks, CHUNK).transpose(1, 2, 0)
+    return root.T @ root, z.reshape(chunks * height, -1).T @ crossed.reshape(chunks * height, -1)

@@ -1,0 +1,47 @@
+"""The threads of one solve. Work is divided the same way however many there are, so the answer is too."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+# As the built-in `map`, but it returns a list
+Map = Callable[..., list[Any]]
+
+# Beyond this the threads mostly wait for memory, and for each other.
+_MOST_THREADS = 4
+_limit: int | None = None
+
+
+def use_one_thread() -> None:
+    """For a process that shares the cores with others like it, as the workers of a batch do."""
+    global _limit
+    _limit = 1
+
+
+def thread_limit() -> int | None:
+    return _limit
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def serial_map(function: Callable[..., Any], *arguments: Iterable[Any]) -> list[Any]:
+    return list(map(function, *arguments))
+
+
+@contextmanager
+def parallel_map(tasks: int) -> Iterator[Map]:
+    """A map over up to `tasks` items at a time."""
+    threads = min(tasks, _limit or _MOST_THREADS, _cores())
+    if threads == 1:
+        yield serial_map
+        return
+    # A new thread does not inherit NumPy's handling of floating-point errors.
+    errors: dict[str, Any] = dict(np.geterr())
+    with ThreadPoolExecutor(threads, "sdom-xl segment", lambda: np.seterr(**errors)) as pool:
+        yield lambda function, *arguments: list(pool.map(function, *arguments))
