@@ -100,7 +100,7 @@ class _Worker:
 def prepare_worker() -> None:
     """For a process that is one of several workers: one thread for each solver."""
 
-    from sdom_xl.solver.threads import use_one_thread
+    from sdom_xl.threads import use_one_thread
 
     collect_garbage_rarely()
     use_one_thread()

@@ -13,8 +13,8 @@ from scipy import sparse
 
 from sdom_xl.solution import Array
 from sdom_xl.solver.program import TOLERANCE, WIDE, Answer, Program, entry_rows
-from sdom_xl.solver.threads import thread_limit
 from sdom_xl.solver.watch import Watch, log
+from sdom_xl.threads import thread_limit
 
 THREAD_NAME = "sdom-xl solver"
 # From this many rows on, an interior-point method beats the simplex method.

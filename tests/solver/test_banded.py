@@ -18,8 +18,8 @@ from sdom_xl.solver.banded.presolve import Presolve
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, proves_infeasible
 from sdom_xl.solver.disjunctions import Disjunctions
 from sdom_xl.solver.from_pyomo.compile import compile_model
-from sdom_xl.solver.threads import serial_map
 from sdom_xl.solver.watch import Watch
+from sdom_xl.threads import serial_map
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
 from tests.random_cases import random_case, random_lever_case
 

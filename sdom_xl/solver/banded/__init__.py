@@ -15,8 +15,8 @@ from sdom_xl.solver.banded.merit_order import Merged, MeritOrder
 from sdom_xl.solver.banded.method import Iterate, Point
 from sdom_xl.solver.banded.presolve import Presolve, Unsuitable
 from sdom_xl.solver.program import TOLERANCE, Answer, Program
-from sdom_xl.solver.threads import parallel_map
 from sdom_xl.solver.watch import Watch, log
+from sdom_xl.threads import parallel_map
 
 _MOST_ITERATIONS = 300
 # Iterations without progress after which the method has stalled

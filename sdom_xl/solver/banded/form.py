@@ -13,7 +13,7 @@ from scipy import sparse
 from sdom_xl.solution import Array
 from sdom_xl.solver.banded.segment import Segment, StandardForm
 from sdom_xl.solver.program import WIDE, Indices, Mask, Program, entry_rows
-from sdom_xl.solver.threads import Map, serial_map
+from sdom_xl.threads import Map, serial_map
 
 # More sums over periods than this are cheaper in the band than in the border.
 _MOST_PERIODS_IN_BORDER = 16

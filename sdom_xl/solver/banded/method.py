@@ -10,7 +10,7 @@ import numpy as np
 from sdom_xl.solution import Array
 from sdom_xl.solver.banded.form import Form
 from sdom_xl.solver.banded.parts import PRICE, Direction, LinkingPart, Part, SegmentPart, largest
-from sdom_xl.solver.threads import Map
+from sdom_xl.threads import Map
 
 # The columns, and the duals, of each segment and then of the linking part
 Point = tuple[list[Array], list[Array]]
