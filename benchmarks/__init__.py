@@ -1,1 +1,1 @@
-"""Measures sdom-xl against its performance targets. See `python -m benchmarks --help`."""
+"""Measures the time and memory of sdom-xl. See `python -m benchmarks --help`."""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.markdown import section
+from benchmarks.markdown import table
 from benchmarks.process import cores
 
 
@@ -26,7 +26,7 @@ def describe() -> dict[str, str]:
 
 
 def report(description: dict[str, str]) -> str:
-    return section("Hardware and versions", ["", ""], description.items())
+    return "## Hardware and versions\n\n" + table([description])
 
 
 def _processor() -> str:

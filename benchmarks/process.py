@@ -1,12 +1,13 @@
 """Runs commands, and measures the time and memory of each together with the processes it starts."""
 
 import contextlib
+import json
 import os
 import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,13 @@ def cores() -> list[int]:
 class Process:
     """A command that runs in a new `folder`, which also takes its output and its temporary files."""
 
-    def __init__(self, command: Sequence[object], folder: Path, core: int | None = None) -> None:
+    def __init__(
+        self,
+        command: Sequence[object],
+        folder: Path,
+        core: int | None = None,
+        environment: Mapping[str, str] = {},
+    ) -> None:
         folder.mkdir()
         self.folder = folder
         self.seconds = 0.0
@@ -35,7 +42,12 @@ class Process:
         self.exit_code: int | None = None
         self._cpu_seconds: dict[int, float] = {}
         self._children: list[psutil.Process] = []
-        environment = os.environ | {"TMPDIR": str(folder)} | ({} if core is None else _ONE_THREAD)
+        environment = {
+            **os.environ,
+            "TMPDIR": str(folder),
+            **environment,
+            **({} if core is None else _ONE_THREAD),
+        }
         with (folder / "stdout").open("wb") as stdout, (folder / "stderr").open("wb") as stderr:
             self._started = self._listed = time.perf_counter()
             self._root = psutil.Popen(
@@ -54,6 +66,15 @@ class Process:
     @property
     def output(self) -> str:
         return (self.folder / "stdout").read_text(encoding="utf-8", errors="replace")
+
+    def result(self) -> dict[str, Any]:
+        """What a script that ended well left in result.json."""
+        path = self.folder / "result.json"
+        return json.loads(path.read_text(encoding="utf-8")) if self.exit_code == 0 and path.exists() else {}
+
+    def finish(self, cap: float | None = None) -> None:
+        """Waits for the end, or kills it after `cap` seconds."""
+        wait([self], lambda: cap is not None and self.seconds >= cap)
 
     def figures(self) -> dict[str, Any]:
         errors = (self.folder / "stderr").read_text(encoding="utf-8", errors="replace")

@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from benchmarks.markdown import figure, section, verdict
-from benchmarks.run import SIX, Row, Run, announce
+from benchmarks.markdown import figure
+from benchmarks.run import Row, Run
+from benchmarks.studies import SIX
 from sdom_xl.model import build_model
 from sdom_xl.solution import Array
 from sdom_xl.solver import banded, highs
@@ -14,17 +15,14 @@ from sdom_xl.solver.from_pyomo.compile import compile_model
 from sdom_xl.solver.program import Program
 from sdom_xl.solver.watch import Watch
 
+TITLE = "LP relaxation against HiGHS HiPO"
 TOLERANCE = 1e-6
-# Each objective may be off by the tolerance, and by a little more where rows are not met exactly.
-AGREEMENT = 10 * TOLERANCE
-EACH, MEAN = 3, 8
 
 _Method = Callable[[Program], tuple[str, Array | None]]
 
 
 def measure(run: Run) -> Iterator[Row]:
     for name in run.chosen(SIX):
-        announce(f"Relaxation: {name}")
         case = run.case(name)
         program = compile_model(build_model(case, relaxed=True), case.typical_demand).program
         yield {
@@ -66,32 +64,20 @@ def _hipo(program: Program, rescale: bool) -> tuple[str, Array | None]:
     return answer.status, answer.x
 
 
-def report(rows: list[Row]) -> str:
-    lines, ratios, all_agree = [], [], True
-    for row in rows:
-        ours, theirs = row["banded"], row["hipo"]
-        difference = None
-        if None not in (ours["objective"], theirs["objective"]):
-            difference = abs(ours["objective"] - theirs["objective"]) / (abs(theirs["objective"]) or 1.0)
-        agree = ours["status"] == "solved" and difference is not None and difference <= AGREEMENT
-        all_agree &= agree
-        ratios.append(theirs["seconds"] / ours["seconds"])
-        lines.append(
-            [
-                row["case"],
-                *(f"{method['seconds']:.1f} ({method['status']})" for method in (ours, theirs)),
-                figure(difference, ".0e"),
-                f"{ratios[-1]:.1f}×",
-                verdict(agree and ratios[-1] >= EACH),
-            ]
-        )
-    mean = statistics.geometric_mean(ratios)
-    return section(
-        "LP relaxation against HiGHS HiPO",
-        ["Case", "Banded (s)", "HiPO (s)", "Objectives differ by", "Ratio", f"At least {EACH}×"],
-        lines,
-        f"Geometric mean over {len(rows)} of the {len(SIX)} cases: {mean:.1f}×. "
-        f"At least {MEAN}×: {verdict(all_agree and mean >= MEAN)}.",
-        f"Both stop at a relative gap of {TOLERANCE:g}, without crossover. A ratio counts only if the "
-        f"objectives agree to {AGREEMENT:g}.",
-    )
+def line(row: Row) -> dict[str, str]:
+    ours, theirs = row["banded"], row["hipo"]
+    difference = None
+    if None not in (ours["objective"], theirs["objective"]):
+        difference = abs(ours["objective"] - theirs["objective"]) / (abs(theirs["objective"]) or 1.0)
+    return {
+        "Study": row["case"],
+        "Banded (s)": f"{ours['seconds']:.1f} ({ours['status']})",
+        "HiPO (s)": f"{theirs['seconds']:.1f} ({theirs['status']})",
+        "Objectives differ by": figure(difference, ".0e"),
+        "Ratio": f"{theirs['seconds'] / ours['seconds']:.1f}×",
+    }
+
+
+def summary(rows: list[Row]) -> str:
+    mean = statistics.geometric_mean(row["hipo"]["seconds"] / row["banded"]["seconds"] for row in rows)
+    return f"Geometric mean: {mean:.1f}×. Both stop at a relative gap of {TOLERANCE:g}, without crossover."

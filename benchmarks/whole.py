@@ -1,59 +1,97 @@
-"""The whole `sdom-xl solve` process, from workbook to workbook."""
+"""The whole `sdom-xl solve` process, from workbook to workbook, alone or against another revision."""
 
 import csv
 from collections.abc import Iterator
 
-from benchmarks.markdown import figure, section, verdict
-from benchmarks.run import CASES, EXAMPLE, GAP, Row, Run, is_proved
+from benchmarks.markdown import figure, times
+from benchmarks.run import GAP, OVER, Row, Run, has_plan
+from benchmarks.studies import SDOM, STUDIES, source_path
 
-MOST_BYTES = 1.5e9
-GUIDE_SECONDS = {EXAMPLE: 15, "california": 15, "nordeste_trade": 45, "california_200": 45}
-# The figures in expected.csv hold to this relative tolerance.
+TITLE = "Whole command"
+# Bounds, and the figures in expected.csv, hold to this relative tolerance.
 _TOLERANCE = 1e-5
 
 
 def measure(run: Run) -> Iterator[Row]:
-    with (run.studies / "expected.csv").open(encoding="utf-8-sig", newline="") as file:
-        brackets = {(row["case"], int(row["hours"])): row for row in csv.DictReader(file)}
-    for name in run.chosen(CASES):
-        row = run.solved(name)
-        bracket = brackets.get((name, row.get("hours") or 0), {})
-        yield row | {
-            key: float(bracket[key]) if bracket.get(key) else None for key in ("at_least", "at_most")
-        }
+    for name in run.chosen(STUDIES):
+        row, base = run.solved(name), STUDIES[name].base
+        row = row | {"base": base, "base_seconds": run.seconds_if_solved(base), "expected": _expected(row)}
+        if python := run.against_python:
+            row["against"] = (
+                run.solve(name, python=python, cap=run.against_cap) if run.book(name).is_raced else None
+            )
+        yield row
 
 
-def is_as_expected(row: Row) -> bool | None:
-    """Whether the cost and the bound fit the bracket round the optimum; None if there is no bracket."""
-    least, most, cost, bound = (row.get(key) for key in ("at_least", "at_most", "total_cost", "lower_bound"))
-    if cost is None or (least is None and most is None):
-        return None
-    if least is not None and cost < least - _TOLERANCE * abs(least):
-        return False
-    if most is None:
-        return True
-    most += _TOLERANCE * abs(most)
-    return (bound is None or bound <= most) and cost - GAP * abs(cost) <= most
+def _expected(row: Row) -> Row:
+    """The bracket round the optimum that expected.csv gives, as a bound and a cost."""
+    if row["case"] not in SDOM:
+        return {}
+    with source_path("expected.csv").open(encoding="utf-8-sig", newline="") as file:
+        brackets = {(known["case"], int(known["hours"])): known for known in csv.DictReader(file)}
+    bracket = brackets.get((row["case"], row.get("hours") or 0), {})
+    columns = {"lower_bound": "at_least", "total_cost": "at_most"}
+    return {key: float(bracket[column]) for key, column in columns.items() if bracket.get(column)}
 
 
-def report(rows: list[Row]) -> str:
-    headers = ["Case", "Time (s)", "CPU (s)", "Peak (MB)", "Status", "Cost ($)", "Gap"]
-    headers += [f"Gap ≤ {GAP:.1%}", "Within expected.csv", "Guide time", f"Peak ≤ {MOST_BYTES / 1e9} GB"]
-    return section("Whole command", headers, map(_line, rows))
+def disagreements(one: Row, other: Row, whose: str) -> Iterator[str]:
+    """Where one result does not fit the other's bracket, which runs from its bound to its cost."""
+
+    def exceeds(high: float | None, low: float | None, share: float) -> bool:
+        return high is not None and low is not None and high - low > share * max(abs(high), abs(low), 1.0)
+
+    if exceeds(one.get("total_cost"), other.get("total_cost"), GAP + _TOLERANCE):
+        yield f"cost above {whose} cost"
+    if exceeds(other.get("total_cost"), one.get("total_cost"), GAP + _TOLERANCE):
+        yield f"cost below {whose} cost"
+    if exceeds(other.get("lower_bound"), one.get("total_cost"), _TOLERANCE):
+        yield f"cost below {whose} bound"
+    if exceeds(one.get("lower_bound"), other.get("total_cost"), _TOLERANCE):
+        yield f"bound above {whose} cost"
+    if (has_plan(one) or has_plan(other)) and "infeasible" in (one.get("status"), other.get("status")):
+        yield "a plan for an infeasible study"
 
 
-def _line(row: Row) -> list[str]:
-    expected, guide, proved = is_as_expected(row), GUIDE_SECONDS.get(row["case"]), is_proved(row)
-    return [
-        row["case"],
-        f"{row['seconds']:.1f}",
-        f"{row['cpu_seconds']:.1f}",
-        f"{row['peak_bytes'] / 1e6:,.0f}",
-        row["status"],
-        figure(row.get("total_cost"), ",.0f"),
-        figure(row.get("gap"), ".4%"),
-        verdict(proved),
-        "–" if expected is None else verdict(expected),
-        "–" if guide is None else f"{guide} s: {verdict(proved and row['seconds'] <= guide)}",
-        verdict(row["peak_bytes"] <= MOST_BYTES),
-    ]
+def line(row: Row) -> dict[str, str]:
+    base = row["base_seconds"]
+    cells = {
+        "Study": row["case"],
+        **_side(row),
+        "CPU (s)": f"{row['cpu_seconds']:.1f}",
+        "Against its base": figure(base and row["seconds"] / base, ".1f", f"× {row['base']}"),
+    }
+    # A plan may well be cheaper than the best one known.
+    flags = [f for f in disagreements(row, row["expected"], "the known") if f != "cost below the known cost"]
+    if "against" in row:
+        cells |= _race(row, row["against"])
+        flags += disagreements(row, row["against"] or {}, "its")
+    return cells | {"Flags": ", ".join(f"**{flag}**" for flag in flags)}
+
+
+def _side(row: Row) -> dict[str, str]:
+    return {
+        "Time (s)": figure(row.get("seconds"), ".1f"),
+        "Peak (MB)": figure(row.get("peak_bytes") and row["peak_bytes"] / 1e6, ",.0f"),
+        "Status": row["status"],
+        "Cost ($)": figure(row.get("total_cost"), ",.0f"),
+        "Gap": figure(row.get("gap"), ".4%"),
+    }
+
+
+def _race(ours: Row, other: Row | None) -> dict[str, str]:
+    cells = {
+        f"Its {key[0].lower()}{key[1:]}": cell
+        for key, cell in _side(other or {"status": "not raced"}).items()
+    }
+    # A refusal or a crash takes no time worth comparing.
+    is_race = (
+        other and not {ours["status"], other["status"]} & {"invalid", "crashed"} and ours["status"] != OVER
+    )
+    for key, title in (("seconds", "Its time over ours"), ("peak_bytes", "Its peak over ours")):
+        cells[title] = times(other[key] / ours[key], other["status"] == OVER) if other and is_race else "–"
+    return cells
+
+
+def summary(rows: list[Row]) -> str:
+    race = " “Its” is the other revision's, on the same workbook." * ("against" in rows[0])
+    return f"Single runs, each asked to prove a gap of {GAP:.1%}.{race}"
