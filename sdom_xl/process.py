@@ -16,6 +16,11 @@ def collect_garbage_rarely() -> None:
     gc.set_threshold(200_000)
 
 
+def start_no_blas_threads() -> None:
+    """As NumPy and SciPy load, each starts a busy-waiting thread per core, which a solve never uses."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def tolerate_any_text() -> None:
     """A redirected stream on Windows has a code page that cannot hold every name."""
     for stream in (sys.stdout, sys.stderr):

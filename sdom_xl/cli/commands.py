@@ -4,18 +4,16 @@ import dataclasses
 import glob
 import json
 import logging
-import sys
 import traceback
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from sdom_xl import process
 from sdom_xl.case.stretch import Hours, parse_hours
 from sdom_xl.cli import terminal
 from sdom_xl.files import refuse_overwrite, write_atomically
@@ -184,12 +182,12 @@ def _solve_file(
     book: Path, output: Path | None, hours: Hours | None, changes: Sequence[str], options: Any, show: Any
 ) -> tuple[Outcome, Solution]:
     from sdom_xl.workbook.read.parser import read_case
-    from sdom_xl.workbook.results.to_file import check_output
 
-    # Most of the reading is done outside the interpreter, which can load the solver meanwhile.
+    # Most of the reading is done outside the interpreter, which can load the other modules meanwhile.
     with ThreadPoolExecutor(1) as pool:
         reading = pool.submit(read_case, book, hours=hours, changes=changes)
         from sdom_xl import solving
+        from sdom_xl.workbook.results.to_file import check_output
     case = reading.result()
     seen = check_output(book, output)
     with terminal.cancel_on_ctrl_c() as cancel:
@@ -341,10 +339,3 @@ def run(arguments: Sequence[str]) -> int:
     if "--json" in arguments and is_batch:
         print(json.dumps([{"name": "batch", **failure.as_json()}]))
     return failure.exit_code
-
-
-def main() -> NoReturn:
-    process.collect_garbage_rarely()
-    process.tolerate_any_text()
-    process.tolerate_closed_pipes()
-    process.leave(run(sys.argv[1:]))

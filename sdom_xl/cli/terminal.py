@@ -10,8 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
-from rich.progress import Progress as Bar
-from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from sdom_xl.case.money_labels import labels_of
@@ -53,6 +51,9 @@ def progress_display(hidden: bool = False) -> Iterator[Callable[[Progress], None
         yield lambda progress: None
         return
     if screen.is_terminal:
+        from rich.progress import Progress as Bar
+        from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+
         columns = (SpinnerColumn("line"), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
         with Bar(
             *columns, console=screen, transient=True, refresh_per_second=4, redirect_stdout=False

@@ -9,11 +9,16 @@ import sys
 from sdom_xl.cli.commands import run
 
 assert run(["solve", sys.argv[1], "--json"]) == 0
-print(sorted({"openpyxl", "pandas", "pyomo.repn", "scipy.stats", "xlwings"} & set(sys.modules)))
+unused = {"numpy.f2py.f2py2e", "openpyxl", "pandas", "pyomo.repn", "rich.progress", "scipy.stats", "xlwings"}
+print(sorted(unused & set(sys.modules)))
 
 from pyomo.common.dependencies import scipy
 
 assert scipy.stats.norm.cdf(0) == 0.5
+
+import numpy.f2py
+
+assert numpy.f2py.get_include()
 """
 
 
@@ -22,3 +27,8 @@ def test_solving_loads_no_large_library_that_it_does_not_use(tmp_path):
     write_workbook(example_case().first_hours(24), book)
     output = subprocess.check_output([sys.executable, "-c", SOLVE, book], text=True)
     assert output.splitlines()[-1] == "[]"
+
+
+def test_numpy_is_not_loaded_before_the_command_has_set_up_its_process():
+    script = "import sys; from sdom_xl.cli import main; print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
