@@ -1,6 +1,7 @@
 """Matches labels and IDs as people type them, and names inputs in messages."""
 
 import difflib
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -21,11 +22,13 @@ def visible_text(text: str) -> str:
     return " ".join(_INVISIBLE.sub("", text).split())
 
 
+@functools.lru_cache(4096)
 def id_key(text: str) -> str:
     """Equal for IDs that differ only in case or in the kind and amount of space."""
     return unicodedata.normalize("NFC", visible_text(text)).casefold()
 
 
+@functools.lru_cache(4096)
 def label_key(text: str) -> str:
     """Equal for labels that differ only in case, spaces, hyphens and underscores."""
     return _SEPARATORS.sub("", id_key(text))

@@ -125,6 +125,14 @@ def wrong_currency(raw: object, currency: str) -> str:
     return f'is {_quoted(raw)}, but must be in "{currency}". Currencies are not converted.'
 
 
+def plain_numbers(column: Sequence[object]) -> Series | None:
+    """The column at once, or None if any cell needs a closer look."""
+    if not set(map(type, column)) <= {float, int}:
+        return None
+    values = np.fromiter(column, float, len(column))
+    return values if (np.abs(values) < _TOO_LARGE).all() else None
+
+
 def read_series(
     field: Field, column: Sequence[object], factor: float, default_mark: str | None = None
 ) -> tuple[Series, dict[int, str]]:
@@ -132,10 +140,8 @@ def read_series(
 
     `default_mark` is the decimal mark for a column that shows none.
     """
-    if set(map(type, column)) <= {float, int}:
-        values = np.array(column, dtype=float)
-        if (np.abs(values) < _TOO_LARGE).all():
-            return values * factor, {}
+    if (numbers := plain_numbers(column)) is not None:
+        return numbers * factor, {}
     values = np.full(len(column), np.nan)
     complaints = {}
     mark = decimal_mark(column) or default_mark

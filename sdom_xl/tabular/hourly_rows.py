@@ -21,7 +21,15 @@ from sdom_xl.case.labels import (
     zone_series,
 )
 from sdom_xl.case.units import is_energy_unit
-from sdom_xl.case.values import EITHER_MARK, as_text, decimal_mark, is_blank, is_number, read_series
+from sdom_xl.case.values import (
+    EITHER_MARK,
+    as_text,
+    decimal_mark,
+    is_blank,
+    is_number,
+    plain_numbers,
+    read_series,
+)
 from sdom_xl.messages import Severity
 from sdom_xl.tabular.above_header import report_hours_above
 from sdom_xl.tabular.grid import Grid, cell_name
@@ -133,6 +141,8 @@ class HourlyRows:
             self.state.unread.add(address)
             return NO_SERIES
         cells = self.data.cells(column.place)
+        if (numbers := plain_numbers(cells)) is not None:
+            return self.axis.hourly(numbers * column.factor, is_energy=self.is_energy(column))
         name = (zone_series if address.part == "zones" else subject)(column.field, owner)
         has_text = str in set(map(type, cells))
         if has_text and DOLLAR in column.field.unit.name:
@@ -212,7 +222,7 @@ class HourlyRows:
     def is_labelled(self, place: int) -> bool:
         """Whether every row has a label under Hour. Reports the first that has none."""
         for row, cell in enumerate(self.data.cells(place)):
-            if is_blank(cell) or names_statistic(cell):
+            if type(cell) is not float and (is_blank(cell) or names_statistic(cell)):
                 what = "blank" if is_blank(cell) else f'"{as_text(cell)}"'
                 text = f"Hour is {what} in this row. Number it if it is an hour, or move it to another sheet."
                 self.say(text, row, place)

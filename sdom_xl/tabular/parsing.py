@@ -184,16 +184,22 @@ class DataRange:
         # The units that a row beside the header states, by place.
         self.units: dict[int, str] = {}
         self.units_row = header_row
-        self._columns: list[tuple[object, ...]] = []
+        self._columns: list[tuple[object, ...]] | None = None
         self._left_out: set[int] = set()
         self.keep_rows_with_values_in(range(max(map(len, grid.rows))))
         self.headers = [grid.cell(header_row, place) for place in range(max(map(len, grid.rows)))]
 
     def keep_rows_with_values_in(self, places: Collection[int]) -> None:
         """Also leave out the rows that hold only remarks beside the table."""
-        cell = self.grid.cell
-        rows = (row for row in range(self.header_row + 1, len(self.grid.rows)) if row not in self._left_out)
-        self._keep([row for row in rows if not all(is_blank(cell(row, place)) for place in places)])
+
+        def has_value(cells: Sequence[object]) -> bool:
+            for place in places:  # noqa: SIM110 - several times as quick as any() on thousands of rows
+                if place < len(cells) and not is_blank(cells[place]):
+                    return True
+            return False
+
+        below = enumerate(self.grid.rows[self.header_row + 1 :], self.header_row + 1)
+        self._keep([row for row, cells in below if has_value(cells) and row not in self._left_out])
 
     def leave_out(self, rows: Collection[int]) -> None:
         self._left_out.update(rows)
@@ -201,10 +207,11 @@ class DataRange:
 
     def _keep(self, rows: list[int]) -> None:
         if rows != self.rows:
-            self.rows = rows
-            self._columns = list(itertools.zip_longest(*(self.grid.rows[row] for row in rows)))
+            self.rows, self._columns = rows, None
 
     def cells(self, place: int) -> Sequence[object]:
+        if self._columns is None:
+            self._columns = list(itertools.zip_longest(*(self.grid.rows[row] for row in self.rows)))
         return self._columns[place] if place < len(self._columns) else (None,) * len(self.rows)
 
     def is_empty(self, place: int) -> bool:

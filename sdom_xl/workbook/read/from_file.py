@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from queue import SimpleQueue
 from xml.etree import ElementTree
 from xml.parsers.expat import ExpatError
 
@@ -18,6 +19,7 @@ from sdom_xl.case.size_limits import file_excess, is_loaded_whole, package_exces
 from sdom_xl.case.values import NoValue, is_blank
 from sdom_xl.messages import InputError, Message
 from sdom_xl.tabular.grid import ErrorCell, Grid, Merged, UncachedFormula, cell_name
+from sdom_xl.threads import parallel_map
 from sdom_xl.workbook.read.prescan import SheetScan, column_number, scan_sheet, unpacked
 
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
@@ -36,6 +38,7 @@ _DAMAGE = (
 _NEVER_CALCULATED = "{*}calcPr[@calcId='124519'][@fullCalcOnLoad='1']"
 _STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d+)""")
 _FORMULA_TAG = re.compile(rb"[<:]f[\s>/]")
+_LARGE_SHEET_BYTES = 1 << 19
 _SAVE_AS = "Open it in Excel and save it as .xlsx"
 
 
@@ -51,11 +54,10 @@ def read_grids(
         with zipfile.ZipFile(io.BytesIO(content)) as package:
             _check_package(path, package)
             parts, zero_is_placeholder = _contents(package)
-            with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-                return [
-                    _grid(name, book, package, part, zero_is_placeholder) if wanted(name) else Grid(name)
-                    for name, part in parts.items()
-                ]
+            chosen = {name: part for name, part in parts.items() if wanted(name)}
+            large = sum(package.getinfo(part).file_size > _LARGE_SHEET_BYTES for part in chosen.values())
+        grids = _grids(content, chosen, zero_is_placeholder, threads=2 if large > 1 else 1)
+        return [grids.get(name) or Grid(name) for name in parts]
     except _DAMAGE as error:
         raise InputError(
             f'"{path}" is damaged, cut short or not a workbook ({error}). {_SAVE_AS}, or use another copy.'
@@ -155,6 +157,24 @@ def _contents(package: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
         if attribute.endswith("}id") and value in targets
     }
     return parts, root.find(_NEVER_CALCULATED) is not None
+
+
+def _grids(content: bytes, parts: dict[str, str], zero_is_placeholder: bool, threads: int) -> dict[str, Grid]:
+    """Sheets are read side by side, as zlib and calamine work outside the interpreter."""
+    # An open file can serve only one thread at a time.
+    idle: SimpleQueue[tuple[CalamineWorkbook, zipfile.ZipFile]] = SimpleQueue()
+    for _ in range(threads):
+        idle.put((CalamineWorkbook.from_filelike(io.BytesIO(content)), zipfile.ZipFile(io.BytesIO(content))))
+
+    def read(name: str) -> Grid:
+        book, package = idle.get()
+        try:
+            return _grid(name, book, package, parts[name], zero_is_placeholder)
+        finally:
+            idle.put((book, package))
+
+    with parallel_map(threads) as side_by_side:
+        return dict(zip(parts, side_by_side(read, parts), strict=True))
 
 
 def _grid(

@@ -1,0 +1,34 @@
+"""Large sheets are read in two threads, with the outcome of reading them in turn."""
+
+import io
+
+import pytest
+import xlsxwriter
+
+from sdom_xl import InputError
+from sdom_xl.workbook.read import from_file
+
+
+@pytest.fixture(autouse=True)
+def every_sheet_is_large(monkeypatch):
+    monkeypatch.setattr(from_file, "_LARGE_SHEET_BYTES", 0)
+
+
+def read(cells):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        for name, (row, value) in cells.items():
+            book.add_worksheet(name).write(row, 0, value)
+    return from_file.read_grids("study.xlsx", lambda name: name != "B", content.getvalue())
+
+
+def test_each_sheet_gets_its_own_cells_and_keeps_its_place():
+    grids = read({name: (0, name.lower()) for name in "DCBA"})
+    assert [grid.name for grid in grids] == ["D", "C", "B", "A"]
+    assert [grid.cell(0, 0) for grid in grids] == ["d", "c", None, "a"]
+
+
+def test_the_first_sheet_at_fault_is_the_one_reported():
+    with pytest.raises(InputError) as raised:
+        read({"A": (0, 1), "C": (900_000, 1), "D": (800_000, 1)})
+    assert [(message.sheet, message.cell) for message in raised.value.messages] == [("C", "A900001")]
