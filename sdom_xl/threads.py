@@ -45,3 +45,15 @@ def parallel_map(tasks: int) -> Iterator[Map]:
     errors: dict[str, Any] = dict(np.geterr())
     with ThreadPoolExecutor(threads, "sdom-xl segment", lambda: np.seterr(**errors)) as pool:
         yield lambda function, *arguments: list(pool.map(function, *arguments))
+
+
+def prefetched(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """The same pieces, up to the first empty one. Each is made while the caller works on the one before."""
+    if min(_limit or _MOST_THREADS, _cores()) == 1:
+        yield from iter(lambda: next(pieces, b""), b"")
+        return
+    with ThreadPoolExecutor(1, "sdom-xl prefetch") as pool:
+        coming = pool.submit(next, pieces, b"")
+        while piece := coming.result():
+            coming = pool.submit(next, pieces, b"")
+            yield piece

@@ -5,12 +5,14 @@ import html
 import math
 import re
 from collections.abc import Iterator, Mapping
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from sdom_xl.threads import prefetched
 from sdom_xl.workbook.graft import Book
 
 _CELL_TAG = re.compile(rb'<c r="([A-Z]+)\d+"([^>]*)>')
@@ -81,7 +83,7 @@ class Bulk:
             tags = _CELL_TAG.findall(head, head.rindex(b"<row "))
             stored = [_as_stored(values, book.uses_1904_dates) for values in columns]
             head = _DIMENSION.sub(rb"\g<1>%d" % (first_row + len(columns[0])), head, count=1)
-            archive.write(sheet.part, b"".join([head, *_rows(tags, first_row, stored), end, tail]))
+            archive.write(sheet.part, chain([head], prefetched(_rows(tags, first_row, stored)), [end, tail]))
 
 
 def _is_plain(values: np.ndarray) -> bool:
@@ -99,21 +101,30 @@ def _is_plain(values: np.ndarray) -> bool:
 
 
 def _rows(tags: list[tuple[bytes, bytes]], first_row: int, columns: list[np.ndarray]) -> Iterator[bytes]:
+    """The markup of the rows, many at a time."""
     # "#" stands for the row's number. XlsxWriter spells numbers in the same way.
     contents = [b"<is><t>%b</t></is>" if values.dtype == object else b"<v>%.16G</v>" for values in columns]
     cells = b"".join(
         b'<c r="%b#"%b>%b</c>' % (*tag, content) for tag, content in zip(tags, contents, strict=True)
     )
-    pattern = b'<row r="#">%b</row>' % cells
+    row_start, first_cell_start, *patterns = (b'<row r="#">%b</row>' % cells).split(b"#")
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        rows = zip(*(values[start : start + _ROWS_AT_ONCE].tolist() for values in columns), strict=True)
-        for number, row in enumerate(rows, first_row + start + 1):
-            yield pattern.replace(b"#", b"%d" % number) % row
+        spelt = map(_spelt, patterns, (values[start : start + _ROWS_AT_ONCE] for values in columns))
+        rows = zip(repeat(row_start), repeat(first_cell_start), *spelt)
+        yield b"".join([(b"%d" % number).join(row) for number, row in enumerate(rows, first_row + start + 1)])
+
+
+def _spelt(pattern: bytes, values: np.ndarray) -> list[bytes]:
+    """Each value in the pattern. Most recur, as 0 or a unit's full output, and are formatted only once."""
+    distinct, places = np.unique(values, return_inverse=True)
+    # -0.0 counts as equal to 0, so it must not lend its sign to the others.
+    return np.array([pattern % (value or 0) for value in distinct.tolist()], object)[places].tolist()
 
 
 def _as_stored(values: np.ndarray, uses_1904_dates: bool) -> np.ndarray:
     if values.dtype == object:
-        return np.array([html.escape(text, quote=False).encode() for text in values], object)
+        escaped = {text: html.escape(text, quote=False).encode() for text in set(values)}
+        return np.array([escaped[text] for text in values], object)
     if values.dtype.kind != "M":
         return values
     epoch = np.datetime64("1904-01-01" if uses_1904_dates else "1899-12-31")

@@ -51,3 +51,8 @@ def test_bulk_writes_what_xlsxwriter_would(columns):
 def test_bulk_counts_days_as_the_workbook_does(start, date_1904):
     columns = {0: np.datetime64(start, "s") + np.arange(20) * np.timedelta64(6, "h")}
     assert sheet_xml(columns, True, date_1904) == sheet_xml(columns, False, date_1904)
+
+
+def test_bulk_gives_no_zero_a_sign():
+    xml = sheet_xml({0: np.array([1.0, -0.0, 0.0, 1.0, 0.0])}, in_bulk=True)
+    assert re.findall(rb"<v>(.*?)</v>", xml)[1:] == [b"1", b"0", b"0", b"1", b"0"]

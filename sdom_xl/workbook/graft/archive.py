@@ -4,9 +4,9 @@ import io
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, NamedTuple
 from urllib.parse import unquote
 
 from lxml import etree
@@ -15,7 +15,7 @@ from sdom_xl.case.size_limits import package_excess
 
 _ENCRYPTED = 0x1
 _LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and the extra field
-_COMPRESSION_LEVEL = 4  # on sheet XML, nearly as small as the default in half the time
+_COMPRESSION_LEVEL = 2  # on sheet XML, a tenth larger than level 4 in half the time
 
 
 class PackageError(Exception):
@@ -39,6 +39,21 @@ def read_all(file: IO[bytes]) -> bytes:
     return b"".join(iter(lambda: file.read(1 << 22), b""))
 
 
+class _Deflated(NamedTuple):
+    packed: bytes
+    crc: int
+    size: int
+
+
+def _deflate(pieces: Iterable[bytes]) -> _Deflated:
+    packer = zlib.compressobj(_COMPRESSION_LEVEL, wbits=-zlib.MAX_WBITS)
+    packed, crc, size = [], 0, 0
+    for piece in pieces:
+        packed.append(packer.compress(piece))
+        crc, size = zlib.crc32(piece, crc), size + len(piece)
+    return _Deflated(b"".join([*packed, packer.flush()]), crc, size)
+
+
 class Archive:
     def __init__(self, content: bytes) -> None:
         self._content = content
@@ -49,7 +64,7 @@ class Archive:
         if excess := package_excess(self._zip.infolist()):
             raise PackageError(excess)
         self._members = {key(i.filename): i for i in self._zip.infolist() if not i.is_dir()}
-        self._written: dict[str, bytes] = {}
+        self._written: dict[str, bytes | _Deflated] = {}
         if any(member.flag_bits & _ENCRYPTED for member in self._members.values()):
             raise damaged("it is encrypted")
 
@@ -64,6 +79,8 @@ class Archive:
         if name not in self:
             raise damaged(f"{name} is missing")
         written = self._written.get(key(name))
+        if isinstance(written, _Deflated):
+            written = zlib.decompress(written.packed, -zlib.MAX_WBITS)
         try:
             with self._zip.open(self._members[key(name)]) if written is None else io.BytesIO(written) as file:
                 yield file
@@ -74,9 +91,10 @@ class Archive:
         with self.open(name) as file:
             return read_all(file)
 
-    def write(self, name: str, content: bytes) -> None:
+    def write(self, name: str, content: bytes | Iterator[bytes]) -> None:
+        """Content that comes in pieces is packed as it comes, so that it is never in memory whole."""
         self._members.setdefault(key(name), zipfile.ZipInfo(name))
-        self._written[key(name)] = content
+        self._written[key(name)] = content if isinstance(content, bytes) else _deflate(content)
 
     def delete(self, name: str) -> None:
         self._members.pop(key(name), None)
@@ -89,9 +107,9 @@ class Archive:
             entry = zipfile.ZipInfo(member.filename, member.date_time)
             if name in self._written:
                 content = self._written[name]
-                packed = zlib.compress(content, _COMPRESSION_LEVEL, wbits=-zlib.MAX_WBITS)
+                deflated = _deflate([content]) if isinstance(content, bytes) else content
                 entry.compress_type = zipfile.ZIP_DEFLATED
-                entry.CRC, entry.file_size = zlib.crc32(content), len(content)
+                packed, entry.CRC, entry.file_size = deflated
             else:
                 packed = self._packed(member)
                 entry.compress_type = member.compress_type

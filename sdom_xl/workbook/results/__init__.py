@@ -5,6 +5,7 @@ import datetime as dt
 import io
 from collections.abc import Collection, Mapping
 
+import numpy as np
 from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
@@ -31,6 +32,7 @@ from sdom_xl.workbook.results.layout import (
     UNUSED,
     VALUE,
     ZONES,
+    ColumnRows,
     SheetLayout,
     in_currency,
     unused_layout,
@@ -87,12 +89,14 @@ def result_layouts(
 def _with_times_as_text(layout: SheetLayout) -> SheetLayout:
     blocks = list(layout.blocks)
     for place, block in enumerate(blocks):
-        if "time" in block.styles:
-            rows = [
-                [cell.isoformat(" ", "minutes") if isinstance(cell, dt.datetime) else cell for cell in row]
-                for row in block.values
+        if isinstance(block.values, ColumnRows):
+            columns = [
+                np.array([time.isoformat(" ", "minutes") for time in column.tolist()], object)
+                if column.dtype.kind == "M"
+                else column
+                for column in block.values.columns
             ]
-            blocks[place] = dataclasses.replace(block, values=rows)
+            blocks[place] = dataclasses.replace(block, values=ColumnRows(columns))
     return dataclasses.replace(layout, blocks=blocks)
 
 

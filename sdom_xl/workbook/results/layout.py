@@ -1,8 +1,11 @@
 """A result sheet as plain data, which any engine can put into a workbook. Rows and columns count from 0."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
 
 from sdom_xl.case.currency import DOLLAR
 from sdom_xl.case.money_labels import MoneyLabels
@@ -85,6 +88,27 @@ STYLES: Mapping[str, style.Style] = {
 }
 
 
+class ColumnRows(Sequence[Sequence[Value]]):
+    """The rows of a table that stays in its columns, as a long one would be slow and large cell by cell."""
+
+    def __init__(self, columns: Sequence[np.ndarray]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __iter__(self) -> Iterator[Sequence[Value]]:
+        return zip(*(column.tolist() for column in self.columns), strict=True)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return ColumnRows([column[index] for column in self.columns])
+        return tuple(column.item(index) for column in self.columns)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+
 @dataclass(frozen=True)
 class CellBlock:
     """A rectangle of values, with the name of one style for each of its columns."""
@@ -141,13 +165,20 @@ def in_currency(layout: SheetLayout, labels: MoneyLabels) -> SheetLayout:
     """With the currency in every text and number format. Charts take their texts from these cells."""
     if labels.currency == DOLLAR:
         return layout
-    blocks = [replace(b, values=[list(map(labels.cell, row)) for row in b.values]) for b in layout.blocks]
+    blocks = [replace(block, values=_relabelled(block.values, labels)) for block in layout.blocks]
     money = {place for b in blocks for place, name in enumerate(b.styles, b.column) if _is_money(name)}
     widths = [
         width + len(labels.prefix) - 1 if place in money else width
         for place, width in enumerate(layout.widths)
     ]
     return replace(layout, blocks=blocks, widths=widths, styles=styles_in(labels))
+
+
+def _relabelled(rows: Sequence[Sequence[Value]], labels: MoneyLabels) -> Sequence[Sequence[Value]]:
+    if isinstance(rows, ColumnRows):
+        relabel = np.frompyfunc(labels.cell, 1, 1)
+        return ColumnRows([relabel(c) if c.dtype.kind in "OU" else c for c in rows.columns])
+    return [list(map(labels.cell, row)) for row in rows]
 
 
 def line(row: int, text: str, style_name: str) -> CellBlock:

@@ -14,7 +14,7 @@ from sdom_xl.report.kinds import MUST_RUN_KINDS, PLANT_KINDS, STORAGE, AssetKind
 from sdom_xl.report.kinds.base import PARTS, RETIRED
 from sdom_xl.report.rounding import tidy
 from sdom_xl.report.table import Table
-from sdom_xl.workbook.results.layout import CellBlock, Value
+from sdom_xl.workbook.results.layout import CellBlock, ColumnRows
 
 # Whether a kind has a figure in each column
 _APPLIES: dict[str, Callable[[AssetKind], object]] = {
@@ -67,7 +67,7 @@ def table_cells(row: int, table: Table, summed: Collection[str] = ()) -> list[Ce
     if summed:
         totals = (_total(table[h]) if h in summed else None for h in headers[1:])
         blocks.append(CellBlock(row + 1, 0, [["Total", *totals]], [f"total {style}" for style in styles]))
-    rows = list(zip(*map(_values, table.values()), strict=True))
+    rows = ColumnRows([_as_shown(column) for column in table.values()])
     return [*blocks, CellBlock(row + len(blocks), 0, rows, styles)]
 
 
@@ -75,10 +75,11 @@ def _total(column: np.ndarray) -> float | None:
     return None if np.isinf(column).any() else tidy(math.fsum(np.nan_to_num(column)))
 
 
-def _values(column: np.ndarray) -> list[Value]:
+def _as_shown(column: np.ndarray) -> np.ndarray:
     if not is_label(column) and not np.isfinite(column).all():
-        return [None if math.isnan(v) else UNLIMITED if math.isinf(v) else v for v in column.tolist()]
-    return list(column.tolist())
+        cells = [None if math.isnan(v) else UNLIMITED if math.isinf(v) else v for v in column.tolist()]
+        return np.array(cells, object)
+    return column
 
 
 def width_of(header: str, column: np.ndarray) -> float:

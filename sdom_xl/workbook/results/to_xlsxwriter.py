@@ -1,18 +1,14 @@
 """Puts a sheet's layout into an XlsxWriter worksheet, row by row as constant-memory mode needs."""
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.workbook.cells import Bulk, BulkColumn, write_cell
-from sdom_xl.workbook.results.layout import CellBlock, SheetLayout, Value
-
-_ARRAY_TYPES = {float: "float64", dt.datetime: "datetime64[s]", str: "object"}
+from sdom_xl.workbook.results.layout import CellBlock, ColumnRows, SheetLayout, Value
 
 
 def write_layout(
@@ -46,14 +42,14 @@ def write_layout(
 
 
 def _as_columns(block: CellBlock, formats: Mapping[str, Format]) -> dict[int, BulkColumn] | None:
-    """The columns of `block`, or None if one of them mixes numbers, times and text."""
+    """The columns of `block`, or None unless each is of numbers, of times or of text alone."""
+    if not isinstance(block.values, ColumnRows):
+        return None
     columns = {}
-    for place, values in enumerate(zip(*block.values, strict=True)):
-        kinds = {float if kind is int else kind for kind in set(map(type, values))}
-        if len(kinds) > 1 or not kinds <= _ARRAY_TYPES.keys():
+    for place, values in enumerate(block.values.columns):
+        if values.dtype.kind not in "fiM" and set(map(type, values)) != {str}:
             return None
-        array = np.array(values, _ARRAY_TYPES[kinds.pop()])
-        columns[block.column + place] = BulkColumn(array, formats[block.styles[place]])
+        columns[block.column + place] = BulkColumn(values, formats[block.styles[place]])
     return columns
 
 
