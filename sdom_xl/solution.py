@@ -172,7 +172,7 @@ class Prices:
     fixed_hours: int = 0
 
 
-# "unproved": the solver ran out of ways to close the gap.
+# "unproved": the solver was not on course to close the gap, or ran out of ways to.
 Ending = Literal["proved", "time limit", "cancelled", "unproved"]
 
 

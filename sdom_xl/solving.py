@@ -10,13 +10,15 @@ from typing import Literal
 
 from threadpoolctl import threadpool_limits
 
-from sdom_xl.case.case import Address, Case
+from sdom_xl.case.case import Case
 from sdom_xl.case.changes import overridden
 from sdom_xl.case.checks import check_case
+from sdom_xl.case.fields import field_of
 from sdom_xl.case.money_labels import labels_of
-from sdom_xl.case.settings import TradeMode
+from sdom_xl.case.settings import Settings
 from sdom_xl.diagnosis.clean_target import basis_warning, zero_target_warning
 from sdom_xl.diagnosis.closest import explain_infeasibility
+from sdom_xl.diagnosis.open_gap import Stop, surplus_hours
 from sdom_xl.diagnosis.quick import checked_relaxation
 from sdom_xl.diagnosis.unbounded import unbounded_errors
 from sdom_xl.messages import (
@@ -24,14 +26,13 @@ from sdom_xl.messages import (
     InfeasibleError,
     InputError,
     Message,
-    SdomError,
-    StoppedError,
     raise_errors,
 )
 from sdom_xl.model import build_model, read_plan
 from sdom_xl.prices import with_prices
 from sdom_xl.report.audit import audit
 from sdom_xl.solution import Ending, Solution
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.search import Search
@@ -79,6 +80,7 @@ def _solve(
     linear = LinearSolver(watch, highs_only=method == "highs")
     incumbent: Incumbent | None = None
     reasons: list[Message] = []
+    stop = Stop(case)
     try:
         watch.begin("Building the model")
         relaxation, reasons = checked_relaxation(case)
@@ -86,8 +88,7 @@ def _solve(
             raise InfeasibleError([*reasons, *messages])
         if solver is None:
             model, incumbent = relaxation.model, Incumbent(relaxation.compiled, case.settings.gap, watch)
-            with threadpool_limits(1):
-                Search(incumbent, linear, watch).run()
+            stop = _search(relaxation, incumbent, linear, watch)
         else:
             # Imported here because it loads all of Pyomo's solver plug-ins.
             from sdom_xl.solver.external import solve_externally
@@ -103,7 +104,7 @@ def _solve(
     if reasons:
         raise InfeasibleError([*reasons, *messages])
     if incumbent is None or incumbent.x is None:
-        raise _no_plan(incumbent is not None and incumbent.infeasible, watch, messages)
+        raise stop.error(watch.stop or "unproved", incumbent is not None and incumbent.infeasible, messages)
 
     compiled = incumbent.compiled
     ending: Ending = "proved" if incumbent.proved else watch.stop or "unproved"
@@ -121,7 +122,7 @@ def _solve(
         )
     bound = min(incumbent.bound * compiled.power_unit, checked.total_cost)
     if ending != "proved":
-        messages += [_early_ending(case, ending, incumbent.gap), *_why_it_is_slow(case)]
+        messages += stop.messages(ending, checked.total_cost, bound)
     messages += basis_warning(case, plan)
     with suppress(KeyboardInterrupt), threadpool_limits(1):
         messages += zero_target_warning(case, plan, checked.total_cost, linear, watch)
@@ -146,51 +147,19 @@ def _solve(
     return dataclasses.replace(solution, seconds=watch.seconds)
 
 
-def _early_ending(case: Case, ending: Ending, gap: float) -> Message:
-    settings = case.settings
-    why, remedy = {
-        "time limit": (
-            f"reached its time limit of {settings.time_limit:,g} s",
-            " Raise Time limit to go on.",
-        ),
-        "cancelled": ("was cancelled", ""),
-        "unproved": ("ran out of ways to close the gap", ""),
-    }[ending]
-    proved = f"a gap of {100 * gap:.3g}% is proved" if math.isfinite(gap) else "no gap is proved yet"
-    text = (
-        f"The solve {why}. This is the best plan found: it is feasible, but {proved}, "
-        f"where {100 * settings.gap:g}% was asked for.{remedy}"
-    )
-    key = "time_limit" if ending == "time limit" else "gap"
-    return case.message("warning", text, Address("settings", 0, key))
+def _search(relaxation: Relaxation, incumbent: Incumbent, linear: LinearSolver, watch: Watch) -> Stop:
+    search, case = Search(incumbent, linear, watch), relaxation.case
+    # Any other time limit is the planner's to spend.
+    has_default_limit = case.settings.time_limit == field_of(Settings, "time_limit").default
 
+    def may_give_up() -> bool:
+        """Only with a plan, or with a reason."""
+        has_answer = incumbent.x is not None or surplus_hours(relaxation, search.relaxed.duals).any()
+        return bool(has_default_limit and has_answer)
 
-def _why_it_is_slow(case: Case) -> list[Message]:
-    settings, causes = case.settings, []
-    if case.storage and (settings.pv_production_credit or settings.wind_production_credit):
-        causes.append("a production credit, which makes it pay to lose surplus energy in storage")
-    if case.lines and TradeMode.NET_LOAD_RULE in (settings.import_mode, settings.export_mode):
-        causes.append(f"the net-load rule in zones joined by lines ({TradeMode.CAPACITY_ONLY} is quick)")
-    text = (
-        f"The last percent of the gap is slow to prove with {', or with '.join(causes)}. A good plan "
-        "comes long before that, so an Optimality gap of 1% ends much sooner."
-    )
-    return [case.message("note", text, Address("settings", 0, "gap"))] if causes else []
-
-
-def _no_plan(infeasible: bool, watch: Watch, warnings: list[Message]) -> SdomError:
-    kind: type[SdomError] = StoppedError
-    if infeasible:
-        kind = InfeasibleError
-        text = (
-            "No plan can meet demand in every hour within these limits. Lower the clean energy target, "
-            "raise the maximum capacities, or check that must-run output has somewhere to go."
-        )
-    elif watch.stop == "cancelled":
-        text = "The solve was cancelled before it had found a plan."
-    elif watch.stop:
-        text = "The time limit came before any plan was found. Raise Time limit on Settings, or --time-limit."
-    else:
-        kind = SdomError
-        text = "The solver ran into numerical trouble and found no plan. Look for inputs in the wrong unit."
-    return kind([Message("error", text), *warnings])
+    try:
+        with threadpool_limits(1):
+            search.run(may_give_up)
+    except KeyboardInterrupt:
+        watch.interrupted = True
+    return Stop(case, search.is_on_course, surplus_hours(relaxation, search.relaxed.duals))

@@ -95,13 +95,20 @@ def surplus(case: Case, zones: Sequence[int], mw: Array, lead: str, limits: Sequ
         "Lower that output, or allow more "
         f"{listing(['exports', 'storage', *['flow on lines'] * (len(zones) < len(case.zones))], 'or')}."
     )
-    if can_curtail_must_run(case, zones):
-        remedy += " To let nuclear and other renewables give less, set Allow must-run curtailment to Yes."
-    if (case.series("demand")[list(zones)] < 0).any():
-        remedy += " Negative demand is a surplus too, and cannot be curtailed."
-    if not settings.allow_hydro_spill and _could_spill(case, zones, mw):
-        remedy += " To let water go unused, set Allow hydro spill to Yes."
+    remedy += ways_to_curtail(case, zones, mw)
     return case.message("error", f"{lead} {text}. {remedy}", Address("zones", zones[0], "demand"), worst)
+
+
+def ways_to_curtail(case: Case, zones: Sequence[int], mw: Array) -> str:
+    """Sentences to add to a message on a surplus of `mw` in each hour."""
+    text = ""
+    if can_curtail_must_run(case, zones):
+        text += " To let nuclear and other renewables give less, set Allow must-run curtailment to Yes."
+    if (case.series("demand")[list(zones)] < 0).any():
+        text += " Negative demand is a surplus too, and cannot be curtailed."
+    if not case.settings.allow_hydro_spill and _could_spill(case, zones, mw):
+        text += " To let water go unused, set Allow hydro spill to Yes."
+    return text
 
 
 def can_curtail_must_run(case: Case, zones: Sequence[int]) -> bool:

@@ -33,6 +33,11 @@ class Incumbent:
         return np.inf if self.x is None else relative_gap(self.cost * unit, self.bound * unit)
 
     @property
+    def still_to_close(self) -> float:
+        """By how much the gap is too wide."""
+        return self.gap - self.wanted_gap
+
+    @property
     def proved(self) -> bool:
         # The margin covers the audit's adding up the same costs in another order.
         return self.gap <= self.wanted_gap - 1e-12

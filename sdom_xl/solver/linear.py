@@ -17,6 +17,7 @@ class LinearSolver:
         self._watch = watch
         self._highs_only = highs_only
         self._used: dict[str, None] = {}
+        self.solves = 0
 
     @property
     def name(self) -> str:
@@ -27,6 +28,7 @@ class LinearSolver:
 
     def solve(self, program: Program, box: Box, near: Answer | None, gap: float) -> Answer:
         """Here "infeasible" means that no point of `box` is feasible."""
+        self.solves += 1
         if self.is_interior(program):
             answer = banded.solve_lp(program, self._watch, near, gap)
             if answer.status == "failed" and proves_infeasible(program, answer.duals, box):

@@ -79,6 +79,10 @@ class Answer:
     # Lets the same method start a similar program from here.
     restart: Any = None
 
+    def far(self) -> Answer:
+        """As the start for a program whose optimum is not close to this one."""
+        return dataclasses.replace(self, x=None)
+
 
 def entry_rows(matrix: sparse.csr_array) -> Indices:
     """The row of each stored entry."""

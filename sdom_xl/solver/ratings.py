@@ -39,7 +39,20 @@ def split_by_ratio(limits: Ratios, disjunctions: Disjunctions, x: Array, best: A
         and _excess(disjunctions, group, x, best_ratio) > worst / 4
     ):
         ratio = best_ratio
+    if least and most < np.inf:
+        # The relaxation leans to one end of a range, and a split there would leave most of it.
+        ratio = float(np.clip(ratio, least**0.6 * most**0.4, least**0.4 * most**0.6))
     return [{**limits, (group, side): ratio} for side in (AT_MOST, AT_LEAST)]
+
+
+def gain_from_ratings(disjunctions: Disjunctions, x: Array, rents: Array) -> float:
+    """About how far splitting can raise the bound: the `rents` of the flows beyond a/A + b/B ≤ 1."""
+    gain = 0.0
+    for group, ratings in disjunctions.ratings.items():
+        flows = np.array(_flows(disjunctions, group))
+        used = (x[flows] / np.maximum(x[ratings], INTERIOR_TOLERANCE)[:, None]).sum(axis=0)
+        gain += float((rents[flows] * x[flows]).sum(axis=0) @ (1 - 1 / np.maximum(used, 1.0)))
+    return gain
 
 
 def with_ratio_limits(ratios: Ratios, program: Program, disjunctions: Disjunctions) -> Program:

@@ -7,11 +7,14 @@ from sdom_xl.solver.bounds import Box
 from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, ZERO_TOLERANCE
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
-from sdom_xl.solver.program import WIDE, Answer, Indices, Program
+from sdom_xl.solver.program import WIDE, Answer, Indices, Mask, Program
+from sdom_xl.solver.waste import can_drop_load, gain_from_waste, weighted_flows
 from sdom_xl.solver.watch import log
 
 # Tight, because an interior point's distance from the optimum shows as tiny flows in the dispatch.
 _PLAN_GAP = 1e-10
+_DIVE_STEPS, _DIVE_GAP = 3, 1e-6
+_MOST_HELD = 0.5
 
 
 class Repair:
@@ -20,10 +23,11 @@ class Repair:
         self._incumbent, self._linear, self._box = incumbent, linear, box
         self._program, self._disjunctions = incumbent.compiled.program, incumbent.compiled.disjunctions
         self._cost = incumbent.compiled.tie_breaking_cost()
-        # The latest plan that this made, which need not be the best
-        self._latest = Answer("failed")
+        # The best plan that this made, until improving it stops paying
+        self._to_improve: Answer | None = None
 
-    def round(self, relaxation: Program, relaxed: Answer, *, alternating: bool = False) -> None:
+    def round(self, relaxation: Program, relaxed: Answer) -> bool:
+        """Close the side that each disjunction uses less. False if that gives no plan."""
         x, duals = relaxed.x, relaxed.duals
         assert x is not None and duals is not None
         # A plan that is already proved is solved again with the tie-break cost only if that solve has a
@@ -31,29 +35,53 @@ class Repair:
         may_be_idle = np.delete(self._incumbent.compiled.tie_breaks, self._disjunctions.column).any()
         needs_no_tie_break = relaxed.restart is None and not may_be_idle
         if needs_no_tie_break and self._incumbent.offer(x) and self._incumbent.proved:
-            return
-        rounded = self._directions(x, relaxation.reduced_costs(duals))
-        directions = self._alternating(rounded, x) if alternating else rounded
-        if alternating and np.array_equal(directions, rounded):
-            return
-        near = Answer("solved", x, duals[: len(self._program.row_hour)], relaxed.restart)
-        if not self._attempt(directions, near):
-            self._incumbent.offer(x)
+            return True
+        directions = self._directions(x, relaxation.reduced_costs(duals))
+        return self._attempt(directions, relaxed, is_close=True) or self._incumbent.offer(x)
+
+    def dive(self, relaxation: Program, relaxed: Answer) -> bool:
+        """Where it pays to use both sides at once, alternate them. False if it does not, or if no plan comes.
+
+        The groups that gain most go first, and the others adapt to them in the next solve.
+        """
+        disjunctions, program = self._disjunctions, relaxation
+        fixed = np.zeros(disjunctions.count, dtype=np.intp)
+        for step in range(_DIVE_STEPS):
+            x, duals = relaxed.x, relaxed.duals
+            if x is None or duals is None:
+                return False
+            rounded = self._directions(x, program.reduced_costs(duals))
+            directions = np.where(fixed == 0, self._alternating(rounded, x), fixed)
+            if not step and np.array_equal(directions, rounded):
+                return False
+            gains = gain_from_waste(program, disjunctions, x, duals)
+            if (
+                step == _DIVE_STEPS - 1
+                or gains.sum() < self._incumbent.wanted_gap * abs(program.objective(x)) / 3
+            ):
+                break
+            in_use = np.maximum(disjunctions.largest(x, 1), disjunctions.largest(x, -1)) > INTERIOR_TOLERANCE
+            fixed = np.where(
+                in_use & np.repeat(gains >= gains.max() / 2, disjunctions.hours), directions, fixed
+            )
+            program = self._program.but(cost=self._cost, upper=disjunctions.close(self._program.upper, fixed))
+            relaxed = self._linear.solve(program, self._box, relaxed.far(), _DIVE_GAP)
+        return self._attempt(directions, relaxed)
 
     def complete(self, x: Array) -> None:
         """Repair a point that comes without duals."""
         self._attempt(self._directions(x, self._program.cost), Answer("failed"))
 
     def improve(self) -> bool:
-        """Solve again with idle disjunctions set by their reduced costs. True if that cut the gap by 5%."""
-        program, latest = self._program, self._latest
-        if latest.x is None or latest.duals is None:
+        """Solve the best plan again with idle disjunctions set by their reduced costs. True if that paid."""
+        program, best, incumbent = self._program, self._to_improve, self._incumbent
+        if best is None or best.x is None or best.duals is None:
             return False
-        before = program.objective(latest.x)
-        if not self._attempt(self._directions(latest.x, program.reduced_costs(latest.duals)), latest):
-            return False
-        assert self._latest.x is not None
-        return before - program.objective(self._latest.x) > 0.05 * abs(before - self._incumbent.bound)
+        before, self._to_improve = incumbent.cost, None
+        self._attempt(self._directions(best.x, program.reduced_costs(best.duals)), best)
+        if before - incumbent.cost <= 0.05 * (before - incumbent.bound):
+            self._to_improve = None
+        return self._to_improve is not None
 
     def _directions(self, x: Array, reduced_costs: Array) -> Indices:
         """The side of each disjunction's net flow; where it is idle, the one with lower reduced cost."""
@@ -63,50 +91,66 @@ class Repair:
         first_is_cheaper = disjunctions.largest(gain, 1) > disjunctions.largest(gain, -1)
         undecided = np.where(np.maximum(*used) > ZERO_TOLERANCE, used[0] > used[1], first_is_cheaper)
         net_flow = disjunctions.net_flow(x)
-        return np.where(np.where(np.abs(net_flow) > ZERO_TOLERANCE, net_flow > 0, undecided), 1, -1)
+        rises = np.where(np.abs(net_flow) > ZERO_TOLERANCE, net_flow > 0, undecided)
+        return np.where(rises | self._must_rise(x), 1, -1)
+
+    def _must_rise(self, x: Array) -> Mask:
+        """The disjunctions that use both sides, and whose first side takes a surplus with no other outlet.
+
+        A group that has nearly no other such hours must make an outlet, so it is not held to this.
+        """
+        disjunctions = self._disjunctions
+        both = np.minimum(*weighted_flows(disjunctions, x)) > INTERIOR_TOLERANCE
+        if not both.any():
+            return both.ravel()
+        takes_more = (disjunctions.largest(x, 1) > disjunctions.largest(x, -1)).reshape(both.shape)
+        must = both & takes_more & ~can_drop_load(self._program, disjunctions, x).reshape(both.shape)
+        return np.ravel(must & (must.mean(axis=1) < _MOST_HELD)[:, None])
 
     def _alternating(self, directions: Indices, x: Array) -> Indices:
         """Where storage gains by using both sides at once, alternate them to follow its state of charge."""
         disjunctions, alternated = self._disjunctions, directions.copy()
         net_flow = disjunctions.net_flow(x).reshape(-1, disjunctions.hours)
-        weighted = np.zeros(len(x))
-        weighted[disjunctions.column] = disjunctions.weight * x[disjunctions.column] * ~disjunctions.is_sign
-        rise, fall = (disjunctions.largest(weighted, side).reshape(net_flow.shape) for side in (1, -1))
+        rise, fall = weighted_flows(disjunctions, x)
         # Other supply can usually be curtailed for a charge that is dropped, but not found for a discharge.
         may_rise = (disjunctions.largest(x, 1) >= disjunctions.largest(x, -1)).reshape(net_flow.shape)
+        must_rise = self._must_rise(x).reshape(net_flow.shape)
         for group, both in enumerate(np.minimum(rise, fall) > INTERIOR_TOLERANCE):
             shortfall, up, down = 0.0, rise[group].max(), fall[group].max()
             for hour in np.flatnonzero(both).tolist():
                 shortfall += net_flow[group, hour]
-                rising = may_rise[group, hour] and shortfall > (up - down) / 2
+                rising = must_rise[group, hour] or (may_rise[group, hour] and shortfall > (up - down) / 2)
                 shortfall -= up if rising else -down
                 alternated[group * disjunctions.hours + hour] = 1 if rising else -1
         return alternated
 
-    def _attempt(self, directions: Indices, near: Answer) -> bool:
+    def _attempt(self, directions: Indices, near: Answer, *, is_close: bool = False) -> bool:
         """Offer the incumbent the cheapest plan with these directions. False if none was found."""
         upper = self._disjunctions.close(self._program.upper, directions)
         free = self._program.but(cost=self._cost, upper=upper)
         for program in (*self._with_fixed_capacities(free, near.x), free):
-            answer = self._linear.solve(program, self._box, near, _PLAN_GAP)
+            answer = self._linear.solve(program, self._box, near if is_close else near.far(), _PLAN_GAP)
             if answer.x is not None and self._incumbent.offer(answer.x, preferred=True):
                 cost = self._program.objective(answer.x) * self._incumbent.compiled.power_unit
                 log.info("A plan costs %.9g", cost)
-                self._latest = answer
-                self._drop_negligible_capacities(free)
+                if self._program.objective(answer.x) <= self._incumbent.cost + 1e-6 * abs(
+                    self._incumbent.cost
+                ):
+                    self._to_improve = answer
+                    self._drop_negligible_capacities(free, answer)
                 return True
             if answer.status == "stopped":
                 break
         return False
 
-    def _drop_negligible_capacities(self, program: Program) -> None:
+    def _drop_negligible_capacities(self, program: Program, plan: Answer) -> None:
         """An almost economic technology can be left with a few kW. A plan without them wins a tie."""
-        x = self._latest.x
+        x = plan.x
         assert x is not None
         for fixed in self._with_fixed_capacities(program, x):
             negligible = (program.column_hour == WIDE) & (x - fixed.upper > ZERO_TOLERANCE)
             if negligible.any():
-                answer = self._linear.solve(fixed, self._box, self._latest, _PLAN_GAP)
+                answer = self._linear.solve(fixed, self._box, plan, _PLAN_GAP)
                 if answer.x is not None:
                     self._incumbent.offer(answer.x, preferred=True)
 

@@ -1,19 +1,28 @@
 """Relax, repair and prove: the search for a plan and for a bound that shows how good it is."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sdom_xl.solution import Array
 from sdom_xl.solver.bounds import Box, Propagator, dual_bound, within_budget
-from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE
+from sdom_xl.solver.course import Course
+from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, ZERO_TOLERANCE
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Answer, Mask, Program
-from sdom_xl.solver.ratings import Ratios, split_by_ratio, with_ratio_limits
+from sdom_xl.solver.ratings import Ratios, gain_from_ratings, split_by_ratio, with_ratio_limits
 from sdom_xl.solver.repair import Repair
+from sdom_xl.solver.waste import capacity_rents, gain_from_waste, outlet_cuts
 from sdom_xl.solver.watch import Watch, log
 
-# How many splits may fail to close a tenth of the gap. Long horizons branch slowly, so get more.
-_STALLED_SPLITS, _STALLED_SPLITS_WHEN_LONG, _LONG_HOURS = 3, 8, 2000
+# Splitting is on course while this many solves close a third of what is left to close. A split that gains
+# little often prepares one that gains more, above all where several stores each need their own.
+_SOLVES_FOR_ONE_STORE, _SOLVES_FOR_SEVERAL = 6, 12
+# On a horizon this long branching closes no gap, nor splitting one that is this many times too wide.
+_LONG_HOURS, _TOO_WIDE = 2000, 20
+# In $/MWh
+_HIGH_PRICE = 500.0
 
 
 class Search:
@@ -27,30 +36,63 @@ class Search:
         self.repair = Repair(incumbent, linear, self.box)
         # The latest relaxation that holds the whole box, and its answer
         self.relaxation, self.relaxed = self.program, Answer("failed")
+        # False once neither the plan nor the bound is improving fast enough to reach the gap
+        self.is_on_course = True
 
     @property
     def finished(self) -> bool:
         return self.incumbent.proved or self.incumbent.infeasible or self.watch.stop is not None
 
-    def run(self) -> None:
+    def run(self, may_give_up: Callable[[], bool] = lambda: False) -> None:
+        """It ends early if it is not on course, and `may_give_up` then allows that."""
         self.watch.begin("Solving the relaxation")
-        if self._relax(self.program):
+        if self._relax(self.program, self.relaxed):
+            self._cut_waste()
             self.watch.begin("Making it a plan")
-            self.repair.round(self.relaxation, self.relaxed)
+            has_dived = self._first_plan()
             if not self.finished:
                 self.watch.begin("Closing the gap")
                 self._fix_signs()
-                self._polish(self.relaxation, self.relaxed)
-                self._split_ratings()
-        if not self.finished:
+                if not has_dived:
+                    self._polish(self.relaxation, self.relaxed)
+                self._split_ratings(may_give_up)
+            if not self.finished and self.program.hours > _LONG_HOURS:
+                self.is_on_course = False
+        if not self.finished and (self.is_on_course or not may_give_up()):
             self.watch.begin("Branching to close the gap")
-            self._branch()
+            self._branch(may_give_up)
 
     def find_a_plan(self) -> None:
         """Only the first two steps, with no proof."""
-        if self._relax(self.program):
-            self.repair.round(self.relaxation, self.relaxed)
+        if self._relax(self.program, self.relaxed):
+            self._first_plan()
             self._improve()
+
+    def _gain_from_waste(self) -> float:
+        x, duals = self.relaxed.x, self.relaxed.duals
+        assert x is not None and duals is not None
+        return float(gain_from_waste(self.relaxation, self.disjunctions, x, duals).sum())
+
+    def _is_wasteful(self) -> bool:
+        """Whether the relaxation gains more than the gap asked for by wasting energy."""
+        return self._gain_from_waste() > self.incumbent.wanted_gap * abs(self.incumbent.bound)
+
+    def _cut_waste(self) -> None:
+        if self._is_wasteful() and self.relaxed.x is not None:
+            cuts = outlet_cuts(self.program, self.disjunctions, self.relaxed.x)
+            if len(cuts[1]):
+                self._relax(self.program.with_rows(*cuts), self.relaxed.far())
+
+    def _first_plan(self) -> bool:
+        """Round, or dive where rounding would lose too much or gives no plan. True if a dive gave one."""
+        relaxation, relaxed = self.relaxation, self.relaxed
+        if self.finished:
+            return False
+        if not self._is_wasteful():
+            return not self.repair.round(relaxation, relaxed) and self.repair.dive(relaxation, relaxed)
+        if not (has_dived := self.repair.dive(relaxation, relaxed)):
+            self.repair.round(relaxation, relaxed)
+        return has_dived
 
     def _prove(self, bound: float) -> bool:
         """Record a lower bound on the plans in the box. True if that proves the gap."""
@@ -69,8 +111,8 @@ class Search:
             return np.inf, answer
         return -np.inf if answer.duals is None else dual_bound(program, answer.duals, self.box)[0], answer
 
-    def _relax(self, program: Program) -> bool:
-        bound, answer = self._bounded(program, self.relaxed)
+    def _relax(self, program: Program, near: Answer) -> bool:
+        bound, answer = self._bounded(program, near)
         self._prove(bound)
         if answer.x is not None:
             self._log_bound()
@@ -111,11 +153,19 @@ class Search:
         signs = np.zeros(self.disjunctions.groups, dtype=bool)
         signs[self.disjunctions.disjunction[self.disjunctions.is_sign] // self.disjunctions.hours] = True
         groups = signs & self._broken_groups(self.relaxed.x)
-        while groups.any() and not self.finished:
+        # Signs matter little where waste accounts for the gap, or where hardly any flow is against them.
+        x, disjunctions, gap = self.relaxed.x, self.disjunctions, self.incumbent.cost - self.incumbent.bound
+        assert x is not None
+        against = disjunctions.side * disjunctions.net_flow(x)[disjunctions.disjunction] <= ZERO_TOLERANCE
+        flow = x[disjunctions.column[against & disjunctions.is_sign & (disjunctions.weight == 0)]].sum()
+        is_minor = np.isfinite(gap) and (
+            self._gain_from_waste() > 0.8 * gap or _HIGH_PRICE * flow < 0.1 * gap
+        )
+        while groups.any() and not is_minor and not self.finished:
             before = self.incumbent.bound
             narrowed = self._narrowed()
             cuts = self.disjunctions.cuts(self.box.upper, self._undecided(groups))
-            if not self._relax(narrowed.with_rows(*cuts)):
+            if not self._relax(narrowed.with_rows(*cuts), self.relaxed):
                 return
             self.repair.round(self.relaxation, self.relaxed)
             gain = self.incumbent.bound - before
@@ -127,51 +177,79 @@ class Search:
 
     def _polish(self, relaxation: Program, relaxed: Answer) -> None:
         if not self.finished:
-            self.repair.round(relaxation, relaxed, alternating=True)
+            self.repair.dive(relaxation, relaxed)
         self._improve()
 
     def _improve(self) -> None:
         while not self.finished and self.repair.improve():
             pass
 
-    def _split_ratings(self) -> None:
+    def _split_ratings(self, may_give_up: Callable[[], bool]) -> None:
         """A small tree of relaxations, in which the one with the lowest bound is split next."""
-        incumbent, whole = self.incumbent, self.relaxation
+        incumbent, whole, is_long = self.incumbent, self.relaxation, self.program.hours > _LONG_HOURS
+        if is_long and incumbent.gap > _TOO_WIDE * incumbent.wanted_gap and may_give_up():
+            return
         leaves: list[tuple[float, Ratios, Answer]] = [(incumbent.bound, {}, self.relaxed)]
-        bounds, polish_after = [incumbent.bound], 0
-        patience = _STALLED_SPLITS_WHEN_LONG if self.program.hours > _LONG_HOURS else _STALLED_SPLITS
+        history, polish_after = [(self.linear.solves, incumbent.still_to_close)], 0
         while not self.finished:
             lower_bound, ratios, answer = leaves.pop(0)
-            if answer.x is None:
-                return
-            halves = split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
-            if not halves:
-                return
+            halves = (
+                [] if answer.x is None else split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
+            )
+            if not halves or (may_give_up() and not self._may_prove(lower_bound, ratios, answer)):
+                break
             for half in halves:
-                limited = with_ratio_limits(half, whole, self.disjunctions)
-                bound, solved = self._bounded(limited, Answer("failed"))
+                bound, solved = self._bounded(with_ratio_limits(half, whole, self.disjunctions), answer.far())
                 leaves.append((max(bound, lower_bound), half, solved))
             leaves.sort(key=lambda leaf: leaf[0])
             lower_bound, ratios, answer = leaves[0]
             self._prove(lower_bound)
-            bounds.append(incumbent.bound)
             self._log_bound()
-            if answer.x is not None and len(bounds) > polish_after:
-                before = incumbent.cost
-                self._polish(with_ratio_limits(ratios, whole, self.disjunctions), answer)
-                if before - incumbent.cost < 0.1 * (before - incumbent.bound):
-                    polish_after = 2 * len(bounds)
-            # A split that gains little often prepares one that gains more, so a few are allowed.
-            if len(bounds) > patience:
-                before = bounds[-patience - 1]
-                if incumbent.bound - before <= 0.1 * (incumbent.cost - before):
-                    return
+            # Where the bound rises slowly, a better plan may close the gap sooner.
+            if not incumbent.still_to_close < 0.75 * history[-1][1] and len(history) > polish_after:
+                polish_after = 3 * len(history)
+                if (
+                    not self.finished
+                    and not self.repair.improve()
+                    and (len(history) > 1 or incumbent.x is None)
+                ):
+                    self._polish(with_ratio_limits(ratios, whole, self.disjunctions), answer)
+            history.append((self.linear.solves, incumbent.still_to_close))
+            stores = {group for _, limits, _ in leaves for group, _ in limits}
+            patience = _SOLVES_FOR_SEVERAL if len(stores) > 1 else _SOLVES_FOR_ONE_STORE
+            patience *= 3 if is_long and not may_give_up() else 1
+            earlier = [missing for solves, missing in history if solves <= self.linear.solves - patience]
+            if earlier and not incumbent.still_to_close < earlier[-1] / 1.5:
+                break
+        self._improve()
 
-    def _branch(self) -> None:
+    def _may_prove(self, bound: float, ratios: Ratios, answer: Answer) -> bool:
+        """Whether splitting this range can raise its bound enough, if need be once the plan is improved."""
+        assert answer.x is not None and answer.duals is not None
+        incumbent, program = self.incumbent, with_ratio_limits(ratios, self.relaxation, self.disjunctions)
+        gain = gain_from_ratings(self.disjunctions, answer.x, capacity_rents(program, answer.duals))
+        log.info(
+            "Splitting may raise the bound by %.3g%% of %.3g",
+            100 * gain / abs(bound),
+            100 * incumbent.still_to_close,
+        )
+        # The gain is only an estimate.
+        while incumbent.cost - (bound + 3 * gain) > incumbent.wanted_gap * abs(incumbent.cost):
+            if not self.repair.improve():
+                return False
+        return not self.finished
+
+    def _branch(self, may_give_up: Callable[[], bool]) -> None:
         """Give binaries to the groups that the relaxation breaks, and to more if the answer breaks those."""
         disjunctions, incumbent, columns = self.disjunctions, self.incumbent, len(self.program.cost)
         groups = np.zeros(disjunctions.groups, dtype=bool)
-        x = self.relaxed.x
+        x, course = self.relaxed.x, Course(incumbent, self.watch)
+
+        def is_enough(bound: float) -> bool:
+            self._prove(bound)
+            self.is_on_course = course.holds()
+            return incumbent.proved or (not self.is_on_course and may_give_up())
+
         while not self.finished:
             more = self._broken_groups(x) & ~groups
             groups |= more if more.any() else True
@@ -184,7 +262,7 @@ class Search:
                 else np.r_[incumbent.x, (disjunctions.largest(incumbent.x, 1) > 0)[chosen]],
                 gap=0.9 * incumbent.wanted_gap,
                 found=lambda point: incumbent.offer(point[:columns]),
-                bounded=self._prove,
+                bounded=is_enough,
             )
             if answer.status == "infeasible":
                 self._prove(np.inf)
@@ -192,5 +270,5 @@ class Search:
                 return
             x = answer.x[:columns]
             self.repair.complete(x)
-            if groups.all():
+            if groups.all() or is_enough(-np.inf):
                 return

@@ -9,7 +9,8 @@ import sys
 from sdom_xl.cli.commands import run
 
 assert run(["solve", sys.argv[1], "--json"]) == 0
-unused = {"numpy.f2py.f2py2e", "openpyxl", "pandas", "pyomo.repn", "rich.progress", "scipy.stats", "xlwings"}
+unused = {"numpy.f2py.f2py2e", "openpyxl", "pandas", "pyomo.environ"}
+unused |= {"rich.progress", "scipy.stats", "xlwings"}
 print(sorted(unused & set(sys.modules)))
 
 from pyomo.common.dependencies import scipy

@@ -57,7 +57,7 @@ def test_it_agrees_with_highs_and_never_overstates_the_bound(first, monkeypatch)
             assert program.objective(answer.x) == pytest.approx(optimum, abs=2e-6 * size), seed
             assert dual_bound(program, answer.duals, box)[0] >= optimum - 1e-5 * size, seed
         with monkeypatch.context() as patch:
-            patch.setattr(banded, "_MOST_ITERATIONS", 1 + seed % 9)
+            patch.setattr(banded.path, "_MOST_ITERATIONS", 1 + seed % 9)
             early = banded.solve_lp(program, Watch())
         for duals in (answer.duals, early.duals):
             if duals is not None:
@@ -170,7 +170,7 @@ def test_it_is_the_default_for_large_cases_and_highs_agrees(fortnight):
 
 
 def test_highs_takes_over_when_it_stalls_and_the_log_says_so(fortnight, monkeypatch, caplog):
-    monkeypatch.setattr(banded, "_MOST_ITERATIONS", 3)
+    monkeypatch.setattr(banded.path, "_MOST_ITERATIONS", 3)
     with caplog.at_level(logging.INFO, "sdom_xl"):
         solution = solve(fortnight)
     assert (solution.status, solution.method) == ("optimal", "HiGHS")

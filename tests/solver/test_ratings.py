@@ -46,8 +46,8 @@ def test_both_halves_exclude_the_point_and_one_holds_the_optimum(best_ratio):
 
 def test_splitting_raises_the_bound_under_a_production_credit_and_keeps_it_true(monkeypatch):
     optimum = solve(credited(240), gap=1e-6).total_cost
-    monkeypatch.setattr(search.Search, "_branch", lambda self: None)
+    monkeypatch.setattr(search.Search, "_branch", lambda *_: None)
     split = solve(credited(240))
-    monkeypatch.setattr(search.Search, "_split_ratings", lambda self: None)
+    monkeypatch.setattr(search.Search, "_split_ratings", lambda *_: None)
     assert split.method == "Banded interior point"
     assert 1.01 * solve(credited(240)).lower_bound < split.lower_bound <= optimum

@@ -13,10 +13,10 @@ from sdom_xl.solver.program import WIDE, Indices, Program, entry_rows
 
 # A block starts at each of these places in the merit order, counted from the price: -1 is the last column
 # that runs, and 0 the first that does not.
-_STARTS = np.array([-6, -2, -1, 0, 1, 2, 6])
-_BLOCKS = len(_STARTS) + 1
+_STARTS = np.array([-7, -3, -2, -1, 0, 1, 2, 3, 7])
+_BLOCKS, _FIRST_BLOCKS = len(_STARTS) + 1, 6
 # Merging fewer columns than this in a row does not repay a second solve.
-_FEWEST_COLUMNS = 2 * _BLOCKS
+_FEWEST_COLUMNS = 20
 # Costs closer than this, in $/MWh, share a place in the merit order.
 _SAME_COST = 1e-7
 
@@ -43,8 +43,6 @@ class MeritOrder:
 
     def blocks(self, duals: Array | None, within: Indices | None = None) -> Indices:
         """Each column's block, `within` the given ones. Without duals the merit order is cut evenly."""
-        if not len(self.columns):
-            return self._family
         costs = self.program.cost if duals is None else self.program.reduced_costs(duals)
         table = np.full((self._line[-1] + 1, self._cell.max() + 1), np.nan)
         table[self._line, self._cell] = costs[self.columns] / self.sizes
@@ -53,7 +51,7 @@ class MeritOrder:
         is_new = np.diff(table, prepend=-np.inf) > _SAME_COST
         place = is_new.cumsum(axis=1) - 1
         if duals is None:
-            ranked = place * _BLOCKS // (place[:, -1:] + 1)
+            ranked = place * _FIRST_BLOCKS // (place[:, -1:] + 1)
         else:
             ranked = np.searchsorted(
                 _STARTS, place - (is_new & (table < 0)).sum(axis=1, keepdims=True), "right"
@@ -70,9 +68,7 @@ class Merged:
 
     def __init__(self, order: MeritOrder, blocks: Indices) -> None:
         self._order, self._blocks = order, blocks
-        self.program = whole = order.program
-        if not len(blocks):
-            return
+        whole = order.program
         self._others = others = np.delete(np.arange(len(whole.cost)), order.columns)
         self._base, self._ranges = whole.lower.copy(), (whole.upper - whole.lower)[order.columns]
         self._base[others] = 0.0
@@ -96,21 +92,15 @@ class Merged:
             column_hour=hour,
         )
 
-    def to_whole(self, x: Array) -> Array:
-        return self._base + self._shares @ x if len(self._blocks) else x
+    def to_whole(self, x: Array, duals: Array) -> tuple[Array, Array]:
+        return self._base + self._shares @ x, duals
 
-    def from_whole(self, x: Array) -> Array:
-        if not len(self._blocks):
-            return x
-        return np.r_[
-            x[self._others],
-            np.bincount(self._blocks, self._order.sizes * (x - self._base)[self._order.columns]),
-        ]
+    def from_whole(self, x: Array, duals: Array) -> tuple[Array, Array]:
+        supplied = self._order.sizes * (x - self._base)[self._order.columns]
+        return np.r_[x[self._others], np.bincount(self._blocks, supplied)], duals
 
     def loss(self, duals: Array) -> float:
         """By how much the duals' lower bound is worse for the whole program than for the merged one."""
-        if not len(self._blocks):
-            return 0.0
         order = self._order
         costs = order.program.reduced_costs(duals)[order.columns] * self._ranges
         return float(np.bincount(self._blocks, costs).clip(max=0).sum() - costs.clip(max=0).sum())

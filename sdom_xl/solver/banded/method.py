@@ -12,11 +12,8 @@ from sdom_xl.solver.banded.form import Form
 from sdom_xl.solver.banded.parts import PRICE, Direction, LinkingPart, Part, SegmentPart, largest
 from sdom_xl.threads import Map
 
-# The columns, and the duals, of each segment and then of the linking part
-Point = tuple[list[Array], list[Array]]
-
-# A warm start has products between these; beyond them, a cold start is quicker.
-_LEAST_WARM_PRODUCT, _MOST_WARM_PRODUCT = 1e-6, 3e-3
+# A warm start has products between these; beyond them, a start further from the bounds is quicker.
+_LEAST_WARM_PRODUCT, _MOST_WARM_PRODUCT = 1e-6, 5e-4
 _NEARLY_FEASIBLE = 1e-5
 _STEP = 0.9
 # Even after a short step, the next aims to cut the products to this fraction.
@@ -27,7 +24,7 @@ _CORRECTORS, _CORRECTORS_WITH_SITES = 2, 4
 
 class Iterate:
     def __init__(self, form: Form, each: Map) -> None:
-        self._each, self._offset = each, form.offset
+        self.form, self._each = form, each
         self._linking = LinkingPart(form.linking)
         self._segments: list[SegmentPart] = each(SegmentPart, form.segments)
         self._parts: list[Part] = [*self._segments, self._linking]
@@ -37,20 +34,32 @@ class Iterate:
             part.start_cold()
         self._measure()
 
-    def start_warm(self, point: Point) -> bool:
-        """Step back from the bounds, as far as the point is from solving this program. False if too far."""
-        for part, x, y in zip(self._parts, *point, strict=True):
-            part.start_at(x, y)
+    def start_warm(self, x: Array, duals: Array, product: float) -> bool:
+        """Start at a point with this mean `product`. False if that is 0 and the point is far from optimal.
+
+        An optimum is stepped back from the bounds, as far as it is from solving this program.
+        """
+        for part, *own in zip(self._parts, *self.form.from_program(x, duals), strict=True):
+            part.start_at(*own)
         self._measure()
-        product = sum(part.distance() for part in self._parts) / sum(len(part.x) for part in self._parts)
-        if not product <= _MOST_WARM_PRODUCT:
+        distance = sum(part.distance() for part in self._parts) / self._weight
+        if not product and not distance <= _MOST_WARM_PRODUCT:
             return False
         for part in self._parts:
-            part.recentre(max(product, _LEAST_WARM_PRODUCT))
+            part.recentre(product or max(distance, _LEAST_WARM_PRODUCT))
         self._measure()
         return True
 
-    def point(self) -> Point:
+    @property
+    def _weight(self) -> float:
+        return sum(part.weight * len(part.x) for part in self._parts)
+
+    @property
+    def mean_product(self) -> float:
+        return self.complementarity / PRICE / self._weight
+
+    def point(self) -> tuple[list[Array], list[Array]]:
+        """The columns, and the duals, of each segment and then of the linking part."""
         return [part.x[: part.n] for part in self._parts], [part.y * PRICE for part in self._parts]
 
     def _summed(self, terms: Sequence[Array]) -> Array:
@@ -69,7 +78,7 @@ class Iterate:
 
         self._linking.measure(self._summed(self._each(measure, range(len(self._segments)))))
         cost, dual_cost, self.complementarity = np.sum([part.totals for part in self._parts], axis=0)
-        self.cost, self.dual_cost = cost + self._offset, dual_cost + self._offset
+        self.cost, self.dual_cost = cost + self.form.offset, dual_cost + self.form.offset
         self.infeasibility = float(np.max([part.infeasibility for part in self._parts]))
 
     def _factor(self) -> None:
@@ -84,7 +93,7 @@ class Iterate:
         affine = self._directions(lambda k: np.full(len(parts[k].x), -1.0))
         steps, total = _longest_steps(affine), self.complementarity / PRICE
         left = sum(self._each(lambda part, own: part.products @ own.factors(steps), parts, affine))
-        goal = min((left / total) ** 3, _MOST_CENTRING) * total / sum(p.weight * len(p.x) for p in parts)
+        goal = min((left / total) ** 3, _MOST_CENTRING) * self.mean_product
         centres: dict[int, Array] = {}
 
         def second_order(k: int) -> Array:

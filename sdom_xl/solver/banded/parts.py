@@ -17,6 +17,8 @@ from sdom_xl.solver.banded.segment import Segment, StandardForm
 PRICE = 50.0
 # A capacity appears in every hour, so it is kept further from its bounds than one hour's flow.
 _WIDE_WEIGHT = 20.0
+# Its dual is a sum over the hours.
+_WIDE_DUAL_SCALE = 1e4
 _FIRST_VALUE, _FIRST_PRODUCT = 10.0, 1.0
 # Caps the barrier weight of a column that is far from its bounds.
 _REGULARISATION = 1e-9
@@ -45,7 +47,8 @@ class Direction:
 class Part:
     """`x` holds the columns, then the slack of each upper bound; `z` holds the duals of both."""
 
-    def __init__(self, form: StandardForm, weight: float) -> None:
+    def __init__(self, form: StandardForm, weight: float, dual_scale: float) -> None:
+        self._dual_scale = dual_scale
         self.n = n = len(form.cost)
         self.weight, self._rhs, self._cost = weight, form.rhs, form.cost / PRICE
         self._upper = form.upper[np.isfinite(form.upper)]
@@ -71,14 +74,16 @@ class Part:
         self.z = np.maximum(np.r_[reduced, -reduced[self._bounded]], 0.0)
         unbounded = slice(self._bounded.start)
         unpriced = self.x[unbounded] @ np.maximum(-reduced[unbounded], 0.0)
-        return float(np.abs(self.row_residual) @ np.abs(self.y) + self.x @ self.z + unpriced)
+        unmet = np.abs(self.row_residual) @ np.abs(self.y)
+        return float(unmet + self.x @ self.z + unpriced)
 
     def recentre(self, product: float) -> None:
-        """Take the pairs with this product and the same difference as before."""
-        difference = self.x - self.z / self.weight
-        larger = (np.abs(difference) + np.sqrt(difference**2 + 4 * product)) / 2
-        self.x = np.where(difference > 0, larger, product / larger)
-        self.z = product * self.weight / self.x
+        """Give every pair this product, by changing the smaller of the two."""
+        product *= self.weight
+        scaled_z, least = self.z / self._dual_scale, np.sqrt(product / self._dual_scale)
+        larger = np.maximum(np.maximum(self.x, scaled_z), least)
+        self.x = np.where(self.x >= scaled_z, larger, least**2 / larger)
+        self.z = product / self.x
 
     def _measure(self, row_residual: Array, priced: Array) -> None:
         """`priced` is Aᵀy, and is overwritten."""
@@ -127,7 +132,7 @@ class SegmentPart(Part):
     """Its methods take a whole vector of the linking part, and return their terms at the places `linked`."""
 
     def __init__(self, segment: Segment) -> None:
-        super().__init__(segment.form, 1.0)
+        super().__init__(segment.form, 1.0, 1.0)
         self.system, self.linked, self._border = SegmentSystem(segment), segment.linked, segment.border
         self._wide, self._hourly = segment.linked[segment.border :], len(segment.rows) - segment.border
 
@@ -179,7 +184,7 @@ class LinkingPart(Part):
     """Its methods take the sum of the segments' terms."""
 
     def __init__(self, form: StandardForm) -> None:
-        super().__init__(form, _WIDE_WEIGHT)
+        super().__init__(form, _WIDE_WEIGHT, _WIDE_DUAL_SCALE)
         self.system, self._border = LinkingSystem(form), len(form.rhs)
 
     @property

@@ -34,6 +34,7 @@ class Presolve:
         self._live = np.ones(matrix.shape[0], dtype=bool)
         # Each step gives the duals of the rows that it removed, from the reduced costs left by later steps.
         self._dual_steps: list[Callable[[Array, Array], None]] = []
+        self._merged: list[tuple[int, int, float]] = []
 
         self._merge_parallel_limits()
         while self._remove_rows():
@@ -59,6 +60,16 @@ class Presolve:
             column_hour=program.column_hour[self.columns],
         )
         del self._positive, self._negative, self._pattern
+
+    def reduce(self, x: Array, duals: Array) -> tuple[Array, Array]:
+        return x[self.columns], self.reduced_duals(duals)
+
+    def reduced_duals(self, duals: Array) -> Array:
+        """`duals` may be those of a program with fewer or more rows at the end."""
+        duals = np.r_[duals, np.zeros(len(self._live))]
+        for kept, dropped, ratio in self._merged:
+            duals[kept] += duals[dropped] / ratio
+        return duals[self.rows]
 
     def restore(self, reduced_x: Array, reduced_duals: Array) -> tuple[Array, Array]:
         x, duals = self._fixed.copy(), np.zeros(len(self._live))
@@ -115,6 +126,7 @@ class Presolve:
         self._row_lower[kept] = max(least, self._row_lower[kept])
         self._row_upper[kept] = min(most, self._row_upper[kept])
         self._live[dropped] = False
+        self._merged.append((kept, dropped, ratio))
 
         def restore_duals(duals: Array, reduced: Array) -> None:
             if raised if duals[kept] > 0 else lowered:

@@ -1,0 +1,131 @@
+"""Says why a solve ended with its gap still open or with no plan, and what would help."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdom_xl.case.calendar import year_weight
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.labels import counted
+from sdom_xl.case.parts import setting
+from sdom_xl.case.settings import CleanBasis, TradeMode
+from sdom_xl.diagnosis import wording
+from sdom_xl.messages import InfeasibleError, Message, SdomError, Severity, StoppedError
+from sdom_xl.report.rounding import dollars
+from sdom_xl.solution import Array, Ending, relative_gap
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
+from sdom_xl.solver.program import Mask
+
+# In $/MWh: how far below anything that is paid for taking energy its price must lie to show a surplus
+_PRICE_MARGIN = 1.0
+
+
+def surplus_hours(relaxation: Relaxation, duals: Array | None) -> Mask:
+    """Zones by hours: where it costs money to be rid of energy, as only output that must run can make it."""
+    case, settings = relaxation.case, relaxation.case.settings
+    if duals is None:
+        return np.zeros((len(case.zones), case.hours), dtype=bool)
+    prices = duals[relaxation.rows("energy_balance")].reshape(-1, case.hours) / year_weight(case)
+    paid = max(settings.pv_production_credit, settings.wind_production_credit)
+    if settings.import_mode != TradeMode.OFF:
+        paid = max(paid, -case.series("import_price").min())
+    return np.asarray(prices < -paid - _PRICE_MARGIN)
+
+
+@dataclass(frozen=True, eq=False)
+class Stop:
+    """How the search stood when it ended. `surplus` is that of `surplus_hours`."""
+
+    case: Case
+    was_on_course: bool = True
+    surplus: Mask | None = None
+
+    def messages(self, ending: Ending, cost: float, bound: float) -> Iterator[Message]:
+        """For a plan that is not proved."""
+        settings, proved = self.case.settings, "no gap is proved yet"
+        if np.isfinite(bound):
+            proved = (
+                f"a gap of {100 * relative_gap(cost, bound):.3g}% is proved, so a plan may exist that "
+                f"costs up to {dollars(cost - bound)} less"
+            )
+        why = {
+            "time limit": f"reached its time limit of {settings.time_limit:,g} s",
+            "cancelled": "was cancelled",
+            "unproved": "ended early, as neither the plan nor its bound was on course to close the gap",
+        }[ending]
+        remedy = ""
+        if ending == "time limit":
+            remedy = (
+                " Raise Time limit to go on." if self._time_may_help else " More time is unlikely to help."
+            )
+        text = (
+            f"The solve {why}. This is the best plan found: it is feasible, but {proved}. "
+            f"A gap of {100 * settings.gap:g}% was asked for.{remedy}"
+        )
+        yield self.case.message("warning", text, setting("time_limit" if ending == "time limit" else "gap"))
+        yield from self._surplus("warning") or self._slow_inputs()
+
+    def error(self, ending: Ending, is_infeasible: bool, warnings: list[Message]) -> SdomError:
+        """For a search that found no plan."""
+        kind: type[SdomError] = StoppedError
+        if is_infeasible:
+            kind = InfeasibleError
+            text = (
+                "No plan can meet demand in every hour within these limits. Lower the clean energy target, "
+                "raise the maximum capacities, or check that must-run output has somewhere to go."
+            )
+        elif ending == "cancelled":
+            text = "The solve was cancelled before it had found a plan."
+        elif surplus := self._surplus("error"):
+            return StoppedError(
+                [Message("error", "No plan was found, and there may be none."), *surplus, *warnings]
+            )
+        elif ending == "time limit":
+            text = (
+                "The time limit came before any plan was found. "
+                "Raise Time limit on Settings, or --time-limit."
+            )
+        else:
+            kind = SdomError
+            text = (
+                "The solver ran into numerical trouble and found no plan. Look for inputs in the wrong unit."
+            )
+        return kind([Message("error", text), *warnings])
+
+    @property
+    def _time_may_help(self) -> bool:
+        return self.was_on_course and not self._surplus("warning")
+
+    def _surplus(self, severity: Severity) -> list[Message]:
+        if self.surplus is None or not self.surplus.any() or not (self.case.storage or self.case.lines):
+            return []
+        zones, hours = np.flatnonzero(self.surplus.any(axis=1)).tolist(), self.surplus.any(axis=0)
+        text = (
+            f"Must-run output{wording.place(self.case, zones)} is more than demand and exports can take, so "
+            f"it costs money to be rid of energy in {counted(int(hours.sum()), 'hour')}. Only losses can "
+            "absorb it, so storage has to waste energy, and the best way to do that is very slow to find and "
+            "to prove. Lower that output, or allow more exports."
+            + wording.ways_to_curtail(self.case, zones, np.where(hours, np.inf, 0.0))
+        )
+        return [self.case.message(severity, text, Address("zones", zones[0], "demand"), int(hours.argmax()))]
+
+    def _slow_inputs(self) -> list[Message]:
+        case, settings, causes = self.case, self.case.settings, []
+        if case.storage and (settings.pv_production_credit or settings.wind_production_credit):
+            causes.append("a production credit, which makes it pay to lose surplus energy in storage")
+        if case.lines and TradeMode.NET_LOAD_RULE in (settings.import_mode, settings.export_mode):
+            causes.append(f"the net-load rule in zones joined by lines ({TradeMode.CAPACITY_ONLY} is quick)")
+        counts_losses = (
+            settings.clean_target_basis == CleanBasis.DEMAND_AND_LOSSES and 0 < settings.clean_target < 1
+        )
+        if counts_losses and (case.storage or any(line.losses for line in case.lines)):
+            causes.append(
+                "a clean target that counts losses in storage and lines as demand "
+                f"(set Clean target basis to {CleanBasis.DEMAND} to leave them out)"
+            )
+        text = (
+            f"The last of the gap is slow to prove with {', or with '.join(causes)}. A good plan "
+            "comes long before its proof."
+        )
+        return [case.message("note", text, setting("gap"))] if causes else []
