@@ -1,8 +1,10 @@
 """How each of our processes starts and ends: the command, a button's run and a batch's workers."""
 
+import ctypes
 import errno
 import gc
 import os
+import platform
 import sys
 import threading
 from collections.abc import Iterator
@@ -10,10 +12,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
+_M_ARENA_MAX = -8
 
-def collect_garbage_rarely() -> None:
-    """A run makes millions of objects that last to its end, and by default Python scans them often."""
+
+def tune_memory() -> None:
+    # A run makes many objects that last to its end, and by default Python scans them often.
     gc.set_threshold(200_000)
+    if platform.libc_ver()[0] == "glibc":
+        # By default each thread has a heap of its own, and cannot reuse what another has freed.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def start_no_blas_threads() -> None:

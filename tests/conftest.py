@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 # Before any test imports xlwings, whose exit hook would end the Excel of whoever runs the tests.
 import sdom_xl.excel.live  # noqa: F401
-from sdom_xl.process import collect_garbage_rarely
+from sdom_xl.process import tune_memory
 from tests.excel import real_excel
 from tests.excel.office import start_office
 
@@ -44,7 +44,7 @@ def pytest_collection_modifyitems(config, items):
 def pytest_collection_finish():
     """What is loaded by now lasts to the end, so it need not be searched for garbage again and again."""
     gc.freeze()
-    collect_garbage_rarely()
+    tune_memory()
 
 
 def _refuse_skip(report):

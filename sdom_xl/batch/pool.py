@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import psutil
 
 from sdom_xl.messages import SdomError
-from sdom_xl.process import collect_garbage_rarely
+from sdom_xl.process import tune_memory
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
@@ -102,7 +102,7 @@ def prepare_worker() -> None:
 
     from sdom_xl.threads import use_one_thread
 
-    collect_garbage_rarely()
+    tune_memory()
     use_one_thread()
 
 

@@ -13,7 +13,7 @@ __all__ = ["app", "main", "run"]
 
 
 def main() -> NoReturn:
-    process.collect_garbage_rarely()
+    process.tune_memory()
     process.start_no_blas_threads()
     process.tolerate_any_text()
     process.tolerate_closed_pipes()

@@ -17,7 +17,7 @@ from sdom_xl.excel import launcher
 from sdom_xl.excel.run import LiveRun, attach, retry_if_busy
 from sdom_xl.excel.scenarios import ScenarioRun
 from sdom_xl.messages import InputError, SdomError
-from sdom_xl.process import collect_garbage_rarely, leave, tolerate_any_text
+from sdom_xl.process import leave, tolerate_any_text, tune_memory
 from sdom_xl.workbook import controls
 
 log = logging.getLogger("sdom_xl")
@@ -83,7 +83,7 @@ def _correct_status(name: str, window: int | None) -> int:
 if __name__ == "__main__":
     tolerate_any_text()
     faulthandler.enable()
-    collect_garbage_rarely()
+    tune_memory()
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("sdom_xl").setLevel(logging.INFO)
     leave(run(sys.argv[1:]))

@@ -29,9 +29,9 @@ class Search:
     def __init__(self, incumbent: Incumbent, linear: LinearSolver, watch: Watch) -> None:
         self.program, self.disjunctions = incumbent.compiled.program, incumbent.compiled.disjunctions
         self.incumbent, self.linear, self.watch = incumbent, linear, watch
-        self.propagator = Propagator(self.program, self.disjunctions)
         # Holds every plan that costs less than `cutoff`; the others do not matter to the proof.
-        self.box = self.propagator.tighten(Box(self.program.lower, self.program.upper), passes=4)
+        whole = Box(self.program.lower, self.program.upper)
+        self.box = Propagator(self.program, self.disjunctions).tighten(whole, passes=4)
         self.cutoff = np.inf
         self.repair = Repair(incumbent, linear, self.box)
         # The latest relaxation that holds the whole box, and its answer
@@ -135,12 +135,14 @@ class Search:
             # Plans that are cheaper by less than the gap asked for need not be ruled out.
             worthwhile = 0.98 * self.incumbent.wanted_gap * abs(self.incumbent.cost)
             self.cutoff = min(self.cutoff, self.incumbent.cost - worthwhile)
+            # It is as large as the program, so it is not kept.
+            propagator = Propagator(program, self.disjunctions)
             no_duals = np.zeros(len(program.row_hour))
             for priced, duals in ((program, no_duals), (self.relaxation, self.relaxed.duals)):
                 if duals is not None:
                     lower_bound, reduced_costs = dual_bound(priced, duals, self.box)
                     box = within_budget(self.box, reduced_costs, self.cutoff - lower_bound)
-                    self.box = self.propagator.tighten(box, passes=2)
+                    self.box = propagator.tighten(box, passes=2)
         # The box's other bounds follow from these, and stating them would only slow the solve.
         wide, box = program.column_hour == WIDE, self.box
         return program.but(
@@ -167,8 +169,10 @@ class Search:
             cuts = self.disjunctions.cuts(self.box.upper, self._undecided(groups))
             if not self._relax(narrowed.with_rows(*cuts), self.relaxed):
                 return
-            self.repair.round(self.relaxation, self.relaxed)
             gain = self.incumbent.bound - before
+            # A relaxation that has hardly changed would round to much the same plan.
+            if self.incumbent.x is None or gain >= 0.05 * (self.incumbent.cost - before):
+                self.repair.round(self.relaxation, self.relaxed)
             if self.incumbent.x is None or gain < 0.1 * (self.incumbent.cost - before):
                 return
             # A gap that is only a little too wide is closed more cheaply by a better plan.
@@ -228,11 +232,6 @@ class Search:
         assert answer.x is not None and answer.duals is not None
         incumbent, program = self.incumbent, with_ratio_limits(ratios, self.relaxation, self.disjunctions)
         gain = gain_from_ratings(self.disjunctions, answer.x, capacity_rents(program, answer.duals))
-        log.info(
-            "Splitting may raise the bound by %.3g%% of %.3g",
-            100 * gain / abs(bound),
-            100 * incumbent.still_to_close,
-        )
         # The gain is only an estimate.
         while incumbent.cost - (bound + 3 * gain) > incumbent.wanted_gap * abs(incumbent.cost):
             if not self.repair.improve():

@@ -134,6 +134,8 @@ class SegmentPart(Part):
     def __init__(self, segment: Segment) -> None:
         super().__init__(segment.form, 1.0, 1.0)
         self.system, self.linked, self._border = SegmentSystem(segment), segment.linked, segment.border
+        # The system has its own copies.
+        del segment.form, segment.wide
         self._wide, self._hourly = segment.linked[segment.border :], len(segment.rows) - segment.border
 
     def measure(self, linking: Array) -> Array:
