@@ -14,6 +14,9 @@ from sdom_xl.solver.watch import log
 # Tight, because an interior point's distance from the optimum shows as tiny flows in the dispatch.
 _PLAN_GAP = 1e-10
 _DIVE_STEPS, _DIVE_GAP = 3, 1e-6
+# A gain from waste of this many times the gap asked for repays a dive in steps.
+_LARGE_GAIN = 4.0
+# The share of a group's hours that may be held to their first side
 _MOST_HELD = 0.5
 
 
@@ -23,8 +26,9 @@ class Repair:
         self._incumbent, self._linear, self._box = incumbent, linear, box
         self._program, self._disjunctions = incumbent.compiled.program, incumbent.compiled.disjunctions
         self._cost = incumbent.compiled.tie_breaking_cost()
-        # The best plan that this made, until improving it stops paying
+        # The best plan that this made, until improving it stops paying; and with its program
         self._to_improve: Answer | None = None
+        self._best: tuple[Program, Answer] | None = None
 
     def round(self, relaxation: Program, relaxed: Answer) -> bool:
         """Close the side that each disjunction uses less. False if that gives no plan."""
@@ -42,7 +46,7 @@ class Repair:
     def dive(self, relaxation: Program, relaxed: Answer) -> bool:
         """Where it pays to use both sides at once, alternate them. False if it does not, or if no plan comes.
 
-        The groups that gain most go first, and the others adapt to them in the next solve.
+        If it pays much, the groups that gain most go first, and the others adapt to them in the next solve.
         """
         disjunctions, program = self._disjunctions, relaxation
         fixed = np.zeros(disjunctions.count, dtype=np.intp)
@@ -55,10 +59,8 @@ class Repair:
             if not step and np.array_equal(directions, rounded):
                 return False
             gains = gain_from_waste(program, disjunctions, x, duals)
-            if (
-                step == _DIVE_STEPS - 1
-                or gains.sum() < self._incumbent.wanted_gap * abs(program.objective(x)) / 3
-            ):
+            wanted = self._incumbent.wanted_gap * abs(program.objective(x))
+            if step == _DIVE_STEPS - 1 or gains.sum() < (wanted / 3 if step else _LARGE_GAIN * wanted):
                 break
             in_use = np.maximum(disjunctions.largest(x, 1), disjunctions.largest(x, -1)) > INTERIOR_TOLERANCE
             fixed = np.where(
@@ -137,14 +139,17 @@ class Repair:
                     self._incumbent.cost
                 ):
                     self._to_improve = answer
-                    self._drop_negligible_capacities(free, answer)
+                    self._best = free, answer
                 return True
             if answer.status == "stopped":
                 break
         return False
 
-    def _drop_negligible_capacities(self, program: Program, plan: Answer) -> None:
+    def drop_negligible_capacities(self) -> None:
         """An almost economic technology can be left with a few kW. A plan without them wins a tie."""
+        if self._best is None:
+            return
+        program, plan = self._best
         x = plan.x
         assert x is not None
         for fixed in self._with_fixed_capacities(program, x):

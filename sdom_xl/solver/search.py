@@ -61,6 +61,8 @@ class Search:
         if not self.finished and (self.is_on_course or not may_give_up()):
             self.watch.begin("Branching to close the gap")
             self._branch(may_give_up)
+        if not self.watch.stop:
+            self.repair.drop_negligible_capacities()
 
     def find_a_plan(self) -> None:
         """Only the first two steps, with no proof."""
@@ -196,11 +198,18 @@ class Search:
         leaves: list[tuple[float, Ratios, Answer]] = [(incumbent.bound, {}, self.relaxed)]
         history, polish_after = [(self.linear.solves, incumbent.still_to_close)], 0
         while not self.finished:
+            # A gap that is only a little too wide is closed more cheaply by a better plan.
+            if incumbent.still_to_close < incumbent.wanted_gap:
+                self.repair.improve()
             lower_bound, ratios, answer = leaves.pop(0)
             halves = (
                 [] if answer.x is None else split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
             )
-            if not halves or (may_give_up() and not self._may_prove(lower_bound, ratios, answer)):
+            if (
+                self.finished
+                or not halves
+                or (may_give_up() and not self._may_prove(lower_bound, ratios, answer))
+            ):
                 break
             for half in halves:
                 bound, solved = self._bounded(with_ratio_limits(half, whole, self.disjunctions), answer.far())
