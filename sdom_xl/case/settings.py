@@ -180,7 +180,8 @@ class Settings:
         SECONDS,
         above_minimum=True,
         default=600.0,
-        help="After this long the best plan so far is kept.",
+        help="After this long the best plan so far is kept. At 600, a solve that is not on course to prove "
+        "the gap ends sooner.",
     )
     allow_high_capacity_factors: bool = _solving(
         "Allow capacity factors above 1",
