@@ -73,10 +73,12 @@ def _follow_in_blocks(
                 return
             loss = merged.loss(point.duals) / max(abs(program.objective(point.x)), 1e-3)
             if loss > max(gap, point.gap / 10) or duals is None:
-                break
+                # After a few times blocks are only split, so this ends once none can be.
+                only_splits = redrawn >= 2
+                new_blocks = order.blocks(point.duals, within=blocks if only_splits else None)
+                if not only_splits or new_blocks.max() > blocks.max():
+                    break
         else:
             return
         log.info("At a gap of %.0e the merit order is drawn again, as its blocks lose %.0e", point.gap, loss)
-        # After a few times blocks are only split, so that this ends.
-        duals, redrawn = point.duals, redrawn + 1
-        blocks = order.blocks(duals, within=blocks if redrawn > 2 else None)
+        blocks, duals, redrawn = new_blocks, point.duals, redrawn + 1

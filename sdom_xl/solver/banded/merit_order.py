@@ -108,4 +108,7 @@ class Merged:
 
 def _numbered(keys: Indices) -> Indices:
     """Each key's place among the distinct keys."""
+    # Counting is quicker than sorting, but takes memory for every key that could be.
+    if keys.max(initial=0) > 4 * _BLOCKS * len(keys):
+        return np.unique(keys, return_inverse=True)[1]
     return np.asarray((np.bincount(keys) > 0).cumsum()[keys] - 1)
