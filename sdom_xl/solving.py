@@ -154,7 +154,7 @@ def _search(relaxation: Relaxation, incumbent: Incumbent, linear: LinearSolver, 
 
     def may_give_up() -> bool:
         """Only with a plan, or with a reason."""
-        has_answer = incumbent.x is not None or surplus_hours(relaxation, search.relaxed.duals).any()
+        has_answer = incumbent.x is not None or surplus_hours(relaxation, search.relaxed).any()
         return bool(has_default_limit and has_answer)
 
     try:
@@ -162,4 +162,4 @@ def _search(relaxation: Relaxation, incumbent: Incumbent, linear: LinearSolver, 
             search.run(may_give_up)
     except KeyboardInterrupt:
         watch.interrupted = True
-    return Stop(case, search.is_on_course, surplus_hours(relaxation, search.relaxed.duals))
+    return Stop(case, search.is_on_course, surplus_hours(relaxation, search.relaxed))

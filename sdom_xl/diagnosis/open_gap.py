@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Address, Case
+from sdom_xl.case.finance import hourly_fuel_cost
 from sdom_xl.case.labels import counted
 from sdom_xl.case.parts import setting
 from sdom_xl.case.settings import CleanBasis, TradeMode
@@ -14,23 +16,35 @@ from sdom_xl.diagnosis import wording
 from sdom_xl.messages import InfeasibleError, Message, SdomError, Severity, StoppedError
 from sdom_xl.report.rounding import dollars
 from sdom_xl.solution import Array, Ending, relative_gap
+from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
-from sdom_xl.solver.program import Mask
+from sdom_xl.solver.program import Answer, Mask
+from sdom_xl.solver.waste import weighted_flows
 
 # In $/MWh: how far below anything that is paid for taking energy its price must lie to show a surplus
 _PRICE_MARGIN = 1.0
 
 
-def surplus_hours(relaxation: Relaxation, duals: Array | None) -> Mask:
-    """Zones by hours: where it costs money to be rid of energy, as only output that must run can make it."""
-    case, settings = relaxation.case, relaxation.case.settings
-    if duals is None:
+def surplus_hours(relaxation: Relaxation, relaxed: Answer) -> Mask:
+    """Zones by hours: where output that must run has no outlet, so that the relaxation wastes energy."""
+    case, x, duals = relaxation.case, relaxed.x, relaxed.duals
+    if x is None or duals is None:
         return np.zeros((len(case.zones), case.hours), dtype=bool)
     prices = duals[relaxation.rows("energy_balance")].reshape(-1, case.hours) / year_weight(case)
-    paid = max(settings.pv_production_credit, settings.wind_production_credit)
+    wastes = (np.minimum(*weighted_flows(relaxation.compiled.disjunctions, x)) > INTERIOR_TOLERANCE).any()
+    return np.asarray(wastes & (prices < _lowest_price(case) - _PRICE_MARGIN))
+
+
+def _lowest_price(case: Case) -> Array | float:
+    """In $/MWh: below this nothing runs by choice, and exports are at their limit."""
+    settings = case.settings
+    costs = [-settings.pv_production_credit, -settings.wind_production_credit]
+    costs += [np.min(hourly_fuel_cost(case, unit)) + unit.variable_om for unit in case.balancing]
     if settings.import_mode != TradeMode.OFF:
-        paid = max(paid, -case.series("import_price").min())
-    return np.asarray(prices < -paid - _PRICE_MARGIN)
+        costs.append(case.series("import_price").min())
+    if settings.export_mode == TradeMode.OFF:
+        return min(costs)
+    return np.minimum(min(costs), case.series("export_price"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +59,10 @@ class Stop:
         """For a plan that is not proved."""
         settings, proved = self.case.settings, "no gap is proved yet"
         if np.isfinite(bound):
+            # Rounded up, so that the claim stays true.
+            percent = Context(3, ROUND_CEILING).create_decimal(f"{100 * relative_gap(cost, bound):.7f}")
             proved = (
-                f"a gap of {100 * relative_gap(cost, bound):.3g}% is proved, so a plan may exist that "
+                f"a gap of {percent.normalize():,f}% is proved, so a plan may exist that "
                 f"costs up to {dollars(cost - bound)} less"
             )
         why = {
@@ -54,6 +70,8 @@ class Stop:
             "cancelled": "was cancelled",
             "unproved": "ended early, as neither the plan nor its bound was on course to close the gap",
         }[ending]
+        if ending == "unproved" and self.was_on_course:
+            why = "ended before the solver could prove the gap"
         remedy = ""
         if ending == "time limit":
             remedy = (
@@ -98,13 +116,13 @@ class Stop:
         return self.was_on_course and not self._surplus("warning")
 
     def _surplus(self, severity: Severity) -> list[Message]:
-        if self.surplus is None or not self.surplus.any() or not (self.case.storage or self.case.lines):
+        if self.surplus is None or not self.surplus.any():
             return []
         zones, hours = np.flatnonzero(self.surplus.any(axis=1)).tolist(), self.surplus.any(axis=0)
         text = (
             f"Must-run output{wording.place(self.case, zones)} is more than demand and exports can take, so "
             f"it costs money to be rid of energy in {counted(int(hours.sum()), 'hour')}. Only losses can "
-            "absorb it, so storage has to waste energy, and the best way to do that is very slow to find and "
+            "absorb it, so energy has to be wasted, and the best way to do that is very slow to find and "
             "to prove. Lower that output, or allow more exports."
             + wording.ways_to_curtail(self.case, zones, np.where(hours, np.inf, 0.0))
         )

@@ -255,8 +255,9 @@ class Search:
 
         def is_enough(bound: float) -> bool:
             self._prove(bound)
-            self.is_on_course = course.holds()
-            return incumbent.proved or (not self.is_on_course and may_give_up())
+            holds = course.holds()
+            self.is_on_course = holds and self.program.hours <= _LONG_HOURS
+            return incumbent.proved or (not holds and may_give_up())
 
         while not self.finished:
             more = self._broken_groups(x) & ~groups

@@ -10,29 +10,8 @@ from sdom_xl import AuditError, InfeasibleError, InputError, StoppedError, solve
 from sdom_xl.case.changes import apply_changes
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.solver import watch
-from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
-
-
-def wasteful_case():
-    """The relaxation meets its target by burning free PV in storage, which leaves a gap to close."""
-    return make_case(
-        [100, 100, 100, 100],
-        pv=[site(profile=[1, 1, 0, 0], capex=1)],
-        balancing=[unit(fuel_price=1)],
-        storage=[store(efficiency=0.25, power_capex=1, energy_capex=100, coupled=False)],
-        clean_target=0.6,
-    )
-
-
-def once_there_is_a_plan(action):
-    done = []
-
-    def watch_progress(progress):
-        if progress.total_cost is not None and not done:
-            done.append(progress)
-            action()
-
-    return watch_progress
+from tests.builders import line, make_case, make_zonal_case, store, zone
+from tests.stopping import once_there_is_a_plan, wasteful_case
 
 
 def assert_unproved_plan(solution, ending):
