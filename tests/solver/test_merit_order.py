@@ -29,7 +29,9 @@ def assert_agrees_with_highs(relaxation):
     return answer
 
 
-@pytest.mark.parametrize("zones", [("",), ("North", "South")], ids=["one zone", "two zones"])
+@pytest.mark.parametrize(
+    "zones", [("",), pytest.param(("North", "South"), marks=pytest.mark.slow)], ids=["one zone", "two zones"]
+)
 @pytest.mark.parametrize("inputs", [(), *((name,) for name in INPUTS), INPUTS], ids=" and ".join)
 def test_the_optimum_and_the_bound_are_those_of_the_whole_fleet(inputs, zones):
     assert_agrees_with_highs(Relaxation(fleet_case(len("".join(inputs)), inputs, zones)))

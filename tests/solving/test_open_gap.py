@@ -76,6 +76,7 @@ def test_more_time_is_advised_only_where_branching_can_use_it(long_hours, advice
     assert advice in said(solve(wasteful_case(), time_limit=77))
 
 
+@pytest.mark.slow
 def test_a_surplus_that_only_two_stores_can_absorb_gets_a_plan():
     case = surplus_for_two_stores()
     assert solve(case).total_cost == pytest.approx(reference_cost(case), rel=1e-3)
