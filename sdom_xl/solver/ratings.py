@@ -4,18 +4,71 @@ Flows a and b with ratings A and B that are never both in use obey a/A + b/B ≤
 is once a ratio ρ is chosen: where A ≤ ρB it implies a + ρb ≤ ρB, and where A ≥ ρB it implies a + ρb ≤ A.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from sdom_xl.solution import Array
 from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, Disjunctions
-from sdom_xl.solver.program import WIDE, Indices, Program
+from sdom_xl.solver.program import WIDE, Answer, Indices, Program
+from sdom_xl.solver.waste import capacity_rents
 
 AT_MOST, AT_LEAST = 1, -1
 # The limits on the ratio of a group's ratings, by group and by AT_MOST or AT_LEAST
 Ratios = Mapping[tuple[int, int], float]
+
+
+class Leaf(NamedTuple):
+    bound: float
+    ratios: Ratios
+    answer: Answer
+
+
+class RatioTree:
+    """Ranges of ratios that together hold every plan. The one with the lowest bound is split next."""
+
+    def __init__(self, whole: Program, disjunctions: Disjunctions, bound: float, answer: Answer) -> None:
+        self._whole, self._disjunctions = whole, disjunctions
+        self._leaves = [Leaf(bound, {}, answer)]
+
+    @property
+    def lowest(self) -> Leaf:
+        return self._leaves[0]
+
+    @property
+    def stores(self) -> int:
+        """How many have had their ratio split."""
+        return len({group for leaf in self._leaves for group, _ in leaf.ratios})
+
+    def program(self) -> Program:
+        return with_ratio_limits(self.lowest.ratios, self._whole, self._disjunctions)
+
+    def halves(self, best: Array | None) -> list[Ratios]:
+        _, ratios, answer = self.lowest
+        return [] if answer.x is None else split_by_ratio(ratios, self._disjunctions, answer.x, best)
+
+    def split(self, best: Array | None, solve: Callable[[Program, Answer], tuple[float, Answer]]) -> None:
+        """`solve` gives a program's bound and answer, from that of a similar one."""
+        halves, parent = self.halves(best), self.lowest
+        for half in halves:
+            bound, answer = solve(
+                with_ratio_limits(half, self._whole, self._disjunctions), parent.answer.far()
+            )
+            self._leaves.append(Leaf(max(bound, parent.bound), half, answer))
+        self._leaves = sorted(self._leaves[bool(halves) :], key=lambda leaf: leaf.bound)
+
+    def likely_gain(self) -> float:
+        """About how far splitting can raise the lowest bound: the rent of the flows beyond a/A + b/B ≤ 1."""
+        x, duals = self.lowest.answer.x, self.lowest.answer.duals
+        assert x is not None and duals is not None
+        gain, rents = 0.0, capacity_rents(self.program(), duals)
+        for group, ratings in self._disjunctions.ratings.items():
+            flows = np.array(_flows(self._disjunctions, group))
+            used = (x[flows] / np.maximum(x[ratings], INTERIOR_TOLERANCE)[:, None]).sum(axis=0)
+            gain += float((rents[flows] * x[flows]).sum(axis=0) @ (1 - 1 / np.maximum(used, 1.0)))
+        return gain
 
 
 def split_by_ratio(limits: Ratios, disjunctions: Disjunctions, x: Array, best: Array | None) -> list[Ratios]:
@@ -43,16 +96,6 @@ def split_by_ratio(limits: Ratios, disjunctions: Disjunctions, x: Array, best: A
         # The relaxation leans to one end of a range, and a split there would leave most of it.
         ratio = float(np.clip(ratio, least**0.6 * most**0.4, least**0.4 * most**0.6))
     return [{**limits, (group, side): ratio} for side in (AT_MOST, AT_LEAST)]
-
-
-def gain_from_ratings(disjunctions: Disjunctions, x: Array, rents: Array) -> float:
-    """About how far splitting can raise the bound: the `rents` of the flows beyond a/A + b/B ≤ 1."""
-    gain = 0.0
-    for group, ratings in disjunctions.ratings.items():
-        flows = np.array(_flows(disjunctions, group))
-        used = (x[flows] / np.maximum(x[ratings], INTERIOR_TOLERANCE)[:, None]).sum(axis=0)
-        gain += float((rents[flows] * x[flows]).sum(axis=0) @ (1 - 1 / np.maximum(used, 1.0)))
-    return gain
 
 
 def with_ratio_limits(ratios: Ratios, program: Program, disjunctions: Disjunctions) -> Program:

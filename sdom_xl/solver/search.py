@@ -11,9 +11,9 @@ from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, ZERO_TOLERANCE
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Answer, Mask, Program
-from sdom_xl.solver.ratings import Ratios, gain_from_ratings, split_by_ratio, with_ratio_limits
+from sdom_xl.solver.ratings import RatioTree
 from sdom_xl.solver.repair import Repair
-from sdom_xl.solver.waste import capacity_rents, gain_from_waste, outlet_cuts
+from sdom_xl.solver.waste import gain_from_waste, outlet_cuts
 from sdom_xl.solver.watch import Watch, log
 
 # Splitting is on course while this many solves close a third of what is left to close. A split that gains
@@ -157,15 +157,9 @@ class Search:
         signs = np.zeros(self.disjunctions.groups, dtype=bool)
         signs[self.disjunctions.disjunction[self.disjunctions.is_sign] // self.disjunctions.hours] = True
         groups = signs & self._broken_groups(self.relaxed.x)
-        # Signs matter little where waste accounts for the gap, or where hardly any flow is against them.
-        x, disjunctions, gap = self.relaxed.x, self.disjunctions, self.incumbent.cost - self.incumbent.bound
-        assert x is not None
-        against = disjunctions.side * disjunctions.net_flow(x)[disjunctions.disjunction] <= ZERO_TOLERANCE
-        flow = x[disjunctions.column[against & disjunctions.is_sign & (disjunctions.weight == 0)]].sum()
-        is_minor = np.isfinite(gap) and (
-            self._gain_from_waste() > 0.8 * gap or _HIGH_PRICE * flow < 0.1 * gap
-        )
-        while groups.any() and not is_minor and not self.finished:
+        if not self._signs_matter():
+            return
+        while groups.any() and not self.finished:
             before = self.incumbent.bound
             narrowed = self._narrowed()
             cuts = self.disjunctions.cuts(self.box.upper, self._undecided(groups))
@@ -181,6 +175,16 @@ class Search:
             if self.incumbent.gap < 1.5 * self.incumbent.wanted_gap:
                 self._improve()
 
+    def _signs_matter(self) -> bool:
+        """They do not where waste accounts for the gap, or where hardly any flow is against them."""
+        x, disjunctions, gap = self.relaxed.x, self.disjunctions, self.incumbent.cost - self.incumbent.bound
+        assert x is not None
+        against = disjunctions.side * disjunctions.net_flow(x)[disjunctions.disjunction] <= ZERO_TOLERANCE
+        flow = x[disjunctions.column[against & disjunctions.is_sign & (disjunctions.weight == 0)]].sum()
+        return not np.isfinite(gap) or (
+            self._gain_from_waste() <= 0.8 * gap and _HIGH_PRICE * flow >= 0.1 * gap
+        )
+
     def _polish(self, relaxation: Program, relaxed: Answer) -> None:
         if not self.finished:
             self.repair.dive(relaxation, relaxed)
@@ -191,58 +195,40 @@ class Search:
             pass
 
     def _split_ratings(self, may_give_up: Callable[[], bool]) -> None:
-        """A small tree of relaxations, in which the one with the lowest bound is split next."""
-        incumbent, whole, is_long = self.incumbent, self.relaxation, self.program.hours > _LONG_HOURS
+        """Raise the bound with a tree of ranges of the stores' ratios, and improve the plan on the way."""
+        incumbent, is_long = self.incumbent, self.program.hours > _LONG_HOURS
         if is_long and incumbent.gap > _TOO_WIDE * incumbent.wanted_gap and may_give_up():
             return
-        leaves: list[tuple[float, Ratios, Answer]] = [(incumbent.bound, {}, self.relaxed)]
+        tree = RatioTree(self.relaxation, self.disjunctions, incumbent.bound, self.relaxed)
         history, polish_after = [(self.linear.solves, incumbent.still_to_close)], 0
         while not self.finished:
             # A gap that is only a little too wide is closed more cheaply by a better plan.
             if incumbent.still_to_close < incumbent.wanted_gap:
                 self.repair.improve()
-            lower_bound, ratios, answer = leaves.pop(0)
-            halves = (
-                [] if answer.x is None else split_by_ratio(ratios, self.disjunctions, answer.x, incumbent.x)
-            )
-            if (
-                self.finished
-                or not halves
-                or (may_give_up() and not self._may_prove(lower_bound, ratios, answer))
-            ):
+            if self.finished or not tree.halves(incumbent.x) or (may_give_up() and not self._may_prove(tree)):
                 break
-            for half in halves:
-                bound, solved = self._bounded(with_ratio_limits(half, whole, self.disjunctions), answer.far())
-                leaves.append((max(bound, lower_bound), half, solved))
-            leaves.sort(key=lambda leaf: leaf[0])
-            lower_bound, ratios, answer = leaves[0]
-            self._prove(lower_bound)
+            tree.split(incumbent.x, self._bounded)
+            self._prove(tree.lowest.bound)
             self._log_bound()
-            # Where the bound rises slowly, a better plan may close the gap sooner.
+            # The same goes for a bound that rises slowly.
             if not incumbent.still_to_close < 0.75 * history[-1][1] and len(history) > polish_after:
                 polish_after = 3 * len(history)
-                if (
-                    not self.finished
-                    and not self.repair.improve()
-                    and (len(history) > 1 or incumbent.x is None)
-                ):
-                    self._polish(with_ratio_limits(ratios, whole, self.disjunctions), answer)
+                has_improved = self.finished or self.repair.improve()
+                if not has_improved and (len(history) > 1 or incumbent.x is None):
+                    self._polish(tree.program(), tree.lowest.answer)
             history.append((self.linear.solves, incumbent.still_to_close))
-            stores = {group for _, limits, _ in leaves for group, _ in limits}
-            patience = _SOLVES_FOR_SEVERAL if len(stores) > 1 else _SOLVES_FOR_ONE_STORE
+            patience = _SOLVES_FOR_SEVERAL if tree.stores > 1 else _SOLVES_FOR_ONE_STORE
             patience *= 3 if is_long and not may_give_up() else 1
             earlier = [missing for solves, missing in history if solves <= self.linear.solves - patience]
             if earlier and not incumbent.still_to_close < earlier[-1] / 1.5:
                 break
         self._improve()
 
-    def _may_prove(self, bound: float, ratios: Ratios, answer: Answer) -> bool:
-        """Whether splitting this range can raise its bound enough, if need be once the plan is improved."""
-        assert answer.x is not None and answer.duals is not None
-        incumbent, program = self.incumbent, with_ratio_limits(ratios, self.relaxation, self.disjunctions)
-        gain = gain_from_ratings(self.disjunctions, answer.x, capacity_rents(program, answer.duals))
+    def _may_prove(self, tree: RatioTree) -> bool:
+        """Whether splitting can raise the bound enough, if need be once the plan is improved."""
         # The gain is only an estimate.
-        while incumbent.cost - (bound + 3 * gain) > incumbent.wanted_gap * abs(incumbent.cost):
+        incumbent, reachable = self.incumbent, tree.lowest.bound + 3 * tree.likely_gain()
+        while incumbent.cost - reachable > incumbent.wanted_gap * abs(incumbent.cost):
             if not self.repair.improve():
                 return False
         return not self.finished
