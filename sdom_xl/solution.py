@@ -103,7 +103,8 @@ class Audit:
 
 
 # What the plan does with an option. "Nothing new" is "Not built" for one with existing capacity. "No room":
-# its max allows no more, and more would not pay. "Close call": its value is at odds with what the plan does.
+# its max allows no more, and more would not pay or has no CAPEX.
+# "Close call": its value is at odds with what the plan does.
 Standing = Literal[
     "Built",
     "At max",

@@ -84,8 +84,8 @@ def random_case(seed, *, hours=None, size=100.0, most_sites=2):
     )
 
 
-def random_lever_case(seed, *, hours=None, size=100.0):
-    """One to three such studies as zones, with lines and with each lever on in some."""
+def random_optional_case(seed, *, hours=None, size=100.0):
+    """One to three such studies as zones, with lines and with each optional input on in some."""
     random = np.random.RandomState(seed + 10_000)
     hours = hours or random.randint(1, 9)
 
@@ -174,8 +174,8 @@ def plain_milp_cost(case, folder, suffix=".lp"):
 
 
 def random_study(seed, *, hours=None):
-    """As `random_lever_case`, and drawing on every other declared input too. Add a new input here."""
-    random, case = np.random.RandomState(seed + 20_000), random_lever_case(seed, hours=hours)
+    """As `random_optional_case`, and drawing on every other declared input too. Add a new input here."""
+    random, case = np.random.RandomState(seed + 20_000), random_optional_case(seed, hours=hours)
 
     def pick(*options):
         return options[random.randint(len(options))]

@@ -98,9 +98,8 @@ class CapacityValues:
             if kind.retired(plan)[number] > 1e-6 * case.typical_demand:
                 # One more MW is one less retired.
                 cost, value = cost - costs[retired[number]].item(), value - values[retired[number]].item()
-            state = standing(
-                case, kind.capacity(plan)[number], *size.limits(asset), value > cost + VALUE_TOLERANCE
-            )
+            pays = value > cost + VALUE_TOLERANCE and kind.can_grow(asset)
+            state = standing(case, kind.capacity(plan)[number], *size.limits(asset), pays)
             if self._ruled_out[column] and state in UNBUILT:
                 state = "Ruled out"
             yield OptionValue(

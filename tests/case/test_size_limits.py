@@ -24,7 +24,7 @@ CAPPED = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_DATA, (600 << 20, 600 << 20))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-from sdom_xl.cli.commands import main
+from sdom_xl.cli import main
 main()
 """
 capped = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on a process")

@@ -141,7 +141,7 @@ def test_a_shortage_is_not_blamed_on_the_policies():
 
 
 @pytest.mark.slow
-def test_random_studies_with_levers_are_refused_only_if_infeasible_and_the_advice_works():
+def test_random_studies_with_optional_inputs_are_refused_only_if_infeasible_and_the_advice_works():
     def is_feasible(case):
         return reference_cost(case) is not None
 

@@ -69,7 +69,8 @@ def test_a_smaller_fall_in_cost_builds_nothing_and_no_limit_is_worth_more_than_i
             exists = getattr(asset, "existing_capacity", 0) or getattr(asset, "existing_power", 0)
             if option.cost_fall and not exists:
                 falls += 1
-                cost = cost_with(case, table, n, cheaper(0.98 * option.cost_fall / option.cost))
+                # A unit whose min output runs at a loss is not built even for nothing.
+                cost = cost_with(case, table, n, cheaper(min(0.98 * option.cost_fall / option.cost, 1)))
                 assert cost >= solution.total_cost - rounding
             elif option.standing == "At max":
                 key = next(k for k in ("max_capacity", "max_power", "max_expansion") if hasattr(asset, k))
@@ -135,16 +136,16 @@ def test_in_the_example_a_somewhat_larger_fall_does_build_it(table):
 @pytest.mark.slow
 def test_a_real_year_pays_for_what_it_builds(real_cases):
     """Worked out here from the hourly results alone, as a planner would in a sheet."""
-    levers = [
+    changes = [
         "Report prices=Yes",
         "Clean energy target=0",
         "Balancing/*/Emission rate=0.4",
         "Carbon cap=5000000",
     ]
-    levers += ["Reserve margin=0.3", "Balancing/*/Capacity credit=0.9", "Storage/*/Capacity credit=0.5"]
-    levers += [f"{table}/*/Capacity credit=0.1" for table in ("PV", "Wind")]
-    levers += [f"{supply} capacity credit=0.5" for supply in ("Nuclear", "Hydro", "Other renewables")]
-    case = apply_changes(read_folder(real_cases / "california_gas"), levers)
+    changes += ["Reserve margin=0.3", "Balancing/*/Capacity credit=0.9", "Storage/*/Capacity credit=0.5"]
+    changes += [f"{table}/*/Capacity credit=0.1" for table in ("PV", "Wind")]
+    changes += [f"{supply} capacity credit=0.5" for supply in ("Nuclear", "Hydro", "Other renewables")]
+    case = apply_changes(read_folder(real_cases / "california_gas"), changes)
     solution = solve(case, gap=1e-5)
     plan, prices, (gas,) = solution.plan, solution.prices, case.balancing
     (price,), rate = prices.energy, case.settings.discount_rate

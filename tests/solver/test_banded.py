@@ -21,7 +21,7 @@ from sdom_xl.solver.from_pyomo.compile import compile_model
 from sdom_xl.solver.watch import Watch
 from sdom_xl.threads import serial_map
 from tests.builders import line, make_case, make_zonal_case, site, store, unit, zone
-from tests.random_cases import random_case, random_lever_case
+from tests.random_cases import random_case, random_optional_case
 
 NONE = np.empty(0, dtype=np.intp)
 NO_SWITCHES = Disjunctions(0, 1, NONE, NONE, NONE, np.empty(0), NONE > 0)
@@ -36,7 +36,7 @@ def varied_case(seed):
     """From 1 MW to 100 GW. Some have many sites, and some many hydro periods."""
     hours = (None, None, 40, 70)[seed % 4]
     if seed >= 400:
-        return random_lever_case(seed, hours=hours, size=10.0 ** (seed % 6))
+        return random_optional_case(seed, hours=hours, size=10.0 ** (seed % 6))
     return random_case(seed, hours=hours, size=10.0 ** (seed % 6), most_sites=60 if seed % 5 == 0 else 2)
 
 

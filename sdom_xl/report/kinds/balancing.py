@@ -1,6 +1,7 @@
 """Balancing units."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,9 @@ class Balancing(AssetKind):
         yield Rule("Retirement within what may retire", plan.balancing_retired - allowed, labels)
         if any(unpriced := [unit.capex is None or unit.lifetime is None for unit in units]):
             yield Rule("No new capacity without a CAPEX", self.new_capacity(case, plan) * unpriced, labels)
+
+    def can_grow(self, asset: Any) -> bool:
+        return asset.capex is not None and asset.lifetime is not None
 
     def cost_of_min_output(self, case: Case) -> Array:
         costs = np.zeros(len(case.balancing))

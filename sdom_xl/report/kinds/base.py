@@ -130,6 +130,10 @@ class AssetKind:
         """The MWh of each row that the clean target counts as demand."""
         return 0.0
 
+    def can_grow(self, asset: Any) -> bool:
+        """False if the study gives no cost for a new MW, so that a higher max has no known value."""
+        return True
+
     def cost_of_min_output(self, case: Case) -> Array | float:
         """What it costs in a year to run a MW of each asset as little as it may."""
         return 0.0
