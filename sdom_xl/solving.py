@@ -55,7 +55,8 @@ def solve(
 
     `gap` (a fraction) and `time_limit` (seconds) override the case's settings. `solver` names another
     solver for Pyomo to call. At the time limit, on Ctrl-C or once `cancel` is set, the best plan so far
-    is returned; if there is none yet, StoppedError is raised.
+    is returned; if there is none yet, StoppedError is raised. Under the default time limit, a solve that is
+    not on course to prove the gap ends sooner.
     """
     if method not in ("auto", "highs"):
         raise InputError(f'The method is "{method}", but must be "auto" or "highs".')

@@ -13,6 +13,7 @@ from sdom_xl.solver.watch import log
 
 # Tight, because an interior point's distance from the optimum shows as tiny flows in the dispatch.
 _PLAN_GAP = 1e-10
+# The most solves in a dive, and the gap of all but its last
 _DIVE_STEPS, _DIVE_GAP = 3, 1e-6
 # A gain from waste of this many times the gap asked for repays a dive in steps.
 _LARGE_GAIN = 4.0
@@ -26,9 +27,10 @@ class Repair:
         self._incumbent, self._linear, self._box = incumbent, linear, box
         self._program, self._disjunctions = incumbent.compiled.program, incumbent.compiled.disjunctions
         self._cost = incumbent.compiled.tie_breaking_cost()
-        # The best plan that this made, until improving it stops paying; and with its program
-        self._to_improve: Answer | None = None
+        # The best plan that this made, with its program
         self._best: tuple[Program, Answer] | None = None
+        # The same plan, until improving it stops paying
+        self._to_improve: Answer | None = None
 
     def round(self, relaxation: Program, relaxed: Answer) -> bool:
         """Close the side that each disjunction uses less. False if that gives no plan."""
@@ -99,7 +101,7 @@ class Repair:
     def _must_rise(self, x: Array) -> Mask:
         """The disjunctions that use both sides, and whose first side takes a surplus with no other outlet.
 
-        A group that has nearly no other such hours must make an outlet, so it is not held to this.
+        A group for which that is most hours has to make an outlet, so it is not held to this.
         """
         disjunctions = self._disjunctions
         both = np.minimum(*weighted_flows(disjunctions, x)) > INTERIOR_TOLERANCE
@@ -133,13 +135,10 @@ class Repair:
         for program in (*self._with_fixed_capacities(free, near.x), free):
             answer = self._linear.solve(program, self._box, near if is_close else near.far(), _PLAN_GAP)
             if answer.x is not None and self._incumbent.offer(answer.x, preferred=True):
-                cost = self._program.objective(answer.x) * self._incumbent.compiled.power_unit
-                log.info("A plan costs %.9g", cost)
-                if self._program.objective(answer.x) <= self._incumbent.cost + 1e-6 * abs(
-                    self._incumbent.cost
-                ):
-                    self._to_improve = answer
-                    self._best = free, answer
+                cost, least = self._program.objective(answer.x), self._incumbent.cost
+                log.info("A plan costs %.9g", cost * self._incumbent.compiled.power_unit)
+                if cost <= least + 1e-6 * abs(least):
+                    self._best, self._to_improve = (free, answer), answer
                 return True
             if answer.status == "stopped":
                 break

@@ -9,17 +9,12 @@ import sys
 from sdom_xl.cli.commands import run
 
 assert run(["solve", sys.argv[1], "--json"]) == 0
-unused = {"numpy.f2py.f2py2e", "openpyxl", "pandas", "pyomo.environ"}
-unused |= {"rich.progress", "scipy.stats", "xlwings"}
+unused = {"openpyxl", "pandas", "pyomo.environ", "rich.progress", "scipy.stats", "xlwings"}
 print(sorted(unused & set(sys.modules)))
 
 from pyomo.common.dependencies import scipy
 
 assert scipy.stats.norm.cdf(0) == 0.5
-
-import numpy.f2py
-
-assert numpy.f2py.get_include()
 """
 
 

@@ -26,6 +26,8 @@ from sdom_xl.solver.banded.sites import CHUNK, site_columns, site_products
 from sdom_xl.solver.program import Indices
 
 _MOST_LINKING, _MOST_ENTRIES = 3000, 200_000_000
+# With a wider band, treating the sites apart saves nothing.
+_WIDEST_WITH_SITES = 32
 
 
 class LinkingSystem:
@@ -69,8 +71,7 @@ class SegmentSystem:
         self._sharing = Operator(sparse.coo_array((members.data, places), (band + border, gubs.rows)))
 
         width = _bandwidth(in_band)
-        # With a wide band, treating the sites apart saves nothing.
-        is_site = site_columns(segment.wide) & (width < 32)
+        is_site = site_columns(segment.wide) & (width < _WIDEST_WITH_SITES)
         self._sites, self._others = np.flatnonzero(is_site), np.flatnonzero(~is_site)
         wide, site_part = segment.wide[:, self._others], segment.wide[:, self._sites]
         self._site_rows = np.flatnonzero(np.diff(site_part.indptr))
