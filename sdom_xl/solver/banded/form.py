@@ -71,7 +71,9 @@ class Form:
 
         def segment(number: int) -> Segment:
             rows = np.flatnonzero(row_segment == number)
-            rows = rows[np.argsort(program.row_hour[source[rows]], kind="stable")]
+            # A running total has the same place in every hour, its last included, or the band would widen.
+            is_total = original.row_hour[self._row_source[source[rows]]] == WIDE
+            rows = rows[np.lexsort((is_total, program.row_hour[source[rows]]))]
             columns = np.flatnonzero(column_segment == number)
             return Segment(whole, rows, self._has_slack[rows], columns, border, wide)
 
