@@ -11,7 +11,7 @@ from sdom_xl.case.changes import apply_changes
 from sdom_xl.example.study import example_case
 from sdom_xl.model import build_model
 from sdom_xl.solver import banded, highs
-from sdom_xl.solver.banded.cholesky import forward
+from sdom_xl.solver.banded.cholesky import forward, forward_in_pieces, solver
 from sdom_xl.solver.banded.form import Form
 from sdom_xl.solver.banded.method import Iterate
 from sdom_xl.solver.banded.presolve import Presolve
@@ -67,15 +67,36 @@ def test_it_agrees_with_highs_and_never_overstates_the_bound(first, monkeypatch)
     assert endings.count(("solved", "failed")) <= 1
 
 
-@pytest.mark.parametrize("order", ["C", "F"])
-@pytest.mark.parametrize("width", [1, 5, 32, 50, 200])
-def test_many_right_hand_sides_are_solved_in_either_layout(width, order):
-    random, rows = np.random.RandomState(width), 128
+def random_factor(rows, width):
+    """As a band and as a matrix, and some right-hand sides."""
+    random = np.random.RandomState(width)
     band = random.uniform(-1, 1, (rows, width + 1))
-    band[:, 0] = 20
+    band[:, 0] += 20
     lower = sum(np.diag(band[: rows - k, k], -k) for k in range(min(width + 1, rows)))
-    c = random.uniform(-1, 1, (rows, 5))
+    return band, lower, random.uniform(-1, 1, (rows, 5))
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("rows", [128, 131])
+@pytest.mark.parametrize("width", [1, 5, 32, 50, 200])
+def test_many_right_hand_sides_are_solved_in_either_layout(width, rows, order):
+    band, lower, c = random_factor(rows, width)
     assert lower @ forward(band, c.copy(order)) == pytest.approx(c, abs=1e-12)
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("width", [1, 15, 40])
+def test_right_hand_sides_may_come_in_pieces(width, order):
+    band, lower, c = random_factor(200, width)
+    pieces = forward_in_pieces(band, (piece.copy(order) for piece in np.split(c, [40, 104])))
+    assert lower @ np.vstack(list(pieces)) == pytest.approx(c, abs=1e-12)
+
+
+def test_a_solve_may_leave_out_the_last_rows_of_the_factor():
+    band, lower, c = random_factor(128, 7)
+    x = c[:100, 0].copy()
+    solver(band)(x)
+    assert (lower @ lower.T)[:100, :100] @ x == pytest.approx(c[:100, 0], abs=1e-12)
 
 
 @pytest.mark.parametrize("tiny", [1e-300, 1e-16, 1e-13, 1e-11, 1e-10, 1e-9, 1e-7])

@@ -3,6 +3,7 @@
 A band is stored with a row for each column of the matrix: its diagonal entry, then those below it.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from ctypes import c_void_p
 from typing import Literal
 
@@ -12,11 +13,14 @@ from numpy.lib.stride_tricks import as_strided
 from sdom_xl.solution import Array
 from sdom_xl.solver.banded.lapack import by_reference, dgemm, dpbtrf, dtbsv, dtbtrs, dtrsm
 from sdom_xl.solver.banded.presolve import Unsuitable
+from sdom_xl.solver.program import Indices
 
 # The regularisation added to the diagonal, relative to it and absolute
 RELATIVE_SHIFT, SHIFT = 1e-15, 1e-12
 # LAPACK takes one right-hand side at a time. From this bandwidth, as with three zones, blocks are quicker.
 WIDE_BAND = 12
+# BLAS is quickest on sizes that are multiples of the first. Blocks lower than the second cost too many calls.
+_ROUND_SIZE, _LOWEST_BLOCK = 8, 32
 
 
 def factorise(band: Array) -> Array:
@@ -32,36 +36,82 @@ def factorise(band: Array) -> Array:
     raise Unsuitable("its equations became singular")
 
 
-def solve(factor: Array, b: Array) -> None:
-    """Overwrite the contiguous `b` with N⁻¹b."""
-    depth = factor.shape[1]
-    for transposed in (b"N", b"T"):
-        dtbsv(*by_reference(b"L", transposed, b"N", len(b), depth - 1, factor, depth, b, 1))
+def solver(factor: Array) -> Callable[[Array], None]:
+    """The function that overwrites a contiguous b with N⁻¹b."""
+    unit, inverse_pivots, depth = _with_unit_diagonal(factor), 1.0 / factor[:, 0] ** 2, factor.shape[1]
+
+    def solve(b: Array) -> None:
+        arguments = by_reference(len(b), depth - 1, unit, depth, b, 1)
+        dtbsv(b"L", b"N", b"U", *arguments)
+        b *= inverse_pivots[: len(b)]
+        dtbsv(b"L", b"T", b"U", *arguments)
+
+    return solve
+
+
+def _with_unit_diagonal(factor: Array) -> Array:
+    """With a diagonal of ones, no row of a solve waits for a division in the row before."""
+    return np.asarray(factor * (1.0 / factor[:, :1]))
 
 
 def forward(factor: Array, c: Array) -> Array:
     """Overwrite C with L⁻¹C. It must be contiguous, and is quickest in the order that `layout` gives."""
     (rows, depth), count = factor.shape, c.shape[1]
     if c.flags.f_contiguous:
-        dtbtrs(*by_reference(b"L", b"N", b"N", rows, depth - 1, count, factor, depth, c, rows, 0))
+        unit = _with_unit_diagonal(factor)
+        dtbtrs(*by_reference(b"L", b"N", b"U", rows, depth - 1, count, unit, depth, c, rows, 0))
+        c *= 1.0 / factor[:, :1]
         return c
-    # In square blocks as wide as the band, L has one triangle on the diagonal and one below it.
-    # Entry (i, j) of the band is at i + j × width, and to Fortran a block of C is its own transpose.
-    width = depth - 1
-    strides = (factor.itemsize * depth * width, factor.itemsize * width, factor.itemsize)
-    below = np.tril(as_strided(factor.ravel()[width:], ((rows - 1) // width, width, width), strides))
-    n, w, one, minus_one = by_reference(count, width, 1.0, -1.0)
-    (last,) = by_reference(rows - len(below) * width)
-    diagonals, belows, blocks = (
-        list(map(c_void_p, (array.ctypes.data + step * array.itemsize * np.arange(len(below) + 1)).tolist()))
-        for array, step in ((factor, depth * width), (below, width * width), (c, count * width))
+    # Each block of columns of L is a triangle, and below it a square that reaches into the next block.
+    reach = -(-(depth - 1) // _ROUND_SIZE) * _ROUND_SIZE
+    height = max(reach, _LOWEST_BLOCK)
+    starts = np.arange(0, rows, height)
+    columns = _dense_columns(factor, height, height + reach)
+    triangles = _addresses(columns, starts * (height + reach))
+    squares = _addresses(columns, (starts - reach) * (height + reach) + height)
+    blocks, above = _addresses(c, starts * count), _addresses(c, (starts - reach) * count)
+    n, k, step, one, minus_one = by_reference(count, reach, height + reach, 1.0, -1.0)
+    whole, last = (
+        by_reference(height, reach),
+        by_reference(*np.minimum([height, reach], rows - starts[-1]).tolist()),
     )
-    for k, block in enumerate(blocks):
-        size = w if k < len(below) else last
-        if k:
-            dgemm(b"N", b"T", n, size, w, minus_one, blocks[k - 1], n, belows[k - 1], w, one, block, n)
-        dtrsm(b"R", b"L", b"T", b"N", n, size, one, diagonals[k], w, block, n)
+    # To Fortran, a block of C is its own transpose.
+    for number, block in enumerate(blocks):
+        size, reached = last if block is blocks[-1] else whole
+        if number:
+            dgemm(
+                b"N", b"T", n, reached, k, minus_one, above[number], n, squares[number], step, one, block, n
+            )
+        dtrsm(b"R", b"L", b"T", b"N", n, size, one, triangles[number], step, block, n)
     return c
+
+
+def forward_in_pieces(factor: Array, pieces: Iterable[Array]) -> Iterator[Array]:
+    """As `forward`, for a C that comes as stretches of rows, none shorter than the band is wide."""
+    width, start, carried = factor.shape[1] - 1, 0, np.zeros(1)
+    for c in pieces:
+        own = factor[start : start + len(c)]
+        c[:width] -= carried
+        y = forward(own, c)
+        start += len(c)
+        if start < len(factor):
+            carried = _dense_columns(own[-width:], width, 2 * width)[:, width:].T @ y[-width:]
+        yield y
+
+
+def _dense_columns(factor: Array, height: int, length: int) -> Array:
+    """A row for each column of L, with `length` entries from the top of its block of `height` columns."""
+    whole, rest = divmod(len(factor), height)
+    blocks = np.zeros((whole + bool(rest), height, length))
+    block, column, entry = blocks.strides
+    band = as_strided(blocks, (len(blocks), height, factor.shape[1]), (block, column + entry, entry))
+    band[:whole] = factor[: whole * height].reshape(band[:whole].shape)
+    band[whole:, :rest] = factor[whole * height :]
+    return blocks.reshape(-1, length)
+
+
+def _addresses(array: Array, places: Indices) -> list[c_void_p]:
+    return list(map(c_void_p, (array.ctypes.data + array.itemsize * places.astype(np.int64)).tolist()))
 
 
 def layout(width: int) -> Literal["C", "F"]:

@@ -14,11 +14,11 @@ from sdom_xl.solver.program import Indices, Mask
 
 
 class Operator:
-    """A sparse matrix for many products. With so few entries in a row, a plain list of them is quickest."""
+    """A sparse matrix for many products, which are quickest if it is compressed along its shorter side."""
 
-    def __init__(self, matrix: sparse.sparray) -> None:
-        entries = matrix if matrix.format == "coo" else matrix.tocsc().tocoo()
-        self.matrix = _entry_list(entries.data.copy(), entries.row, entries.col, entries.shape)
+    def __init__(self, matrix: sparse.csr_array | sparse.csc_array) -> None:
+        entries = matrix.data.copy(), matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+        self.matrix = type(matrix)(entries, matrix.shape)
         self._transposed = self.matrix.T
         # They may be changed in place.
         self.values = self._transposed.data = self.matrix.data
@@ -50,8 +50,9 @@ class Products:
         a, b = left.indptr[term] + a, right.indptr[term] + b
         return cls(left.indices[a], right.indices[b], term, left.data[a] * right.data[b], len(counts))
 
-    def part(self, columns: Mask, first_row: int) -> Products:
-        kept = columns[self.column]
+    def part(self, columns: Mask, first_row: int, end_row: int) -> Products:
+        kept = np.flatnonzero((self.row >= first_row) & (self.row < end_row))
+        kept = kept[columns[self.column[kept]]]
         column = (columns.cumsum() - 1)[self.column[kept]]
         return Products(self.row[kept] - first_row, column, self.term[kept], self.size[kept], self.terms)
 

@@ -12,6 +12,9 @@ all segments add up to the system of the linking part. So each operation here ha
 hand their terms to the linking part, and then take its answer back.
 """
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgetrf, dgetrs
@@ -28,6 +31,8 @@ from sdom_xl.solver.program import Indices
 _MOST_LINKING, _MOST_ENTRIES = 3000, 200_000_000
 # With a wider band, treating the sites apart saves nothing.
 _WIDEST_WITH_SITES = 32
+# Y is made in pieces of about this many entries, which stay in the processor's cache.
+_PIECE_ENTRIES = 300_000
 
 
 class LinkingSystem:
@@ -63,12 +68,12 @@ class SegmentSystem:
         hourly = segment.form.matrix[gubs.rows :]
         moves = sparse.csc_array(hourly @ gubs.moves())
         in_band, in_border = moves[:band], moves[band:]
-        members = hourly[:, : gubs.members].tocoo()
-        self._local, self._moves = Operator(segment.form.matrix), Operator(moves)
+        members = hourly[:, : gubs.members]
+        self._local, self._moves = Operator(segment.form.matrix), Operator(moves.tocsr())
         # Takes a change in the sums of the GUB rows to the band and border, once `factor` has given it values
-        self._member_sizes, self._member_columns = members.data, members.col
-        places = members.row, gubs.row_of_member[members.col]
-        self._sharing = Operator(sparse.coo_array((members.data, places), (band + border, gubs.rows)))
+        self._member_sizes, self._member_columns = members.data, members.indices
+        by_gub_row = members.data, gubs.row_of_member[members.indices], members.indptr
+        self._sharing = Operator(sparse.csr_array(by_gub_row, (band + border, gubs.rows)))
 
         width = _bandwidth(in_band)
         is_site = site_columns(segment.wide) & (width < _WIDEST_WITH_SITES)
@@ -76,7 +81,7 @@ class SegmentSystem:
         wide, site_part = segment.wide[:, self._others], segment.wide[:, self._sites]
         self._site_rows = np.flatnonzero(np.diff(site_part.indptr))
         self._profiles = site_part[self._site_rows].toarray()
-        self._wide = Operator(wide)
+        self._wide = Operator(wide.tocsc())
         self._in_gubs = in_gubs = wide[: gubs.rows]
 
         # Y has columns only for the border rows that reach the band, and for the wide columns.
@@ -107,8 +112,14 @@ class SegmentSystem:
         self._long, self._short = (
             np.r_[self._reaching, border + self._others][own] for own in (is_long, ~is_long)
         )
-        self._to_long = entries.part(is_long, 0).matrix(padded, len(self._long), cholesky.layout(width))
-        self._to_short = entries.part(~is_long, padded - self._tail).matrix(self._tail, len(self._short), "F")
+        pieces = max(min(padded * len(self._long) // _PIECE_ENTRIES, padded // (self._tail + CHUNK)), 1)
+        self._to_long = [
+            entries.part(is_long, first, end).matrix(end - first, len(self._long), cholesky.layout(width))
+            for first, end in pairwise(CHUNK * (padded // CHUNK * k // pieces) for k in range(pieces + 1))
+        ]
+        at_end = entries.part(~is_long, padded - self._tail, padded)
+        self._to_short = at_end.matrix(self._tail, len(self._short), "F")
+        self._f = np.empty((reaching, band))
 
     @property
     def has_sites(self) -> bool:
@@ -141,31 +152,46 @@ class SegmentSystem:
         gubs, border = self.gubs, self._border
         gubs.reweight(theta)
         np.multiply(self._member_sizes, gubs.split.take(self._member_columns), out=self._sharing.values)
-        self._factor = factor = cholesky.factorise(self._to_n(gubs.weights))
+        factor = cholesky.factorise(self._to_n(gubs.weights))
+        self._solve = cholesky.solver(factor)
 
-        c = self._to_long(gubs.terms)
-        self._f = c[: self._band, : len(self._reaching)].T.copy()
-        # The tiny constant keeps entries that fade along the band from becoming slow denormal numbers.
-        c += 1e-100
-        y = cholesky.forward(factor, c)
+        square, pieces = np.zeros((len(self._long),) * 2), []
+        for y in cholesky.forward_in_pieces(factor, self._long_pieces()):
+            square += y.T @ y
+            if self.has_sites:
+                pieces.append(y.T)
         y_short = cholesky.forward(factor[-self._tail :], self._to_short(gubs.terms))
 
         long, short, others = self._long, self._short, border + self._others
         corner = np.zeros((border + len(self._others) + len(self._sites),) * 2)
         corner[:border, :border] = self._to_g(gubs.weights)
         corner[np.ix_(others, others)] = -self._to_k(gubs.inverse_total)
-        corner[np.ix_(long, long)] -= y.T @ y
+        corner[np.ix_(long, long)] -= square
         corner[np.ix_(short, short)] -= y_short.T @ y_short
         # Each block off the diagonal is entered on one side, and mirrored.
         side = np.zeros_like(corner)
         side[:border, others] = self._to_h(gubs.split)
         side[np.ix_(long, short)] -= y[-self._tail :].T @ y_short
         if self.has_sites:
-            y = np.concatenate([y.T, np.pad(y_short, ((len(y) - self._tail, 0), (0, 0))).T]).T
-            self._add_sites(corner, side, y, np.r_[long, short])
+            whole = np.zeros((len(long) + len(short), len(factor)))
+            np.concatenate(pieces, axis=1, out=whole[: len(long)])
+            whole[len(long) :, -self._tail :] = y_short.T
+            pieces.clear()
+            self._add_sites(factor, corner, side, whole.T, np.r_[long, short])
         return corner + side + side.T
 
-    def _add_sites(self, corner: Array, side: Array, y: Array, in_y: Indices) -> None:
+    def _long_pieces(self) -> Iterator[Array]:
+        """The long columns of [F C], a stretch of rows at a time. F is kept for the solves."""
+        start = 0
+        for to_piece in self._to_long:
+            piece = to_piece(self.gubs.terms)
+            self._f[:, start : start + len(piece)] = piece[: self._band - start, : len(self._f)].T
+            start += len(piece)
+            # The tiny constant keeps entries that fade along the band from becoming slow denormal numbers.
+            piece += 1e-100
+            yield piece
+
+    def _add_sites(self, factor: Array, corner: Array, side: Array, y: Array, in_y: Indices) -> None:
         gubs, sites = self.gubs, self._border + self._sites
         rows = self._site_rows[self._site_rows < gubs.rows]
         # Takes the rows of the profiles to the rows of C and H.
@@ -173,7 +199,7 @@ class SegmentSystem:
             :, self._site_rows[len(rows) :] - gubs.rows
         ]
         mixing = sparse.hstack([-self._sharing.matrix.tocsc()[:, rows], direct], format="csr")
-        square, crossed = site_products(self._factor, mixing[: self._band], self._profiles, y)
+        square, crossed = site_products(factor, mixing[: self._band], self._profiles, y)
         root = np.sqrt(gubs.inverse_total[rows])[:, None]
         weighted = self._profiles[: len(rows)] * root
         corner[np.ix_(sites, sites)] -= square + weighted.T @ weighted
@@ -195,7 +221,7 @@ class SegmentSystem:
         duals = np.zeros(gubs.rows + band + self._border)
         y = duals[gubs.rows :]
         y[:band] = self._left[:band]
-        cholesky.solve(self._factor, y[:band])
+        self._solve(y[:band])
         np.subtract(self._change_dual, self._sharing.transposed_times(y), out=duals[: gubs.rows])
         gubs.subtract_means(residual, duals)
         in_border = self._left[band:].copy()
@@ -210,7 +236,7 @@ class SegmentSystem:
         dy += self._left
         dy[:band] -= taken[gubs.rows :] + u[self._reaching] @ self._f
         dy[band:] = u
-        cholesky.solve(self._factor, dy[:band])
+        self._solve(dy[:band])
         moved = self._moves.transposed_times(dy)
         moved += self._gains
         moved *= gubs.weights
