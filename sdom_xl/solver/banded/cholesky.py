@@ -51,7 +51,7 @@ def solver(factor: Array) -> Callable[[Array], None]:
 
 def _with_unit_diagonal(factor: Array) -> Array:
     """With a diagonal of ones, no row of a solve waits for a division in the row before."""
-    return np.asarray(factor * (1.0 / factor[:, :1]))
+    return np.asarray(factor / factor[:, :1])
 
 
 def forward(factor: Array, c: Array) -> Array:
