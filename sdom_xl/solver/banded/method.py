@@ -20,6 +20,8 @@ _STEP = 0.9
 _MOST_CENTRING = 0.35
 # More correctors pay where many sites make each factorisation expensive.
 _CORRECTORS, _CORRECTORS_WITH_SITES = 2, 4
+# Above this gap, a step that is shorter than this may pass the bounds of a few columns.
+_CLIPPING_GAP, _SHORT_STEP = 1e-4, 0.8
 
 
 class Iterate:
@@ -107,7 +109,19 @@ class Iterate:
         # The longer the step, the closer to the bounds it is safe to go.
         steps = _longest_steps(best)
         steps *= _STEP + 0.09 * steps.min() ** 2
-        self._measure(first=lambda k: parts[k].move(best[k], steps))
+        clips = steps.min() < _SHORT_STEP and self.complementarity > _CLIPPING_GAP * abs(self.cost)
+        if clips:
+            steps = np.maximum(steps, _STEP * self._clipped_steps(best))
+        self._measure(first=lambda k: parts[k].move(best[k], steps, clips))
+
+    def _clipped_steps(self, directions: list[Direction]) -> Array:
+        """The longest steps if a few hourly columns stop short of their bounds.
+
+        While a capacity is still moving, a few hours block each step. Clipping their moves leaves small
+        residuals in those hours, which the next step removes.
+        """
+        falls = [*self._each(Direction.common_falls, directions[:-1]), directions[-1].falls]
+        return 1.0 / np.maximum(np.max(falls, axis=0), 1.0)
 
     def _directions(self, target: Callable[[int], Array]) -> list[Direction]:
         """The Newton direction of each part, for the `target` that its number gives."""

@@ -22,6 +22,9 @@ _WIDE_DUAL_SCALE = 1e4
 _FIRST_VALUE, _FIRST_PRODUCT = 10.0, 1.0
 # Caps the barrier weight of a column that is far from its bounds.
 _REGULARISATION = 1e-9
+# The share of a segment's values that a step may clip. One that would fall below the first fraction of
+# itself falls to the second.
+_CLIPPED_SHARE, _CLIPPED_BELOW, _CLIPPED_TO = 3e-4, 0.09, 0.4
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,11 @@ class Direction:
     dy: Array
     # The largest relative fall of any x, and of any z
     falls: tuple[float, float]
+
+    def common_falls(self) -> tuple[float, float]:
+        """As `falls`, without the few largest."""
+        place = int(_CLIPPED_SHARE * len(self.primal))
+        return -np.partition(self.primal, place)[place], -np.partition(self.dual, place)[place]
 
     def factors(self, steps: Array) -> Array:
         """By what each product is multiplied in a step of these primal and dual lengths."""
@@ -121,9 +129,12 @@ class Part:
         dual = self._target - primal
         return Direction(self._target, primal, dual, dy, (-primal.min(initial=0.0), -dual.min(initial=0.0)))
 
-    def move(self, direction: Direction, steps: Array) -> None:
-        self.x = self.x * (1.0 + steps[0] * direction.primal)
-        self.z *= 1.0 + steps[1] * direction.dual
+    def move(self, direction: Direction, steps: Array, clips: bool = False) -> None:
+        primal, dual = 1.0 + steps[0] * direction.primal, 1.0 + steps[1] * direction.dual
+        if clips:
+            primal[primal < _CLIPPED_BELOW] = dual[dual < _CLIPPED_BELOW] = _CLIPPED_TO
+        self.x = self.x * primal
+        self.z *= dual
         self.y = self.y.copy()
         self.y[len(self.y) - len(direction.dy) :] += steps[1] * direction.dy
 

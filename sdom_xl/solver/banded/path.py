@@ -16,7 +16,7 @@ _MOST_ITERATIONS = 300
 # Iterations without progress after which the method has stalled
 _PATIENCE = 25
 # Another start that makes no progress at once seldom makes any later: from an optimum, and from an iterate.
-_PATIENCE_FROM_OPTIMUM, _PATIENCE_FROM_ITERATE = 6, 14
+_PATIENCE_FROM_OPTIMUM, _PATIENCE_FROM_ITERATE = 10, 14
 # An answer with this gap is accepted if the method stalls.
 _ACCEPTABLE_GAP = 1e-6
 _FEASIBLE = TOLERANCE / 10
