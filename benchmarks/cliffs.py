@@ -45,7 +45,7 @@ def summary(rows: list[Row]) -> str:
     return "\n\n".join(
         [
             table([*lines, statistics("all", rows)]),
-            f"Endings: {endings}. A reason is an explanation of why the study is infeasible.",
+            f"Endings: {endings}. A reason says why there is no plan, and names an input.",
             "The slowest against their bases:",
             table([line(row) for row in slowest]),
         ]
@@ -68,9 +68,14 @@ def statistics(name: str, rows: list[Row], base_seconds: float | None = None) ->
         "Worst gap": figure(
             max((row["gap"] for row in rows if row.get("gap") is not None), default=None), ".4%"
         ),
-        "Plan or reason": str(sum(has_plan(row) or row["status"] == "infeasible" for row in rows)),
+        "Plan or reason": str(sum(has_plan(row) or _has_reason(row) for row in rows)),
         f"Within {NEAR_BASE}×": f"{near / len(rows):.0%}",
     }
+
+
+def _has_reason(row: Row) -> bool:
+    errors = [message for message in row.get("messages", ()) if message["severity"] == "error"]
+    return row["status"] == "infeasible" or (row["status"] == "stopped" and any(e["sheet"] for e in errors))
 
 
 def _ratio(row: Row) -> float:

@@ -40,6 +40,13 @@ def test_a_killed_what_if_is_the_worst_and_has_no_answer():
     assert (line["Plan or reason"], line["Within 4×"], line["Worst gap"]) == ("18", "90%", "0.0500%")
 
 
+@pytest.mark.parametrize(("sheet", "count"), [("Hourly", "1"), (None, "0")])
+def test_a_what_if_with_no_plan_has_a_reason_if_it_names_an_input(sheet, count):
+    row = {"status": "stopped", "seconds": 4.0, "base_seconds": 2.0}
+    row["messages"] = [{"severity": "error", "sheet": sheet}, {"severity": "note", "sheet": "--set"}]
+    assert cliffs.statistics("all", [row])["Plan or reason"] == count
+
+
 @pytest.mark.slow
 def test_the_what_ifs_on_the_example_are_valid():
     numbers = [number for number, base in enumerate(what_ifs.BASES) if base == EXAMPLE]
