@@ -57,6 +57,16 @@ class Program:
         excesses = [self.row_lower - activity, activity - self.row_upper, self.lower - x, x - self.upper]
         return float(np.concatenate(excesses).max(initial=0.0))
 
+    def fixed_near_bounds(self, x: Array, near: float, chosen: Mask | bool = True) -> Program | None:
+        """With the `chosen` capacities fixed at a bound that `x` is `near`. None if there are none."""
+        wide = chosen & (self.column_hour == WIDE) & (self.upper - self.lower > 10 * near)
+        low, high = wide & (x - self.lower < near), wide & (self.upper - x < near)
+        if not (low | high).any():
+            return None
+        return self.but(
+            lower=np.where(high, self.upper, self.lower), upper=np.where(low, self.lower, self.upper)
+        )
+
     def with_rows(self, matrix: sparse.csr_array, upper: Array, hour: Indices) -> Program:
         """The program with matrix·x ≤ upper as well."""
         if not len(upper):

@@ -31,6 +31,8 @@ class Repair:
         self._best: tuple[Program, Answer] | None = None
         # The same plan, until improving it stops paying
         self._to_improve: Answer | None = None
+        # A second dive from the same answer would end as the first did.
+        self._dived_from: Answer | None = None
 
     def round(self, relaxation: Program, relaxed: Answer) -> bool:
         """Close the side that each disjunction uses less. False if that gives no plan."""
@@ -50,7 +52,9 @@ class Repair:
 
         If it pays much, the groups that gain most go first, and the others adapt to them in the next solve.
         """
-        disjunctions, program = self._disjunctions, relaxation
+        if relaxed is self._dived_from:
+            return False
+        disjunctions, program, self._dived_from = self._disjunctions, relaxation, relaxed
         fixed = np.zeros(disjunctions.count, dtype=np.intp)
         for step in range(_DIVE_STEPS):
             x, duals = relaxed.x, relaxed.duals
@@ -162,11 +166,5 @@ class Repair:
         """Fix the capacities that are near a bound, so that most sites drop out and end exactly there."""
         if x is None or not self._linear.is_interior(program):
             return []
-        near = min(INTERIOR_TOLERANCE, 10 * self._incumbent.wanted_gap)
-        wide = (program.column_hour == WIDE) & (program.upper - program.lower > 10 * near)
-        low, high = wide & (x - program.lower < near), wide & (program.upper - x < near)
-        fixed = program.but(
-            lower=np.where(high, program.upper, program.lower),
-            upper=np.where(low, program.lower, program.upper),
-        )
-        return [fixed] if (low | high).any() else []
+        fixed = program.fixed_near_bounds(x, min(INTERIOR_TOLERANCE, 10 * self._incumbent.wanted_gap))
+        return [] if fixed is None else [fixed]

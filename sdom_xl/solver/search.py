@@ -21,6 +21,8 @@ from sdom_xl.solver.watch import Watch, log
 _SOLVES_FOR_ONE_STORE, _SOLVES_FOR_SEVERAL = 6, 12
 # On a horizon this long branching closes no gap, nor splitting one that is this many times too wide.
 _LONG_HOURS, _TOO_WIDE = 2000, 20
+# Fixing this many capacities repays up to this many solves.
+_MANY, _PRICING_ROUNDS = 30, 3
 # In $/MWh
 _HIGH_PRICE = 500.0
 
@@ -108,10 +110,36 @@ class Search:
         log.info("No plan costs less than %.9g", self.incumbent.bound * self.incumbent.compiled.power_unit)
 
     def _bounded(self, program: Program, near: Answer) -> tuple[float, Answer]:
-        answer = self.linear.solve(program, self.box, near, min(self.incumbent.wanted_gap / 100, 1e-5))
+        gap = min(self.incumbent.wanted_gap / 100, 1e-5)
+        if found := self._bounded_with_fewer_capacities(program, near, gap):
+            return found
+        answer = self.linear.solve(program, self.box, near, gap)
         if answer.status == "infeasible":
             return np.inf, answer
         return -np.inf if answer.duals is None else dual_bound(program, answer.duals, self.box)[0], answer
+
+    def _bounded_with_fewer_capacities(
+        self, program: Program, near: Answer, gap: float
+    ) -> tuple[float, Answer] | None:
+        """Fix the many capacities that the relaxation has at a bound, and free those that then pay to move.
+
+        The bound is that of the whole program, so it holds whatever was fixed.
+        """
+        x, chosen = self.relaxed.x, np.ones(len(program.cost), dtype=bool)
+        if x is None or not self.linear.is_interior(program):
+            return None
+        for _ in range(_PRICING_ROUNDS):
+            fixed = program.fixed_near_bounds(x, INTERIOR_TOLERANCE, chosen)
+            if fixed is None or (fixed.upper - fixed.lower < program.upper - program.lower).sum() < _MANY:
+                return None
+            answer = self.linear.solve(fixed, self.box, near, gap)
+            if answer.x is None or answer.duals is None:
+                return None
+            bound, reduced_costs = dual_bound(program, answer.duals, self.box)
+            if program.objective(answer.x) - bound <= self.incumbent.wanted_gap / 10 * abs(bound):
+                return bound, answer
+            chosen &= (reduced_costs > 0) == (fixed.upper < program.upper)
+        return None
 
     def _relax(self, program: Program, near: Answer) -> bool:
         bound, answer = self._bounded(program, near)
