@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdom_xl.case.case import Case
+from sdom_xl.case.outages import Outage
 from sdom_xl.messages import Message
 
 Array = NDArray[np.float64]
@@ -173,6 +174,34 @@ class Prices:
     fixed_hours: int = 0
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stretch:
+    """Hours of an outage, or of the recovery from it. `case` has only the demand that must be met."""
+
+    case: Case
+    plan: Plan
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class OutageResult:
+    """One outage from every start hour. Hours count from 0 in the solved case."""
+
+    outage: Outage
+    # For each start hour: the least MWh unserved, which is exactly 0 where the system rides through
+    unserved: Array
+    # For each start hour: the hours before the first shortfall, or all the outage's hours if there is none
+    hours_lasted: Array
+    worst_start: int
+    # The dispatch from the worst start: the outage, and then the recovery if there is one
+    worst: tuple[Stretch, ...]
+    # The recheck of that dispatch
+    findings: tuple[Finding, ...]
+
+    @property
+    def ride_through_share(self) -> float:
+        return float(np.mean(self.unserved == 0))
+
+
 # "unproved": the solver was not on course to close the gap, or ran out of ways to.
 Ending = Literal["proved", "time limit", "cancelled", "unproved"]
 
@@ -192,6 +221,8 @@ class Solution:
     messages: tuple[Message, ...] = ()
     # None unless Report prices is on and they were found
     prices: Prices | None = None
+    # One for each outage of the case, unless the run was stopped before they were tried
+    outages: tuple[OutageResult, ...] = ()
 
     @property
     def total_cost(self) -> float:

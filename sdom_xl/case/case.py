@@ -25,6 +25,7 @@ from sdom_xl.case.inputs import (
     StorageTechnology,
     Zone,
 )
+from sdom_xl.case.kept_plan import KeptPlan
 from sdom_xl.case.labels import counted
 from sdom_xl.case.ranges import value_complaint
 from sdom_xl.case.settings import Settings
@@ -64,6 +65,8 @@ class Case:
     lines: tuple[Line, ...] = ()
     fuels: tuple[Fuel, ...] = ()
     limits: tuple[Limit, ...] = ()
+    # If given, every capacity is this plan's, and a solve only dispatches.
+    kept_plan: KeptPlan | None = None
     # The length before the series were cut, and the hours cut from their start. The calendar depends on both.
     source_hours: int | None = None
     skipped_hours: int = 0
