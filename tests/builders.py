@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.fields import fields_of
-from sdom_xl.case.inputs import BalancingUnit, Limit, Line, Quantity, Site, StorageTechnology, Zone
+from sdom_xl.case.inputs import BalancingUnit, Limit, Line, OutageRow, Quantity, Site, StorageTechnology, Zone
 from sdom_xl.case.settings import Settings
 
 
@@ -35,6 +35,10 @@ def limit(quantity, assets, id="Limit", **bounds):
     return Limit(id=id, quantity=Quantity(quantity), assets=assets, **bounds)
 
 
+def outage(assets, duration=None, id="Outage", **changes):
+    return OutageRow(id=id, assets=assets, duration=duration, **changes)
+
+
 def zone(name, demand, **series):
     return Zone(name=name, demand=demand, **series)
 
@@ -43,7 +47,7 @@ def make_zonal_case(zones, lines=(), **values):
     return replace(make_case([0], **values), zones=tuple(zones), lines=tuple(lines))
 
 
-def make_case(demand, pv=(), wind=(), balancing=(), storage=(), fuels=(), limits=(), **values):
+def make_case(demand, pv=(), wind=(), balancing=(), storage=(), fuels=(), limits=(), outages=(), **values):
     """`values` holds settings and hourly series by their attribute names."""
     series = {f.key: values.pop(f.key) for f in fields_of(Zone) if f.key in values}
     settings = {"clean_target": 0.0, "discount_rate": 0.0, "renewable_lifetime": 1.0} | values
@@ -56,4 +60,5 @@ def make_case(demand, pv=(), wind=(), balancing=(), storage=(), fuels=(), limits
         storage=tuple(storage),
         fuels=tuple(fuels),
         limits=tuple(limits),
+        outages=tuple(outages),
     )

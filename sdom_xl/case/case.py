@@ -10,6 +10,7 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import (
@@ -20,6 +21,7 @@ from sdom_xl.case.inputs import (
     Fuel,
     Limit,
     Line,
+    OutageRow,
     Series,
     Site,
     StorageTechnology,
@@ -65,6 +67,7 @@ class Case:
     lines: tuple[Line, ...] = ()
     fuels: tuple[Fuel, ...] = ()
     limits: tuple[Limit, ...] = ()
+    outages: tuple[OutageRow, ...] = ()
     # If given, every capacity is this plan's, and a solve only dispatches.
     kept_plan: KeptPlan | None = None
     # The length before the series were cut, and the hours cut from their start. The calendar depends on both.
@@ -131,15 +134,17 @@ class Case:
         """The series from `start`, counted from 0, for `hours` hours. No setting or shift is applied."""
         if hours == self.hours:
             return self
-        span = slice(start, start + hours)
-        keys = ("zones", "fuels", *(table.key for table in TABLES))
-        parts: dict[str, Any] = {key: tuple(_cut(row, span) for row in getattr(self, key)) for key in keys}
         return dataclasses.replace(
-            self,
-            **parts,
+            self.at_hours(np.arange(self.hours)[start : start + hours]),
             source_hours=self.source_hours or self.hours,
             skipped_hours=self.skipped_hours + start,
         )
+
+    def at_hours(self, hours: NDArray[np.intp]) -> Case:
+        """Every series at these hours, counted from 0. They may repeat, and the calendar is not moved."""
+        keys = ("zones", "fuels", *(table.key for table in TABLES))
+        parts: dict[str, Any] = {key: tuple(_at(row, hours) for row in getattr(self, key)) for key in keys}
+        return dataclasses.replace(self, **parts)
 
     def stretch_faults(self) -> list[tuple[str, Address]]:
         """Why First hour and Hours to use name no stretch of the series, with the setting at fault."""
@@ -189,8 +194,8 @@ def _shifted(site: Site) -> Site:
     return dataclasses.replace(site, profile=profile, shifted_by=site.profile_shift)
 
 
-def _cut(record: Any, span: slice) -> Any:
-    series = {name: value[span] for name, value in vars(record).items() if isinstance(value, np.ndarray)}
+def _at(record: Any, hours: NDArray[np.intp]) -> Any:
+    series = {name: value[hours] for name, value in vars(record).items() if isinstance(value, np.ndarray)}
     return dataclasses.replace(record, **series) if series else record
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.currency import sign_fits
-from sdom_xl.case.fields import Field
+from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.indirect import with_indirect_inputs
 from sdom_xl.case.inputs import (
     ANY_CAPACITY_FACTOR,
@@ -19,7 +19,6 @@ from sdom_xl.case.inputs import (
     SCENARIOS_SHEET,
     TABLES,
     Fuel,
-    Limit,
     Zone,
 )
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
@@ -51,14 +50,16 @@ class Change:
         """The changed case, with a note. Raises InputError if the result is out of range."""
         target, key = self.target, self.target.field.key
         addresses = target.addresses(case)
-        if not addresses and target.id and target.part in ("fuels", "limits"):
+        may_be_added = target.part == "fuels" or (target.table and target.table.lists_assets)
+        if not addresses and target.id and may_be_added:
             return self.apply(self._with_new_row(case, target.id), unread)
         if not addresses and target.part == "zones":
             path = f"{HOURLY_SHEET}/{tagged(case.zones[0].name, target.field.label)}"
             text = f'no zone has {target.name}. To give it to one, set an input such as "{path}".'
             raise _error(text, self.origin)
         if not addresses:
-            rows = {"fuels": "hourly fuel price", "limits": "limit"}.get(target.part, target.name)
+            kind = target.table.noun if target.table else "hourly fuel price"
+            rows = kind if may_be_added else target.name
             raise _error(f"the study has no {rows} to change.", self.origin)
         addresses = [address for address in addresses if address not in unread]
         if not addresses:
@@ -98,16 +99,15 @@ class Change:
         )
 
     def _with_new_row(self, case: Case, name: str) -> Case:
-        """A fuel is added by setting its price, and a limit by setting its Quantity or its Assets."""
-        part = self.target.part
-        if self.multiply or self.target.field.key in ("at_least", "at_most"):
+        """A fuel is added by setting its price, and a limit or an outage by setting an input it needs."""
+        part, table = self.target.part, self.target.table
+        if self.multiply or not self.target.field.required:
             raise _error(unknown_row(case, self.target), self.origin)
         blank: Any = None
-        row = (
-            Fuel(name=name, fuel_price=blank)
-            if part == "fuels"
-            else Limit(id=name, quantity=blank, assets="")
-        )
+        row = Fuel(name=name, fuel_price=blank)
+        if table:
+            needed = {f.key: "" if f.kind == "text" else None for f in fields_of(table.record) if f.required}
+            row = table.record(**{**needed, "id": name})
         rows = records_of(case, part)
         origins = {Address(part, len(rows), key): self.origin for key in vars(row)}
         added: dict[str, Any] = {part: (*rows, row)}

@@ -521,9 +521,40 @@ class Limit:
     at_most: float | None = declare_limit("At most", default=None, help="The most that their sum may be.")
 
 
+_outage_hours = partial(declare, unit=HOURS, kind="integer", maximum=8_784, default=None)
+_outage_share = partial(declare, unit=SHARE, maximum=1.0, default=None, usual=share_of_at_least(0.01))
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutageRow:
+    """Rows with one `id` make one outage. Each has its own assets and share, and any may give the rest."""
+
+    id: str = declare("Outage", kind="text", help="The outage's name. Blank continues the outage above.")
+    assets: str = declare(
+        "Assets",
+        kind="text",
+        help='Such as "Wind/*", "Lines/Link" or "Imports; Nuclear; Hydro; Other renewables".',
+    )
+    remaining: float = _outage_share(
+        "Remaining", default=0.0, help="The share of their power that these assets keep. Blank means none."
+    )
+    duration: int | None = _outage_hours(
+        "Duration", minimum=1, help="How long the outage lasts. Needed in one of its rows."
+    )
+    recovery: int | None = _outage_hours(
+        "Recovery", help="Further hours to test, with everything back. Blank means none."
+    )
+    critical_load: float | None = _outage_share(
+        "Critical load", help="The share of demand to meet during the outage. Blank means all."
+    )
+    storage_at_start: float | None = _outage_share(
+        "Storage at start", help="How full all storage is when it begins. Blank means as in the plan."
+    )
+
+
 @dataclass(frozen=True)
 class Table:
-    """A sheet with one row per asset or limit. `key` is the attribute of Case that holds its records."""
+    """A sheet of assets, limits or outages. `key` is the attribute of Case that holds its records."""
 
     key: str
     sheet: str
@@ -534,6 +565,10 @@ class Table:
     extra: bool = False
     # The first workbook format that has the sheet
     since: int = 1
+    # Its rows are no assets, but list some in a column Assets.
+    lists_assets: bool = False
+    # Rows may share an ID, and a blank one is that of the row above.
+    continues: bool = False
 
 
 TABLES = (
@@ -542,8 +577,10 @@ TABLES = (
     Table("balancing", "Balancing", BalancingUnit, "balancing unit"),
     Table("storage", "Storage", StorageTechnology, "storage technology"),
     Table("lines", "Lines", Line, "line", extra=True),
-    Table("limits", "Limits", Limit, "limit", extra=True, since=2),
+    Table("limits", "Limits", Limit, "limit", extra=True, since=2, lists_assets=True),
+    Table("outages", "Outages", OutageRow, "outage", extra=True, since=2, lists_assets=True, continues=True),
 )
+ASSET_TABLES = tuple(table for table in TABLES if not table.lists_assets)
 START_SHEET = "Start"
 SETTINGS_SHEET = "Settings"
 HOURLY_SHEET = "Hourly"

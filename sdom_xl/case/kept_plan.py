@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from sdom_xl.messages import Message
+
 
 @dataclass(frozen=True, kw_only=True)
 class PlannedAsset:
@@ -21,3 +23,5 @@ class KeptPlan:
 
     source: str
     assets: tuple[PlannedAsset, ...]
+    # What was noticed on reading it
+    notes: tuple[Message, ...] = ()

@@ -4,6 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sdom_xl.case.case import Case
+from sdom_xl.case.labels import id_key
+from sdom_xl.case.targets import find_assets
+
+# What an outage may name besides the assets of a table
+SUPPLIES = {"imports": "Imports", "nuclear": "Nuclear", "hydro": "Hydro", "other_renewables": "Other renewables"}
+# The inputs that hold for a whole outage, whichever of its rows gives them
+SHARED_INPUTS = ("duration", "recovery", "critical_load", "storage_at_start")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,7 +18,7 @@ class Outage:
     """One named outage, from its rows on the sheet.
 
     `remaining` has the share of its power that each named asset keeps. The key is a table of Case and a
-    position in it, or `imports`, `nuclear`, `hydro` or `other_renewables` and the number of a zone.
+    position in it, or one of SUPPLIES and the number of a zone.
     """
 
     name: str
@@ -27,5 +34,23 @@ class Outage:
         return self.duration + self.recovery
 
 
+def rows_by_outage(case: Case) -> list[list[int]]:
+    """The positions of each outage's rows."""
+    groups: dict[str, list[int]] = {}
+    for position, row in enumerate(case.outages):
+        groups.setdefault(id_key(str(row.id)), []).append(position)
+    return list(groups.values())
+
+
 def outages_of(case: Case) -> tuple[Outage, ...]:
-    return ()
+    """For a case without errors. An asset that several rows name keeps the lowest of their shares."""
+    outages = []
+    for positions in rows_by_outage(case):
+        rows = [case.outages[position] for position in positions]
+        remaining: dict[tuple[str, int], float] = {}
+        for row in rows:
+            for asset in find_assets(case, row.assets, SUPPLIES):
+                remaining[asset] = min(row.remaining, remaining.get(asset, 1.0))
+        given = {key: value for row in rows for key in SHARED_INPUTS if (value := getattr(row, key)) is not None}
+        outages.append(Outage(name=rows[0].id, remaining=remaining, **given))
+    return tuple(outages)

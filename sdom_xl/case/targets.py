@@ -1,7 +1,7 @@
 """Finds the inputs that a path such as `Discount rate`, `PV/*/CAPEX` or `Hourly/Demand` stands for."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -10,12 +10,12 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.currency import same_currency
 from sdom_xl.case.fields import Field, fields_of, hourly_fields
 from sdom_xl.case.inputs import (
+    ASSET_TABLES,
     CAPACITY_FACTOR,
     FUEL_PRICE,
     HOURLY_SHEET,
     SETTINGS_SHEET,
     TABLES,
-    Limit,
     Table,
     Zone,
 )
@@ -194,31 +194,43 @@ def _in_table(case: Case, table: Table, rest: str, unit: str) -> Target:
             f'as in "{table.sheet}/{EVERY}/{column.label}", where {EVERY} is every {table.noun}.'
         )
     field = _column(table.sheet, label, _columns(table))
-    # An earlier change may add the limit, so an unknown one is only found out when this change is made.
-    if table.record is Limit and row and not _named(case.limits, None, row):
+    # An earlier change may add the row, so an unknown one is only found out when this change is made.
+    if table.lists_assets and row and not _named(getattr(case, table.key), None, row):
         return _target(table.key, field, unit, None if row == EVERY else row)
     return _target(table.key, field, unit, *_rows(case, table, row))
 
 
 def unknown_row(case: Case, target: Target) -> str:
-    """What to say of a fuel or a limit that the study does not have."""
-    is_fuel = target.part == "fuels"
-    known = [fuel.name for fuel in case.fuels] if is_fuel else [limit.id for limit in case.limits]
-    noun, first = ("fuel", "price") if is_fuel else ("limit", "Quantity and Assets")
+    """What to say of a fuel, a limit or an outage that the study does not have."""
+    noun, first, known = "fuel", "price", [fuel.name for fuel in case.fuels]
+    if table := target.table:
+        needed = [field.label for field in _columns(table) if field.required]
+        noun, first = table.noun, listing(needed)
+        known = list(dict.fromkeys(row.id for row in getattr(case, table.key)))
     remedy = f"{_remedy(target.id or '', known, f'{noun}s')} " if known else ""
     return f'there is no {noun} "{target.id}". {remedy}To add it, set its {first} first.'
 
 
-def find_assets(case: Case, names: str) -> list[tuple[str, int]]:
-    """The table's key and the position of each asset in a list such as `Storage/*; PV/North: Mesa`."""
-    tables = {label_key(table.sheet): table for table in TABLES if table.record is not Limit}
+def find_assets(case: Case, names: str, supplies: Mapping[str, str] | None = None) -> list[tuple[str, int]]:
+    """The table's key and the position of each asset in a list such as `Storage/*; PV/North: Mesa`.
+
+    `supplies` are the labels, by key, of what else it may name. Their positions are numbers of zones.
+    """
+    tables = {label_key(table.sheet): table for table in ASSET_TABLES}
+    labels = list((supplies or {}).values())
     found = []
     for name in filter(None, map(str.strip, _LIST_ITEM.findall(names))):
         sheet, slash, row = map(str.strip, name.partition("/"))
         if (table := tables.get(label_key(sheet))) is None:
+            if in_zones := _supply(case, name, supplies or {}):
+                found += in_zones
+                continue
+            if any(label_key(part) in map(label_key, labels) for part in name.split(",")):
+                raise TargetError(f'"{name}" has a comma between assets. Put ; between them.')
             sheets = [known.sheet for known in tables.values()]
             meant = quoted(_full_names(case, tables.values(), name), "or")
-            remedy = f"Did you mean {meant}?" if meant else _remedy(sheet, sheets, "sheets")
+            choices = "choices" if labels else "sheets"
+            remedy = f"Did you mean {meant}?" if meant else _remedy(sheet, [*sheets, *labels], choices)
             raise TargetError(f'"{name}" does not begin with a sheet. {remedy}')
         if not (slash and row):
             raise TargetError(f'"{name}" needs an ID. For every {table.noun}, write "{table.sheet}/{EVERY}".')
@@ -229,13 +241,25 @@ def find_assets(case: Case, names: str) -> list[tuple[str, int]]:
         try:
             ids = Target(table.key, fields_of(table.record)[0], 1.0, *_rows(case, table, row))
         except TargetError:
-            if any(label_key(after.partition("/")[0]) in tables for after in row.split(",")[1:]):
+            known = {*tables, *map(label_key, labels)}
+            if any(label_key(after.partition("/")[0]) in known for after in row.split(",")[1:]):
                 raise TargetError(f'"{name}" has a comma between assets. Put ; between them.') from None
             raise
         found += [(table.key, address.position) for address in ids.addresses(case)]
     if not found:
         raise TargetError(f'nothing is named. Write a sheet and an ID, as in "Storage/{EVERY}".')
     return list(dict.fromkeys(found))
+
+
+def _supply(case: Case, name: str, supplies: Mapping[str, str]) -> list[tuple[str, int]]:
+    """What `Imports` or `North: Imports` stands for. The assets' form, `Imports/North`, is read too."""
+    before, _, after = map(str.strip, name.partition("/"))
+    for zone, label in [(after, before), *tag_readings(name)]:
+        for key in (key for key, known in supplies.items() if label_key(label) == label_key(known)):
+            if zone in ("", EVERY):
+                return [(key, number) for number in range(len(case.zones))]
+            return [(key, case.zone_number(find_zone(case, zone)))]
+    return []
 
 
 def _full_names(case: Case, tables: Iterable[Table], text: str) -> Iterator[str]:

@@ -44,7 +44,7 @@ _REFUSAL = (
 def refusals(case: Case) -> Iterator[Message]:
     """One error for each table, setting or column without which the reference would solve another study."""
     for table in TABLES:
-        if table.key not in layout.INPUTS and (records := getattr(case, table.key)):
+        if table.key not in (*layout.INPUTS, "outages") and (records := getattr(case, table.key)):
             text = _REFUSAL.format(f'The {table.noun} "{records[0].id}"', f"Delete the rows of {table.sheet}")
             yield case.message("error", text, Address(table.key, 0, "id"))
     for part, field, given in _without_a_file(case):
@@ -66,6 +66,8 @@ def left_out(case: Case) -> list[Message]:
         labels.append("the name of the only zone")
     if case.fuels:
         labels.append("hourly fuel prices that no unit uses")
+    if case.outages:
+        labels.append("outages")
     if not labels:
         return []
     names = listing(list(dict.fromkeys(labels)), "or", most=20)

@@ -163,6 +163,12 @@ class ParseState:
                 self.say("error", f"{subject(column.field, owner)} {error}", grid, row, column.place)
         return self.skip(address, column.field)
 
+    def continue_from(self, above: Address, address: Address) -> None:
+        """For a blank cell that takes the value of the one above it."""
+        self.locations[address] = self.locations[above]
+        if above in self.unread:
+            self.unread.add(address)
+
 
 class Column(NamedTuple):
     """A field's place on a sheet. `factor` is None if its header is at fault, and then it is not read."""

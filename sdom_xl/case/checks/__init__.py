@@ -13,6 +13,7 @@ from sdom_xl.case.checks.limits import limit_errors, limit_warnings
 from sdom_xl.case.checks.names import name_warnings
 from sdom_xl.case.checks.network import check_zones, island_warnings
 from sdom_xl.case.checks.optional_inputs import optional_input_errors, optional_input_warnings
+from sdom_xl.case.checks.outages import outage_errors, outage_warnings
 from sdom_xl.case.checks.plausibility import plausibility_warnings
 from sdom_xl.case.checks.profiles import profile_warnings
 from sdom_xl.case.inputs import HOURLY_SHEET
@@ -39,6 +40,7 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
         optional_input_errors,
         fleet_errors,
         limit_errors,
+        outage_errors,
         check_horizon,
     )
     messages = [message for check in checks for message in check(checker)]
@@ -52,6 +54,7 @@ def check_case(case: Case, unread: Collection[Address] = ()) -> list[Message]:
             optional_input_warnings,
             fleet_warnings,
             limit_warnings,
+            outage_warnings,
             plausibility_warnings,
             profile_warnings,
             name_warnings,

@@ -25,7 +25,8 @@ def check_cells(checker: Checker) -> Iterator[Message]:
         for position, record in enumerate(getattr(checker.case, table.key)):
             yield from _values(checker, table.key, position, record)
             yield from _min_and_max(checker, table.key, position, record)
-        yield from _ids(checker, table)
+        if not table.continues:
+            yield from _ids(checker, table)
 
 
 def _values(checker: Checker, part: str, position: int, record: Any) -> Iterator[Message]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from sdom_xl.case.case import Address, Case
+from sdom_xl.case.inputs import ASSET_TABLES
 from sdom_xl.messages import Message
 
 
@@ -19,3 +20,8 @@ class Checker:
 
     def is_valid(self, part: str, position: int, *keys: str) -> bool:
         return not any(Address(part, position, key) in self.faulty for key in keys)
+
+    def knows_names(self) -> bool:
+        """Whether a list of assets can be looked up."""
+        parts = {"zones", "fuels", *(table.key for table in ASSET_TABLES)}
+        return not any(a.key in ("id", "zone", "name") and a.part in parts for a in self.faulty)

@@ -21,7 +21,7 @@ _TINY_PER_MWH = 1e-6
 
 
 def limit_errors(checker: Checker) -> Iterator[Message]:
-    names_known = not any(a.key in ("id", "zone", "name") and a.part != "limits" for a in checker.faulty)
+    names_known = checker.knows_names()
     for position, limit in enumerate(checker.case.limits):
         has_both = checker.is_valid("limits", position, *_BOUNDS)
         if has_both and limit.at_least and limit.at_most is not None and limit.at_least > limit.at_most:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from sdom_xl.case.case import Address, Case
-from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.inputs import ASSET_TABLES
 from sdom_xl.case.labels import id_key
 from sdom_xl.messages import Message
 
 # A storage technology is listed under its ID, beside these.
 _OTHER_TECHNOLOGIES = (
-    *(table.sheet for table in TABLES if table.key not in ("storage", "limits")),
+    *(table.sheet for table in ASSET_TABLES if table.key != "storage"),
     *("Hydro", "Nuclear", "Other renewables", "Imports", "Exports", "Unserved energy"),
 )
 

@@ -30,6 +30,7 @@ from sdom_xl.workbook.results.layout import (
     NO_RESULTS,
     PRICES,
     SUMMARY,
+    UNFINISHED,
     UNUSED,
     CellBlock,
     SheetLayout,
@@ -40,7 +41,6 @@ from sdom_xl.workbook.results.summary import chart_places, summary_layout
 from sdom_xl.workbook.results.table_sheets import messages_layout
 
 OUT_OF_DATE = "Out of date"
-UNFINISHED = "These results are not complete. If this line stays, solve again."
 # Every version's note starts with these words.
 _CHARTLESS = "This sheet has no charts"
 NO_CHARTS = f'{_CHARTLESS} from sdom-xl. To add them, close the workbook and run "sdom-xl solve" on it once.'

@@ -36,7 +36,7 @@ def parse_table(
         report_assets_above(table, grid, data.header_row, columns["id"].place, state)
     cells = {key: data.cells(column.place) for key, column in columns.items()}
     findings = list(non_asset_rows(table, data.rows, cells, has_profile))
-    if "assets" in columns:
+    if table.lists_assets and "assets" in columns:
         # A limit may well be called Total, and equal the sum of the others.
         findings = [f for f in findings if is_blank(grid.cell(f.place, columns["assets"].place))]
     for finding in findings:
@@ -45,17 +45,24 @@ def parse_table(
     columns = _with_decimal_marks(data, columns)
     if data.rows:
         state.messages.extend(missing_column(data, f) for f in fields if f.required and f.key not in columns)
-    records = []
+    records: list[dict[str, Any]] = []
     for position, row in enumerate(data.rows):
         values: dict[str, Any] = {}
         for field in fields:
             address = Address(table.key, position, field.key)
-            if field.key in columns:
+            if table.continues and field.key == "id" and records and _has_no_id(grid, row, columns):
+                values["id"] = records[-1]["id"]
+                state.continue_from(address._replace(position=position - 1), address)
+            elif field.key in columns:
                 values[field.key] = state.value(address, grid, row, columns[field.key], values.get("id", ""))
             else:
                 values[field.key] = state.skip(address, field) if field.required else field.default
         records.append(values)
     return records
+
+
+def _has_no_id(grid: Grid, row: int, columns: dict[str, Column]) -> bool:
+    return "id" in columns and is_blank(grid.cell(row, columns["id"].place))
 
 
 def _hidden_messages(data: DataRange, columns: dict[str, Column]) -> Iterator[Message]:

@@ -24,6 +24,7 @@ PRICES = "Prices"
 VALUE = "Value"
 
 NO_RESULTS = "No results yet. Solve the study to fill this sheet."
+UNFINISHED = "These results are not complete. If this line stays, solve again."
 NO_COMPARISON = "No comparison yet. The Solve scenarios button fills this sheet."
 # The sheets that only some studies use, and what each says in the others
 UNUSED = {

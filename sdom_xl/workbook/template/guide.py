@@ -46,7 +46,7 @@ INPUT_GUIDE = {
     **{
         table.sheet: _table_guide(table)._replace(optional=True)
         for table in TABLES
-        if table.extra and table.key not in ("lines", "limits")
+        if table.extra and table.key not in ("lines", "limits", "outages")
     },
     "Lines": Guide(
         "Lines between zones",
@@ -59,6 +59,12 @@ INPUT_GUIDE = {
         "Limits on groups of assets",
         "Only for rules on a sum over assets, such as a storage mandate or one zone's carbon cap.",
         "Write one rule in each row.",
+        optional=True,
+    ),
+    "Outages": Guide(
+        "Outages to test the plan against",
+        "Only to stress-test the plan: each outage is tried from every start hour, after the solve.",
+        'To try three days without wind, enter a name, "Wind/*" and a Duration of 72. See Resilience.',
         optional=True,
     ),
     SCENARIOS_SHEET: Guide(

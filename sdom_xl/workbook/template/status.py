@@ -30,8 +30,9 @@ _LONG_SHEETS = {HOURLY_SHEET, *(table.profile_sheet for table in TABLES)}
 _UNKNOWN = "?"
 # How much of the start of each text is looked at, and of its end.
 _LETTERS = 32
-# A limit lists its assets in one cell.
-_LETTERS_IN_LIMITS = 128
+# These list assets in one cell.
+_LIST_SHEETS = {table.sheet for table in TABLES if table.lists_assets}
+_LETTERS_IN_LISTS = 128
 _LAST_LETTERS_IN_TABLES = 8
 # Each letter names its sheet twice. So few keep a formula under half of Excel's 8,192 characters even if
 # the sheet gets the longest name there can be.
@@ -132,7 +133,7 @@ def _checksum(name: str, row: int) -> list[str]:
 
     # An hourly header starts with its zone and ends with its series and unit. Tables have far more cells.
     last = _LETTERS if name in _LONG_SHEETS else _LAST_LETTERS_IN_TABLES
-    parts = [f"MID({text},{n + 1},1)" for n in range(_LETTERS_IN_LIMITS if name == "Limits" else _LETTERS)]
+    parts = [f"MID({text},{n + 1},1)" for n in range(_LETTERS_IN_LISTS if name in _LIST_SHEETS else _LETTERS)]
     parts += [f"RIGHT({text},{n + 1})" for n in range(last)]
     terms = [f'{31 + 6 * n}*CODE({part}&" ")' for n, part in enumerate(parts, 1)]
     groups = [terms[n : n + _LETTERS_PER_FORMULA] for n in range(0, len(terms), _LETTERS_PER_FORMULA)]
