@@ -17,9 +17,11 @@ from benchmarks import (
     environments,
     machine,
     markdown,
+    outage_race,
     pypsa_peer,
     reference,
     relaxation,
+    stress,
     whole,
 )
 from benchmarks.run import PACKAGE, Row, Run
@@ -36,6 +38,8 @@ PARTS = {
     "relaxation": relaxation,
     "batch": batch,
     "reference": reference,
+    "stress": stress,
+    "outage-race": outage_race,
 }
 GROUPS = {"main": list(MAIN), "optional": [EXAMPLE, *OPTIONAL_INPUTS]}
 

@@ -79,11 +79,28 @@ class Run:
         return Process([sys.executable, "-m", "sdom_xl", *arguments], folder, environment=environment)
 
     def solve(
-        self, name: str, changes: Sequence[str] = (), python: Path | None = None, cap: float | None = None
+        self,
+        name: str,
+        changes: Sequence[str] = (),
+        python: Path | None = None,
+        cap: float | None = None,
+        *,
+        plan: Path | None = None,
+        output: Path | None = None,
     ) -> Row:
         """The outcome and the figures of the whole command. The workbook is left as it is."""
         options = [word for change in changes for word in ("--set", change)]
-        command = ["solve", self.book(name).path, "-o", "solved.xlsx", "--json", "--gap", GAP, *options]
+        command = [
+            "solve",
+            self.book(name).path,
+            "-o",
+            output or "solved.xlsx",
+            "--json",
+            "--gap",
+            GAP,
+            *options,
+        ]
+        command += ["--plan", plan] if plan else []
         process = self.start(command, python)
         process.finish(cap)
         (process.folder / "solved.xlsx").unlink(missing_ok=True)

@@ -1,12 +1,15 @@
-"""One solve from end to end: check, build, search, audit, and price if asked."""
+"""One solve from end to end: check, build, search, audit, and then prices and outages if asked."""
+
+from __future__ import annotations
 
 import dataclasses
 import datetime as dt
 import math
+import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from threadpoolctl import threadpool_limits
 
@@ -14,6 +17,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.changes import overridden
 from sdom_xl.case.checks import check_case
 from sdom_xl.case.fields import field_of
+from sdom_xl.case.kept_plan import KeptPlan
 from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.settings import Settings
 from sdom_xl.diagnosis.clean_target import basis_warning, zero_target_warning
@@ -21,6 +25,8 @@ from sdom_xl.diagnosis.closest import explain_infeasibility
 from sdom_xl.diagnosis.open_gap import Stop, surplus_hours
 from sdom_xl.diagnosis.quick import checked_relaxation
 from sdom_xl.diagnosis.unbounded import unbounded_errors
+from sdom_xl.keeping.closest import closest_dispatch, limit_misses
+from sdom_xl.keeping.matching import with_kept_plan
 from sdom_xl.messages import (
     AuditError,
     InfeasibleError,
@@ -31,12 +37,18 @@ from sdom_xl.messages import (
 from sdom_xl.model import build_model, read_plan
 from sdom_xl.prices import with_prices
 from sdom_xl.report.audit import audit
+from sdom_xl.report.kept_plan import kept_plan_messages, plan_of
 from sdom_xl.solution import Ending, Solution
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.search import Search
 from sdom_xl.solver.watch import Progress, Watch
+from sdom_xl.stress import with_outages
+from sdom_xl.workbook.read.solved_plan import read_kept_plan
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 Method = Literal["auto", "highs"]
 
@@ -44,6 +56,7 @@ Method = Literal["auto", "highs"]
 def solve(
     case: Case,
     *,
+    plan: Solution | KeptPlan | str | os.PathLike[str] | Workbook | None = None,
     gap: float | None = None,
     time_limit: float | None = None,
     method: Method = "auto",
@@ -57,10 +70,18 @@ def solve(
     solver for Pyomo to call. At the time limit, on Ctrl-C or once `cancel` is set, the best plan so far
     is returned; if there is none yet, StoppedError is raised. Under the default time limit, a solve that is
     not on course to prove the gap ends sooner.
+
+    With `plan`, a solution or a solved workbook, the study keeps its capacities and is only dispatched.
     """
     if method not in ("auto", "highs"):
         raise InputError(f'The method is "{method}", but must be "auto" or "highs".')
     case = overridden(case, gap=gap, time_limit=time_limit)
+    if isinstance(plan, Solution):
+        plan = plan_of(plan)
+    if plan is not None:
+        case = dataclasses.replace(
+            case, kept_plan=plan if isinstance(plan, KeptPlan) else read_kept_plan(plan)
+        )
     labels = labels_of(case)
     with labels.in_errors():
         solution = _solve(case, method, solver, progress, cancel)
@@ -76,6 +97,9 @@ def _solve(
 ) -> Solution:
     messages = raise_errors([*case.notes, *check_case(case)])
     case = case.as_modelled()
+    if case.kept_plan:
+        case, notes = with_kept_plan(case, case.kept_plan)
+        messages += notes
     watch = Watch(case.settings.time_limit, cancel, progress, case.settings.currency)
 
     linear = LinearSolver(watch, highs_only=method == "highs")
@@ -87,14 +111,18 @@ def _solve(
         relaxation, reasons = checked_relaxation(case)
         if reasons:
             raise InfeasibleError([*reasons, *messages])
+        with threadpool_limits(1):
+            incumbent, notes = closest_dispatch(relaxation, linear, watch)
+        messages += notes
+        model = relaxation.model
         if solver is None:
-            model, incumbent = relaxation.model, Incumbent(relaxation.compiled, case.settings.gap, watch)
             stop = _search(relaxation, incumbent, linear, watch)
-        else:
+        elif not incumbent.infeasible:
             # Imported here because it loads all of Pyomo's solver plug-ins.
             from sdom_xl.solver.external import solve_externally
 
             model = build_model(case)
+            limit_misses(model, incumbent.compiled)
             incumbent = solve_externally(solver, model, case.typical_demand, case.settings.gap, watch)
         if incumbent.infeasible:
             watch.begin("No plan exists; finding out why")
@@ -124,9 +152,12 @@ def _solve(
     bound = min(incumbent.bound * compiled.power_unit, checked.total_cost)
     if ending != "proved":
         messages += stop.messages(ending, checked.total_cost, bound)
-    messages += basis_warning(case, plan)
-    with suppress(KeyboardInterrupt), threadpool_limits(1):
-        messages += zero_target_warning(case, plan, checked.total_cost, linear, watch)
+    if case.kept_plan:
+        messages += kept_plan_messages(case, plan)
+    else:
+        messages += basis_warning(case, plan)
+        with suppress(KeyboardInterrupt), threadpool_limits(1):
+            messages += zero_target_warning(case, plan, checked.total_cost, linear, watch)
     solution = Solution(
         case=case,
         plan=plan,
@@ -138,13 +169,13 @@ def _solve(
         finished=dt.datetime.now().replace(microsecond=0),
         messages=tuple(messages),
     )
-    if not case.settings.report_prices:
-        return solution
     del incumbent, compiled, relaxation
-    watch.begin("Working out prices")
-    watch.renew()
     with threadpool_limits(1):
-        solution = with_prices(solution, watch, highs_only=method == "highs")
+        if case.settings.report_prices and not case.kept_plan:
+            watch.begin("Working out prices")
+            watch.renew()
+            solution = with_prices(solution, watch, highs_only=method == "highs")
+        solution = with_outages(solution, watch)
     return dataclasses.replace(solution, seconds=watch.seconds)
 
 

@@ -17,8 +17,8 @@ from sdom_xl.workbook.results.comparison import comparison_workbook
 COMPARISON = "comparison.xlsx"
 KEPT = Message("warning", 'Its files in "runs" are from an earlier batch. They are kept, but not compared.')
 _ALWAYS_JOINED = ("capacities", "costs")
-_JOINED = (*_ALWAYS_JOINED, "figures", "zones", "zone_mix", "lines", "options", "limits")
-_HOURLY = ("dispatch", "flows")
+_JOINED = (*_ALWAYS_JOINED, "figures", "zones", "zone_mix", "lines", "options", "limits", "outages")
+_HOURLY = ("dispatch", "flows", "outage_starts", "outage_dispatch")
 _SUFFIXES = (".xlsx", ".xlsm")
 
 
@@ -96,7 +96,7 @@ class OutputFolder:
             },
         }
         # Last, so that a manifest is never there without its files.
-        write_atomically(self._manifests / f"{stem}.json", json.dumps(manifest).encode())
+        write_atomically(self._manifests / f"{stem}.json", json.dumps(manifest, default=str).encode())
         return _written_to(done.summary, book)
 
     def compare(self, runs: Sequence[RunSummary], stems: Mapping[str, str]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from sdom_xl.batch import naming
 from sdom_xl.batch.cluster import run_on_cluster
 from sdom_xl.batch.folder import KEPT, OutputFolder
-from sdom_xl.batch.job import Job, run_job
+from sdom_xl.batch.job import Job, JobResult, run_job
 from sdom_xl.batch.pool import run_locally
 from sdom_xl.batch.run_list import Options, Run, UnreadableBook, list_runs
 from sdom_xl.messages import InfeasibleError, SdomError, StoppedError
@@ -31,68 +31,99 @@ def run_batch(
     listener: Listener,
     starting: Callable[[int], None],
 ) -> list[RunSummary]:
-    """Every run, in the order of workbooks and scenarios. `starting` is told how many need solving."""
+    """Every run, in the order of workbooks and scenarios. `starting` is told how many a round must solve."""
     books = list({book.resolve(): book for book in books}.values())
-    requested = list_runs(books, options, cancel)
-    folder = OutputFolder(output, books)
-    names = naming.distinct(run.name for run in requested)
-    readable = {place: run for place, run in enumerate(requested) if isinstance(run, Run)}
-    unread = {place: run for place, run in enumerate(requested) if isinstance(run, UnreadableBook)}
-    # The files of a workbook that cannot be read are kept for it, so no other run may take their names.
-    listed = [names[place] for place in readable]
-    held = {place: folder.stems_of(run.name, but=listed) for place, run in unread.items()}
-    reserved = [stem for its in held.values() for stem in its]
-    stems = dict(zip(readable, naming.file_stems(listed, reserved), strict=True))
-    results: dict[int, RunSummary] = {}
-    fingerprints: dict[int, str] = {}
+    batch = _Batch(list_runs(books, options, cancel), OutputFolder(output, books))
+    for places in batch.rounds():
+        todo = batch.unsolved(places)
+        for place in places:
+            if summary := batch.results.get(place):
+                listener(summary, summary.outcome.exit_code == 0, len(todo))
+        starting(len(todo))
+        jobs = [functools.partial(batch.job, place) for place in todo]
+        if scheduler and jobs:
+            finished = run_on_cluster(run_job, jobs, scheduler, cancel)
+        else:
+            finished = run_locally(run_job, jobs, workers, cancel)
+        for ended, (turn, done) in enumerate(finished, 1):
+            listener(batch.record(todo[turn], done), False, len(todo) - ended)
+        if cancel.is_set():
+            break
+    return batch.compare()
 
-    def failure(place: int, error: BaseException) -> RunSummary:
-        if isinstance(error, OSError):
-            error = SdomError(f"Cannot replace {error.filename}: {error.strerror}. Close it, and run again.")
-        failed = outcome.failed(error)
-        if any(map(folder.has_workbook, held[place] if place in held else [stems[place]])):
-            failed = dataclasses.replace(failed, messages=(*failed.messages, KEPT))
-        return summarise(names[place], failed, None)
 
-    for place, run in enumerate(requested):
-        try:
-            if isinstance(run, UnreadableBook):
-                raise run.error
-            fingerprint = run.fingerprint()
-            if earlier := folder.saved_run(stems[place], names[place], fingerprint):
-                results[place] = earlier
-            else:
-                fingerprints[place] = fingerprint
-        except Exception as error:
-            results[place] = failure(place, error)
-    for summary in results.values():
-        listener(summary, summary.outcome.exit_code == 0, len(fingerprints))
+class _Batch:
+    """The runs and what has become of them, each by its position in `requested`."""
 
-    todo = list(fingerprints)
-    starting(len(todo))
-    jobs = [functools.partial(_job, names[place], readable[place]) for place in todo]
-    if scheduler and jobs:
-        finished = run_on_cluster(run_job, jobs, scheduler, cancel)
-    else:
-        finished = run_locally(run_job, jobs, workers, cancel)
-    for turn, done in finished:
-        place = todo[turn]
+    def __init__(self, requested: Sequence[Run | UnreadableBook], folder: OutputFolder) -> None:
+        self._requested, self._folder = requested, folder
+        self._names = naming.distinct(run.name for run in requested)
+        self._runs = {place: run for place, run in enumerate(requested) if isinstance(run, Run)}
+        unread = {place: run for place, run in enumerate(requested) if isinstance(run, UnreadableBook)}
+        # The files of a workbook that cannot be read are kept for it, so no other run may take their names.
+        listed = [self._names[place] for place in self._runs]
+        self._held = {place: folder.stems_of(run.name, but=listed) for place, run in unread.items()}
+        reserved = [stem for its in self._held.values() for stem in its]
+        self._stems = dict(zip(self._runs, naming.file_stems(listed, reserved), strict=True))
+        self._fingerprints: dict[int, str] = {}
+        self.results: dict[int, RunSummary] = {}
+
+    def rounds(self) -> list[list[int]]:
+        """A run that keeps another's plan is in a later round than that one."""
+        numbers = [run.round if isinstance(run, Run) else 0 for run in self._requested]
+        return [
+            [place for place, own in enumerate(numbers) if own == number] for number in sorted(set(numbers))
+        ]
+
+    def unsolved(self, places: Sequence[int]) -> list[int]:
+        """The others get their result at once: an error, or that of an earlier batch with the same inputs."""
+        for place in places:
+            run = self._requested[place]
+            try:
+                if isinstance(run, UnreadableBook):
+                    raise run.error
+                fingerprint = self._fingerprints[place] = run.fingerprint(self._source(run))
+                if earlier := self._folder.saved_run(self._stems[place], self._names[place], fingerprint):
+                    self.results[place] = earlier
+            except Exception as error:
+                self.results[place] = self._failure(place, error)
+        return [place for place in places if place not in self.results]
+
+    def job(self, place: int) -> Job:
+        run = self._runs[place]
+        return Job(self._names[place], run.case(self._source(run)))
+
+    def record(self, place: int, done: JobResult | BaseException) -> RunSummary:
+        stem = self._stems[place]
         try:
             # An earlier plan is removed only for a new plan, or a proof of infeasibility.
             if isinstance(done, InfeasibleError):
-                folder.remove_run(stems[place])
+                self._folder.remove_run(stem)
             if isinstance(done, BaseException):
                 raise done
-            results[place] = folder.save_run(stems[place], readable[place].suffix, fingerprints[place], done)
+            summary = self._folder.save_run(stem, self._runs[place].suffix, self._fingerprints[place], done)
         except Exception as error:
-            results[place] = failure(place, error)
-        listener(results[place], False, len(requested) - len(results))
+            summary = self._failure(place, error)
+        self.results[place] = summary
+        return summary
 
-    cancelled = StoppedError("The batch was cancelled before this run ended. Run it again to go on.")
-    runs = [results.get(place) or failure(place, cancelled) for place in range(len(requested))]
-    folder.compare(runs, {names[place]: stem for place, stem in stems.items()})
-    return runs
+    def compare(self) -> list[RunSummary]:
+        cancelled = StoppedError("The batch was cancelled before this run ended. Run it again to go on.")
+        runs = [
+            self.results.get(place) or self._failure(place, cancelled) for place in range(len(self._names))
+        ]
+        self._folder.compare(runs, {self._names[place]: stem for place, stem in self._stems.items()})
+        return runs
 
+    def _source(self, run: Run) -> RunSummary | None:
+        return None if run.source is None else self.results[run.source]
 
-def _job(name: str, run: Run) -> Job:
-    return Job(name, run.case())
+    def _failure(self, place: int, error: BaseException) -> RunSummary:
+        if isinstance(error, OSError):
+            error = SdomError(f"Cannot replace {error.filename}: {error.strerror}. Close it, and run again.")
+        failed = outcome.failed(error)
+        if any(
+            map(self._folder.has_workbook, self._held[place] if place in self._held else [self._stems[place]])
+        ):
+            failed = dataclasses.replace(failed, messages=(*failed.messages, KEPT))
+        return summarise(self._names[place], failed, None)

@@ -1,6 +1,7 @@
 """The runs that a batch is asked for. Nothing here touches the output folder."""
 
 import contextlib
+import dataclasses
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,12 +12,15 @@ from sdom_xl.batch.job import fingerprint
 from sdom_xl.case.case import Case
 from sdom_xl.case.changes import overridden
 from sdom_xl.case.fields import field_of
+from sdom_xl.case.kept_plan import KeptPlan
 from sdom_xl.case.labels import counted
 from sdom_xl.case.ranges import value_complaint
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.stretch import Hours, Stretch, with_hours
 from sdom_xl.messages import InputError, Message, raise_errors
+from sdom_xl.report.comparison import RunSummary
 from sdom_xl.scenarios import Scenario, read_study
+from sdom_xl.scenarios.plans import plan_source, solving_round, with_plan_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Options:
     hours: Hours | None
     gap: float | None
     time_limit: float | None
+    plan: KeptPlan | None = None
 
 
 @dataclass(frozen=True)
@@ -36,14 +41,21 @@ class Run:
     base_fingerprint: str
     scenario: Scenario
     options: Options
+    # The position in the batch of the run whose plan this one keeps, which is solved in an earlier round
+    source: int | None = None
+    round: int = 0
 
-    def case(self) -> Case:
-        case = _cut(self.scenario.apply(self.base), self.options.hours)
+    def case(self, source: RunSummary | None = None) -> Case:
+        case = dataclasses.replace(
+            _cut(self.scenario.apply(self.base), self.options.hours), kept_plan=self.options.plan
+        )
+        if self.scenario.plan and source:
+            case = with_plan_of(case, self.scenario.plan, source)
         return overridden(case, gap=self.options.gap, time_limit=self.options.time_limit)
 
-    def fingerprint(self) -> str:
+    def fingerprint(self, source: RunSummary | None = None) -> str:
         """The run's workbook also shows the base case, and a note on each change to it."""
-        case = self.case()
+        case = self.case(source)
         notes = (note.text for note in case.notes[len(self.base.notes) :])
         return fingerprint(case, self.base_fingerprint, *notes)
 
@@ -71,9 +83,14 @@ def list_runs(books: Sequence[Path], options: Options, cancel: threading.Event) 
         base = study.case
         _refuse_missing_hours(base, options.hours, book)
         base_fingerprint = fingerprint(_cut(base, options.hours))
-        scenarios = {f"{name}: {scenario.name}": scenario for scenario in study.scenarios}
-        for run_name, scenario in (scenarios or {name: Scenario("")}).items():
-            runs.append(Run(run_name, book.suffix.lower(), base, base_fingerprint, scenario, options))
+        scenarios, first = study.scenarios or (Scenario(""),), len(runs)
+        for place, scenario in enumerate(scenarios):
+            run_name, source = (
+                f"{name}: {scenario.name}" if study.scenarios else name,
+                plan_source(scenarios, place),
+            )
+            order = None if source is None else first + source, solving_round(scenarios, place)
+            runs.append(Run(run_name, book.suffix.lower(), base, base_fingerprint, scenario, options, *order))
     return runs
 
 

@@ -69,6 +69,7 @@ class Case:
     limits: tuple[Limit, ...] = ()
     outages: tuple[OutageRow, ...] = ()
     # If given, every capacity is this plan's, and a solve only dispatches.
+    # In the case of a Solution, it has one entry for each asset, in their order.
     kept_plan: KeptPlan | None = None
     # The length before the series were cut, and the hours cut from their start. The calendar depends on both.
     source_hours: int | None = None
@@ -95,6 +96,10 @@ class Case:
     def typical_demand(self) -> float:
         """The size of the system in MW, never 0: the yardstick for what counts as a small number."""
         return float(np.abs(self.series("demand")).sum(axis=0).mean()) or 1.0
+
+    @property
+    def allows_unserved(self) -> bool:
+        return self.settings.value_of_lost_load is not None or self.kept_plan is not None
 
     def series(self, key: str) -> Series:
         """An hourly input as zones by hours, with zeros for a zone that does not give it."""

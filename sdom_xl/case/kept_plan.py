@@ -25,3 +25,16 @@ class KeptPlan:
     assets: tuple[PlannedAsset, ...]
     # What was noticed on reading it
     notes: tuple[Message, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The file or scenario alone."""
+        return self.source.partition('"')[2].removesuffix('"') or self.source
+
+    def sizes(self) -> dict[str, list[float]]:
+        """By attribute of Plan, in the order of `assets`."""
+        found: dict[str, list[float]] = {}
+        for asset in self.assets:
+            for key, size in asset.sizes.items():
+                found.setdefault(key, []).append(size)
+        return found

@@ -8,7 +8,12 @@ from sdom_xl.case.labels import id_key
 from sdom_xl.case.targets import find_assets
 
 # What an outage may name besides the assets of a table
-SUPPLIES = {"imports": "Imports", "nuclear": "Nuclear", "hydro": "Hydro", "other_renewables": "Other renewables"}
+SUPPLIES = {
+    "imports": "Imports",
+    "nuclear": "Nuclear",
+    "hydro": "Hydro",
+    "other_renewables": "Other renewables",
+}
 # The inputs that hold for a whole outage, whichever of its rows gives them
 SHARED_INPUTS = ("duration", "recovery", "critical_load", "storage_at_start")
 
@@ -51,6 +56,8 @@ def outages_of(case: Case) -> tuple[Outage, ...]:
         for row in rows:
             for asset in find_assets(case, row.assets, SUPPLIES):
                 remaining[asset] = min(row.remaining, remaining.get(asset, 1.0))
-        given = {key: value for row in rows for key in SHARED_INPUTS if (value := getattr(row, key)) is not None}
+        given = {
+            key: value for row in rows for key in SHARED_INPUTS if (value := getattr(row, key)) is not None
+        }
         outages.append(Outage(name=rows[0].id, remaining=remaining, **given))
     return tuple(outages)

@@ -37,6 +37,7 @@ HoursText = Annotated[
     str | None, Option("--hours", metavar="N|A-B", help="Use only the first N hours, or hours A to B.")
 ]
 Gap = Annotated[float | None, Option(metavar="G", help="The gap to prove, as a fraction.")]
+Plan = Annotated[Path | None, Option(metavar="SOLVED", help="Keep the capacities of this solved workbook.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Keep the best plan after S seconds.")]
 Jobs = Annotated[
     int | None,
@@ -139,6 +140,7 @@ def solve(
     gap: Gap = None,
     time_limit: TimeLimit = None,
     changes: Changes = None,
+    plan: Plan = None,
     method: Annotated[Method, Option(help="highs uses HiGHS alone.")] = Method.auto,
     solver: Annotated[str | None, Option(metavar="NAME", help="Use another solver, such as cbc.")] = None,
     live: Annotated[
@@ -160,11 +162,17 @@ def solve(
     if live and output:
         raise InputError("--live writes into the open workbook, so it cannot be used with -o.")
     if scenarios or only_check:
-        given = {"--hours": hours, "--gap": gap, "--time-limit": time_limit, "--solver": solver}
+        given = {
+            "--hours": hours,
+            "--gap": gap,
+            "--time-limit": time_limit,
+            "--solver": solver,
+            "--plan": plan,
+        }
         others = [flag for flag, value in given.items() if value is not None]
         others += ["--set"] * bool(changes) + ["--method"] * (method != Method.auto)
         raise typer.Exit(_other_button(book, live, scenarios, only_check, as_json, others))
-    options = {"gap": gap, "time_limit": time_limit, "method": method.value, "solver": solver}
+    options = {"gap": gap, "time_limit": time_limit, "method": method.value, "solver": solver, "plan": plan}
     with terminal.progress_display(hidden=verbose) as show:
         if live:
             from sdom_xl.cli.live import solve as solve_live
@@ -238,6 +246,7 @@ def batch(
     hours: HoursText = None,
     gap: Gap = None,
     time_limit: TimeLimit = None,
+    plan: Plan = None,
     as_json: Annotated[bool, Option("--json", help="Print a JSON list with each run's outcome.")] = False,
 ) -> None:
     """Solve every scenario of every workbook, and compare them."""
@@ -245,6 +254,7 @@ def batch(
     from sdom_xl.batch.run import run_batch
     from sdom_xl.batch.run_list import Options
     from sdom_xl.cli.batch_display import Display
+    from sdom_xl.workbook.read.solved_plan import read_kept_plan
 
     if jobs and scheduler:
         raise InputError("A cluster runs as many at a time as it has workers, so leave --jobs out.")
@@ -254,7 +264,7 @@ def batch(
             output,
             workers=jobs,
             scheduler=scheduler,
-            options=Options(parse_hours(hours), gap, time_limit),
+            options=Options(parse_hours(hours), gap, time_limit, read_kept_plan(plan) if plan else None),
             cancel=cancel,
             listener=display.ended,
             starting=display.starting,

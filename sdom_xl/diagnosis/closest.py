@@ -21,7 +21,8 @@ def explain_infeasibility(case: Case, linear: LinearSolver, watch: Watch) -> lis
 
     As few policies as can be are dropped and the rest are kept, so that each figure given is a full remedy.
     """
-    in_force = policies.in_force(case)
+    # A kept plan may miss any policy.
+    in_force = [] if case.kept_plan else policies.in_force(case)
 
     # Over many hours, branching could use up the time limit only to prove that a zone is out of balance.
     few_hours = case.hours < BANDED_FROM_HOURS

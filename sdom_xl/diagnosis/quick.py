@@ -30,7 +30,7 @@ _MOST_PERIODS_LISTED = 5
 
 def checked_relaxation(case: Case) -> tuple[Relaxation, list[Message]]:
     """The relaxed model, to be solved only if the list of reasons why no plan exists is empty."""
-    reserve = list(_reserve_margin(case))
+    reserve = [] if case.kept_plan else list(_reserve_margin(case))
     # The model cannot state a margin that nothing counts toward.
     relaxation = Relaxation(
         replace(case, settings=replace(case.settings, reserve_margin=None)) if reserve else case

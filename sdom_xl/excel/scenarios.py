@@ -3,7 +3,7 @@
 import datetime as dt
 import functools
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from sdom_xl.batch.pool import run_locally, seconds_left
@@ -17,13 +17,12 @@ from sdom_xl.messages import Message, StoppedError, raise_errors
 from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 from sdom_xl.scenarios import parse_study
+from sdom_xl.scenarios.plans import plan_source, solving_round, with_plan_of
+from sdom_xl.scenarios.scenario import Scenario
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.results.comparison import comparison_workbook
 from sdom_xl.workbook.results.comparison_note import fingerprint
 from sdom_xl.workbook.results.layout import COMPARISON
-
-# A run's name, and what makes its case from the base case
-_Variant = tuple[str, Callable[[Case], Case]]
 
 
 class ScenarioRun(LiveRun):
@@ -46,14 +45,15 @@ class ScenarioRun(LiveRun):
         study = parse_study(self._grids()[0], self.book.name)
         read_at = dt.datetime.now()
         warnings = raise_errors([*study.case.notes, *check_case(study.case)])
-        variants: list[_Variant] = [(scenario.name, scenario.apply) for scenario in study.scenarios]
-        variants = variants or [("Base", lambda case: case)]
+        scenarios = study.scenarios or (Scenario("Base"),)
 
-        finished = self._solve_all(study.case, variants)
+        finished = self._solve_all(study.case, scenarios)
         if not finished:
             raise StoppedError("Cancelled before any run had finished.")
         cancelled = outcome.failed(StoppedError("Cancelled before this run had finished."))
-        runs = [finished.get(at) or summarise(name, cancelled, None) for at, (name, _) in enumerate(variants)]
+        runs = [
+            finished.get(at) or summarise(each.name, cancelled, None) for at, each in enumerate(scenarios)
+        ]
         solved = sum(not summary.outcome.exit_code for summary in runs)
         verdict = f"Solved {solved} of {counted(len(runs), 'run')}."
         verdict = verdict if len(finished) == len(runs) else f"Cancelled. {verdict}"
@@ -67,32 +67,39 @@ class ScenarioRun(LiveRun):
             self._finish(verdict + reasons, self.messages, show=COMPARISON, cells=cells)
         return runs
 
-    def _solve_all(self, base: Case, variants: Sequence[_Variant]) -> dict[int, RunSummary]:
+    def _solve_all(self, base: Case, scenarios: Sequence[Scenario]) -> dict[int, RunSummary]:
         """The runs that ended before any Cancel, by their position."""
         finished: dict[int, RunSummary] = {}
         began = last_ended = time.monotonic()
 
-        def job(name: str, apply: Callable[[Case], Case]) -> tuple[str, Case]:
-            return name, apply(base)
+        def job(place: int) -> tuple[str, Case]:
+            scenario, source = scenarios[place], plan_source(scenarios, place)
+            case = scenario.apply(base)
+            if scenario.plan and source is not None:
+                case = with_plan_of(case, scenario.plan, finished[source])
+            return scenario.name, case
 
         def work() -> None:
             nonlocal last_ended
-            jobs = [functools.partial(job, *variant) for variant in variants]
-            for place, result in run_locally(solve_one, jobs, None, self.cancel):
-                if isinstance(result, BaseException):
-                    result = summarise(variants[place][0], outcome.failed(result), None)
-                last_ended = time.monotonic()
-                finished[place] = result
+            rounds = [solving_round(scenarios, place) for place in range(len(scenarios))]
+            for number in sorted(set(rounds)):
+                places = [place for place, own in enumerate(rounds) if own == number]
+                jobs = [functools.partial(job, place) for place in places]
+                for turn, result in run_locally(solve_one, jobs, None, self.cancel):
+                    if isinstance(result, BaseException):
+                        result = summarise(scenarios[places[turn]].name, outcome.failed(result), None)
+                    last_ended = time.monotonic()
+                    finished[places[turn]] = result
 
         with ThreadPoolExecutor(1, "sdom-xl scenarios") as side:
             working = side.submit(work)
             try:
                 while not working.done():
                     self._poll_cancel()
-                    left = seconds_left(len(finished), len(variants), last_ended - began)
+                    left = seconds_left(len(finished), len(scenarios), last_ended - began)
                     if left is not None:
                         left -= time.monotonic() - last_ended
-                    self._show_progress(len(finished), len(variants), left)
+                    self._show_progress(len(finished), len(scenarios), left)
                     wait([working], run.POLL_SECONDS)
             finally:
                 # The workers must stop however this loop ends.

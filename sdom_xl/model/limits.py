@@ -9,7 +9,7 @@ from sdom_xl.model.ledger import Ledger
 
 
 def add_limits(model: Block, case: Case, ledger: Ledger, *, elastic: bool) -> None:
-    """With `elastic`, a limit may be missed by `model.limits[n].miss`, in MW or in a mean over the hours."""
+    """With `elastic` or a kept plan, a limit may be missed by `limits[n].miss`, in MW or an hourly mean."""
     model.limits = pyo.Block(range(len(case.limits)))
     for block, limit in zip(model.limits.values(), case.limits, strict=True):
         keys = ((limit.quantity, *asset) for asset in find_assets(case, limit.assets))
@@ -19,9 +19,10 @@ def add_limits(model: Block, case: Case, ledger: Ledger, *, elastic: bool) -> No
             block.nothing = pyo.Var([0], bounds=(0, 0))
             terms = [block.nothing[0]]
         miss: Expression = 0.0
-        if elastic:
+        if elastic or case.kept_plan:
             largest = max(limit.at_least or 0.0, 1e4 * case.typical_demand)
             block.miss = pyo.Var([0], bounds=(0, largest))
+            ledger.misses[f'the limit "{limit.id}"'] = block.miss
             miss = (ledger.weight * case.hours if limit.quantity.sums_hours else 1.0) * block.miss[0]
         if limit.at_least:
             block.at_least = pyo.Constraint(expr=total([*terms, miss]) >= limit.at_least)

@@ -7,6 +7,7 @@ from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
 from sdom_xl.case.settings import CleanBasis
 from sdom_xl.model.hours import Block, Expression, total, weighted_sum
 from sdom_xl.model.ledger import Ledger
+from sdom_xl.model.slack import allowed_miss
 
 
 def add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:
@@ -18,7 +19,8 @@ def add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:
             return pyo.Constraint.Skip
         losses = ledger.losses if basis == CleanBasis.DEMAND_AND_LOSSES else []
         adjusted_demand = total([float(case.total_demand.sum()), *losses])
-        return total(ledger.not_clean) <= allowed_share * adjusted_demand
+        miss = allowed_miss(m, "clean_target_miss", case, ledger, "the clean target")
+        return total([*ledger.not_clean, -miss]) <= allowed_share * adjusted_demand
 
 
 def add_carbon(model: Block, case: Case, ledger: Ledger) -> None:
@@ -29,7 +31,10 @@ def add_carbon(model: Block, case: Case, ledger: Ledger) -> None:
 
     @model.Constraint()
     def carbon_cap(m: Block) -> Expression:
-        return pyo.Constraint.Skip if cap is None or not ledger.emissions else tonnes_times(1.0) <= cap
+        if cap is None or not ledger.emissions:
+            return pyo.Constraint.Skip
+        miss = allowed_miss(m, "carbon_cap_miss", case, ledger, "the carbon cap")
+        return tonnes_times(1.0) - ledger.weight * miss <= cap
 
     if price:
         model.carbon_cost = pyo.Expression(expr=tonnes_times(price))
@@ -39,7 +44,7 @@ def add_carbon(model: Block, case: Case, ledger: Ledger) -> None:
 def add_reserve_margin(model: Block, case: Case, ledger: Ledger) -> None:
     @model.Constraint()
     def reserve_margin(m: Block) -> Expression:
-        if case.settings.reserve_margin is None:
+        if case.settings.reserve_margin is None or case.kept_plan:
             return pyo.Constraint.Skip
         lacking = required_firm_capacity(case) - given_firm_capacity(case)
         if not any(credit for credit, _ in ledger.firm_capacity):

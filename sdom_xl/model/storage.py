@@ -115,15 +115,16 @@ def _add_energy_limits(block: Block, case: Case, one_way_efficiency: list[float]
     def state_of_charge_limit(b: Block, j: int, h: int) -> Expression:
         return b.state_of_charge[j, h] <= b.energy_capacity[j]
 
-    # The limits are those of what can be bought, so what exists need not keep them.
+    # The limits are those of what can be bought, so what exists or is kept need not meet them.
+    sized = [] if case.kept_plan else list(technologies)
     new_energy = [block.energy_capacity[j] - stores[j].existing_energy for j in technologies]
     new_power = [block.discharge_capacity[j] - stores[j].existing_power for j in technologies]
 
-    @block.Constraint(technologies)
+    @block.Constraint(sized)
     def min_duration(b: Block, j: int) -> Expression:
         return new_energy[j] >= stores[j].min_duration / one_way_efficiency[j] * new_power[j]
 
-    @block.Constraint(technologies)
+    @block.Constraint(sized)
     def max_duration(b: Block, j: int) -> Expression:
         return new_energy[j] <= stores[j].max_duration / one_way_efficiency[j] * new_power[j]
 

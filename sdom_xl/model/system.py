@@ -1,6 +1,6 @@
 """The whole model: the technologies, joined by the energy balance, the policies and the cost."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -51,6 +51,7 @@ def build_model(
     and assets count from 0.
     """
     case = with_finite_limits(case)
+    kept_sizes = case.kept_plan.sizes() if case.kept_plan else {}
     with PauseGC():
         model = pyo.ConcreteModel(name="SDOM")
         add_hours(model, case.hours, compact=compact)
@@ -61,6 +62,8 @@ def build_model(
         for name, add_block in _BLOCKS.items():
             model.add_component(name, pyo.Block())
             add_block(model.component(name), case, ledger)
+            # At once, because a later block may work from these bounds.
+            _fix_sizes(ledger, kept_sizes)
         if "balance" in minimise:
             model.slack = pyo.Block()
             add_slack(model.slack, case, ledger)
@@ -75,8 +78,15 @@ def build_model(
             ledger.costs = [penalty(model, ledger, minimise)]
         model.total_cost = pyo.Objective(expr=total(ledger.costs))
         model.disjunctions, model.tie_breaks = ledger.disjunctions, ledger.tie_breaks
-        model.plan_variables = ledger.plan_variables
+        model.plan_variables, model.misses = ledger.plan_variables, ledger.misses
     return model
+
+
+def _fix_sizes(ledger: Ledger, sizes: Mapping[str, Sequence[float]]) -> None:
+    for key, variable in ledger.plan_variables.items():
+        if key in sizes and isinstance(variable, pyo.Var):
+            for capacity, size in zip(variable.values(), sizes[key], strict=True):
+                capacity.bounds = size, size
 
 
 def _add_energy_balance(model: Block, case: Case, ledger: Ledger) -> None:

@@ -5,16 +5,20 @@ import pyomo.core as pyo
 from sdom_xl.case.case import Case
 from sdom_xl.model.hours import Block, Expression, by_hour, hourly, over_hours, total
 from sdom_xl.model.ledger import Ledger
+from sdom_xl.model.slack import allowed_miss
 
 
 def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
     model, value, cap = block.model(), case.settings.value_of_lost_load, case.settings.unserved_cap
-    block.zones = pyo.Set(initialize=[] if value is None else list(model.zones))
+    block.zones = pyo.Set(initialize=list(model.zones) if case.allows_unserved else [])
     demand = {z: by_hour(model, case.zones[z].demand.clip(0)) for z in block.zones}
     block.energy = pyo.Var(block.zones, model.hours, bounds=lambda b, z, h: (0, demand[z][h]))
     ledger.plan_variables["unserved"] = block.energy
-    if value is None:
+    if not case.allows_unserved:
         return
+    subject = "the unserved energy cap"
+    if value is None:
+        value, cap, subject = 0.0, 0.0, "serving all demand"
 
     for z in block.zones:
         ledger.supply[z].add(hourly(block.energy, z))
@@ -23,7 +27,9 @@ def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
 
     @block.Constraint()
     def cap_on_energy(b: Block) -> Expression:
-        return pyo.Constraint.Skip if cap is None else ledger.weight * unserved <= cap
+        if cap is None:
+            return pyo.Constraint.Skip
+        return ledger.weight * (unserved - allowed_miss(b, "miss", case, ledger, subject)) <= cap
 
     block.cost = pyo.Expression(expr=ledger.weight * value * unserved)
     ledger.costs.append(block.cost)

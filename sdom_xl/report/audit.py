@@ -32,31 +32,77 @@ RELATIVE_TOLERANCE = 1e-6
 
 def audit(case: Case, plan: Plan, claimed_cost: float) -> Audit:
     """The worst violation of each rule. `claimed_cost` is the solver's objective value."""
-    demand = np.abs(case.series("demand")).sum(axis=0)
-    hourly_tolerance = RELATIVE_TOLERANCE * (float(demand.max()) or 1.0)
-    summed_tolerance = RELATIVE_TOLERANCE * (float(demand.sum()) or 1.0)
+    hourly, summed = hourly_tolerance(case), summed_tolerance(case)
+    findings = _value_findings(case, plan, hourly)
+    if not findings[0].passed:
+        return Audit((findings[0],), math.nan)
+    rules = _rules(case, plan)
+    if case.kept_plan:
+        # Its sizes are given, and it only comes as close to the policies as it can.
+        kept = [
+            Rule(PLAN_VARIABLES[key].label, abs(getattr(plan, key) - sizes), _labels(case, key))
+            for key, sizes in case.kept_plan.sizes().items()
+        ]
+        findings += [_worst_of(case, "Capacities are the kept plan's", kept, hourly)] if kept else []
+        rules = (rule for rule in rules if not (rule.is_policy or rule.is_about_sizes))
+    findings += [_finding(case, rule, summed if rule.sums_hours else hourly) for rule in rules]
+    cost = total_cost(case, plan)
+    findings.append(_cost_finding(case, plan, abs(cost - claimed_cost)))
+    return Audit(tuple(findings), cost)
 
+
+def audit_hours(case: Case, plan: Plan, tolerance: float) -> list[Finding]:
+    """The worst violation of each hourly rule. The first hour only gives the state of charge."""
+    counts = np.arange(case.hours) > 0
+    return _value_findings(case, plan, tolerance) + [
+        _finding(case, rule._replace(excess=np.where(counts, rule.excess, 0.0)), tolerance)
+        for rule in _rules(case, plan)
+        if rule.excess.ndim == 2
+    ]
+
+
+def missed_policies(case: Case, plan: Plan) -> list[Finding]:
+    """Only a kept plan can have any."""
+    hourly, summed = hourly_tolerance(case), summed_tolerance(case)
+    policies = (rule for rule in _rules(case, plan) if rule.is_policy)
+    findings = (_finding(case, rule, summed if rule.sums_hours else hourly) for rule in policies)
+    return [finding for finding in findings if not finding.passed]
+
+
+def hourly_tolerance(case: Case) -> float:
+    return RELATIVE_TOLERANCE * (float(np.abs(case.series("demand")).sum(axis=0).max()) or 1.0)
+
+
+def summed_tolerance(case: Case) -> float:
+    return RELATIVE_TOLERANCE * (float(np.abs(case.series("demand")).sum()) or 1.0)
+
+
+def _value_findings(case: Case, plan: Plan, tolerance: float) -> list[Finding]:
     values = {
-        variable: Rule(variable.label, getattr(plan, key), names(getattr(case, variable.rows)), variable.unit)
+        variable: Rule(variable.label, getattr(plan, key), _labels(case, key), variable.unit)
         for key, variable in PLAN_VARIABLES.items()
     }
     unknown = [
         rule._replace(excess=np.where(np.isfinite(rule.excess), 0.0, np.inf)) for rule in values.values()
     ]
-    numbers = _worst_of(case, "Every value is a number", unknown, hourly_tolerance)
-    if not numbers.passed:
-        return Audit((numbers,), math.nan)
     negative = [
         rule._replace(excess=-rule.excess) for variable, rule in values.items() if not variable.signed
     ]
+    return [
+        _worst_of(case, "Every value is a number", unknown, tolerance),
+        _worst_of(case, "No value is negative", negative, tolerance),
+    ]
 
-    findings = [numbers, _worst_of(case, "No value is negative", negative, hourly_tolerance)]
-    load = net_load(case, plan)
-    for rule in chain(_system_rules(case, plan), *(kind.rules(case, plan, load) for kind in KINDS)):
-        findings.append(_finding(case, rule, summed_tolerance if rule.sums_hours else hourly_tolerance))
-    cost = total_cost(case, plan)
-    findings.append(_cost_finding(case, plan, abs(cost - claimed_cost)))
-    return Audit(tuple(findings), cost)
+
+def _labels(case: Case, key: str) -> list[str]:
+    return names(getattr(case, PLAN_VARIABLES[key].rows))
+
+
+def _rules(case: Case, plan: Plan) -> Iterator[Rule]:
+    load, supply = net_load(case, plan), sum(kind.net_supply(case, plan) for kind in KINDS)
+    balance = Rule("Energy balance", abs(supply - case.series("demand")), names(case.zones))
+    policies = (rule._replace(is_policy=True) for rule in _policies(case, plan))
+    return chain([balance], policies, *(kind.rules(case, plan, load) for kind in KINDS))
 
 
 def _finding(case: Case, rule: Rule, tolerance: float, quantity: str = "") -> Finding:
@@ -84,11 +130,8 @@ def _cost_finding(case: Case, plan: Plan, difference: float) -> Finding:
     return Finding("Total cost", math.inf if math.isnan(difference) else difference, tolerance, "$")
 
 
-def _system_rules(case: Case, plan: Plan) -> Iterator[Rule]:
+def _policies(case: Case, plan: Plan) -> Iterator[Rule]:
     settings = case.settings
-    supply = sum(kind.net_supply(case, plan) for kind in KINDS)
-    yield Rule("Energy balance", abs(supply - case.series("demand")), names(case.zones))
-
     if settings.clean_target_basis != CleanBasis.NO_TARGET:
         excess = not_clean(case, plan) - (1 - settings.clean_target) * clean_target_base(case, plan)
         yield Rule("Clean energy target", np.array([excess]), [""], "MWh", sums_hours=True)

@@ -8,7 +8,8 @@ from sdom_xl.report.headline import headline
 from sdom_xl.report.kinds import STORAGE
 from sdom_xl.report.limit_levels import limit_levels
 from sdom_xl.report.prices import clean_energy_cost, reserve_per_kw
-from sdom_xl.report.rounding import dollars, tidy
+from sdom_xl.report.resilience import outage_figures
+from sdom_xl.report.rounding import dollars, share_rounded_down, tidy
 from sdom_xl.report.technologies import technologies
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Prices, Solution
@@ -40,6 +41,7 @@ def brief(solution: Solution) -> _Lines:
     if solution.prices:
         yield from _marginal_costs(case, solution.prices)
     yield from _limits(solution)
+    yield from _outages(solution)
     if note := scaling_note(case):
         yield "Horizon", note
 
@@ -90,11 +92,22 @@ def _limits(solution: Solution) -> _Lines:
         yield "More", "the Summary sheet has every limit"
 
 
+def _outages(solution: Solution) -> _Lines:
+    for result in solution.outages:
+        found = outage_figures(solution.case, result)
+        text = f"rides through {share_rounded_down(found.ride_through_share)} of start hours"
+        if found.worst_unserved:
+            text += (
+                f"; at worst {found.worst_unserved:,.1f} MWh unserved, from hour {found.worst_start_hour:,}"
+            )
+        yield f"Outage {found.name}", text
+
+
 def _reliability(found: figures.Figures) -> _Lines:
     if (firm := found.get("Firm capacity (MW)")) is not None:
         yield "Firm capacity", f"{firm:,.1f} MW ({found['Required firm capacity (MW)']:,.1f} MW required)"
     if (unserved := found.get(figures.UNSERVED_ENERGY)) is not None:
-        yield "Unserved", f"{unserved:,.1f} MWh in {found['Unserved hours']:,.1f} h"
+        yield "Unserved", f"{unserved:,.1f} MWh in {found[figures.UNSERVED_HOURS]:,.1f} h"
     if (spill := found.get("Hydro spill (MWh)")) is not None:
         yield "Hydro spill", f"{spill:,.0f} MWh"
 

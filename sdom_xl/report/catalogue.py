@@ -1,6 +1,6 @@
 """Every table of a solution, by the name that Python and a batch's files give it."""
 
-from sdom_xl.report import columns, network, optional_inputs
+from sdom_xl.report import columns, network, optional_inputs, resilience
 from sdom_xl.report.figures import figures
 from sdom_xl.report.limits import limit_results
 from sdom_xl.report.prices import hourly_prices, options
@@ -25,4 +25,7 @@ def plain_tables(solution: Solution) -> dict[str, Table]:
         "prices": hourly_prices(case, prices) if prices else {},
         "options": options(case, plan, prices) if prices else {},
         "limits": limit_results(case, plan, prices) if case.limits else {},
+        "outages": resilience.outages(solution),
+        "outage_starts": resilience.outage_starts(solution),
+        "outage_dispatch": resilience.outage_dispatch(solution),
     }

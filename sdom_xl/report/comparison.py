@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sdom_xl.case.kept_plan import KeptPlan, PlannedAsset
 from sdom_xl.case.money_labels import MoneyLabels, joint_labels, labels_of
 from sdom_xl.messages import Message
 from sdom_xl.report.figures import (
@@ -16,19 +17,22 @@ from sdom_xl.report.figures import (
     MUST_RUN_CURTAILMENT,
     RETIRED_CAPACITY,
     UNSERVED_ENERGY,
+    UNSERVED_HOURS,
     differ_visibly,
 )
+from sdom_xl.report.kept_plan import plan_of
 from sdom_xl.report.kinds import KIND_NAMED, LINES, PLANT_KINDS, STORAGE
 from sdom_xl.report.limit_levels import LimitLevel
 from sdom_xl.report.outcome import Outcome
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE
+from sdom_xl.report.resilience import RIDE_THROUGH, OutageFigures
 from sdom_xl.report.rounding import tidy
 from sdom_xl.report.technologies import technologies
 from sdom_xl.solution import Solution
 
 RUN, STATUS, GAP, COST, REASON = "Run", "Status", "Gap", "Total cost ($)", "Reason"
 COST_PER_MWH, CLEAN_SHARE, CURTAILMENT = "Cost ($/MWh)", "Clean share", "Curtailment share"
-YEAR_WEIGHT, BINDS = "Year weight", "binds"
+YEAR_WEIGHT, BINDS, KEPT_PLAN = "Year weight", "binds", "Kept plan"
 
 # The released order of the columns. Any other kind follows.
 _FIRST_KINDS = ("Wind", "PV", "Storage", "Balancing")
@@ -87,6 +91,8 @@ class RunSummary:
     outcome: Outcome
     built: tuple[Built, ...] = ()
     labels: MoneyLabels = dataclasses.field(default_factory=MoneyLabels)
+    # For the scenarios that keep it
+    plan: KeptPlan | None = None
 
     @property
     def reason(self) -> str | None:
@@ -101,17 +107,21 @@ class RunSummary:
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> RunSummary:
+        """Of a run that has a plan."""
         messages = tuple(Message(**message) for message in saved["outcome"]["messages"])
         limits = tuple(LimitLevel(**limit) for limit in saved["outcome"]["limits"] or ()) or None
-        outcome = Outcome(**{**saved["outcome"], "messages": messages, "limits": limits})
+        outages = tuple(OutageFigures(**outage) for outage in saved["outcome"]["outages"] or ()) or None
+        outcome = Outcome(**{**saved["outcome"], "messages": messages, "limits": limits, "outages": outages})
         labels = MoneyLabels(saved["labels"]["currency"], tuple(saved["labels"]["names"]))
-        return cls(saved["name"], outcome, tuple(Built(**built) for built in saved["built"]), labels)
+        assets = tuple(PlannedAsset(**asset) for asset in saved["plan"]["assets"])
+        plan = KeptPlan(source=saved["plan"]["source"], assets=assets)
+        return cls(saved["name"], outcome, tuple(Built(**built) for built in saved["built"]), labels, plan)
 
 
 def summarise(name: str, outcome: Outcome, solution: Solution | None) -> RunSummary:
     if solution is None:
         return RunSummary(name, outcome)
-    return RunSummary(name, outcome, tuple(_built(solution)), labels_of(solution.case))
+    return RunSummary(name, outcome, tuple(_built(solution)), labels_of(solution.case), plan_of(solution))
 
 
 def labels_of_runs(runs: Sequence[RunSummary]) -> MoneyLabels:
@@ -164,12 +174,36 @@ def comparison_columns(runs: Sequence[RunSummary]) -> dict[str, list[Any]]:
     totals, details = _capacity_columns(runs)
     return {
         **columns,
+        **_kept_plan_columns(outcomes, used),
         **totals,
         **used,
         **details,
         **_limit_columns(outcomes),
+        **_outage_columns(outcomes),
         REASON: [run.reason for run in runs],
     }
+
+
+def _kept_plan_columns(outcomes: Sequence[Outcome], used: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    """These come before the capacities, which say nothing new about a kept plan."""
+    if not any(outcome.kept_plan for outcome in outcomes):
+        return {}
+    return {
+        UNSERVED_ENERGY: used[UNSERVED_ENERGY],
+        UNSERVED_HOURS: [
+            None if outcome.exit_code else outcome.unserved_hours or 0.0 for outcome in outcomes
+        ],
+        KEPT_PLAN: [outcome.kept_plan for outcome in outcomes],
+    }
+
+
+def _outage_columns(outcomes: Sequence[Outcome]) -> dict[str, list[Any]]:
+    found: dict[str, list[Any]] = {}
+    for place, outcome in enumerate(outcomes):
+        for outage in outcome.outages or ():
+            header = f"Outage {outage.name}: {RIDE_THROUGH.lower()}"
+            found.setdefault(header, [None] * len(outcomes))[place] = outage.ride_through_share
+    return found
 
 
 def _limit_columns(outcomes: Sequence[Outcome]) -> dict[str, list[Any]]:

@@ -24,6 +24,7 @@ from sdom_xl.report.totals import (
 from sdom_xl.solution import Plan, Prices, Solution
 
 EMISSIONS, UNSERVED_ENERGY = "Emissions (t)", "Unserved energy (MWh)"
+UNSERVED_HOURS = "Unserved hours"
 RETIRED_CAPACITY, LINE_LOSSES = "Retired capacity (MW)", "Line losses (MWh)"
 MUST_RUN_CURTAILMENT = "Must-run curtailment (MWh)"
 CLEAN_SHARES = {
@@ -81,12 +82,12 @@ def reliability(case: Case, plan: Plan) -> Figures:
         found["Firm: other supply (MW)"] = tidy(other)
         found["Required firm capacity (MW)"] = tidy(required_firm_capacity(case))
         found["Reserve margin reached"] = ratio(firm - peak, peak)
-    if optional_inputs.allows_unserved(case):
+    if case.allows_unserved:
         unserved = plan.unserved.sum(axis=0)
         found[UNSERVED_ENERGY] = total(case, unserved)
         if settings.unserved_cap not in (None, math.inf):
             found["Unserved energy cap (MWh)"] = settings.unserved_cap or 0.0
-        found["Unserved hours"] = unserved_hours(case, unserved)
+        found[UNSERVED_HOURS] = unserved_hours(case, unserved)
         found["Peak unserved demand (MW)"] = tidy(unserved.max())
     if optional_inputs.allows_spill(case):
         found["Hydro spill (MWh)"] = total(case, plan.hydro_spill)

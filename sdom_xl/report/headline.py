@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 import numpy as np
 
 from sdom_xl.report.figures import EMISSIONS, UNSERVED_ENERGY, carbon, clean_share, reliability
+from sdom_xl.report.kept_plan import kept_plan_sentence
 from sdom_xl.report.kinds import PLANT_KINDS
 from sdom_xl.report.prices import system_prices
 from sdom_xl.report.rounding import ratio, tidy
@@ -39,11 +40,12 @@ class Headline:
     demand_weighted_price: float | None
     status_text: str
     gap_text: str
+    kept_plan_text: str
 
     @property
     def verdict(self) -> str:
-        """The status and the gap, as two sentences."""
-        return f"{self.status_text}. {self.gap_text}."
+        """The status and the gap, as two sentences, after one on how a kept plan fares."""
+        return f"{self.kept_plan_text} {self.status_text}. {self.gap_text}.".lstrip()
 
 
 def headline(solution: Solution) -> Headline:
@@ -63,16 +65,17 @@ def headline(solution: Solution) -> Headline:
         mean_price=mean,
         demand_weighted_price=weighted,
         status_text=_STATUS[solution.ending],
-        gap_text=_gap_text(solution.gap),
+        gap_text=_gap_text(solution.gap, "dispatch of it" if case.kept_plan else "plan"),
+        kept_plan_text=kept_plan_sentence(case, plan),
     )
 
 
-def _gap_text(gap: float | None) -> str:
+def _gap_text(gap: float | None, rival: str) -> str:
     if gap is None:
-        return "How much cheaper another plan could be is not known"
+        return f"How much cheaper another {rival} could be is not known"
     percent = Decimal(f"{100 * gap:.7f}")
     if not percent:
-        return "No plan can cost less"
+        return f"No {rival} can cost less"
     # Rounded up, so that the claim stays true.
     shown = max(Context(prec=3, rounding=ROUND_CEILING).plus(percent), Decimal("0.0001"))
-    return f"No plan can be more than {shown.normalize():,f}% cheaper"
+    return f"No {rival} can be more than {shown.normalize():,f}% cheaper"

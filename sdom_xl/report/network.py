@@ -42,7 +42,7 @@ def zones(case: Case, plan: Plan, prices: Prices | None) -> Table:
     figures = {
         **dict.fromkeys(["Demand (MWh)", "Peak demand (MW)", *size_headers(case, "Capacity (MW)")], True),
         **dict.fromkeys(["Net output (MWh)", "Net inflow (MWh)"], True),
-        **dict.fromkeys(["Unserved energy (MWh)", "Unserved hours"], optional_inputs.allows_unserved(case)),
+        **dict.fromkeys(["Unserved energy (MWh)", "Unserved hours"], case.allows_unserved),
         "Cost ($)": True,
         "Emissions (t)": optional_inputs.has_emissions(case),
         **dict.fromkeys([MEAN_PRICE, WEIGHTED_PRICE], prices is not None),

@@ -27,7 +27,7 @@ def cost_lines(case: Case) -> dict[str, str]:
     assets = [asset for kind in PLANT_KINDS for asset in kind.assets(case)]
     used = {
         "carbon": settings.carbon_price,
-        "lost_load": allows_unserved(case),
+        "lost_load": settings.value_of_lost_load is not None,
         "investment_credit": any(getattr(asset, "investment_credit", 0) for asset in assets),
         "production_credit": settings.pv_production_credit or settings.wind_production_credit,
     }
@@ -48,10 +48,6 @@ def has_emissions(case: Case) -> bool:
 
 def has_import_emissions(case: Case) -> bool:
     return case.settings.import_mode != TradeMode.OFF and case.settings.import_emission_rate > 0
-
-
-def allows_unserved(case: Case) -> bool:
-    return case.settings.value_of_lost_load is not None
 
 
 def allows_spill(case: Case) -> bool:

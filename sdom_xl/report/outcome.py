@@ -8,10 +8,19 @@ from typing import Any, Literal
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.settings import CleanBasis
 from sdom_xl.messages import AuditError, InfeasibleError, InputError, Message, SdomError, StoppedError
-from sdom_xl.report.figures import LINE_LOSSES, MUST_RUN_CURTAILMENT, RETIRED_CAPACITY, clean_share, fleet
+from sdom_xl.report.figures import (
+    LINE_LOSSES,
+    MUST_RUN_CURTAILMENT,
+    RETIRED_CAPACITY,
+    UNSERVED_HOURS,
+    clean_share,
+    fleet,
+    reliability,
+)
 from sdom_xl.report.headline import headline
 from sdom_xl.report.limit_levels import LimitLevel, limit_levels
 from sdom_xl.report.prices import clean_energy_cost, reserve_per_kw
+from sdom_xl.report.resilience import OutageFigures, outage_figures
 from sdom_xl.report.rounding import tidy
 from sdom_xl.solution import Solution
 
@@ -41,6 +50,7 @@ class Outcome:
     curtailment_share: float | None = None
     emissions: float | None = None
     unserved_energy: float | None = None
+    unserved_hours: float | None = None
     mean_price: float | None = None
     demand_weighted_price: float | None = None
     clean_target_marginal_cost: float | None = None
@@ -53,6 +63,8 @@ class Outcome:
     line_losses: float | None = None
     must_run_curtailment: float | None = None
     limits: tuple[LimitLevel, ...] | None = None
+    outages: tuple[OutageFigures, ...] | None = None
+    kept_plan: str | None = None
     hours: int | None = None
     year_weight: float | None = None
     output: str | None = None
@@ -80,6 +92,7 @@ def solved(solution: Solution, output: Path | str) -> Outcome:
         curtailment_share=figures.curtailment_share,
         emissions=figures.emissions,
         unserved_energy=figures.unserved_energy,
+        unserved_hours=reliability(case, solution.plan).get(UNSERVED_HOURS),
         mean_price=figures.mean_price,
         demand_weighted_price=figures.demand_weighted_price,
         clean_target_marginal_cost=_tidy(clean_energy_cost(case, prices)) if prices else None,
@@ -92,6 +105,8 @@ def solved(solution: Solution, output: Path | str) -> Outcome:
         line_losses=of_fleet.get(LINE_LOSSES),
         must_run_curtailment=of_fleet.get(MUST_RUN_CURTAILMENT),
         limits=limit_levels(solution) or None,
+        outages=tuple(outage_figures(case, result) for result in solution.outages) or None,
+        kept_plan=case.kept_plan.name if case.kept_plan else None,
         hours=case.hours,
         year_weight=year_weight(case) if case.settings.scale_to_year else None,
         output=str(output),

@@ -23,3 +23,8 @@ def ratio(part: float, whole: float) -> float:
 
 def dollars(amount: float, decimals: int = 0) -> str:
     return f"{'-' if round(amount, decimals) < 0 else ''}${abs(amount):,.{decimals}f}"
+
+
+def share_rounded_down(share: float, decimals: int = 1) -> str:
+    """So that a share that falls short of 100%, or of a target, never reads as if it had reached it."""
+    return f"{np.floor(round(share * 10 ** (decimals + 2), 6)) / 10**decimals:.{decimals}f}%"

@@ -32,6 +32,9 @@ class ResultTables:
     prices: one row per hour, and a column per zone.
     options: what a kW of each option costs and earns. A figure that does not apply to its standing is NaN.
     limits: one row per row of Limits, with its level, whether it binds and, with prices, its marginal cost.
+    outages: one row per outage. Its energy is that of one outage, and is never scaled to a year.
+    outage_starts: one row per outage and start hour, with the energy unserved and the hours lasted.
+    outage_dispatch: one row per outage, hour and zone, from the outage's worst start.
     """
 
     capacities: pd.DataFrame
@@ -46,6 +49,9 @@ class ResultTables:
     prices: pd.DataFrame
     options: pd.DataFrame
     limits: pd.DataFrame = field(default_factory=pd.DataFrame)
+    outages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    outage_starts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    outage_dispatch: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def result_tables(solution: Solution) -> ResultTables:

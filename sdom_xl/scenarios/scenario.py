@@ -2,8 +2,16 @@
 
 from dataclasses import dataclass
 
-from sdom_xl.case.case import Case
+from sdom_xl.case.case import Case, Location
 from sdom_xl.case.changes import Change
+
+
+@dataclass(frozen=True)
+class PlanOf:
+    """The name of the scenario whose plan is kept, and the cell that gives it."""
+
+    name: str
+    origin: Location
 
 
 @dataclass(frozen=True)
@@ -12,6 +20,7 @@ class Scenario:
 
     name: str
     changes: tuple[Change, ...] = ()
+    plan: PlanOf | None = None
 
     def apply(self, case: Case) -> Case:
         """`case` with the changes made in turn, and a note on each."""

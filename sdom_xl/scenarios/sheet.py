@@ -7,7 +7,8 @@ from sdom_xl.case.labels import id_key, label_key
 from sdom_xl.case.targets import Target, TargetError, find_target
 from sdom_xl.case.values import as_text, decimal_mark, is_blank
 from sdom_xl.messages import InputError
-from sdom_xl.scenarios.scenario import Scenario
+from sdom_xl.scenarios.plans import plan_errors
+from sdom_xl.scenarios.scenario import PlanOf, Scenario
 from sdom_xl.scenarios.sweeps import ScenarioRows, SweepValue, expand
 from sdom_xl.tabular.grid import Grid, column_letter, hidden_warnings
 from sdom_xl.tabular.parsing import (
@@ -24,6 +25,7 @@ from sdom_xl.workbook.scenario_columns import (
     MOST_RUNS,
     MULTIPLY,
     NAME,
+    PLAN,
     SET,
     SWEEP_SEPARATOR,
     VALUE,
@@ -55,7 +57,9 @@ def parse_scenarios(grid: Grid, case: Case, state: ParseState) -> tuple[Scenario
         )
         sheet.error(text, largest.row, NAME)
         return ()
-    return expand(written)
+    scenarios = expand(written)
+    state.messages.extend(plan_errors(scenarios))
+    return scenarios
 
 
 class _Sheet:
@@ -81,12 +85,14 @@ class _Sheet:
         return list(by_name.values())
 
     def sweep(self, row: int) -> list[SweepValue]:
+        origin = Location(self.grid.name, column_letter(self.columns[VALUE.key].place), (row + 1,))
+        if label_key(as_text(self.raw(row, INPUT))) == label_key(PLAN):
+            return self.plans(row, origin)
         target, multiply = self.target(row), self.multiplies(row)
         # The assets of a limit are one value, though the same sign separates them.
         values = self.values(row, is_list=target is not None and target.field.key == "assets")
         if target is None or multiply is None:
             return []
-        origin = Location(self.grid.name, column_letter(self.columns[VALUE.key].place), (row + 1,))
         sweep = []
         for raw in values:
             mark = decimal_mark(values) or (
@@ -98,6 +104,15 @@ class _Sheet:
             except InputError as error:
                 self.state.messages.extend(error.messages)
         return sweep
+
+    def plans(self, row: int, origin: Location) -> list[SweepValue]:
+        if self.multiplies(row):
+            self.error(f"a plan cannot be multiplied. Choose {SET}.", row, CHANGE)
+        text = self.text(row, VALUE)
+        names = [name.strip() for name in (text or "").split(SWEEP_SEPARATOR) if name.strip()]
+        if text is not None and not names:
+            self.error("Value is blank. Enter the name of the scenario whose plan is kept.", row, VALUE)
+        return [SweepValue(name, PlanOf(name, origin)) for name in names]
 
     def target(self, row: int) -> Target | None:
         path = self.text(row, INPUT)

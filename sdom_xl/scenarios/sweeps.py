@@ -9,14 +9,15 @@ from typing import NamedTuple
 from sdom_xl.case.changes import Change
 from sdom_xl.case.labels import id_key, tagged
 from sdom_xl.case.targets import Target
-from sdom_xl.scenarios.scenario import Scenario
+from sdom_xl.scenarios.scenario import PlanOf, Scenario
+from sdom_xl.workbook.scenario_columns import PLAN
 
 
 class SweepValue(NamedTuple):
     """One of a row's values: as it was typed, and the change that it makes."""
 
     typed: str
-    change: Change
+    change: Change | PlanOf
 
 
 @dataclass
@@ -44,7 +45,9 @@ def expand(written: Iterable[ScenarioRows]) -> tuple[Scenario, ...]:
                 swept = [value for value, sweep in zip(values, rows.sweeps, strict=True) if len(sweep) > 1]
                 name = next(n for n in _names(f"{name} ({_values(swept)})") if id_key(n) not in taken)
                 taken.add(id_key(name))
-            scenarios.append(Scenario(name, tuple(value.change for value in values)))
+            changes = tuple(value.change for value in values if isinstance(value.change, Change))
+            plans = [value.change for value in values if isinstance(value.change, PlanOf)]
+            scenarios.append(Scenario(name, changes, plans[-1] if plans else None))
     return tuple(scenarios)
 
 
@@ -55,10 +58,13 @@ def _names(name: str) -> Iterator[str]:
 
 def _values(swept: Sequence[SweepValue]) -> str:
     """One sweep needs only its value. Crossed ones say which input each value is for."""
-    values = [f"x{value.typed}" if value.change.multiply else value.typed for value in swept]
+    values = [
+        f"x{value.typed}" if isinstance(value.change, Change) and value.change.multiply else value.typed
+        for value in swept
+    ]
     if len(swept) == 1:
         return values[0]
-    labels = [_label(value.change.target) for value in swept]
+    labels = [_label(value.change.target) if isinstance(value.change, Change) else PLAN for value in swept]
     return ", ".join(f"{label} {value}" for label, value in zip(labels, values, strict=True))
 
 

@@ -22,6 +22,8 @@ _LARGE = 25_000
 # How long a HiGHS that was asked to stop is waited for
 _GRACE_SECONDS = 2.0
 _SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
+# Perturbed costs would undo the previous optimum, which is the point of starting from it.
+_WARM_SIMPLEX = _SIMPLEX | {"presolve": "off", "dual_simplex_cost_perturbation_multiplier": 0.0}
 HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
 # HiGHS's older interior-point method, for where the extras that HiPO needs cannot be loaded
 _IPX = HIPO | {"solver": "ipx"}
@@ -162,6 +164,45 @@ def solve_milp(
     return Answer("stopped" if status in (Status.kInterrupt, Status.kTimeLimit) else "failed", last)
 
 
+class NotSolved(Exception):
+    pass
+
+
+class WarmSimplex:
+    """Solves small programs that share one matrix, each from the last one's basis, on this thread."""
+
+    def __init__(self) -> None:
+        # Not typed, because highspy's stubs lack `changeRowsBounds`.
+        self._highs: Any = None
+
+    def solve(self, program: Program) -> Array:
+        """Raises NotSolved unless there is an optimum."""
+        if not len(program.cost):
+            return np.zeros(0)
+        if self._highs is not None:
+            rows, columns = (np.arange(count, dtype=np.int32) for count in program.matrix.shape)
+            self._highs.changeColsCost(len(columns), columns, program.cost)
+            self._highs.changeColsBounds(len(columns), columns, program.lower, program.upper)
+            self._highs.changeRowsBounds(len(rows), rows, program.row_lower, program.row_upper)
+            if (x := _optimum(self._highs)) is not None:
+                return x
+        self._highs = _load(program)
+        _configure(self._highs, **_WARM_SIMPLEX)
+        if (x := _optimum(self._highs)) is None:
+            raise NotSolved(self._highs.modelStatusToString(self._highs.getModelStatus()))
+        return x
+
+
+def _optimum(highs: highspy.Highs) -> Array | None:
+    highs.run()
+    return np.array(highs.getSolution().col_value) if highs.getModelStatus() == Status.kOptimal else None
+
+
+def release_threads() -> None:
+    """For a thread that has run HiGHS. On Windows it can hang if it ends with HiGHS's workers still alive."""
+    highspy.Highs.resetThreadScheduler(False)
+
+
 def _load(program: Program, binaries: int = 0) -> highspy.Highs:
     highs = _SilentHighs()
     if limit := thread_limit():
@@ -212,8 +253,7 @@ def _run(highs: highspy.Highs, watch: Watch, satisfied: Callable[[], bool] = lam
         try:
             highs.run()
         finally:
-            # On Windows a thread that ends with HiGHS's workers still alive can hang.
-            highspy.Highs.resetThreadScheduler(False)
+            release_threads()
             ended.set()
 
     for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):

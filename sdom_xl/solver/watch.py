@@ -23,9 +23,11 @@ class Progress:
     total_cost: float | None = None
     gap: float | None = None
     currency: str = DOLLAR
+    # The share of the stage that is done, where that is known
+    done: float | None = None
 
     def __str__(self) -> str:
-        text = self.stage
+        text = self.stage if self.done is None else f"{self.stage}, {self.done:.0%} done"
         if self.total_cost is not None:
             text += f"; best plan {MoneyLabels(self.currency).text(dollars(self.total_cost))}"
         return text if self.gap is None else f"{text}, gap {self.gap:.3%}"
@@ -76,11 +78,19 @@ class Watch:
         self._best = (total_cost, gap)
         self._report()
 
-    def _report(self) -> None:
+    def advanced(self, done: float) -> None:
+        self._report(done)
+
+    def _report(self, done: float | None = None) -> None:
         if self._progress is not None:
             cost, gap = self._best
             self._progress(
                 Progress(
-                    stage=self._stage, seconds=self.seconds, total_cost=cost, gap=gap, currency=self._currency
+                    stage=self._stage,
+                    seconds=self.seconds,
+                    total_cost=cost,
+                    gap=gap,
+                    currency=self._currency,
+                    done=done,
                 )
             )

@@ -5,6 +5,8 @@ from sdom_xl.case.fields import Field
 SET, MULTIPLY = "Set to", "Multiply by"
 SWEEP_SEPARATOR = ";"
 MOST_RUNS = 1000
+# The one input that is no cell of the workbook: the scenario whose plan is kept
+PLAN = "Plan"
 
 
 def _column(label: str, help_text: str) -> Field:
@@ -15,7 +17,7 @@ NAME = _column("Scenario", "A blank name continues the scenario above. A name al
 INPUT = _column(
     "Input",
     "A setting, as in Discount rate. Sheet/ID/column, as in Storage/Li-ion/Power CAPEX, with * for every ID. "
-    "Or a series, as in Hourly/Demand or Wind/*/Capacity factor.",
+    f"A series, as in Hourly/Demand or Wind/*/Capacity factor. Or {PLAN}, to keep another scenario's plan.",
 )
 CHANGE = _column("Change", f"{SET} or {MULTIPLY}. Blank means {SET}.")
 VALUE = _column(

@@ -20,6 +20,7 @@ from sdom_xl.workbook.results import (
     RESULT_SHEETS,
     comparison_note,
     price_sheets,
+    resilience,
     result_layouts,
 )
 from sdom_xl.workbook.results.comparison import CHART_ROW, comparison_layout
@@ -29,6 +30,7 @@ from sdom_xl.workbook.results.layout import (
     NO_COMPARISON,
     NO_RESULTS,
     PRICES,
+    RESILIENCE,
     SUMMARY,
     UNFINISHED,
     UNUSED,
@@ -58,6 +60,7 @@ _STATUS = cell_name(_STATUS_ROW, 1)
 _CHART_NOTE_ROWS = {
     SUMMARY: chart_places()[0].row + 1,
     PRICES: price_sheets.CHART_ROW,
+    RESILIENCE: resilience.CHART_ROW,
     COMPARISON: CHART_ROW - 1,
 }
 
@@ -95,9 +98,9 @@ class ResultSheets:
                 interim.append(CellBlock(_STATUS_ROW, 1, [[OUT_OF_DATE]], ["figure text"]))
                 if not self._has_charts(SUMMARY):
                     interim.append(line(_CHART_NOTE_ROWS[SUMMARY], NO_CHARTS, "note"))
-            if layout.name == PRICES and not self._has_charts(PRICES):
-                interim.append(line(_CHART_NOTE_ROWS[PRICES], NO_CHARTS, "note"))
-                layout = _without_height(layout, price_sheets.CHART_ROW)
+            if layout.name in (PRICES, RESILIENCE) and not self._has_charts(layout.name):
+                interim.append(line(_CHART_NOTE_ROWS[layout.name], NO_CHARTS, "note"))
+                layout = _without_height(layout, _CHART_NOTE_ROWS[layout.name])
             if layout.name in UNUSED:
                 excel.require(self._set_visible, sheets[layout.name], True)
             self._write(writers[layout.name], layout, notes, interim)

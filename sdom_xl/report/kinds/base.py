@@ -58,6 +58,11 @@ class Rule(NamedTuple):
     labels: Sequence[str]
     unit: str = "MW"
     sums_hours: bool = False
+    is_policy: bool = False
+
+    @property
+    def is_about_sizes(self) -> bool:
+        return self.excess.ndim == 1 and not self.sums_hours
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ class Unserved(AssetKind):
     flows = {"output": Flow("unserved", "Unserved energy (MW)")}
 
     def offered(self, case: Case, zone: Zone) -> bool:
-        return case.settings.value_of_lost_load is not None
+        return case.allows_unserved
 
     def costs(self, case: Case, plan: Plan) -> Iterator[AssetCost]:
         value = case.settings.value_of_lost_load
@@ -26,7 +26,7 @@ class Unserved(AssetKind):
 
     def rules(self, case: Case, plan: Plan, net_load: Array) -> Iterator[Rule]:
         cap = case.settings.unserved_cap
-        if case.settings.value_of_lost_load is None:
+        if not case.allows_unserved:
             yield Rule("All demand is served", plan.unserved, names(case.zones))
             return
         yield Rule(
@@ -34,7 +34,9 @@ class Unserved(AssetKind):
         )
         if cap is not None:
             excess = plan.unserved.sum() - cap / year_weight(case)
-            yield Rule("Unserved energy cap", np.array([excess]), [""], "MWh", sums_hours=True)
+            yield Rule(
+                "Unserved energy cap", np.array([excess]), [""], "MWh", sums_hours=True, is_policy=True
+            )
 
     def not_clean_share(self, case: Case) -> float:
         return 1.0

@@ -46,6 +46,20 @@ class Compiled:
     def tie_breaking_cost(self) -> Array:
         return self.program.cost + _TIE_BREAK * self.tie_breaks
 
+    def in_model_units(self) -> Program:
+        """The program in MW, MWh and $."""
+        program, row_unit = self.program, self.power_unit / self.row_scale
+        matrix = sparse.diags_array(row_unit) @ program.matrix @ sparse.diags_array(1 / self.column_unit)
+        return program.but(
+            cost=program.cost * self.power_unit / self.column_unit,
+            offset=program.offset * self.power_unit,
+            matrix=sparse.csr_array(matrix),
+            row_lower=program.row_lower * row_unit,
+            row_upper=program.row_upper * row_unit,
+            lower=program.lower * self.column_unit,
+            upper=program.upper * self.column_unit,
+        )
+
     def point(self, values: Array) -> Array:
         """The point for the values of all the model's variables, in their order."""
         return values / self.column_unit

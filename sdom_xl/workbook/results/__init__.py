@@ -15,9 +15,9 @@ from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import graft, style
 from sdom_xl.workbook.cells import FIRST_DAY, FIRST_DAY_1904, Bulk
-from sdom_xl.workbook.results import comparison_note, price_sheets, table_sheets
+from sdom_xl.workbook.results import comparison_note, price_sheets, resilience, table_sheets
 from sdom_xl.workbook.results.chart_data import PRICE, chart_data_layout
-from sdom_xl.workbook.results.charts import make_charts, price_chart
+from sdom_xl.workbook.results.charts import make_charts, outage_charts, price_chart
 from sdom_xl.workbook.results.layout import (
     CAPACITIES,
     CHART_DATA,
@@ -26,7 +26,9 @@ from sdom_xl.workbook.results.layout import (
     DISPATCH,
     FLOWS,
     MESSAGES,
+    OUTAGE_DISPATCH,
     PRICES,
+    RESILIENCE,
     STYLES,
     SUMMARY,
     UNUSED,
@@ -42,7 +44,20 @@ from sdom_xl.workbook.results.summary import chart_places, summary_layout
 from sdom_xl.workbook.results.to_xlsxwriter import write_layout
 from sdom_xl.workbook.results.zones import zones_layout
 
-RESULT_SHEETS = (SUMMARY, CAPACITIES, COSTS, ZONES, DISPATCH, FLOWS, PRICES, VALUE, MESSAGES, CHART_DATA)
+RESULT_SHEETS = (
+    SUMMARY,
+    CAPACITIES,
+    COSTS,
+    ZONES,
+    DISPATCH,
+    FLOWS,
+    PRICES,
+    VALUE,
+    RESILIENCE,
+    OUTAGE_DISPATCH,
+    MESSAGES,
+    CHART_DATA,
+)
 # Every study fills these.
 USUAL_SHEETS = tuple(name for name in RESULT_SHEETS if name not in UNUSED)
 # A name of this spelling, scoped to a sheet, distinguishes result sheets from the planner's own.
@@ -78,6 +93,8 @@ def result_layouts(
                 price_sheets.prices_layout(solution, prices),
                 price_sheets.value_layout(case, plan, prices),
             ]
+        if solution.outages:
+            made += [resilience.resilience_layout(solution), resilience.outage_dispatch_layout(solution)]
         if (case.settings.start_date or first_day) < first_day:
             made = list(map(_with_times_as_text, made))
         labels = labels_of(case)
@@ -192,3 +209,9 @@ def _add_charts(book: Workbook, sheets: Mapping[str, Worksheet], data: SheetLayo
         # Position 3 keeps its place and size when a solve in Excel resizes the cells under it.
         options = {"object_position": 3, "description": PRICE.title}
         sheets[PRICES].insert_chart(price_sheets.CHART_ROW, 0, chart, options)
+    if RESILIENCE in sheets:
+        for turn, (title, chart) in enumerate(outage_charts(book, data, sheets[CHART_DATA].name).items()):
+            chart.set_size({"width": resilience.CHART_WIDTH, "height": resilience.CHART_HEIGHT})
+            left = turn * (resilience.CHART_WIDTH + resilience.CHART_GAP)
+            options = {"object_position": 3, "x_offset": left, "description": title}
+            sheets[RESILIENCE].insert_chart(resilience.CHART_ROW, 0, chart, options)

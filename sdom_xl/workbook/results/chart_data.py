@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from sdom_xl.report.technologies import technologies
 from sdom_xl.solution import Solution
 from sdom_xl.workbook import style
-from sdom_xl.workbook.results import plots
+from sdom_xl.workbook.results import outage_plots, plots
 from sdom_xl.workbook.results.layout import (
     CHART_DATA,
     NO_RESULTS,
@@ -26,6 +26,8 @@ from sdom_xl.workbook.results.price_plot import price_duration
 from sdom_xl.workbook.results.slots import (
     BUILT_SLOTS,
     LINES_SLOT,
+    OUTAGE_SLOTS,
+    SHORTFALL_SLOT,
     SLOTS,
     UNSERVED_SLOT,
     ZONE_SLOTS,
@@ -33,7 +35,18 @@ from sdom_xl.workbook.results.slots import (
 )
 
 # The charts of saved workbooks point at these columns and bands, so new ones go last.
-_SERIES = (DEMAND, NET_LOAD, CURTAILMENT, *SLOTS, BLANK, LINES_SLOT, UNSERVED_SLOT, *ZONE_SLOTS)
+_SERIES = (
+    DEMAND,
+    NET_LOAD,
+    CURTAILMENT,
+    *SLOTS,
+    BLANK,
+    LINES_SLOT,
+    UNSERVED_SLOT,
+    *ZONE_SLOTS,
+    SHORTFALL_SLOT,
+    *OUTAGE_SLOTS,
+)
 COLUMNS = {slot: column for column, slot in enumerate(_SERIES, 1)}
 
 
@@ -68,6 +81,8 @@ WEEK = MONTHS.followed_by("Dispatch in the tightest week", plots.WEEK_HOURS)
 STATE_OF_CHARGE = WEEK.followed_by("State of charge", plots.STATE_OF_CHARGE_POINTS)
 DURATION = STATE_OF_CHARGE.followed_by("Net-load duration curve", plots.DURATION_POINTS)
 PRICE = DURATION.followed_by("Price duration curve", plots.DURATION_POINTS)
+EXCEEDANCE = PRICE.followed_by("Exceedance of unserved energy", plots.DURATION_POINTS)
+WORST_CASE = EXCEEDANCE.followed_by("Dispatch in the worst case", plots.WEEK_HOURS)
 
 _PLOTS = {
     CAPACITY: plots.capacity_mix,
@@ -77,6 +92,8 @@ _PLOTS = {
     STATE_OF_CHARGE: plots.state_of_charge,
     DURATION: plots.duration_curve,
     PRICE: price_duration,
+    EXCEEDANCE: outage_plots.exceedance,
+    WORST_CASE: outage_plots.worst_case,
 }
 
 
@@ -98,6 +115,8 @@ def chart_data_layout(solution: Solution | None) -> SheetLayout:
         drawn.update(plot.series)
     if not (solution and solution.prices):
         hidden_rows.update(range(PRICE.title_row, PRICE.rows.stop))
+    if not (solution and solution.outages):
+        hidden_rows.update(range(EXCEEDANCE.title_row, WORST_CASE.rows.stop))
     return SheetLayout(
         name=CHART_DATA,
         blocks=blocks,

@@ -14,7 +14,9 @@ from sdom_xl.workbook.results.plots import BLANK, CURTAILMENT, DEMAND, NET_LOAD
 from sdom_xl.workbook.results.slots import (
     BUILT_SLOTS,
     COSTED_SLOTS,
+    OUTAGE_SLOTS,
     SHARED_SLOTS,
+    SHORTFALL_SLOT,
     SLOTS,
     UNSERVED_SLOT,
     ZONE_SLOTS,
@@ -50,7 +52,15 @@ def make_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str,
 
 
 def price_chart(book: Workbook, data: SheetLayout, data_sheet: str) -> Chart:
-    return _ChartMaker(book, data, data_sheet).price_duration()
+    return _ChartMaker(book, data, data_sheet).curves(chart_data.PRICE, ZONE_SLOTS)
+
+
+def outage_charts(book: Workbook, data: SheetLayout, data_sheet: str) -> dict[str, Chart]:
+    maker, band = _ChartMaker(book, data, data_sheet), chart_data.WORST_CASE
+    return {
+        chart_data.EXCEEDANCE.title: maker.curves(chart_data.EXCEEDANCE, OUTAGE_SLOTS),
+        band.title: maker.supply(band, 0, _time_axis(plots.WEEK_LABEL_STEP), on_top=[SHORTFALL_SLOT]),
+    }
 
 
 def run_bars(
@@ -133,19 +143,25 @@ class _ChartMaker:
         percent = {"min": 0, "max": 100, "major_unit": 10, "num_format": "0"}
         return self._finish(chart, chart_data.DURATION, percent, legend="bottom")
 
-    def price_duration(self) -> Chart:
+    def curves(self, band: Band, slots: Sequence[Slot]) -> Chart:
         # Not a scatter chart, in whose legend LibreOffice lists hidden series.
         chart = self._book.add_chart({"type": "line"})
-        # Ever thinner, so that zones with the same price all show.
-        for slot, width in zip(ZONE_SLOTS, (3.5, 2, 1.5, 1.25, 1, 0.75), strict=True):
-            self._add_lines(chart, chart_data.PRICE, [slot], width)
+        # Ever thinner, so that curves that coincide all show.
+        for slot, width in zip(slots, (3.5, 2, 1.5, 1.25, 1, 0.75), strict=True):
+            self._add_lines(chart, band, [slot], width)
         tenths = {**_time_axis(plots.DURATION_POINTS // 10), "position_axis": "on_tick"}
-        return self._finish(chart, chart_data.PRICE, tenths, legend="bottom")
+        return self._finish(chart, band, tenths, legend="bottom")
 
-    def supply(self, band: Band, gap: int, x_axis: dict | None = None) -> Chart:
+    def supply(
+        self,
+        band: Band,
+        gap: int,
+        x_axis: dict | None = None,
+        on_top: Sequence[Slot] = (UNSERVED_SLOT, CURTAILMENT),
+    ) -> Chart:
         # Columns, because stacked areas cannot hold a series that changes sign, as storage does.
         chart = self._book.add_chart({"type": "column", "subtype": "stacked"})
-        self._add_filled(chart, band, (*SLOTS, UNSERVED_SLOT, CURTAILMENT), gap=gap)
+        self._add_filled(chart, band, (*SLOTS, *on_top), gap=gap)
         demand = self._book.add_chart({"type": "line"})
         self._add_lines(demand, band, [DEMAND], width=1.5)
         chart.combine(demand)

@@ -153,6 +153,8 @@ def _header_style(style: str) -> str:
 def _style(header: str) -> str:
     if header == table.REASON:
         return "wrapped text"
+    if header == table.KEPT_PLAN:
+        return "text"
     if header.endswith(table.BINDS):
         return "unit"
     if header == table.YEAR_WEIGHT:

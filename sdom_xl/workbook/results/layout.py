@@ -22,6 +22,8 @@ ZONES = "Zones"
 FLOWS = "Flows"
 PRICES = "Prices"
 VALUE = "Value"
+RESILIENCE = "Resilience"
+OUTAGE_DISPATCH = "Outage dispatch"
 
 NO_RESULTS = "No results yet. Solve the study to fill this sheet."
 UNFINISHED = "These results are not complete. If this line stays, solve again."
@@ -32,6 +34,8 @@ UNUSED = {
     FLOWS: "No results here. A solve fills this sheet if the study has lines.",
     PRICES: "No results here. A solve fills this sheet if Report prices is Yes.",
     VALUE: "No results here. A solve fills this sheet if Report prices is Yes.",
+    RESILIENCE: "No results here. A solve fills this sheet if the study has outages.",
+    OUTAGE_DISPATCH: "No results here. A solve fills this sheet if the study has outages.",
 }
 TITLE_HEIGHT = 30.0
 
@@ -46,6 +50,10 @@ def _number(base: style.Style, number_format: str, *, dash: bool = False) -> sty
 
 
 _FIGURE = {**style.RESULT, "bold": True}
+
+# The styles of a heat map, from nothing to the most. Its cells hold numbers that they do not show.
+_HEAT_COLOURS = ("#DDEEEA", "#FCE3A1", "#F6B560", "#E8803F", "#C8452D", "#7E1A18")
+HEAT = tuple(f"heat {number}" for number in range(len(_HEAT_COLOURS)))
 
 STYLES: Mapping[str, style.Style] = {
     "title": style.TITLE,
@@ -82,6 +90,12 @@ STYLES: Mapping[str, style.Style] = {
     "figure cents": _number(_FIGURE, style.DOLLARS_AND_CENTS),
     "figure percent": _number(_FIGURE, style.PERCENT),
     "figure fine percent": _number(_FIGURE, style.FINE_PERCENT),
+    "figure time": _number(_FIGURE, style.DATE_AND_TIME),
+    "axis label": {**style.NOTE, "align": "right"},
+    **{
+        name: {**style.BODY, "bg_color": colour, "num_format": ";;;"}
+        for name, colour in zip(HEAT, _HEAT_COLOURS, strict=True)
+    },
     "hour": {**style.RESULT, "num_format": "0", "align": "left"},
     "time": {**style.RESULT, "num_format": style.DATE_AND_TIME, "align": "left"},
     "left": {**style.BODY, "align": "left"},

@@ -31,6 +31,7 @@ STATE_OF_CHARGE_LABEL_STEP = 60
 DURATION_POINTS = 401
 DURATION_AXIS = "Share of hours at or above this level (%)"
 DURATION_LABELS = tuple(tidy(share) for share in np.linspace(0, 100, DURATION_POINTS))
+TENTHS_LABELS = tuple(f"{share:g}" if share % 10 == 0 else "" for share in DURATION_LABELS)
 COST_BARS = len(USUAL_COSTS)
 
 # Where there are more cost lines than bars, these pairs share one, in this order.
@@ -41,11 +42,11 @@ _SHARED_BARS = {
     "Carbon and lost load": ("carbon", "lost_load"),
 }
 
-_POWER = ("MW", "GW")
-_ENERGY = ("MWh", "GWh", "TWh")
+POWER = ("MW", "GW")
+ENERGY = ("MWh", "GWh", "TWh")
 _MONEY = ("$", "$ thousand", "$ million", "$ billion")
 # Not strftime's names, which follow the machine's locale.
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _HOURS_IN_MONTH = 24 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 Used = Mapping[Slot, Technology]
@@ -71,14 +72,14 @@ def capacity_mix(solution: Solution, used: Used) -> Plot:
     built = {slot: np.array([used[slot].capacity]) for slot in BUILT_SLOTS if slot in used}
     if not built:
         return empty("nothing is built")
-    unit, scaled = _scaled(built, _POWER)
+    unit, shown = scaled(built, POWER)
     return Plot(
         remark=", existing included" if has_existing(solution.case) else "",
         label_axis="Technology",
         value_axis=f"Capacity ({unit})",
         labels=[used[slot].name if slot in built else None for slot in BUILT_SLOTS],
         # Each bar is a series of its own, so that it keeps its colour when others are hidden.
-        series={slot: [scaled[slot][0] if bar == slot else None for bar in BUILT_SLOTS] for slot in built},
+        series={slot: [shown[slot][0] if bar == slot else None for bar in BUILT_SLOTS] for slot in built},
     )
 
 
@@ -91,12 +92,12 @@ def cost_breakdown(solution: Solution, used: Used) -> Plot:
     }
     if not costs:
         return empty("nothing is built or traded")
-    unit, scaled = _scaled(costs, _MONEY)
+    unit, shown = scaled(costs, _MONEY)
     return Plot(
         label_axis="Kind of cost",
         value_axis=f"Cost ({unit})",
         labels=list(bars),
-        series=scaled,
+        series=shown,
     )
 
 
@@ -130,14 +131,14 @@ def energy_by_month(solution: Solution, used: Used) -> Plot:
         slot: (np.bincount(month, flow, minlength=12) / repeats)[order]
         for slot, flow in _flows(solution, used).items()
     }
-    unit, scaled = _scaled(sums, _ENERGY)
+    unit, shown = scaled(sums, ENERGY)
     stored = ", storage net of charging" if any(found.kind is STORAGE for found in used.values()) else ""
     return Plot(
         remark=stored + years,
         label_axis="Month",
         value_axis=f"Energy ({unit})",
-        labels=[_MONTHS[number] for number in order],
-        series=scaled,
+        labels=[MONTHS[number] for number in order],
+        series=shown,
     )
 
 
@@ -148,16 +149,16 @@ def tightest_week(solution: Solution, used: Used) -> Plot:
     first = max([*range(0, last, 24), last], key=lambda start: load[start : start + WEEK_HOURS].sum())
     week = slice(first, first + WEEK_HOURS)
     times = hour_starts(solution.case)[week]
-    points, labels = _timeline(times, WEEK_HOURS, WEEK_LABEL_STEP)
+    points, labels = timeline(times, WEEK_HOURS, WEEK_LABEL_STEP)
     flows = {slot: flow[week][points] for slot, flow in _flows(solution, used).items()}
-    unit, scaled = _scaled(flows, _POWER)
+    unit, shown = scaled(flows, POWER)
     days = " to ".join(dict.fromkeys([_day(times[0].item()), _day(times[-1].item())]))
     return Plot(
         remark=f", {days}" if last else f" (the whole study, {days})",
         label_axis="Time (charging and exports are below zero)",
         value_axis=f"Power ({unit})",
         labels=labels,
-        series=scaled,
+        series=shown,
     )
 
 
@@ -172,31 +173,31 @@ def state_of_charge(solution: Solution, used: Used) -> Plot:
         step = 24 * math.ceil(step / 24)
     period = np.arange(hours) // step
     times = hour_starts(solution.case)[::step]
-    points, labels = _timeline(times, STATE_OF_CHARGE_POINTS, STATE_OF_CHARGE_LABEL_STEP)
+    points, labels = timeline(times, STATE_OF_CHARGE_POINTS, STATE_OF_CHARGE_LABEL_STEP)
     means = {
         slot: (np.bincount(period, store.state_of_charge) / np.bincount(period))[points]
         for slot, store in stores.items()
     }
-    unit, scaled = _scaled(means, _ENERGY)
+    unit, shown = scaled(means, ENERGY)
     return Plot(
         remark={1: "", 24: ", daily average"}.get(step, f", {step}-hour average"),
         label_axis="Time",
         value_axis=f"Energy in storage ({unit})",
         labels=labels,
-        series=scaled,
+        series=shown,
     )
 
 
 def duration_curve(solution: Solution, used: Used) -> Plot:
     case = solution.case
     loads = {DEMAND: case.total_demand, NET_LOAD: shown_net_load(case, solution.plan).sum(axis=0)}
-    unit, scaled = _scaled({slot: highest_first(load) for slot, load in loads.items()}, _POWER)
+    unit, shown = scaled({slot: highest_first(load) for slot, load in loads.items()}, POWER)
     return Plot(
         remark=" (demand less clean supply available)",
         label_axis=DURATION_AXIS,
         value_axis=f"Power ({unit})",
         labels=DURATION_LABELS,
-        series=scaled,
+        series=shown,
     )
 
 
@@ -215,7 +216,7 @@ def _flows(solution: Solution, used: Used) -> dict[Slot, Array]:
     return flows | {DEMAND: solution.case.total_demand}
 
 
-def _scaled(series: Mapping[Slot, Array], units: Sequence[str]) -> tuple[str, dict[Slot, list[float]]]:
+def scaled(series: Mapping[Slot, Array], units: Sequence[str]) -> tuple[str, dict[Slot, list[float]]]:
     """The first unit in which no value has five digits. Each unit is 1,000 times the one before."""
     largest = max((np.abs(values).max() for values in series.values()), default=0.0)
     power = next((n for n in range(len(units)) if largest < 1e4 * 1e3**n), len(units) - 1)
@@ -223,10 +224,10 @@ def _scaled(series: Mapping[Slot, Array], units: Sequence[str]) -> tuple[str, di
 
 
 def _day(time: dt.datetime) -> str:
-    return f"{time.day} {_MONTHS[time.month - 1]}"
+    return f"{time.day} {MONTHS[time.month - 1]}"
 
 
-def _timeline(times: NDArray[np.datetime64], room: int, label_step: int) -> tuple[list[int], list[str]]:
+def timeline(times: NDArray[np.datetime64], room: int, label_step: int) -> tuple[list[int], list[str]]:
     """Which of `times` each point shows, and its label.
 
     A chart labels every `label_step`th point whatever the study, so a short series repeats its points to
@@ -236,7 +237,7 @@ def _timeline(times: NDArray[np.datetime64], room: int, label_step: int) -> tupl
     points = [index for index in range(len(times)) for _ in range(repeats)]
     marked = times[points[::label_step]].tolist()
     if times[-1] - times[0] > np.timedelta64(HOURS_IN_LEAP_YEAR, "h"):
-        texts = [f"{_MONTHS[time.month - 1]} {time.year}" for time in marked]
+        texts = [f"{MONTHS[time.month - 1]} {time.year}" for time in marked]
     else:
         texts = [f"{_day(time)}\n{time.hour:02}:00" if time.hour else _day(time) for time in marked]
     labels = [""] * len(points)

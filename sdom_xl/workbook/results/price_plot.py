@@ -7,7 +7,7 @@ import numpy as np
 from sdom_xl.report.optional_inputs import has_zones
 from sdom_xl.report.rounding import dollars, tidy_series
 from sdom_xl.solution import Array, Solution
-from sdom_xl.workbook.results.plots import DURATION_AXIS, DURATION_LABELS, Plot, Used, highest_first
+from sdom_xl.workbook.results.plots import DURATION_AXIS, TENTHS_LABELS, Plot, Used, highest_first
 from sdom_xl.workbook.results.slots import ZONE_SLOTS
 
 
@@ -32,7 +32,7 @@ def price_duration(solution: Solution, used: Used) -> Plot:
         remark=remark,
         label_axis=DURATION_AXIS,
         value_axis="Price ($/MWh)",
-        labels=[f"{share:g}" if share % 10 == 0 else "" for share in DURATION_LABELS],
+        labels=TENTHS_LABELS,
         series=dict(zip(shown, curves, strict=True)),
         names={slot: case.zones[z].name if has_zones(case) else "Price" for slot, z in shown.items()},
     )

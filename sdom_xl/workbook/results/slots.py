@@ -40,9 +40,11 @@ ZONE_SLOTS = tuple(
     Slot(f"Zone {n}", "Zone", colour)
     for n, colour in enumerate(("#24589C", "#E8732A", "#17A398", "#D6457F", "#7A52B3", "#6B7A1F"), 1)
 )
+# The outage charts have columns of their own, because a column that any chart uses is in every legend.
+OUTAGE_SLOTS = tuple(Slot(f"Outage {n}", "Outage", slot.colour) for n, slot in enumerate(ZONE_SLOTS, 1))
+SHORTFALL_SLOT = Slot("Unserved", "Outage", UNSERVED_SLOT.colour)
 
-
-_OWN_SLOTS = {slot.kind: slot for slot in (*SLOTS, LINES_SLOT, UNSERVED_SLOT) if slot not in SHARED_SLOTS}
+OWN_SLOTS = {slot.kind: slot for slot in (*SLOTS, LINES_SLOT, UNSERVED_SLOT) if slot not in SHARED_SLOTS}
 
 _T = TypeVar("_T")
 
@@ -57,12 +59,12 @@ def assign_slots(
 
     Where the shared slots are too few, those that do not matter are dropped and the last are combined.
     """
-    sharing = [technology for kind, technology in technologies if kind not in _OWN_SLOTS]
+    sharing = [technology for kind, technology in technologies if kind not in OWN_SLOTS]
     if len(sharing) > room:
         sharing = list(filter(matters, sharing))
     if len(sharing) > room:
         sharing[room - 1 :] = [combine(sharing[room - 1 :])]
-    own = {_OWN_SLOTS[kind]: technology for kind, technology in technologies if kind in _OWN_SLOTS}
+    own = {OWN_SLOTS[kind]: technology for kind, technology in technologies if kind in OWN_SLOTS}
     return own | {SHARED_SLOTS[place]: technology for place, technology in enumerate(sharing)}
 
 
@@ -70,7 +72,7 @@ def fill_slots(technologies: Sequence[Technology], most: int | None = None) -> d
     """With `most`, no more than that many slots are filled."""
     room = len(SHARED_SLOTS)
     if most is not None:
-        room = min(room, most - sum(technology.kind.name in _OWN_SLOTS for technology in technologies))
+        room = min(room, most - sum(technology.kind.name in OWN_SLOTS for technology in technologies))
     return assign_slots(
         [(technology.kind.name, technology) for technology in technologies],
         matters=lambda technology: technology.is_used or technology.cost(),

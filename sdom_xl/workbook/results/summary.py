@@ -12,10 +12,12 @@ from sdom_xl.report.columns import size_headers, technology_row
 from sdom_xl.report.comparison import CLEAN_SHARE, COST, COST_PER_MWH, CURTAILMENT, GAP, STATUS
 from sdom_xl.report.figures import CLEAN_SHARES, EMISSIONS, UNSERVED_ENERGY, clean_shares
 from sdom_xl.report.headline import headline
+from sdom_xl.report.kept_plan import falls_short
 from sdom_xl.report.kinds import EXPORTS, IMPORTS, LINES, UNSERVED
 from sdom_xl.report.limits import binding_limits
 from sdom_xl.report.optional_inputs import has_clean_target
 from sdom_xl.report.prices import WEIGHTED_PRICE
+from sdom_xl.report.resilience import outage_sentence
 from sdom_xl.report.rounding import DECIMALS, tidy
 from sdom_xl.report.technologies import Technology, technologies
 from sdom_xl.report.totals import scaling_note, total
@@ -119,7 +121,7 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
     if solution:
         extras, topics, row = extra_sections(solution, _RUN_ROW + len(_RUN) + 2, len(_WIDTHS))
         blocks += [
-            *_banner(solution, topics),
+            *_banner(solution, [*topics, *["outages"] * bool(solution.outages)]),
             *_optional_figures(solution),
             *_by_technology(solution),
             *extras,
@@ -130,7 +132,8 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
             f"None: the plan stops short of every limit{besides}."
         ]
         for title, items, look in (
-            ("Build limits that bind", limits, "body"),
+            ("Outages", [outage_sentence(solution.case, result) for result in solution.outages], "body"),
+            ("Build limits that bind", [] if solution.case.kept_plan else limits, "body"),
             ("Warnings", _warnings(solution), "warning"),
         ):
             if listed := _listed(row, title, items, look):
@@ -149,9 +152,10 @@ def summary_layout(solution: Solution | None) -> SheetLayout:
 
 def _banner(solution: Solution, topics: Sequence[str]) -> list[CellBlock]:
     case = solution.case
+    is_good = solution.status == "optimal" and not falls_short(case, solution.plan)
     blocks = [
         line(0, case.settings.study_name or SUMMARY, "title"),
-        line(1, headline(solution).verdict, "good news" if solution.status == "optimal" else "caution"),
+        line(1, headline(solution).verdict, "good news" if is_good else "caution"),
     ]
     hours = horizon_text(case)
     if scaled := scaling_note(case):

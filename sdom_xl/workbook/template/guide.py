@@ -89,4 +89,6 @@ OPTIONAL_RESULT_GUIDE = {
     layout.FLOWS: "With lines: the flow on each in every hour.",
     layout.PRICES: "With Report prices: each zone's price in every hour.",
     layout.VALUE: "With Report prices: what each option and limit is worth.",
+    layout.RESILIENCE: "With outages: how often the plan rides through each, and when it does not.",
+    layout.OUTAGE_DISPATCH: "With outages: every hour of each one's worst case.",
 }

@@ -1,0 +1,160 @@
+"""Gives each asset of a study its size in a kept plan."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sdom_xl.case.case import Address, Case
+from sdom_xl.case.fields import field_of
+from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.kept_plan import KeptPlan, PlannedAsset
+from sdom_xl.case.labels import id_key, listing
+from sdom_xl.messages import Message, raise_errors
+from sdom_xl.report.audit import hourly_tolerance
+from sdom_xl.report.kinds import LINES, SIZED_KINDS, STORAGE, AssetKind
+from sdom_xl.report.kinds.base import Size, value_of, zone_of
+from sdom_xl.solution import PLAN_VARIABLES
+
+_SHEETS = {table.key: table.sheet for table in TABLES}
+
+
+def with_kept_plan(case: Case, plan: KeptPlan) -> tuple[Case, list[Message]]:
+    """The case with an entry in `kept_plan` for each of its assets, and with limits that allow those sizes.
+
+    Raises InputError if the study lacks a planned asset, or a cost for one.
+    """
+    messages, sized, tables = list(plan.notes), [], {}
+    for kind in SIZED_KINDS:
+        planned = [asset for asset in plan.assets if asset.table == kind.table]
+        matches = _matches(kind.assets(case), planned)
+        messages += _unmatched(case, plan, kind, planned, matches)
+        assets = []
+        for position, (asset, match) in enumerate(zip(kind.assets(case), matches, strict=True)):
+            sizes = {size.variable: _size(case, asset, size, match) for size in kind.sizes}
+            messages += _conflicts(case, plan, kind, position, sizes, is_planned=match is not None)
+            sized.append(PlannedAsset(table=kind.table, id=asset.id, zone=zone_of(asset), sizes=sizes))
+            assets.append(_allowing(kind, asset, sizes))
+        tables[kind.table] = tuple(assets)
+    kept = KeptPlan(source=plan.source, assets=tuple(sized))
+    return replace(case, kept_plan=kept, **tables), raise_errors(messages)  # type: ignore[arg-type]
+
+
+def _matches(assets: Sequence[Any], planned: Sequence[PlannedAsset]) -> list[PlannedAsset | None]:
+    """By ID, and by zone as well where several zones have that ID."""
+    namesakes = defaultdict(list)
+    for entry in planned:
+        namesakes[id_key(entry.id)].append(entry)
+    keys = [id_key(asset.id) for asset in assets]
+
+    def match(asset: Any, key: str) -> PlannedAsset | None:
+        if len(namesakes[key]) == keys.count(key) == 1:
+            return namesakes[key][0]
+        return next((entry for entry in namesakes[key] if id_key(entry.zone) == id_key(zone_of(asset))), None)
+
+    return list(map(match, assets, keys))
+
+
+def _size(case: Case, asset: Any, size: Size, match: PlannedAsset | None) -> float:
+    existing = value_of(asset, size.existing)
+    planned = existing if match is None else match.sizes[size.variable]
+    # A sheet rounds its figures, which must not make what exists look built or removed.
+    return existing if abs(planned - existing) <= 1e-6 else planned
+
+
+def _unmatched(
+    case: Case,
+    plan: KeptPlan,
+    kind: AssetKind,
+    planned: Sequence[PlannedAsset],
+    matches: Sequence[PlannedAsset | None],
+) -> Iterator[Message]:
+    matched = set(map(id, matches))
+    if lost := [entry for entry in planned if id(entry) not in matched and any(entry.sizes.values())]:
+        sizes = [f"{_name(entry)} ({entry.sizes[kind.sizes[0].variable]:,.1f} MW)" for entry in lost]
+        text = (
+            f"The plan of {plan.source} has {listing(sizes)}, but this study does not. "
+            f"Assets are matched by ID: add {'them' if lost[1:] else 'it'} here, or keep another plan."
+        )
+        yield Message("error", text, _SHEETS[kind.table])
+    if new := [position for position, match in enumerate(matches) if match is None]:
+        assets = [kind.assets(case)[position] for position in new]
+        exists = any(value_of(asset, size.existing) for asset in assets for size in kind.sizes)
+        text = (
+            f"The plan of {plan.source} does not have {listing(list(map(_name, assets)))}, "
+            f"so {'they are' if new[1:] else 'it is'} not built.{' What exists is kept.' * exists}"
+        )
+        yield case.message("note", text, Address(kind.table, new[0], "id"))
+
+
+def _conflicts(
+    case: Case,
+    plan: KeptPlan,
+    kind: AssetKind,
+    position: int,
+    sizes: Mapping[str, float],
+    *,
+    is_planned: bool,
+) -> Iterator[Message]:
+    """Where the plan and the asset's own inputs disagree. Only the first is reported."""
+    asset, tolerance = kind.assets(case)[position], hourly_tolerance(case)
+    for size in kind.sizes:
+        existing, _, most = size.limits(asset)
+        kept, unit = sizes[size.variable], PLAN_VARIABLES[size.variable].unit
+        has = f"The plan of {plan.source} has {kept:,.1f} {unit} of {_name(asset)}"
+        if kept > existing + tolerance and not _has_capital_cost(kind, asset):
+            text = (
+                f"{has} to build or keep, but new capacity has no cost here. Give it a CAPEX and a Lifetime."
+            )
+            yield case.message("error", text, Address(kind.table, position, "capex"))
+            return
+        for key, is_broken in (
+            (size.maximum, kept > most + tolerance),
+            (size.minimum, is_planned and kept < value_of(asset, size.minimum) - tolerance),
+            (_must_stay(asset, size), kept < existing - tolerance),
+        ):
+            if key and is_broken:
+                limit, key = value_of(asset, key), _input(asset, key)
+                text = (
+                    f"{has}, but its {field_of(type(asset), key).label} is {limit:,.1f} {unit}. "
+                    "The plan's figure is used."
+                )
+                yield case.message("warning", text, Address(kind.table, position, key))
+                return
+
+
+def _has_capital_cost(kind: AssetKind, asset: Any) -> bool:
+    return None not in (asset.capex, asset.lifetime) if kind is LINES else kind.can_grow(asset)
+
+
+def _must_stay(asset: Any, size: Size) -> str:
+    """The attribute with what exists, unless that may retire."""
+    return "" if getattr(asset, "may_retire", False) else size.existing
+
+
+def _input(asset: Any, key: str) -> str:
+    """The input behind an attribute of an asset."""
+    if key != "existing_charge":
+        return key
+    return (
+        "existing_power" if asset.coupled or asset.existing_charge_power is None else "existing_charge_power"
+    )
+
+
+def _allowing(kind: AssetKind, asset: Any, sizes: Mapping[str, float]) -> Any:
+    """The asset with its limits eased as far as the sizes need. The model works out its bounds from them."""
+    changes: dict[str, Any] = {}
+    for size in kind.sizes:
+        kept = sizes[size.variable]
+        if size.maximum:
+            changes[size.maximum] = max(changes.get(size.maximum, value_of(asset, size.maximum)), kept)
+        for key in filter(None, (size.minimum, _must_stay(asset, size))):
+            changes[key] = min(value_of(asset, key), kept)
+    if kind is STORAGE:
+        changes["existing_charge_power"] = changes.pop("existing_charge")
+        changes["coupled"] = asset.coupled and sizes["charge_capacity"] == sizes["discharge_capacity"]
+    return replace(asset, **changes)
+
+
+def _name(asset: Any) -> str:
+    return f'"{asset.id}"' + (f" in {zone_of(asset)}" if zone_of(asset) else "")

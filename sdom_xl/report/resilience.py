@@ -1,0 +1,126 @@
+"""How the plan fares in each outage: as records, as tables and in a sentence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.labels import counted
+from sdom_xl.report import columns
+from sdom_xl.report.rounding import share_rounded_down, tidy, tidy_series
+from sdom_xl.report.table import Table, hour_columns
+from sdom_xl.solution import OutageResult, Solution
+
+OUTAGE, RIDE_THROUGH = "Outage", "Ride-through share"
+# The first is not the outage's, and the second would count as spilt what a budget has no water for.
+_NOT_IN_DISPATCH = ("Net load (MW)", "Hydro spill (MW)")
+
+
+@dataclass(frozen=True)
+class OutageFigures:
+    """Energy is in MWh for one outage, and is never scaled to a year. Hours count from 1, as on Dispatch."""
+
+    name: str
+    ride_through_share: float
+    mean_unserved: float
+    worst_unserved: float
+    worst_start_hour: int
+
+
+def outage_figures(case: Case, result: OutageResult) -> OutageFigures:
+    return OutageFigures(
+        result.outage.name,
+        result.ride_through_share,
+        tidy(result.unserved.mean()),
+        tidy(result.unserved.max()),
+        case.hour_number(result.worst_start),
+    )
+
+
+def outage_sentence(case: Case, result: OutageResult) -> str:
+    outage, found = result.outage, outage_figures(case, result)
+    critical = f", {100 * outage.critical_load:g}% of demand" * (outage.critical_load < 1)
+    lead = f'In the outage "{outage.name}" ({outage.duration:,} h{critical}), the system rides through'
+    if not result.unserved.any():
+        return f"{lead} whenever it starts."
+    share = (
+        f"{share_rounded_down(found.ride_through_share)} of the"
+        if found.ride_through_share
+        else "none of the"
+    )
+    start = hour_columns(case)["Time"][result.worst_start].item().isoformat(" ", "minutes")
+    shortest = int(result.hours_lasted.min())
+    lasts = f"it always lasts {counted(shortest, 'hour')}" if shortest else "it can fall short at once"
+    worst = f"the worst start, {start}, leaves {found.worst_unserved:,.1f} MWh unserved"
+    return f"{lead} {share} start hours; {lasts}, and {worst}."
+
+
+def outages(solution: Solution) -> Table:
+    case = solution.case
+
+    def row(result: OutageResult) -> Table:
+        found = outage_figures(case, result)
+        return _named(
+            result,
+            {
+                "Duration (h)": np.array([float(result.outage.duration)]),
+                "Recovery (h)": np.array([float(result.outage.recovery)]),
+                "Critical load share": np.array([result.outage.critical_load]),
+                RIDE_THROUGH: np.array([found.ride_through_share]),
+                "Mean unserved (MWh)": np.array([found.mean_unserved]),
+                "Worst unserved (MWh)": np.array([found.worst_unserved]),
+                "Worst start": hour_columns(case)["Time"][[result.worst_start]],
+                "Worst start hour": np.array([found.worst_start_hour]),
+                "Lasts at least (h)": np.array([result.hours_lasted.min()]),
+                "Lasts on average (h)": np.array([tidy(result.hours_lasted.mean())]),
+            },
+        )
+
+    return _stacked(list(map(row, solution.outages)))
+
+
+def outage_starts(solution: Solution) -> Table:
+    hours = hour_columns(solution.case)
+    return _stacked(
+        [
+            _named(
+                result,
+                hours | {"Unserved (MWh)": tidy_series(result.unserved), "Lasts (h)": result.hours_lasted},
+            )
+            for result in solution.outages
+        ]
+    )
+
+
+def outage_dispatch(solution: Solution) -> Table:
+    """Through each outage's worst start, hour by hour and within that zone by zone."""
+    case, tables = solution.case, []
+    for result in solution.outages:
+        first = result.worst_start
+        for phase, stretch in zip(("Outage", "Recovery"), result.worst, strict=False):
+            table = columns.dispatch(stretch.case, stretch.plan)
+            own_hours = table["Hour"] - 1
+            hours = {
+                header: column[(first + own_hours) % case.hours]
+                for header, column in hour_columns(case).items()
+            }
+            table = {"Phase": np.full(len(own_hours), phase, object), **table, **hours}
+            order = np.argsort(own_hours, kind="stable")
+            tables.append(
+                _named(result, {h: column[order] for h, column in table.items() if h not in _NOT_IN_DISPATCH})
+            )
+            first += stretch.case.hours
+    return _stacked(tables)
+
+
+def _named(result: OutageResult, table: Table) -> Table:
+    return {OUTAGE: np.full(len(next(iter(table.values()))), result.outage.name, object), **table}
+
+
+def _stacked(tables: Sequence[Table]) -> Table:
+    """A figure that one of the tables lacks is 0 there."""
+    headers = dict.fromkeys(header for table in tables for header in table)
+    return {
+        h: np.concatenate([table.get(h, np.zeros(len(table[OUTAGE]))) for table in tables]) for h in headers
+    }

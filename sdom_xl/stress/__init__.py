@@ -1,0 +1,91 @@
+"""Tries a solved plan against the study's outages, from every start hour.
+
+`conditions` restates the study for an outage, and `hourly` takes one hour's rules from the model of that.
+`windows` joins those hours into the linear program for one start, and `worst` audits the worst of them.
+"""
+
+import dataclasses
+from functools import partial
+
+import numpy as np
+
+from sdom_xl.case.case import Address
+from sdom_xl.case.outages import Outage, outages_of, rows_by_outage
+from sdom_xl.report.audit import hourly_tolerance
+from sdom_xl.solution import OutageResult, Solution
+from sdom_xl.solver.highs import NotSolved, release_threads
+from sdom_xl.solver.watch import Watch, log
+from sdom_xl.stress.windows import Windows, WindowSolver
+from sdom_xl.stress.worst import dispatch_through
+from sdom_xl.threads import parallel_map
+
+# Each run of this many starts begins with a cold solve, and is the same whatever the number of threads.
+_STARTS_IN_A_TASK = 256
+_TASKS_AT_A_TIME = 4
+_WHY_NOT = {
+    "cancelled": "the run was cancelled. Solve again to try it.",
+    "time limit": "that took longer than Time limit. Raise it, or shorten the outage.",
+    None: "the solver could not work it out accurately. Look for inputs in the wrong unit.",
+}
+
+
+def with_outages(solution: Solution, watch: Watch) -> Solution:
+    """The same plan with the result of each outage, or with a warning that says why there is none."""
+    case, results, messages = solution.case, [], list(solution.messages)
+    for outage, rows in zip(outages_of(case), rows_by_outage(case), strict=True):
+        try:
+            watch.renew()
+            results.append(_try_outage(solution, outage, watch))
+        except (NotSolved, KeyboardInterrupt) as reason:
+            watch.interrupted |= isinstance(reason, KeyboardInterrupt)
+            log.info("No result for the outage %s: %s", outage.name, reason)
+            text = f'The plan stands, but the outage "{outage.name}" has no result: {_WHY_NOT[watch.stop]}'
+            messages.append(case.message("warning", text, Address("outages", rows[0], "id")))
+    return dataclasses.replace(solution, outages=tuple(results), messages=tuple(messages))
+
+
+def _try_outage(solution: Solution, outage: Outage, watch: Watch) -> OutageResult:
+    case, plan, starts = solution.case, solution.plan, range(solution.case.hours)
+    if watch.stop:
+        raise NotSolved(watch.stop)
+    watch.begin(f'Trying the outage "{outage.name}"')
+    tolerance = hourly_tolerance(case)
+    solve = partial(_solve_starts, Windows(case, plan, outage, starts), tolerance, watch)
+    tasks = [starts[first : first + _STARTS_IN_A_TASK] for first in starts[::_STARTS_IN_A_TASK]]
+    found: list[tuple[float, int]] = []
+    with parallel_map(len(tasks)) as run:
+        try:
+            for first in range(0, len(tasks), _TASKS_AT_A_TIME):
+                for results in run(solve, tasks[first : first + _TASKS_AT_A_TIME]):
+                    found += results
+                watch.advanced(len(found) / len(starts))
+        except KeyboardInterrupt:
+            # The threads are waited for, so they must know before this block is left.
+            watch.interrupted = True
+            raise
+    unserved, lasted = np.array(found).T
+    # Of starts that differ only by rounding, the first
+    worst = int(np.argmax(unserved >= unserved.max() * (1 - 1e-9)))
+    stretches, findings = dispatch_through(case, plan, outage, worst, float(unserved[worst]))
+    if failed := [finding for finding in findings if not finding.passed]:
+        raise NotSolved(f"the worst start failed its audit: {failed}")
+    return OutageResult(
+        outage=outage,
+        unserved=unserved,
+        hours_lasted=lasted,
+        worst_start=worst,
+        worst=stretches,
+        findings=findings,
+    )
+
+
+def _solve_starts(windows: Windows, tolerance: float, watch: Watch, starts: range) -> list[tuple[float, int]]:
+    solver, results = WindowSolver(windows, tolerance), []
+    try:
+        for start in starts:
+            if watch.stop:
+                raise NotSolved(watch.stop)
+            results.append(solver.solve(start))
+    finally:
+        release_threads()
+    return results

@@ -1,0 +1,82 @@
+"""The hourly dispatch through one window, and its audit."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from sdom_xl.case.calendar import budget_periods
+from sdom_xl.case.case import Case
+from sdom_xl.case.outages import Outage
+from sdom_xl.report.audit import audit_hours, hourly_tolerance
+from sdom_xl.solution import PLAN_VARIABLES, Array, Finding, Plan, Stretch
+from sdom_xl.solver.from_pyomo.relaxation import Relaxation
+from sdom_xl.solver.highs import WarmSimplex
+from sdom_xl.solver.program import WIDE, Indices
+from sdom_xl.stress.hourly import by_hour
+from sdom_xl.stress.windows import Windows
+
+
+def dispatch_through(
+    case: Case, plan: Plan, outage: Outage, start: int, unserved: float
+) -> tuple[tuple[Stretch, ...], tuple[Finding, ...]]:
+    """The outage and the recovery from `start`, and the recheck that they leave `unserved` MWh."""
+    windows = Windows(case, plan, outage, range(start, start + 1), whole=True)
+    values, tolerance = _dispatch(windows), hourly_tolerance(case)
+    stretches: list[Stretch] = []
+    findings: list[Finding] = []
+    spans = (range(outage.duration + 1), range(outage.duration, outage.hours + 1))
+    for relaxation, span in zip(windows.relaxations, spans, strict=False):
+        whole, hours = Stretch(case=relaxation.case, plan=_plan(relaxation, values)), np.array(span)
+        # The hour before is there for its state of charge, and findings count the hours of the outage.
+        checked = _at_hours(whole, hours)
+        findings += audit_hours(replace(checked.case, skipped_hours=span.start - 1), checked.plan, tolerance)
+        stretches.append(_at_hours(whole, hours[1:]))
+
+    found = sum(float(stretch.plan.unserved.sum()) for stretch in stretches)
+    allowed = 2 * tolerance + 2e-6 * unserved
+    findings.append(Finding("Unserved energy as reported", abs(found - unserved), allowed, "MWh"))
+    if budget_periods(case):
+        budgets = plan.hydro[:, (start + np.arange(outage.hours)) % case.hours].sum(axis=1)
+        excess = sum(stretch.plan.hydro.sum(axis=1) for stretch in stretches) - budgets
+        findings.append(Finding("Hydro budget", float(excess.max(initial=0.0)), tolerance, "MWh"))
+    return tuple(stretches), tuple(findings)
+
+
+def _dispatch(windows: Windows) -> Array:
+    """In MW, with a line for each hour.
+
+    Many dispatches leave the least unserved. This one keeps storage as full as it can, as an operator would,
+    and otherwise runs the cheapest plant.
+    """
+    program = windows.program(0)
+    shortfalls = windows.shortfalls(0, WarmSimplex().solve(program)) / windows.unit
+    hours = len(shortfalls) + 1
+    totals = sparse.kron(sparse.eye_array(hours - 1, hours, k=1), windows.unserved[None] * 1.0, "csr")
+    program = program.with_rows(sparse.csr_array(totals), shortfalls.clip(0) + 1e-10, np.arange(1, hours))
+
+    compiled = windows.relaxations[0].compiled
+    columns = by_hour(compiled.program.column_hour)
+    running = compiled.in_model_units().cost[columns].clip(0)
+    stored = windows.hourly.variable == "state_of_charge"
+    cost = 0.1 * running / (running.max() or 1.0) + 1e-4 * compiled.tie_breaks[columns] - stored
+    # Demand is served wherever it can be, whatever that costs.
+    cost[:, windows.unserved] = 1.0
+    return windows.unit * WarmSimplex().solve(program.but(cost=cost.ravel())).reshape(hours, -1)
+
+
+def _plan(relaxation: Relaxation, values: Array) -> Plan:
+    compiled = relaxation.compiled
+    program = compiled.in_model_units()
+    everything = np.where(program.column_hour == WIDE, program.lower, 0.0)
+    everything[by_hour(program.column_hour)] = values
+    x = compiled.point(everything)
+    # Rounding would clip the hour before, and the hours that belong to the other condition, to these bounds.
+    return relaxation.plan(np.where(np.abs(x) < 1e-9, 0.0, x))
+
+
+def _at_hours(stretch: Stretch, hours: Indices) -> Stretch:
+    hourly = {
+        key: getattr(stretch.plan, key)[:, hours] for key, each in PLAN_VARIABLES.items() if each.hourly
+    }
+    return Stretch(case=stretch.case.at_hours(hours), plan=replace(stretch.plan, **hourly))

@@ -1,0 +1,184 @@
+"""A plan kept in another study."""
+
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from sdom_xl import InfeasibleError, InputError, solve
+from sdom_xl.case.settings import CleanBasis
+from sdom_xl.report.audit import audit, missed_policies, summed_tolerance
+from sdom_xl.report.figures import clean_share
+from sdom_xl.report.headline import headline
+from sdom_xl.report.totals import emissions
+from tests.builders import limit, line, make_case, make_zonal_case, outage, site, store, unit, zone
+from tests.random_cases import random_study
+
+SUN = site(id="Sun", profile=[1, 0], capex=2.0)
+GAS = unit(id="Gas", capex=1.0, variable_om=1.0, emission_rate=0.5)
+
+
+def study(demand=(10, 10), **changes):
+    return make_case(list(demand), **{"pv": [SUN], "balancing": [GAS], "clean_target": 0.5} | changes)
+
+
+@pytest.fixture(scope="module")
+def base():
+    """10 MW of each, for $20 and $10, and $10 of gas."""
+    solution = solve(study())
+    assert solution.total_cost == approx(40)
+    return solution
+
+
+def texts(solution):
+    return [message.text for message in solution.messages]
+
+
+def test_higher_demand_goes_unserved_as_little_as_it_can_and_the_cost_includes_the_capital(base):
+    kept = solve(study([15, 13]), plan=base)
+    assert kept.plan.unserved[0] == approx([0, 3])
+    assert kept.total_cost == approx(30 + 15)
+    assert headline(kept).verdict.startswith(
+        "The plan of the given solution leaves 3.0 MWh unserved in 1 h, and is 35.7% clean. Optimal."
+    )
+    assert texts(kept) == ["The kept plan is 35.71% clean at best, short of the 50% target."]
+
+
+def test_with_a_value_of_lost_load_demand_that_costs_more_to_serve_goes_unserved(base):
+    kept = solve(study([10, 13], value_of_lost_load=0.5), plan=base)
+    assert kept.plan.unserved.sum() == approx(13)
+    assert kept.total_cost == approx(30 + 6.5)
+
+
+def test_demand_comes_before_a_policy(base):
+    kept = solve(study(carbon_cap=1.0), plan=base)
+    assert (kept.plan.unserved.sum(), emissions(kept.case, kept.plan)) == (0, approx(5))
+    assert texts(kept) == ["The kept plan emits 5 t, which is 4.0 t over the cap."]
+
+
+def test_it_comes_as_close_to_a_policy_as_it_can_and_only_then_saves_cost():
+    def fleet(target):
+        units = [("Coal", 1.0, 0.0, 10), ("Biogas", 5.0, 1.0, 4)]
+        balancing = [
+            unit(id=id, variable_om=cost, clean_share=share, max_capacity=mw, existing_capacity=mw)
+            for id, cost, share, mw in units
+        ]
+        return make_case([10, 10], balancing=balancing, clean_target=target)
+
+    plan = solve(fleet(0.0))
+    assert solve(fleet(0.2), plan=plan).total_cost == approx(16 + 4 * 5)
+    kept = solve(fleet(0.9), plan=plan)
+    assert (clean_share(kept.case, kept.plan), kept.total_cost) == (approx(0.4), approx(12 + 8 * 5))
+
+
+@pytest.mark.parametrize(
+    ("changes", "text"),
+    [
+        (
+            {
+                "reserve_margin": 0.5,
+                "balancing": [replace(GAS, capacity_credit=1.0)],
+                "pv": [replace(SUN, capacity_credit=0.0)],
+            },
+            "has 10.0 MW of firm capacity, where the reserve margin needs 15.0 MW",
+        ),
+        (
+            {"limits": [limit("Capacity", "PV/*", at_least=25)]},
+            'reaches 10.0 MW, where "Limit" asks for at least 25.0 MW',
+        ),
+        ({"limits": [limit("Output", "Balancing/*", at_most=4)]}, 'where "Limit" asks for at most 4.0 MWh'),
+        (
+            {"demand": [10, 15], "value_of_lost_load": 9.0, "unserved_cap": 2.0},
+            "5.0 MWh unserved, over the cap of 2.0",
+        ),
+        ({"pv": [replace(SUN, max_capacity=6)]}, '10.0 MW of "Sun", but its Max capacity is 6.0 MW'),
+        ({"pv": [replace(SUN, existing_capacity=12)]}, "but its Existing capacity is 12.0 MW"),
+        ({"report_prices": True}, "A kept plan has no prices"),
+    ],
+)
+def test_what_the_plan_cannot_meet_is_reported_and_its_capacities_stay(base, changes, text):
+    kept = solve(study(**changes), plan=base)
+    assert (kept.plan.pv_capacity[0], kept.plan.balancing_capacity[0]) == (10, 10)
+    assert any(text in found for found in texts(kept)), texts(kept)
+
+
+def test_assets_are_matched_by_id_and_one_that_the_plan_lacks_is_not_built(base):
+    free = site(id="Free", profile=[1, 1], existing_capacity=2)
+    kept = solve(study(pv=[free, replace(SUN, id="SUN")], storage=[store()]), plan=base)
+    assert (kept.plan.pv_capacity.tolist(), kept.plan.energy_capacity.tolist()) == ([2, 10], [0])
+    notes = [message.text for message in kept.messages if message.severity == "note"]
+    assert (
+        notes[0]
+        == 'The plan of the given solution does not have "Free", so it is not built. What exists is kept.'
+    )
+
+
+def test_a_planned_asset_that_the_study_lacks_is_an_error_but_an_unbuilt_one_is_not(base):
+    with pytest.raises(InputError, match=r'has "Sun" \(10.0 MW\), but this study does not'):
+        solve(study(pv=[]), plan=base)
+    wider = solve(study(wind=[site(id="Dear", profile=[1, 1], capex=1000.0)]))
+    assert solve(study(), plan=wider).total_cost == approx(40)
+
+
+def test_capacity_that_the_study_gives_no_cost_for_is_an_error(base):
+    old = replace(GAS, capex=None, lifetime=None, existing_capacity=5, max_capacity=5)
+    with pytest.raises(InputError, match="new capacity has no cost here"):
+        solve(study(balancing=[old]), plan=base)
+
+
+def test_the_same_id_in_two_zones_is_matched_by_zone_and_a_line_keeps_its_expansion():
+    def zonal(order, south):
+        units = [replace(GAS, zone="North"), replace(GAS, zone="South", max_capacity=3, capex=0.5)][::order]
+        link = line(max_expansion=50, capex=0.1, lifetime=1.0)
+        zones = [zone("North", [5]), zone("South", [south])]
+        return make_zonal_case(zones, [link], balancing=units, clean_target_basis=CleanBasis.NO_TARGET)
+
+    kept = solve(zonal(-1, 12), plan=solve(zonal(1, 10)))
+    assert kept.plan.balancing_capacity == approx([3, 12])
+    assert (kept.plan.line_expansion[0], kept.plan.unserved.sum()) == (approx(7), approx(2))
+
+
+def test_a_surplus_with_nowhere_to_go_is_still_infeasible(base):
+    with pytest.raises(InfeasibleError, match="nowhere to go"):
+        solve(study(nuclear=[20, 20]), plan=base)
+
+
+def test_the_audit_notices_a_capacity_that_is_not_the_plans(base):
+    kept = solve(study(), plan=base)
+    larger = replace(kept.plan, balancing_capacity=kept.plan.balancing_capacity + 1)
+    assert audit(kept.case, larger, kept.total_cost + 1).worst.constraint == "Capacities are the kept plan's"
+
+
+def test_outages_are_tried_on_a_kept_plan(base):
+    kept = solve(study([15, 13], outages=[outage("PV/*", 1)]), plan=base)
+    assert kept.outages[0].unserved == approx([5, 3])
+
+
+def test_another_solver_keeps_the_plan_too(base, cbc):
+    kept = solve(study([15, 13]), plan=base, solver="cbc")
+    assert (kept.plan.unserved.sum(), kept.total_cost) == (approx(3), approx(45))
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 80))]
+)
+def test_a_plan_costs_what_it_did_on_its_own_study_and_is_never_short_of_a_dispatch(seed):
+    while True:
+        try:
+            plan = solve(case := random_study(seed))
+            break
+        except InfeasibleError:
+            seed += 1000
+    kept = solve(case, plan=plan)
+    assert kept.total_cost == approx(plan.total_cost, rel=max(case.settings.gap, 1e-6), abs=1e-4)
+    assert missed_policies(kept.case, kept.plan) == []
+    assert not [
+        text for text in texts(kept) if "plan of" in text or "kept plan" in text.replace("A kept", "")
+    ]
+
+    higher = replace(case, zones=tuple(replace(z, demand=z.demand + 0.5 * abs(z.demand)) for z in case.zones))
+    stressed = solve(higher, plan=plan)
+    assert stressed.plan.energy_capacity == approx(plan.plan.energy_capacity, abs=1e-6)
+    if case.settings.value_of_lost_load is None:
+        extra = (higher.total_demand - case.total_demand).sum()
+        assert stressed.plan.unserved.sum() <= extra + summed_tolerance(case)
