@@ -25,7 +25,7 @@ from sdom_xl.diagnosis.closest import explain_infeasibility
 from sdom_xl.diagnosis.open_gap import Stop, surplus_hours
 from sdom_xl.diagnosis.quick import checked_relaxation
 from sdom_xl.diagnosis.unbounded import unbounded_errors
-from sdom_xl.keeping.closest import closest_dispatch, limit_misses
+from sdom_xl.keeping.closest import ClosestDispatch
 from sdom_xl.keeping.matching import with_kept_plan
 from sdom_xl.messages import (
     AuditError,
@@ -35,10 +35,11 @@ from sdom_xl.messages import (
     raise_errors,
 )
 from sdom_xl.model import build_model, read_plan
+from sdom_xl.model.kept_plan import penalty_paid
 from sdom_xl.prices import with_prices
 from sdom_xl.report.audit import audit
 from sdom_xl.report.kept_plan import kept_plan_messages, plan_of
-from sdom_xl.solution import Ending, Solution
+from sdom_xl.solution import Audit, Ending, Solution, relative_gap
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
@@ -101,28 +102,42 @@ def _solve(
         case, notes = with_kept_plan(case, case.kept_plan)
         messages += notes
     watch = Watch(case.settings.time_limit, cancel, progress, case.settings.currency)
+    solution = _best_plan(case, messages, solver, LinearSolver(watch, highs_only=method == "highs"), watch)
+    with threadpool_limits(1):
+        if case.settings.report_prices and not case.kept_plan:
+            watch.begin("Working out prices")
+            watch.renew()
+            solution = with_prices(solution, watch, highs_only=method == "highs")
+        solution = with_outages(solution, watch)
+    return dataclasses.replace(solution, seconds=watch.seconds)
 
-    linear = LinearSolver(watch, highs_only=method == "highs")
+
+def _best_plan(
+    case: Case, messages: list[Message], solver: str | None, linear: LinearSolver, watch: Watch
+) -> Solution:
     incumbent: Incumbent | None = None
     reasons: list[Message] = []
-    stop = Stop(case)
+    stop, kept = Stop(case), None
     try:
         watch.begin("Building the model")
         relaxation, reasons = checked_relaxation(case)
         if reasons:
             raise InfeasibleError([*reasons, *messages])
-        with threadpool_limits(1):
-            incumbent, notes = closest_dispatch(relaxation, linear, watch)
-        messages += notes
-        model = relaxation.model
+        if case.kept_plan:
+            watch.begin("Dispatching the kept plan")
+            with threadpool_limits(1):
+                kept = ClosestDispatch(relaxation, linear, watch)
+            relaxation = kept.relaxation
         if solver is None:
-            stop = _search(relaxation, incumbent, linear, watch)
-        elif not incumbent.infeasible:
+            model, incumbent = relaxation.model, Incumbent(relaxation.compiled, case.settings.gap, watch)
+            stop = _search(relaxation, kept, incumbent, linear, watch)
+        else:
             # Imported here because it loads all of Pyomo's solver plug-ins.
             from sdom_xl.solver.external import solve_externally
 
-            model = build_model(case)
-            limit_misses(model, incumbent.compiled)
+            model = build_model(relaxation.case)
+            if kept:
+                model.total_cost.expr -= kept.least_penalty
             incumbent = solve_externally(solver, model, case.typical_demand, case.settings.gap, watch)
         if incumbent.infeasible:
             watch.begin("No plan exists; finding out why")
@@ -136,29 +151,27 @@ def _solve(
         raise stop.error(watch.stop or "unproved", incumbent is not None and incumbent.infeasible, messages)
 
     compiled = incumbent.compiled
-    ending: Ending = "proved" if incumbent.proved else watch.stop or "unproved"
     watch.begin("Auditing the plan")
     plan = read_plan(model, case, compiled.values(incumbent.x))
     if unbounded := unbounded_errors(case, plan):
         raise InputError([*unbounded, *messages])
-    checked = audit(case, plan, incumbent.cost * compiled.power_unit)
-    if not checked.passed:
-        worst = checked.worst
-        raise AuditError(
-            f"The plan failed its audit and was not kept: {worst.constraint} is off by "
-            f"{worst.violation:.6g} {worst.unit} ({worst.where or 'whole study'}), where "
-            f"{worst.tolerance:.3g} is allowed. This is a fault in sdom-xl or the solver; please report it."
-        )
-    bound = min(incumbent.bound * compiled.power_unit, checked.total_cost)
+    penalty = penalty_paid(model, compiled.values(incumbent.x)) - kept.least_penalty if kept else 0.0
+    checked = _passed(audit(case, plan, incumbent.cost * compiled.power_unit - penalty))
+    bound = min(incumbent.bound * compiled.power_unit - penalty, checked.total_cost)
+    is_proved = incumbent.proved
+    if kept:
+        bound = min(max(bound, kept.cost_bound), checked.total_cost)
+        is_proved = is_proved or relative_gap(checked.total_cost, bound) <= incumbent.wanted_gap
+    ending: Ending = "proved" if is_proved else watch.stop or "unproved"
     if ending != "proved":
         messages += stop.messages(ending, checked.total_cost, bound)
-    if case.kept_plan:
-        messages += kept_plan_messages(case, plan)
+    if kept:
+        messages += [*kept_plan_messages(case, plan), *kept.messages]
     else:
         messages += basis_warning(case, plan)
         with suppress(KeyboardInterrupt), threadpool_limits(1):
             messages += zero_target_warning(case, plan, checked.total_cost, linear, watch)
-    solution = Solution(
+    return Solution(
         case=case,
         plan=plan,
         audit=checked,
@@ -169,17 +182,26 @@ def _solve(
         finished=dt.datetime.now().replace(microsecond=0),
         messages=tuple(messages),
     )
-    del incumbent, compiled, relaxation
-    with threadpool_limits(1):
-        if case.settings.report_prices and not case.kept_plan:
-            watch.begin("Working out prices")
-            watch.renew()
-            solution = with_prices(solution, watch, highs_only=method == "highs")
-        solution = with_outages(solution, watch)
-    return dataclasses.replace(solution, seconds=watch.seconds)
 
 
-def _search(relaxation: Relaxation, incumbent: Incumbent, linear: LinearSolver, watch: Watch) -> Stop:
+def _passed(checked: Audit) -> Audit:
+    if not checked.passed:
+        worst = checked.worst
+        raise AuditError(
+            f"The plan failed its audit and was not kept: {worst.constraint} is off by "
+            f"{worst.violation:.6g} {worst.unit} ({worst.where or 'whole study'}), where "
+            f"{worst.tolerance:.3g} is allowed. This is a fault in sdom-xl or the solver; please report it."
+        )
+    return checked
+
+
+def _search(
+    relaxation: Relaxation,
+    kept: ClosestDispatch | None,
+    incumbent: Incumbent,
+    linear: LinearSolver,
+    watch: Watch,
+) -> Stop:
     search, case = Search(incumbent, linear, watch), relaxation.case
     # Any other time limit is the planner's to spend.
     has_default_limit = case.settings.time_limit == field_of(Settings, "time_limit").default
@@ -191,7 +213,10 @@ def _search(relaxation: Relaxation, incumbent: Incumbent, linear: LinearSolver, 
 
     try:
         with threadpool_limits(1):
-            search.run(may_give_up)
+            if kept:
+                kept.run(search, may_give_up)
+            else:
+                search.run(may_give_up)
     except KeyboardInterrupt:
         watch.interrupted = True
     return Stop(case, search.is_on_course, surplus_hours(relaxation, search.relaxed))

@@ -98,9 +98,9 @@ class Ledger:
         self.firm_capacity: list[tuple[float, Variable]] = []
         # What a row of Limits adds up, by quantity, table and asset. What is absent is 0.
         self.levels: dict[tuple[Quantity, str, int], Expression] = {}
-        # For a kept plan: by how much it may miss its demand and each policy, the most important first
-        self.misses: dict[str, Variable] = {}
         self.costs: list[Expression] = []
+        # The terms of `costs` that only rank the aims of a kept plan, as a price on each value of a variable
+        self.penalties: list[tuple[float, Variable]] = []
         self.disjunctions: list[Disjunction] = []
         # Of plans that cost the same, the one with the least weighted sum of these flows is chosen.
         self.tie_breaks: list[tuple[float, Flow]] = []

@@ -6,8 +6,8 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.reserve import given_firm_capacity, required_firm_capacity
 from sdom_xl.case.settings import CleanBasis
 from sdom_xl.model.hours import Block, Expression, total, weighted_sum
+from sdom_xl.model.kept_plan import allowed_miss
 from sdom_xl.model.ledger import Ledger
-from sdom_xl.model.slack import allowed_miss
 
 
 def add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:
@@ -19,7 +19,7 @@ def add_clean_energy_target(model: Block, case: Case, ledger: Ledger) -> None:
             return pyo.Constraint.Skip
         losses = ledger.losses if basis == CleanBasis.DEMAND_AND_LOSSES else []
         adjusted_demand = total([float(case.total_demand.sum()), *losses])
-        miss = allowed_miss(m, "clean_target_miss", case, ledger, "the clean target")
+        miss = allowed_miss(m, "clean_target_miss", case, ledger)
         return total([*ledger.not_clean, -miss]) <= allowed_share * adjusted_demand
 
 
@@ -33,8 +33,7 @@ def add_carbon(model: Block, case: Case, ledger: Ledger) -> None:
     def carbon_cap(m: Block) -> Expression:
         if cap is None or not ledger.emissions:
             return pyo.Constraint.Skip
-        miss = allowed_miss(m, "carbon_cap_miss", case, ledger, "the carbon cap")
-        return tonnes_times(1.0) - ledger.weight * miss <= cap
+        return tonnes_times(1.0) - ledger.weight * allowed_miss(m, "carbon_cap_miss", case, ledger) <= cap
 
     if price:
         model.carbon_cost = pyo.Expression(expr=tonnes_times(price))

@@ -1,4 +1,4 @@
-"""Slack in the energy balance and the policies, to explain an infeasible study or to dispatch a kept plan."""
+"""For explaining an infeasible study: slack in the energy balance, and an objective of violations."""
 
 from collections.abc import Collection
 from typing import Literal
@@ -35,15 +35,6 @@ def add_slack(block: Block, case: Case, ledger: Ledger) -> None:
     for z in model.zones:
         ledger.supply[z].add(hourly(block.unserved, z))
         ledger.supply[z].add(hourly(block.dumped, z), -1.0)
-
-
-def allowed_miss(block: Block, name: str, case: Case, ledger: Ledger, subject: str) -> Expression:
-    """By how much a kept plan may miss a sum over the hours. The variable holds the hourly mean."""
-    if case.kept_plan is None:
-        return 0.0
-    miss = ledger.misses[subject] = pyo.Var([0], bounds=(0, 1e4 * case.typical_demand))
-    block.add_component(name, miss)
-    return case.hours * miss[0]
 
 
 def penalty(model: Block, ledger: Ledger, violations: Collection[Violation]) -> Expression:

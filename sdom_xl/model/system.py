@@ -1,6 +1,6 @@
 """The whole model: the technologies, joined by the energy balance, the policies and the cost."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -10,6 +10,7 @@ from sdom_xl.case.unlimited import with_finite_limits
 from sdom_xl.model.balancing import add_balancing
 from sdom_xl.model.hours import Block, Expression, add_hours, by_hour, total
 from sdom_xl.model.hydro import add_hydro
+from sdom_xl.model.kept_plan import fix_sizes
 from sdom_xl.model.ledger import Ledger
 from sdom_xl.model.limits import add_limits
 from sdom_xl.model.lines import add_lines
@@ -63,7 +64,7 @@ def build_model(
             model.add_component(name, pyo.Block())
             add_block(model.component(name), case, ledger)
             # At once, because a later block may work from these bounds.
-            _fix_sizes(ledger, kept_sizes)
+            fix_sizes(ledger, kept_sizes)
         if "balance" in minimise:
             model.slack = pyo.Block()
             add_slack(model.slack, case, ledger)
@@ -78,15 +79,8 @@ def build_model(
             ledger.costs = [penalty(model, ledger, minimise)]
         model.total_cost = pyo.Objective(expr=total(ledger.costs))
         model.disjunctions, model.tie_breaks = ledger.disjunctions, ledger.tie_breaks
-        model.plan_variables, model.misses = ledger.plan_variables, ledger.misses
+        model.plan_variables, model.penalties = ledger.plan_variables, ledger.penalties
     return model
-
-
-def _fix_sizes(ledger: Ledger, sizes: Mapping[str, Sequence[float]]) -> None:
-    for key, variable in ledger.plan_variables.items():
-        if key in sizes and isinstance(variable, pyo.Var):
-            for capacity, size in zip(variable.values(), sizes[key], strict=True):
-                capacity.bounds = size, size
 
 
 def _add_energy_balance(model: Block, case: Case, ledger: Ledger) -> None:

@@ -56,9 +56,27 @@ def add_trade(block: Block, case: Case, ledger: Ledger) -> None:
     ]
     block.ruled_importers, block.ruled_exporters = (pyo.Set(initialize=traders) for traders in ruled)
     block.ruled_zones = pyo.Set(initialize=sorted({*ruled[0], *ruled[1]}))
+    if block.ruled_zones and case.kept_plan:
+        _allow_for_rounding(block, case, ledger)
     if block.ruled_zones:
         rule = _add_relaxed_net_load_rule if ledger.relaxed else _add_net_load_rule
         rule(block, case, ledger)
+
+
+def _allow_for_rounding(block: Block, case: Case, ledger: Ledger) -> None:
+    """A plan often puts an hour's net load at the very edge of the rule, and a kept one has been rounded.
+
+    Such an hour may count as either kind, as it may in the audit.
+    """
+    model, width = block.model(), 5e-7 * case.typical_demand
+    least, most = {}, {}
+    for z in block.ruled_zones:
+        sizes = np.abs(ledger.net_load[z].extremes())
+        room = width * ((sizes > 1e-7 * width) & (sizes < width / 2)).any(axis=0)
+        least[z], most[z] = by_hour(model, -room), by_hour(model, room)
+    block.rounding = pyo.Var(block.ruled_zones, model.hours, bounds=lambda b, z, h: (least[z][h], most[z][h]))
+    for z in block.ruled_zones:
+        ledger.net_load[z].add(hourly(block.rounding, z))
 
 
 def _add_net_load_rule(block: Block, case: Case, ledger: Ledger) -> None:

@@ -4,8 +4,8 @@ import pyomo.core as pyo
 
 from sdom_xl.case.case import Case
 from sdom_xl.model.hours import Block, Expression, by_hour, hourly, over_hours, total
+from sdom_xl.model.kept_plan import allowed_miss, unserved_penalty
 from sdom_xl.model.ledger import Ledger
-from sdom_xl.model.slack import allowed_miss
 
 
 def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
@@ -16,9 +16,9 @@ def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
     ledger.plan_variables["unserved"] = block.energy
     if not case.allows_unserved:
         return
-    subject = "the unserved energy cap"
     if value is None:
-        value, cap, subject = 0.0, 0.0, "serving all demand"
+        value = unserved_penalty(case)
+        ledger.penalties.append((ledger.weight * value, block.energy))
 
     for z in block.zones:
         ledger.supply[z].add(hourly(block.energy, z))
@@ -29,7 +29,7 @@ def add_unserved(block: Block, case: Case, ledger: Ledger) -> None:
     def cap_on_energy(b: Block) -> Expression:
         if cap is None:
             return pyo.Constraint.Skip
-        return ledger.weight * (unserved - allowed_miss(b, "miss", case, ledger, subject)) <= cap
+        return ledger.weight * (unserved - allowed_miss(b, "miss", case, ledger)) <= cap
 
     block.cost = pyo.Expression(expr=ledger.weight * value * unserved)
     ledger.costs.append(block.cost)

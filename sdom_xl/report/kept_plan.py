@@ -63,7 +63,7 @@ def _reached(case: Case, plan: Plan, finding: Finding) -> tuple[str, Address]:
     match finding.constraint:
         case "Clean energy target":
             share = share_rounded_down(figures.clean_share(case, plan) or 0.0, 2)
-            text = f"is {share} clean at best, short of the {100 * settings.clean_target:g}% target"
+            text = f"is {share} clean, short of the {100 * settings.clean_target:g}% target"
             return text, _setting("clean_target")
         case "Carbon cap":
             over = year_weight(case) * finding.violation

@@ -4,6 +4,7 @@ import atexit
 import threading
 import time
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import highspy
@@ -22,8 +23,13 @@ _LARGE = 25_000
 # How long a HiGHS that was asked to stop is waited for
 _GRACE_SECONDS = 2.0
 _SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
-# Perturbed costs would undo the previous optimum, which is the point of starting from it.
-_WARM_SIMPLEX = _SIMPLEX | {"presolve": "off", "dual_simplex_cost_perturbation_multiplier": 0.0}
+# For a solve of a few iterations, in which scaling, counting the cores and exact edge weights take longest
+_WARM_SIMPLEX = _SIMPLEX | {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "threads": 1,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
 # HiGHS's older interior-point method, for where the extras that HiPO needs cannot be loaded
 _IPX = HIPO | {"solver": "ipx"}
@@ -174,21 +180,30 @@ class WarmSimplex:
     def __init__(self) -> None:
         # Not typed, because highspy's stubs lack `changeRowsBounds`.
         self._highs: Any = None
+        self._last: Program | None = None
 
     def solve(self, program: Program) -> Array:
         """Raises NotSolved unless there is an optimum."""
         if not len(program.cost):
             return np.zeros(0)
-        if self._highs is not None:
-            rows, columns = (np.arange(count, dtype=np.int32) for count in program.matrix.shape)
-            self._highs.changeColsCost(len(columns), columns, program.cost)
-            self._highs.changeColsBounds(len(columns), columns, program.lower, program.upper)
-            self._highs.changeRowsBounds(len(rows), rows, program.row_lower, program.row_upper)
+        last, self._last = self._last, program
+        if last is not None:
+            for change, keys in (
+                (self._highs.changeColsCost, ("cost",)),
+                (self._highs.changeColsBounds, ("lower", "upper")),
+                (self._highs.changeRowsBounds, ("row_lower", "row_upper")),
+            ):
+                differ = reduce(np.logical_or, (getattr(program, key) != getattr(last, key) for key in keys))
+                if len(places := differ.nonzero()[0].astype(np.int32)):
+                    change(len(places), places, *(getattr(program, key)[places] for key in keys))
             if (x := _optimum(self._highs)) is not None:
                 return x
+        # This thread may have run HiGHS with another number of workers.
+        release_threads()
         self._highs = _load(program)
         _configure(self._highs, **_WARM_SIMPLEX)
         if (x := _optimum(self._highs)) is None:
+            self._last = None
             raise NotSolved(self._highs.modelStatusToString(self._highs.getModelStatus()))
         return x
 

@@ -40,15 +40,31 @@ class Search:
         self.relaxation, self.relaxed = self.program, Answer("failed")
         # False once neither the plan nor the bound is improving fast enough to reach the gap
         self.is_on_course = True
+        self._is_enough: Callable[[], bool] = lambda: False
 
     @property
     def finished(self) -> bool:
-        return self.incumbent.proved or self.incumbent.infeasible or self.watch.stop is not None
+        incumbent = self.incumbent
+        return incumbent.proved or incumbent.infeasible or self.watch.stop is not None or self._is_enough()
 
-    def run(self, may_give_up: Callable[[], bool] = lambda: False) -> None:
-        """It ends early if it is not on course, and `may_give_up` then allows that."""
-        self.watch.begin("Solving the relaxation")
-        if self._relax(self.program, self.relaxed):
+    def run(
+        self,
+        may_give_up: Callable[[], bool] = lambda: False,
+        relaxed: Answer | None = None,
+        is_enough: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """It ends early once `is_enough`, or if it is not on course and `may_give_up` then allows that.
+
+        `relaxed` is the optimum of the relaxation, if that is known.
+        """
+        self._is_enough = is_enough
+        if relaxed and relaxed.x is not None and relaxed.duals is not None:
+            self.relaxed = relaxed
+            self._prove(dual_bound(self.program, relaxed.duals, self.box)[0])
+        else:
+            self.watch.begin("Solving the relaxation")
+            self._relax(self.program, self.relaxed)
+        if self.relaxed.x is not None:
             self._cut_waste()
             self.watch.begin("Making it a plan")
             has_dived = self._first_plan()

@@ -1,7 +1,8 @@
 """Tries a solved plan against the study's outages, from every start hour.
 
 `conditions` restates the study for an outage, and `hourly` takes one hour's rules from the model of that.
-`windows` joins those hours into the linear program for one start, and `worst` audits the worst of them.
+`windows` joins those hours into the linear program for one start, `starts` solves one after the other, and
+`worst` audits the worst of them.
 """
 
 import dataclasses
@@ -15,13 +16,14 @@ from sdom_xl.report.audit import hourly_tolerance
 from sdom_xl.solution import OutageResult, Solution
 from sdom_xl.solver.highs import NotSolved, release_threads
 from sdom_xl.solver.watch import Watch, log
-from sdom_xl.stress.windows import Windows, WindowSolver
+from sdom_xl.stress.starts import StartSolver
+from sdom_xl.stress.windows import Windows
 from sdom_xl.stress.worst import dispatch_through
 from sdom_xl.threads import parallel_map
 
 # Each run of this many starts begins with a cold solve, and is the same whatever the number of threads.
-_STARTS_IN_A_TASK = 256
-_TASKS_AT_A_TIME = 4
+_STARTS_IN_A_TASK = 128
+_TASKS_AT_A_TIME = 12
 _WHY_NOT = {
     "cancelled": "the run was cancelled. Solve again to try it.",
     "time limit": "that took longer than Time limit. Raise it, or shorten the outage.",
@@ -80,12 +82,12 @@ def _try_outage(solution: Solution, outage: Outage, watch: Watch) -> OutageResul
 
 
 def _solve_starts(windows: Windows, tolerance: float, watch: Watch, starts: range) -> list[tuple[float, int]]:
-    solver, results = WindowSolver(windows, tolerance), []
+    results = []
     try:
-        for start in starts:
+        for result in StartSolver(windows, tolerance).results(starts):
             if watch.stop:
                 raise NotSolved(watch.stop)
-            results.append(solver.solve(start))
+            results.append(result)
     finally:
         release_threads()
     return results

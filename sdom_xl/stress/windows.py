@@ -8,15 +8,13 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.outages import Outage
 from sdom_xl.solution import Array, Plan
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
-from sdom_xl.solver.highs import WarmSimplex
-from sdom_xl.solver.program import WIDE, Indices, Mask, Program
+from sdom_xl.solver.program import WIDE, Indices, Program
 from sdom_xl.stress.conditions import conditions
 from sdom_xl.stress.hourly import HourlyProgram, hourly_program, joined
 
-# Large enough for the simplex method to tell apart costs that differ by _EARLIER
-_COST = 1e3
-# How much more the first hour's shortfall weighs than the last's. The least total is found to this share.
-_EARLIER = 1e-6
+# Per MWh unserved, and for keeping a MWh in storage through a whole window. The second only breaks ties: it
+# puts off a shortfall, and halves the simplex iterations.
+_UNSERVED_COST, _HOLDING_COST = 1e3, 0.5
 
 
 class Windows:
@@ -37,7 +35,7 @@ class Windows:
             relaxation = Relaxation(condition)
             programs.append(hourly_program(relaxation, self.unit))
             self.relaxations += [relaxation] * whole
-        hourly, self._length = joined(programs), len(hours)
+        hourly, self._recovery_from = joined(programs), len(hours) if outage.recovery else 0
         budgeted = ["hydro"] if budget_periods(case) else []
         if not whole:
             hourly = hourly.reduced(np.isin(hourly.variable, ["unserved", *budgeted]))
@@ -53,29 +51,49 @@ class Windows:
         hydro = np.flatnonzero(np.isin(hourly.variable, budgeted))
         used = plan.hydro[hourly.owner[hydro]][:, hours].clip(0).cumsum(axis=1).T / self.unit
         self._budgets = used[outage.hours :] - used[: -outage.hours]
-        self._matrix = _ring(hourly, outage.hours + 1, hydro)
+        self._hydro = hydro
+        self._demand = self.unit * hourly.upper[:, self.unserved].sum(axis=1)
+        self._most_holding = _HOLDING_COST / _UNSERVED_COST * float(full.sum())
+        # Frees a row of the hour before. An infinite bound would cost the simplex method a first phase.
+        self._free = 1 + 2 * full.max(initial=0.0) / self.unit
+        self._rings: dict[int, sparse.csr_array] = {}
 
-    def order(self, start: int) -> Indices:
-        """Which hour of the window is at each place of the ring: 1 for its first, 0 for the one before."""
-        places = self.outage.hours + 1
-        return (np.arange(places) - start) % places
+    def program(self, start: int, weights: Array, starts: int = 1) -> Program:
+        """Minimises unserved energy over as many hours as there are `weights`, with a weight for each.
 
-    def program(self, start: int) -> Program:
-        """Minimises unserved energy, and leaves it as late as that allows."""
-        hourly, order = self.hourly, self.order(start)
-        hours = start + order + self._length * (order > self.outage.duration)
+        With several `starts`, it has the limits of all their windows at once, and no more in storage than
+        each starts with. A dispatch that serves all demand then shows that each of them rides through.
+        """
+        hourly, places = self.hourly, len(weights) + 1
+        # The hour of the window at each place of the ring: 1 for its first, 0 for the one before
+        order = (np.arange(places) - start) % places
+        hours = self._hours(start, order, self.outage.duration)
         lower, upper = hourly.lower[hours], hourly.upper[hours]
         row_lower, row_upper = hourly.row_lower[hours], hourly.row_upper[hours]
-        before = start % len(order)
+        if starts > 1:
+            hours = self._hours(start, order, self.outage.duration + starts - 1)
+            upper = np.minimum(upper, hourly.upper[hours])
+            row_lower = np.maximum(row_lower, hourly.row_lower[hours])
+            row_upper = np.minimum(row_upper, hourly.row_upper[hours])
+            upper[np.ix_((start + np.arange(starts)) % places, self._stored)] = self._levels[
+                start : start + starts
+            ]
+        before = start % places
         lower[before] = upper[before] = 0.0
         lower[before, self._stored] = upper[before, self._stored] = self._levels[start]
-        row_lower[before], row_upper[before] = -np.inf, np.inf
-        budgets = self._budgets[start]
+        row_lower[before], row_upper[before] = -self._free, self._free
+        budgets = self._budgets[start : start + starts].min(axis=0)
+        if places not in self._rings:
+            self._rings[places] = _ring(hourly, places, self._hydro)
+        cost = (
+            _UNSERVED_COST * weights[order - 1, None] * self.unserved + _HOLDING_COST / places * self._stored
+        )
         return Program(
-            cost=self.cost(1 - _EARLIER * order / len(order)),
+            # HiGHS fails on very large costs.
+            cost=cost.ravel() / weights.max() ** 0.5,
             offset=0.0,
-            matrix=self._matrix,
-            row_lower=np.concatenate([row_lower.ravel(), np.full(len(budgets), -np.inf)]),
+            matrix=self._rings[places],
+            row_lower=np.concatenate([row_lower.ravel(), np.full(len(budgets), -1.0)]),
             row_upper=np.concatenate([row_upper.ravel(), budgets]),
             lower=lower.ravel(),
             upper=upper.ravel(),
@@ -83,15 +101,19 @@ class Windows:
             column_hour=order.repeat(lower.shape[1]),
         )
 
-    def cost(self, weights: Array | Mask) -> Array:
-        """For a weight on the unserved energy at each place of the ring."""
-        return np.outer(_COST * weights, self.unserved).ravel()
-
     def shortfalls(self, start: int, x: Array) -> Array:
         """The MWh unserved in each hour of the window, in order."""
-        places = self.outage.hours + 1
-        unserved = x.reshape(places, -1) @ self.unserved
-        return self.unit * unserved[(start + np.arange(1, places)) % places]
+        unserved = x.reshape(-1, len(self.unserved)) @ self.unserved
+        return self.unit * unserved[(start + np.arange(1, len(unserved))) % len(unserved)]
+
+    def cost_of_giving_up(self, start: int, weights: Array, after: int) -> float:
+        """The most that the optimum can be, in weighted MWh, if the first `after` hours can be served."""
+        hours = self._hours(start, np.arange(after, len(weights)) + 1, self.outage.duration)
+        return float(weights[after:] @ self._demand[hours]) + self._most_holding
+
+    def _hours(self, start: int, order: Indices, last_of_outage: int) -> Indices:
+        """Where `hourly` has the bounds for these hours of a window: the outage's, then the recovery's."""
+        return start + order + self._recovery_from * (order > last_of_outage)
 
 
 def _ring(hourly: HourlyProgram, places: int, hydro: Indices) -> sparse.csr_array:
@@ -103,33 +125,3 @@ def _ring(hourly: HourlyProgram, places: int, hydro: Indices) -> sparse.csr_arra
         np.ones((1, places)), sparse.eye_array(len(hourly.owner), format="csr")[hydro], "csr"
     )
     return sparse.csr_array(sparse.vstack([rules, budgets], format="csr"))
-
-
-class WindowSolver:
-    """Solves windows on one thread. Up to `tolerance` MWh in all counts as nothing unserved."""
-
-    def __init__(self, windows: Windows, tolerance: float) -> None:
-        self._windows, self._tolerance = windows, tolerance
-        # Each objective keeps its own basis.
-        self._least, self._longest = WarmSimplex(), WarmSimplex()
-
-    def solve(self, start: int) -> tuple[float, int]:
-        """The least MWh unserved, and the most hours from the start that can be served in full."""
-        windows = self._windows
-        program = windows.program(start)
-        shortfalls = windows.shortfalls(start, self._least.solve(program))
-        if (served := self._served(shortfalls)) == len(shortfalls):
-            return 0.0, served
-        # Losses can make an early shortfall the smaller one, so the system may be able to last longer.
-        too_long, trial = len(shortfalls), served + 1
-        while too_long - served > 1:
-            first_hours = program.but(cost=windows.cost(windows.order(start) <= trial))
-            if self._served(windows.shortfalls(start, self._longest.solve(first_hours))) >= trial:
-                served = trial
-            else:
-                too_long = trial
-            trial = (served + too_long) // 2
-        return float(shortfalls.sum()), served
-
-    def _served(self, shortfalls: Array) -> int:
-        return int(np.count_nonzero(shortfalls.clip(0).cumsum() <= self._tolerance))

@@ -11,7 +11,7 @@ from sdom_xl.case.outages import Outage
 from sdom_xl.report.audit import audit_hours, hourly_tolerance
 from sdom_xl.solution import PLAN_VARIABLES, Array, Finding, Plan, Stretch
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
-from sdom_xl.solver.highs import WarmSimplex
+from sdom_xl.solver.highs import WarmSimplex, release_threads
 from sdom_xl.solver.program import WIDE, Indices
 from sdom_xl.stress.hourly import by_hour
 from sdom_xl.stress.windows import Windows
@@ -49,7 +49,7 @@ def _dispatch(windows: Windows) -> Array:
     Many dispatches leave the least unserved. This one keeps storage as full as it can, as an operator would,
     and otherwise runs the cheapest plant.
     """
-    program = windows.program(0)
+    program = windows.program(0, np.ones(windows.outage.hours))
     shortfalls = windows.shortfalls(0, WarmSimplex().solve(program)) / windows.unit
     hours = len(shortfalls) + 1
     totals = sparse.kron(sparse.eye_array(hours - 1, hours, k=1), windows.unserved[None] * 1.0, "csr")
@@ -62,7 +62,9 @@ def _dispatch(windows: Windows) -> Array:
     cost = 0.1 * running / (running.max() or 1.0) + 1e-4 * compiled.tie_breaks[columns] - stored
     # Demand is served wherever it can be, whatever that costs.
     cost[:, windows.unserved] = 1.0
-    return windows.unit * WarmSimplex().solve(program.but(cost=cost.ravel())).reshape(hours, -1)
+    x = WarmSimplex().solve(program.but(cost=cost.ravel()))
+    release_threads()
+    return windows.unit * x.reshape(hours, -1)
 
 
 def _plan(relaxation: Relaxation, values: Array) -> Plan:

@@ -127,3 +127,23 @@ def test_the_terminal_can_check_the_open_workbook(ladder, path, capfd):
         assert cli.run(["solve", str(path), "--live", flag]) == 2
         assert "No such input" in capfd.readouterr().err
     assert shown(ladder, "Messages!A5:C5") == ["Error", "Scenarios", "B5"]
+
+
+def test_a_scenario_keeps_the_plan_of_another_and_outages_are_compared(book):
+    book.sheets["Scenarios"].range("A5").value = [
+        ["Growth", "Plan", "Set to", "Gas"],
+        [None, "Hourly/Demand", "Multiply by", 2],
+        ["Gas", None, None, None],
+    ]
+    book.sheets["Outages"].range("A5").value = [["Trip", "Balancing/*", 0, 1]]
+    click(book, "scenarios")
+    headers, growth, gas = shown(book, "Comparison!A5:Z7")
+    growth, gas = dict(zip(headers, growth, strict=True)), dict(zip(headers, gas, strict=True))
+    assert (growth["Kept plan"], growth["Balancing (MW)"]) == ("Gas", gas["Balancing (MW)"])
+    assert growth["Unserved energy (MWh)"] > gas["Unserved energy (MWh)"] == 0
+    assert gas["Outage Trip: ride-through share"] == 0
+
+    click(book)
+    assert shown(book, "Resilience!A5") == "Trip"
+    assert shown(book, "Resilience!A11:B11") == ["Ride-through share", 0]
+    assert len(book.sheets["Resilience"].charts) == 2

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from sdom_xl import InfeasibleError, InputError, solve
+from sdom_xl import InfeasibleError, InputError, solve, write_results
 from sdom_xl.case.settings import CleanBasis
 from sdom_xl.report.audit import audit, missed_policies, summed_tolerance
 from sdom_xl.report.figures import clean_share
@@ -13,6 +13,7 @@ from sdom_xl.report.headline import headline
 from sdom_xl.report.totals import emissions
 from tests.builders import limit, line, make_case, make_zonal_case, outage, site, store, unit, zone
 from tests.random_cases import random_study
+from tests.workbooks import write_workbook
 
 SUN = site(id="Sun", profile=[1, 0], capex=2.0)
 GAS = unit(id="Gas", capex=1.0, variable_om=1.0, emission_rate=0.5)
@@ -31,7 +32,7 @@ def base():
 
 
 def texts(solution):
-    return [message.text for message in solution.messages]
+    return [message.text for message in solution.messages if "not a year" not in message.text]
 
 
 def test_higher_demand_goes_unserved_as_little_as_it_can_and_the_cost_includes_the_capital(base):
@@ -41,7 +42,7 @@ def test_higher_demand_goes_unserved_as_little_as_it_can_and_the_cost_includes_t
     assert headline(kept).verdict.startswith(
         "The plan of the given solution leaves 3.0 MWh unserved in 1 h, and is 35.7% clean. Optimal."
     )
-    assert texts(kept) == ["The kept plan is 35.71% clean at best, short of the 50% target."]
+    assert texts(kept) == ["The kept plan is 35.71% clean, short of the 50% target."]
 
 
 def test_with_a_value_of_lost_load_demand_that_costs_more_to_serve_goes_unserved(base):
@@ -162,14 +163,16 @@ def test_another_solver_keeps_the_plan_too(base, cbc):
 @pytest.mark.parametrize(
     "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 80))]
 )
-def test_a_plan_costs_what_it_did_on_its_own_study_and_is_never_short_of_a_dispatch(seed):
+def test_a_plan_costs_what_it_did_on_its_own_study_and_is_never_short_of_a_dispatch(seed, tmp_path):
     while True:
         try:
             plan = solve(case := random_study(seed))
             break
         except InfeasibleError:
             seed += 1000
-    kept = solve(case, plan=plan)
+    book = write_workbook(tmp_path / "plan.xlsx", case)
+    write_results(plan, book)
+    kept = solve(case, plan=book if seed % 2 else plan)
     assert kept.total_cost == approx(plan.total_cost, rel=max(case.settings.gap, 1e-6), abs=1e-4)
     assert missed_policies(kept.case, kept.plan) == []
     assert not [

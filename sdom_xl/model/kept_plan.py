@@ -1,0 +1,67 @@
+"""What a kept plan changes: capacities are fixed, and demand and policies may be missed at a penalty.
+
+The penalties rank the aims, and are no part of the plan's cost. A solve for each aim in turn would be slower,
+and would leave the last no room in which to round.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pyomo.core as pyo
+
+from sdom_xl.case.case import Case
+from sdom_xl.case.finance import hourly_fuel_cost
+from sdom_xl.model.hours import Block, Expression, Variable, hourly, over_hours
+from sdom_xl.model.ledger import Ledger
+from sdom_xl.solution import Array
+
+# A MWh or tonne beyond a policy weighs this many of the dearest MWh, and a MWh unserved this many of those.
+_POLICY_OVER_COST, _DEMAND_OVER_POLICY = 300.0, 100.0
+
+
+def fix_sizes(ledger: Ledger, sizes: Mapping[str, Sequence[float]]) -> None:
+    for key, variable in ledger.plan_variables.items():
+        if key in sizes and isinstance(variable, pyo.Var):
+            for capacity, size in zip(variable.values(), sizes[key], strict=True):
+                capacity.bounds = size, size
+
+
+def allowed_miss(block: Block, name: str, case: Case, ledger: Ledger) -> Expression:
+    """By how much a kept plan may miss a policy on a sum over the hours."""
+    if case.kept_plan is None:
+        return 0.0
+    # Hourly, so that the solver does not take it for a capacity and fix it at 0.
+    miss = pyo.Var([0], block.model().hours, bounds=(0, 1e4 * case.typical_demand))
+    block.add_component(name, miss)
+    penalty = ledger.weight * policy_penalty(case)
+    ledger.penalties.append((penalty, miss))
+    ledger.costs.append(over_hours(hourly(miss, 0), penalty))
+    return over_hours(hourly(miss, 0))
+
+
+def unserved_penalty(case: Case) -> float:
+    """Per MWh, where there is no value of lost load."""
+    return _DEMAND_OVER_POLICY * policy_penalty(case)
+
+
+def penalty_paid(model: Block, values: Callable[[Variable], Array]) -> float:
+    """The part of the objective that is no cost."""
+    return sum(penalty * float(values(variable).sum()) for penalty, variable in model.penalties)
+
+
+def policy_penalty(case: Case) -> float:
+    """Per MWh or tonne."""
+    settings = case.settings
+    per_mwh: list[Array | float] = [
+        *(
+            hourly_fuel_cost(case, u) + u.variable_om + settings.carbon_price * u.emission_rate
+            for u in case.balancing
+        ),
+        *(store.variable_om for store in case.storage),
+        case.series("import_price") + settings.carbon_price * settings.import_emission_rate,
+        case.series("export_price"),
+        settings.pv_production_credit,
+        settings.wind_production_credit,
+        settings.value_of_lost_load or 0.0,
+    ]
+    return _POLICY_OVER_COST * max(1.0, *(float(np.abs(cost).max()) for cost in per_mwh))

@@ -1,0 +1,73 @@
+"""Works through consecutive start hours of an outage, on one thread."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from sdom_xl.solution import Array
+from sdom_xl.solver.highs import NotSolved, WarmSimplex
+from sdom_xl.stress.windows import Windows
+
+# One program can show that this many starts all ride through, for the time of about three.
+_TOGETHER = 16
+# In a test of how long the system lasts, each of the last few hours weighs this much more than the next.
+_STEEP_HOURS, _STEEPNESS = 3, 30.0
+_SHORTEST_TEST = 8
+
+
+class StartSolver:
+    """Up to `tolerance` MWh in all counts as nothing unserved."""
+
+    def __init__(self, windows: Windows, tolerance: float) -> None:
+        self._windows, self._tolerance, self._hours = windows, tolerance, windows.outage.hours
+        # Each purpose and length keeps its own basis.
+        self._solvers: dict[tuple[str, int], WarmSimplex] = defaultdict(WarmSimplex)
+
+    def results(self, starts: range) -> Iterator[tuple[float, int]]:
+        """For each start: the least MWh unserved, and the most hours that can be served in full."""
+        lasted = self._hours
+        for first in starts[::_TOGETHER]:
+            group = range(first, min(first + _TOGETHER, starts.stop))
+            if lasted == self._hours and self._all_ride_through(group):
+                yield from [(0.0, lasted)] * len(group)
+                continue
+            for start in group:
+                shortfalls = self._shortfalls("least", start, np.ones(self._hours))
+                lasted = self._longest(start, self._served(shortfalls), likely=lasted)
+                yield 0.0 if lasted == self._hours else float(shortfalls.sum()), lasted
+
+    def _all_ride_through(self, starts: range) -> bool:
+        """False proves nothing."""
+        weights = np.ones(self._hours + len(starts) - 1)
+        try:
+            return self._served(self._shortfalls("together", starts.start, weights, len(starts))) == len(
+                weights
+            )
+        except NotSolved:
+            return False
+
+    def _longest(self, start: int, served: int, likely: int) -> int:
+        """The dispatch with the least unserved lasts `served` hours. With losses, another may last longer."""
+        too_long, trial, step = self._hours, max(served + 1, likely + 1), 1
+        while too_long - served > 1:
+            trial = min(trial, too_long - 1)
+            # A few lengths, so that each one's basis is used again
+            weights = np.zeros(min(max(_SHORTEST_TEST, 2 ** (trial - 1).bit_length()), self._hours))
+            weights[:trial] = _STEEPNESS ** np.arange(trial)[::-1].clip(max=_STEEP_HOURS)
+            shortfalls = self._shortfalls("longest", start, weights)
+            served = max(served, self._served(shortfalls))
+            if served >= trial:
+                trial, step = served + step, 2 * step
+                continue
+            # If serving one more hour and then nothing would cost less than this optimum, it cannot be done.
+            is_last = weights @ shortfalls > self._windows.cost_of_giving_up(start, weights, after=served + 1)
+            too_long, trial, step = served + 1 if is_last else trial, served + 1, 1
+        return served
+
+    def _shortfalls(self, purpose: str, start: int, weights: Array, starts: int = 1) -> Array:
+        x = self._solvers[purpose, len(weights)].solve(self._windows.program(start, weights, starts))
+        return self._windows.shortfalls(start, x)
+
+    def _served(self, shortfalls: Array) -> int:
+        return int(np.count_nonzero(shortfalls.clip(0).cumsum() <= self._tolerance))
