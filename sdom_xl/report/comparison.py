@@ -107,14 +107,15 @@ class RunSummary:
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> RunSummary:
-        """Of a run that has a plan."""
         messages = tuple(Message(**message) for message in saved["outcome"]["messages"])
         limits = tuple(LimitLevel(**limit) for limit in saved["outcome"]["limits"] or ()) or None
         outages = tuple(OutageFigures(**outage) for outage in saved["outcome"]["outages"] or ()) or None
         outcome = Outcome(**{**saved["outcome"], "messages": messages, "limits": limits, "outages": outages})
         labels = MoneyLabels(saved["labels"]["currency"], tuple(saved["labels"]["names"]))
-        assets = tuple(PlannedAsset(**asset) for asset in saved["plan"]["assets"])
-        plan = KeptPlan(source=saved["plan"]["source"], assets=assets)
+        plan = saved["plan"] and KeptPlan(
+            source=saved["plan"]["source"],
+            assets=tuple(PlannedAsset(**asset) for asset in saved["plan"]["assets"]),
+        )
         return cls(saved["name"], outcome, tuple(Built(**built) for built in saved["built"]), labels, plan)
 
 

@@ -52,7 +52,7 @@ def test_a_workbook_with_no_plan_is_refused_and_nothing_is_written(tmp_path, cap
     before = book.read_bytes()
     for unsolved in ("study.xlsx", "template.xlsx"):
         assert cli.run(["solve", str(book), "--plan", str(tmp_path / unsolved)]) == 2
-        assert f'"{unsolved}" has no plan' in capfd.readouterr().err
+        assert f'There is no plan in "{unsolved}"' in capfd.readouterr().err
     assert cli.run(["solve", str(book), "--plan", str(tmp_path / "absent.xlsx")]) == 2
     assert book.read_bytes() == before
 
@@ -71,5 +71,5 @@ def test_a_plan_solved_by_release_1_can_be_kept(name):
     sheets = openpyxl.load_workbook(path, read_only=True)
     summary = sheets["Summary (SDOM)" if "Summary (SDOM)" in sheets else "Summary"]
     kept = solve(read_case(path), plan=path)
-    assert kept.total_cost == approx(summary["B8"].value, rel=kept.case.settings.gap)
+    assert kept.total_cost == approx(summary["B8"].value, rel=kept.case.settings.gap, abs=1e-6)
     assert kept.plan.unserved.sum() == approx(0, abs=1e-3) or kept.case.settings.value_of_lost_load

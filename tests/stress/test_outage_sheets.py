@@ -82,8 +82,8 @@ def test_the_results_reach_json_and_the_sheets(tmp_path, capfd):
     assert len({sheet[cell].fill.fgColor.rgb for cell in ("E12", "E13", "E14", "E15")}) == 4
     summary = " ".join(str(row[0]).strip() for row in book["Summary"].values)
     assert (
-        'In the outage "=Trip" (2 h), the system rides through 93.7% of the start hours; it can fall short at '
-        "once, and the worst start, 2030-03-02 06:00, leaves 30.0 MWh unserved."
+        'In the outage "=Trip" (2 h), the system rides through 93.7% of the start hours; it can fall short '
+        "at once, and the worst start, 2030-03-02 06:00, leaves 30.0 MWh unserved."
     ) in summary
     assert [row[1] for row in book["Outage dispatch"].values][-3:] == ["Outage", "Outage", "Recovery"]
 

@@ -81,6 +81,7 @@ class Iterate:
         self._linking.measure(self._summed(self._each(measure, range(len(self._segments)))))
         cost, dual_cost, self.complementarity = np.sum([part.totals for part in self._parts], axis=0)
         self.cost, self.dual_cost = cost + self.form.offset, dual_cost + self.form.offset
+        self.unpriced = self._linking.dual_infeasibility()
         self.infeasibility = float(np.max([part.infeasibility for part in self._parts]))
 
     def _factor(self) -> None:

@@ -85,6 +85,10 @@ class Part:
         unmet = np.abs(self.row_residual) @ np.abs(self.y)
         return float(unmet + self.x @ self.z + unpriced)
 
+    def dual_infeasibility(self) -> float:
+        """In the program's units of cost."""
+        return PRICE * largest(self._dual_excess)
+
     def recentre(self, product: float) -> None:
         """Give every pair this product, by changing the smaller of the two."""
         product *= self.weight

@@ -19,6 +19,8 @@ _PATIENCE = 25
 _PATIENCE_FROM_OPTIMUM, _PATIENCE_FROM_ITERATE = 10, 14
 # An answer with this gap is accepted if the method stalls.
 _ACCEPTABLE_GAP = 1e-6
+# Of a capacity, in units of typical demand
+_WIDEST_RANGE = 1e3
 _FEASIBLE = TOLERANCE / 10
 # An iterate with this gap is still far enough from the bounds to start any similar program.
 _FIRST_CHECKPOINT = 0.1
@@ -103,7 +105,11 @@ class _Run:
             self._lowest, self._last_progress = np.where(is_lower, errors, self._lowest), self.count
         patience = 4 if self._best <= _ACCEPTABLE_GAP else self._patience
         has_stalled = self.count - self._last_progress >= patience or self.count >= _MOST_ITERATIONS
-        return not (self._best <= self._gap or has_stalled or self.diverges)
+        # A bound loses a capacity's dual error times its whole range, though the gap does not show it.
+        is_priced = _WIDEST_RANGE * iterate.unpriced <= max(self._gap, _ACCEPTABLE_GAP / 10) * max(
+            abs(iterate.cost), 1.0
+        )
+        return not ((self._best <= self._gap and is_priced) or has_stalled or self.diverges)
 
     @property
     def solved(self) -> bool:

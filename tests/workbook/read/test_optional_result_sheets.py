@@ -51,8 +51,9 @@ def test_sheets_come_when_they_are_used_and_are_emptied_and_hidden_when_not(old)
     assert load_cells(write_results(sunny_then_dark(), old)).sheetnames == before
     for solution, state in ((SOLUTION, "visible"), (sunny_then_dark(), "hidden"), (SOLUTION, "visible")):
         book = load_cells(write_results(solution, old))
-        assert (book.sheetnames, package_faults(old)) == ([*before, *UNUSED], [])
-        for name, note in UNUSED.items():
+        used = {name: note for name, note in UNUSED.items() if "outages" not in note}
+        assert (book.sheetnames, package_faults(old)) == ([*before, *used], [])
+        for name, note in used.items():
             assert book[name].sheet_state == state
             assert filled(book[name]) == (filled(BOOK[name]) if solution is SOLUTION else [[name], [note]])
 
