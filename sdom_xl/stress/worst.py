@@ -46,10 +46,10 @@ def dispatch_through(
 def _dispatch(windows: Windows) -> Array:
     """In MW, with a line for each hour.
 
-    Many dispatches leave the least unserved. This one keeps storage as full as it can, as an operator would,
-    and otherwise runs the cheapest plant.
+    Many dispatches leave the least unserved. This one puts off the shortfall, keeps storage as full as it
+    can, and otherwise runs the cheapest plant.
     """
-    program = windows.program(0, np.ones(windows.outage.hours))
+    program = windows.program(0, np.linspace(1 + 1e-6, 1, windows.outage.hours))
     shortfalls = windows.shortfalls(0, WarmSimplex().solve(program)) / windows.unit
     hours = len(shortfalls) + 1
     totals = sparse.kron(sparse.eye_array(hours - 1, hours, k=1), windows.unserved[None] * 1.0, "csr")

@@ -49,8 +49,8 @@ def resilience_layout(solution: Solution) -> SheetLayout:
     case, table = solution.case, outages(solution)
     days = min(len(np.unique(hour_starts(case).astype("datetime64[D]"))), _DAYS_ACROSS)
     day_pixels = min(_MAP_PIXELS // days, _WIDEST_DAY)
-    # Narrower columns, so that a short study's headings have the width of a year's
-    spare = math.ceil((_MAP_PIXELS - days * day_pixels - 2) / _WIDEST_DAY)
+    # Empty columns give a short study's headings the width of a year's.
+    spare = (_MAP_PIXELS - days * day_pixels) // _WIDEST_DAY
     widths = [*_WIDTHS, *[_characters(day_pixels)] * days, *[_characters(_WIDEST_DAY)] * spare]
     blocks = [*heading(RESILIENCE, _NOTES[0]), line(2, _NOTES[1], "note")]
     heights = {0: TITLE_HEIGHT, CHART_ROW: 0.75 * (CHART_HEIGHT + CHART_GAP)}
