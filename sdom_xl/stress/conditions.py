@@ -11,8 +11,11 @@ from sdom_xl.case.inputs import Zone
 from sdom_xl.case.outages import Outage
 from sdom_xl.case.settings import CleanBasis, HydroMode, Settings, TradeMode
 from sdom_xl.case.unlimited import with_finite_limits
+from sdom_xl.report.kinds import PLANT_KINDS, STORAGE, AssetKind
 from sdom_xl.solution import Plan
 from sdom_xl.solver.program import Indices
+
+_SUSPENDED = {"min_output": 0.0, "may_retire": False}
 
 
 def conditions(case: Case, plan: Plan, outage: Outage, hours: Indices) -> tuple[Case, ...]:
@@ -32,13 +35,19 @@ def _during(case: Case, plan: Plan, outage: Outage, has_budget: bool) -> Case:
     def left(table: str, position: int) -> float:
         return outage.remaining.get((table, position), 1.0)
 
-    def plants(table: str, **changes: Any) -> tuple[Any, ...]:
-        capacities = [mw * left(table, n) for n, mw in enumerate(getattr(plan, f"{table}_capacity").tolist())]
-        return tuple(
-            replace(plant, existing_capacity=mw, min_capacity=mw, max_capacity=mw, **changes)
-            for plant, mw in zip(getattr(case, table), capacities, strict=True)
+    def plant(kind: AssetKind, position: int) -> Any:
+        asset, mw = (
+            kind.assets(case)[position],
+            float(kind.capacity(plan)[position]) * left(kind.table, position),
         )
+        suspended = {key: value for key, value in _SUSPENDED.items() if hasattr(asset, key)}
+        return replace(asset, existing_capacity=mw, min_capacity=mw, max_capacity=mw, **suspended)
 
+    plants: dict[str, Any] = {
+        kind.table: tuple(plant(kind, position) for position in range(len(kind.assets(case))))
+        for kind in PLANT_KINDS
+        if kind is not STORAGE
+    }
     storage = [
         replace(
             store,
@@ -64,12 +73,10 @@ def _during(case: Case, plan: Plan, outage: Outage, has_budget: bool) -> Case:
     return Case(
         settings=_without_rules(case.settings),
         zones=tuple(_zone(case, z, outage, has_budget) for z in range(len(case.zones))),
-        pv=plants("pv"),
-        wind=plants("wind"),
-        balancing=plants("balancing", min_output=0.0, may_retire=False),
         storage=tuple(storage),
         lines=tuple(lines),
         fuels=case.fuels,
+        **plants,
     )
 
 
