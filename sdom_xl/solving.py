@@ -35,7 +35,6 @@ from sdom_xl.messages import (
     raise_errors,
 )
 from sdom_xl.model import build_model, read_plan
-from sdom_xl.model.kept_plan import penalty_paid
 from sdom_xl.prices import with_prices
 from sdom_xl.report.audit import audit
 from sdom_xl.report.kept_plan import kept_plan_messages, plan_of
@@ -122,7 +121,7 @@ def _best_plan(
         watch.begin("Building the model")
         relaxation, reasons = checked_relaxation(case)
         if reasons:
-            raise InfeasibleError([*reasons, *messages])
+            raise _infeasible(case, reasons, messages)
         if case.kept_plan:
             watch.begin("Dispatching the kept plan")
             with threadpool_limits(1):
@@ -146,7 +145,7 @@ def _best_plan(
     except KeyboardInterrupt:
         watch.interrupted = True
     if reasons:
-        raise InfeasibleError([*reasons, *messages])
+        raise _infeasible(case, reasons, messages)
     if incumbent is None or incumbent.x is None:
         raise stop.error(watch.stop or "unproved", incumbent is not None and incumbent.infeasible, messages)
 
@@ -155,18 +154,17 @@ def _best_plan(
     plan = read_plan(model, case, compiled.values(incumbent.x))
     if unbounded := unbounded_errors(case, plan):
         raise InputError([*unbounded, *messages])
-    penalty = penalty_paid(model, compiled.values(incumbent.x)) - kept.least_penalty if kept else 0.0
-    checked = _passed(audit(case, plan, incumbent.cost * compiled.power_unit - penalty))
-    bound = min(incumbent.bound * compiled.power_unit - penalty, checked.total_cost)
-    is_proved = incumbent.proved
+    cost, bound = incumbent.cost * compiled.power_unit, incumbent.bound * compiled.power_unit
     if kept:
-        bound = min(max(bound, kept.cost_bound), checked.total_cost)
-        is_proved = is_proved or relative_gap(checked.total_cost, bound) <= incumbent.wanted_gap
+        cost, bound = kept.cost_and_bound(model, incumbent, plan)
+    checked = _passed(audit(case, plan, cost))
+    bound = min(bound, checked.total_cost)
+    is_proved = incumbent.proved or (kept and relative_gap(checked.total_cost, bound) <= incumbent.wanted_gap)
     ending: Ending = "proved" if is_proved else watch.stop or "unproved"
     if ending != "proved":
         messages += stop.messages(ending, checked.total_cost, bound)
     if kept:
-        messages += [*kept_plan_messages(case, plan), *kept.messages]
+        messages += [*kept_plan_messages(case, plan), *kept.messages(plan)]
     else:
         messages += basis_warning(case, plan)
         with suppress(KeyboardInterrupt), threadpool_limits(1):
@@ -182,6 +180,11 @@ def _best_plan(
         finished=dt.datetime.now().replace(microsecond=0),
         messages=tuple(messages),
     )
+
+
+def _infeasible(case: Case, reasons: list[Message], messages: list[Message]) -> InfeasibleError:
+    kept = Message("note", "Every capacity is the kept plan's, so a higher max would not help.")
+    return InfeasibleError([*reasons, *[kept] * bool(case.kept_plan), *messages])
 
 
 def _passed(checked: Audit) -> Audit:

@@ -166,7 +166,9 @@ class Change:
             how = f"set to {_in_words(field, self.value if hourly else after)}"
         if hourly and (target.is_series or not records[1:]):
             how += " in every hour"
-        if case.zones[1:] and not target.zone and (target.part == "zones" or (target.id and records[1:])):
+        if target.id and records[1:] and target.table and target.table.continues:
+            how += f", in all {len(records)} of its rows"
+        elif case.zones[1:] and not target.zone and (target.part == "zones" or (target.id and records[1:])):
             how += f", in {quoted(record.zone if target.table else record.name for record in records)}"
         return f"{target.name} was {how}."
 

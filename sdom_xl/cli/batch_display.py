@@ -9,7 +9,7 @@ from sdom_xl.batch.folder import KEPT
 from sdom_xl.batch.pool import seconds_left
 from sdom_xl.cli import terminal
 from sdom_xl.report.comparison import RunSummary
-from sdom_xl.report.rounding import dollars
+from sdom_xl.report.rounding import dollars, mwh_text
 
 
 class Display(Progress):
@@ -33,6 +33,9 @@ class Display(Progress):
         detail = "\n    ".join(str(m) for m in result.messages if m.severity == "error" or m == KEPT)
         if result.total_cost is not None:
             detail = run.labels.text(dollars(result.total_cost)) + (", unchanged" if skipped else "")
+        if result.kept_plan:
+            clean = "" if result.clean_share is None else f"{result.clean_share:.1%} clean, "
+            detail = f"{mwh_text(result.unserved_energy or 0.0)} unserved, {clean}{detail}"
         line = f"{run.name}: {result.status}, {detail}"
         if self._to_solve:
             done = self._to_solve - waiting

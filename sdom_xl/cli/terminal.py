@@ -39,7 +39,7 @@ def show_solution(solution: Solution, written: Path | str) -> None:
     labels = labels_of(solution.case)
     lines = [(labels.text(label), labels.text(text)) for label, text in brief(solution)]
     lines += [("Audit", "passed"), ("Results", str(written))]
-    width = max(len(label) for label, _ in lines)
+    width = max(len(label) for label, _ in lines if len(label) <= 40)
     print(headline(solution).verdict, *(f"  {label:<{width}}  {text}" for label, text in lines), sep="\n")
 
 

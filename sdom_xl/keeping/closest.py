@@ -1,15 +1,21 @@
 """The search for the dispatch that brings a kept plan closest to its demand and its policies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from sdom_xl.case.calendar import year_weight
+from sdom_xl.case.case import Address
 from sdom_xl.case.settings import CleanBasis
 from sdom_xl.messages import Message
-from sdom_xl.model.kept_plan import penalty_paid, policy_penalty
-from sdom_xl.solution import Array, relative_gap
+from sdom_xl.model.hours import Block
+from sdom_xl.model.kept_plan import dearest_mwh, penalty_paid, policy_penalty
+from sdom_xl.report.rounding import mwh_text
+from sdom_xl.report.totals import total, unserved_hours
+from sdom_xl.solution import Array, Plan, relative_gap
 from sdom_xl.solver.bounds import Box, dual_bound
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 from sdom_xl.solver.incumbent import Incumbent
@@ -32,23 +38,16 @@ class ClosestDispatch:
     def __init__(self, relaxation: Relaxation, linear: LinearSolver, watch: Watch) -> None:
         self.relaxation, self._linear, self._watch = relaxation, linear, watch
         self._relaxed = self._solve(relaxation.compiled.program)
-        case, settings = relaxation.case, relaxation.case.settings
-        counts_losses = (
-            settings.clean_target_basis == CleanBasis.DEMAND_AND_LOSSES and settings.clean_target < 1
-        )
-        if counts_losses and self._clean_miss(self._relaxed.x):
-            # The target is out of reach, and storage would be cycled only to lose energy.
-            self.relaxation = Relaxation(
-                replace(case, settings=replace(settings, clean_target_basis=CleanBasis.DEMAND))
-            )
+        self._case = case = relaxation.case
+        if changes := self._out_of_reach():
+            self.relaxation = Relaxation(replace(case, settings=replace(case.settings, **changes)))
             self._relaxed = self._solve(self.relaxation.compiled.program)
         self.least_penalty = 0.0 if self._relaxed.x is None else self._penalty(self._relaxed.x)
         compiled = self.relaxation.compiled
         offset = compiled.program.offset - self.least_penalty / compiled.power_unit
         self.relaxation.compiled = replace(compiled, program=compiled.program.but(offset=offset))
-        # A lower bound, in $, on the cost of any dispatch that comes as close as the one found
-        self.cost_bound = -np.inf
-        self.messages: list[Message] = []
+        self._priced_bound = -np.inf
+        self._messages: list[Message] = []
 
     def run(self, search: Search, may_give_up: Callable[[], bool]) -> None:
         incumbent = search.incumbent
@@ -57,14 +56,69 @@ class ClosestDispatch:
             return
         if (miss := self._clean_miss(incumbent.x)) and not self._clean_miss(self._relaxed.x):
             self._aim_higher(search, miss)
-        excess, unit = self.excess_penalty(incumbent), incumbent.compiled.power_unit
+        excess, unit = self._excess_penalty(incumbent), incumbent.compiled.power_unit
         # An open gap mixes cost and penalties, and must be told apart.
         if not incumbent.proved and excess > 0.01 * (incumbent.cost - incumbent.bound) * unit:
-            self.cost_bound = self._cost_bound(incumbent.x, search.box)
-            self.messages += [] if self._is_small(excess) else [Message("warning", _DOUBT)]
+            self._priced_bound = self._cost_bound(incumbent.x, search.box)
+            self._messages += [] if self._is_small(excess) else [Message("warning", _DOUBT)]
 
-    def excess_penalty(self, incumbent: Incumbent) -> float:
-        """The $ by which the incumbent's objective is more than its cost."""
+    def cost_and_bound(self, model: Block, incumbent: Incumbent, plan: Plan) -> tuple[float, float]:
+        """In $, without penalties. The bound holds for any dispatch that comes as close as this one."""
+        assert incumbent.x is not None
+        unit = incumbent.compiled.power_unit
+        excess = penalty_paid(model, incumbent.compiled.values(incumbent.x)) - self.least_penalty
+        value = self._case.settings.value_of_lost_load or 0.0
+        left_out = value - (self.relaxation.case.settings.value_of_lost_load or 0.0)
+        lost_load = left_out * year_weight(self._case) * float(plan.unserved.sum())
+        bound = max(incumbent.bound * unit - excess, self._priced_bound)
+        return incumbent.cost * unit - excess + lost_load, bound + lost_load
+
+    def messages(self, plan: Plan) -> Iterator[Message]:
+        yield from self._messages
+        case, unserved = self._case, total(self._case, plan.unserved)
+        if self.relaxation.case.settings.value_of_lost_load and unserved_hours(case, plan.unserved):
+            with suppress(KeyboardInterrupt):
+                if (least := self._unserved_without_policies()) < 0.99 * unserved:
+                    text = (
+                        "The kept plan sheds demand to meet its policies. Without them it would leave about "
+                        f"{mwh_text(least)} unserved. To put demand first, clear Value of lost load."
+                    )
+                    yield case.message("warning", text, Address("settings", 0, "value_of_lost_load"))
+
+    def _unserved_without_policies(self) -> float:
+        """Infinite if no policy binds, or if the solve is stopped."""
+        program, duals = self.relaxation.compiled.program, self._relaxed.duals
+        limits = (f"limits[{n}].at_most" for n in range(len(self._case.limits)))
+        rows = np.concatenate(
+            [self.relaxation.rows(name) for name in ("clean_energy_target", "carbon_cap", *limits)]
+        )
+        if duals is None or not (abs(duals * self.relaxation.compiled.row_scale)[rows] > 1e-3).any():
+            return np.inf
+        row_upper = program.row_upper.copy()
+        row_upper[rows] += 1e3
+        x = self._solve(program.but(row_upper=row_upper)).x
+        return np.inf if x is None else total(self._case, self.relaxation.plan(x).unserved)
+
+    def _out_of_reach(self) -> dict[str, Any]:
+        """Settings that waste no energy, and shed no demand, for a policy that is missed anyway."""
+        x, case, changes = self._relaxed.x, self._case, dict[str, Any]()
+        if x is None:
+            return changes
+        settings, spans = case.settings, self.relaxation.compiled.spans
+        counts_losses = (
+            settings.clean_target_basis == CleanBasis.DEMAND_AND_LOSSES and settings.clean_target < 1
+        )
+        if counts_losses and self._clean_miss(x):
+            changes["clean_target_basis"] = CleanBasis.DEMAND
+        # Below this, demand may be cheaper to shed than to serve through storage, and must stay free to be.
+        is_dear = (settings.value_of_lost_load or 0.0) > 3 * dearest_mwh(case)
+        if is_dear and any(
+            x[spans[miss.name]].mean() > TOLERANCE for _, miss in self.relaxation.model.penalties
+        ):
+            changes |= {"value_of_lost_load": None, "unserved_cap": None}
+        return changes
+
+    def _excess_penalty(self, incumbent: Incumbent) -> float:
         assert incumbent.x is not None
         return self._penalty(incumbent.x) - self.least_penalty
 
@@ -72,7 +126,7 @@ class ClosestDispatch:
         """Whether only small misses keep the gap open. A short study is searched to the end all the same."""
         if incumbent.x is None or not self._linear.is_interior(incumbent.compiled.program):
             return False
-        excess, unit = self.excess_penalty(incumbent), incumbent.compiled.power_unit
+        excess, unit = self._excess_penalty(incumbent), incumbent.compiled.power_unit
         cost_gap = relative_gap(incumbent.cost * unit - excess, incumbent.bound * unit)
         return self._is_small(excess) and cost_gap <= incumbent.wanted_gap
 

@@ -37,7 +37,7 @@ def with_kept_plan(case: Case, plan: KeptPlan) -> tuple[Case, list[Message]]:
             assets.append(_allowing(kind, asset, sizes))
         tables[kind.table] = tuple(assets)
     kept = KeptPlan(source=plan.source, assets=tuple(sized))
-    return replace(case, kept_plan=kept, **tables), raise_errors(messages)  # type: ignore[arg-type]
+    return replace(case, kept_plan=kept, **tables), raise_errors(list(dict.fromkeys(messages)))  # type: ignore[arg-type]
 
 
 def _matches(assets: Sequence[Any], planned: Sequence[PlannedAsset]) -> list[PlannedAsset | None]:
@@ -96,7 +96,7 @@ def _conflicts(
     *,
     is_planned: bool,
 ) -> Iterator[Message]:
-    """Where the plan and the asset's own inputs disagree. Only the first is reported."""
+    """Where the plan and the asset's own inputs disagree."""
     asset, tolerance = kind.assets(case)[position], hourly_tolerance(case)
     for size in kind.sizes:
         existing, _, most = size.limits(asset)
@@ -120,7 +120,7 @@ def _conflicts(
                     "The plan's figure is used."
                 )
                 yield case.message("warning", text, Address(kind.table, position, key))
-                return
+                break
 
 
 def _has_capital_cost(kind: AssetKind, asset: Any) -> bool:

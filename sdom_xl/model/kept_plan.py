@@ -51,6 +51,11 @@ def penalty_paid(model: Block, values: Callable[[Variable], Array]) -> float:
 
 def policy_penalty(case: Case) -> float:
     """Per MWh or tonne."""
+    return _POLICY_OVER_COST * max(dearest_mwh(case), case.settings.value_of_lost_load or 0.0)
+
+
+def dearest_mwh(case: Case) -> float:
+    """The most that a MWh of supply costs or earns, and at least $1."""
     settings = case.settings
     per_mwh: list[Array | float] = [
         *(
@@ -62,6 +67,5 @@ def policy_penalty(case: Case) -> float:
         case.series("export_price"),
         settings.pv_production_credit,
         settings.wind_production_credit,
-        settings.value_of_lost_load or 0.0,
     ]
-    return _POLICY_OVER_COST * max(1.0, *(float(np.abs(cost).max()) for cost in per_mwh))
+    return max(1.0, *(float(np.abs(cost).max()) for cost in per_mwh))

@@ -9,7 +9,7 @@ from sdom_xl.report.kinds import STORAGE
 from sdom_xl.report.limit_levels import limit_levels
 from sdom_xl.report.prices import clean_energy_cost, reserve_per_kw
 from sdom_xl.report.resilience import outage_figures
-from sdom_xl.report.rounding import dollars, share_rounded_down, tidy
+from sdom_xl.report.rounding import dollars, mwh_text, share_text, tidy
 from sdom_xl.report.technologies import technologies
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Prices, Solution
@@ -84,7 +84,8 @@ def _fleet(found: figures.Figures) -> _Lines:
 def _limits(solution: Solution) -> _Lines:
     limits = limit_levels(solution)
     for limit in limits[:_MOST_LISTED]:
-        text = f"{limit.level:,.1f} {limit.unit}, {'binds' if limit.binds else 'does not bind'}"
+        standing = "missed" if limit.missed else "binds" if limit.binds else "does not bind"
+        text = f"{limit.level:,.1f} {limit.unit}, {standing}"
         if limit.marginal_cost:
             text += f", {dollars(limit.marginal_cost, 2)}/{limit.cost_per} at the margin"
         yield f"Limit {limit.id}", text
@@ -95,10 +96,10 @@ def _limits(solution: Solution) -> _Lines:
 def _outages(solution: Solution) -> _Lines:
     for result in solution.outages:
         found = outage_figures(solution.case, result)
-        text = f"rides through {share_rounded_down(found.ride_through_share)} of start hours"
+        text = f"rides through {share_text(found.ride_through_share)} of start hours"
         if found.worst_unserved:
             text += (
-                f"; at worst {found.worst_unserved:,.1f} MWh unserved, from hour {found.worst_start_hour:,}"
+                f"; at worst {mwh_text(found.worst_unserved)} unserved, from hour {found.worst_start_hour:,}"
             )
         yield f"Outage {found.name}", text
 
@@ -107,7 +108,7 @@ def _reliability(found: figures.Figures) -> _Lines:
     if (firm := found.get("Firm capacity (MW)")) is not None:
         yield "Firm capacity", f"{firm:,.1f} MW ({found['Required firm capacity (MW)']:,.1f} MW required)"
     if (unserved := found.get(figures.UNSERVED_ENERGY)) is not None:
-        yield "Unserved", f"{unserved:,.1f} MWh in {found[figures.UNSERVED_HOURS]:,.1f} h"
+        yield "Unserved", f"{mwh_text(unserved)} in {found[figures.UNSERVED_HOURS]:,.1f} h"
     if (spill := found.get("Hydro spill (MWh)")) is not None:
         yield "Hydro spill", f"{spill:,.0f} MWh"
 

@@ -23,6 +23,7 @@ from sdom_xl.report.figures import (
 from sdom_xl.report.kept_plan import plan_of
 from sdom_xl.report.kinds import KIND_NAMED, LINES, PLANT_KINDS, STORAGE
 from sdom_xl.report.limit_levels import LimitLevel
+from sdom_xl.report.limits import MISSED
 from sdom_xl.report.outcome import Outcome
 from sdom_xl.report.prices import MEAN_PRICE, WEIGHTED_PRICE
 from sdom_xl.report.resilience import RIDE_THROUGH, OutageFigures
@@ -213,7 +214,7 @@ def _limit_columns(outcomes: Sequence[Outcome]) -> dict[str, list[Any]]:
         for limit in outcome.limits or ():
             figures = {
                 f"level ({limit.unit})": limit.level,
-                BINDS: "Yes" if limit.binds else "No",
+                BINDS: MISSED if limit.missed else "Yes" if limit.binds else "No",
                 f"marginal cost ($/{limit.cost_per})": limit.marginal_cost,
             }
             for figure, value in figures.items():

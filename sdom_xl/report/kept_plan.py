@@ -11,7 +11,7 @@ from sdom_xl.report import figures
 from sdom_xl.report.audit import missed_policies
 from sdom_xl.report.kinds import SIZED_KINDS
 from sdom_xl.report.kinds.base import zone_of
-from sdom_xl.report.rounding import share_rounded_down
+from sdom_xl.report.rounding import mwh_text, share_rounded_down
 from sdom_xl.report.totals import emissions, firm_capacity, limit_level, total
 from sdom_xl.solution import Finding, Plan, Solution
 
@@ -37,7 +37,7 @@ def kept_plan_sentence(case: Case, plan: Plan) -> str:
     found, share = figures.reliability(case, plan), figures.clean_share(case, plan)
     served = "serves all demand"
     if hours := found[figures.UNSERVED_HOURS]:
-        served = f"leaves {found[figures.UNSERVED_ENERGY]:,.1f} MWh unserved in {round(hours, 1):,g} h"
+        served = f"leaves {mwh_text(found[figures.UNSERVED_ENERGY])} unserved in {round(hours, 1):,g} h"
     clean = "" if share is None else f", and is {share:.1%} clean"
     return f"The plan of {case.kept_plan.source} {served}{clean}."
 
@@ -62,7 +62,7 @@ def _reached(case: Case, plan: Plan, finding: Finding) -> tuple[str, Address]:
     settings = case.settings
     match finding.constraint:
         case "Clean energy target":
-            share = share_rounded_down(figures.clean_share(case, plan) or 0.0, 2)
+            share = share_rounded_down(figures.clean_share(case, plan) or 0.0)
             text = f"is {share} clean, short of the {100 * settings.clean_target:g}% target"
             return text, _setting("clean_target")
         case "Carbon cap":

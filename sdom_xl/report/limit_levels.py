@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sdom_xl.report.limits import MARGINAL_COST, limit_results
+from sdom_xl.report.limits import MARGINAL_COST, MISSED, limit_results
 from sdom_xl.solution import Solution
 
 
@@ -15,6 +15,8 @@ class LimitLevel:
     level: float
     binds: bool
     marginal_cost: float | None
+    # Only a kept plan can miss a limit.
+    missed: bool = False
 
     @property
     def cost_per(self) -> str:
@@ -26,4 +28,5 @@ def limit_levels(solution: Solution) -> tuple[LimitLevel, ...]:
     table = limit_results(solution.case, solution.plan, solution.prices)
     costs = table[MARGINAL_COST].tolist() if solution.prices else [None] * len(table["ID"])
     columns = (table["ID"], table["Unit"], table["Level"].tolist(), (table["Binds"] == "Yes").tolist(), costs)
-    return tuple(LimitLevel(*row) for row in zip(*columns, strict=True))
+    missed = (table["Binds"] == MISSED).tolist()
+    return tuple(LimitLevel(*row) for row in zip(*columns, missed, strict=True))

@@ -1,5 +1,7 @@
 """The limits that a plan has reached: those of single assets, and the rows of Limits."""
 
+import math
+
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Case
 from sdom_xl.report.kinds import SIZED_KINDS
@@ -10,7 +12,7 @@ from sdom_xl.report.table import Row, Table, from_rows
 from sdom_xl.report.totals import limit_level
 from sdom_xl.solution import Plan, Prices
 
-MARGINAL_COST = "Marginal cost ($/unit)"
+MARGINAL_COST, MISSED = "Marginal cost ($/unit)", "Missed"
 _MOST_NAMED = 8
 
 
@@ -39,6 +41,11 @@ def limit_results(case: Case, plan: Plan, prices: Prices | None) -> Table:
         )
         sides = {"At least": limit.at_least or None, "At most": limit.at_most}
         reached = [side for side, bound in sides.items() if bound is not None and abs(level - bound) <= near]
+        is_missed = (
+            not (limit.at_least or 0.0) - near
+            <= level
+            <= (math.inf if limit.at_most is None else limit.at_most) + near
+        )
         rows.append(
             {
                 "ID": limit.id,
@@ -48,7 +55,7 @@ def limit_results(case: Case, plan: Plan, prices: Prices | None) -> Table:
                 "At least": limit.at_least,
                 "At most": limit.at_most,
                 "Level": level,
-                "Binds": "Yes" if reached else "No",
+                "Binds": "Yes" if reached else MISSED if is_missed and case.kept_plan else "No",
                 MARGINAL_COST: tidy(abs(prices.limits[number])) if prices else None,
             }
         )

@@ -8,7 +8,7 @@ import numpy as np
 from sdom_xl.case.case import Case
 from sdom_xl.case.labels import counted
 from sdom_xl.report import columns
-from sdom_xl.report.rounding import share_rounded_down, tidy, tidy_series
+from sdom_xl.report.rounding import mwh_text, share_text, tidy, tidy_series
 from sdom_xl.report.table import Table, hour_columns
 from sdom_xl.solution import OutageResult, Solution
 
@@ -40,19 +40,18 @@ def outage_figures(case: Case, result: OutageResult) -> OutageFigures:
 
 def outage_sentence(case: Case, result: OutageResult) -> str:
     outage, found = result.outage, outage_figures(case, result)
-    critical = f", {100 * outage.critical_load:g}% of demand" * (outage.critical_load < 1)
-    lead = f'In the outage "{outage.name}" ({outage.duration:,} h{critical}), the system rides through'
+    critical = f" at {100 * outage.critical_load:g}% of demand" * (outage.critical_load < 1)
+    recovery = f", then {outage.recovery:,} h of recovery" * bool(outage.recovery)
+    lead = (
+        f'In the outage "{outage.name}" ({outage.duration:,} h{critical}{recovery}), the system rides through'
+    )
     if not result.unserved.any():
         return f"{lead} whenever it starts."
-    share = (
-        f"{share_rounded_down(found.ride_through_share)} of the"
-        if found.ride_through_share
-        else "none of the"
-    )
+    share = f"{share_text(found.ride_through_share)} of the" if found.ride_through_share else "none of the"
     start = hour_columns(case)["Time"][result.worst_start].item().isoformat(" ", "minutes")
     shortest = int(result.hours_lasted.min())
     lasts = f"it always lasts {counted(shortest, 'hour')}" if shortest else "it can fall short at once"
-    worst = f"the worst start, {start}, leaves {found.worst_unserved:,.1f} MWh unserved"
+    worst = f"the worst start, {start}, leaves {mwh_text(found.worst_unserved)} unserved"
     return f"{lead} {share} start hours; {lasts}, and {worst}."
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from sdom_xl.case.case import Address
 from sdom_xl.case.outages import Outage, outages_of, rows_by_outage
 from sdom_xl.report.audit import hourly_tolerance
+from sdom_xl.report.kinds import PLANT_KINDS
 from sdom_xl.solution import OutageResult, Solution
 from sdom_xl.solver.highs import NotSolved, release_threads
 from sdom_xl.solver.watch import Watch, log
@@ -38,12 +39,21 @@ def with_outages(solution: Solution, watch: Watch) -> Solution:
         try:
             watch.renew()
             results.append(_try_outage(solution, outage, watch))
+            if not _takes_anything(solution, outage):
+                text = f'The plan has none of what the outage "{outage.name}" takes out.'
+                messages.append(case.message("note", text, Address("outages", rows[0], "assets")))
         except (NotSolved, KeyboardInterrupt) as reason:
             watch.interrupted |= isinstance(reason, KeyboardInterrupt)
             log.info("No result for the outage %s: %s", outage.name, reason)
             text = f'The plan stands, but the outage "{outage.name}" has no result: {_WHY_NOT[watch.stop]}'
             messages.append(case.message("warning", text, Address("outages", rows[0], "id")))
     return dataclasses.replace(solution, outages=tuple(results), messages=tuple(messages))
+
+
+def _takes_anything(solution: Solution, outage: Outage) -> bool:
+    """Lines and hourly supplies are there whatever the plan builds."""
+    sizes = {kind.table: kind.capacity(solution.plan) for kind in PLANT_KINDS}
+    return any(table not in sizes or sizes[table][position] > 0 for table, position in outage.remaining)
 
 
 def _try_outage(solution: Solution, outage: Outage, watch: Watch) -> OutageResult:

@@ -10,7 +10,7 @@ from sdom_xl.case.case import Case
 from sdom_xl.case.inputs import Zone
 from sdom_xl.case.outages import Outage
 from sdom_xl.case.settings import CleanBasis, HydroMode, Settings, TradeMode
-from sdom_xl.case.unlimited import with_finite_limits
+from sdom_xl.case.unlimited import power_ceiling
 from sdom_xl.report.kinds import PLANT_KINDS, STORAGE, AssetKind
 from sdom_xl.solution import Plan
 from sdom_xl.solver.program import Indices
@@ -21,7 +21,7 @@ _SUSPENDED = {"min_output": 0.0, "may_retire": False}
 def conditions(case: Case, plan: Plan, outage: Outage, hours: Indices) -> tuple[Case, ...]:
     """These hours of the study in the outage, and the same hours in the recovery if there is one."""
     has_budget = bool(budget_periods(case))
-    study = with_finite_limits(case).at_hours(hours)
+    study = case.at_hours(hours)
     recovery = replace(outage, remaining={}, critical_load=1.0)
     return tuple(
         _during(study, plan, each, has_budget)
@@ -64,8 +64,8 @@ def _during(case: Case, plan: Plan, outage: Outage, has_budget: bool) -> Case:
     lines = [
         replace(
             line,
-            forward_limit=(line.forward_limit + plan.line_expansion[n]) * left("lines", n),
-            reverse_limit=(line.reverse_limit + plan.line_expansion[n]) * left("lines", n),
+            forward_limit=_part(line.forward_limit + plan.line_expansion[n], left("lines", n)),
+            reverse_limit=_part(line.reverse_limit + plan.line_expansion[n], left("lines", n)),
             max_expansion=0.0,
         )
         for n, line in enumerate(case.lines)
@@ -85,8 +85,9 @@ def _zone(case: Case, z: int, outage: Outage, has_budget: bool) -> Zone:
 
     def left(supply: str, key: str) -> Any:
         series, activation = getattr(zone, key), getattr(case.settings, f"{supply}_activation", 1.0)
-        return None if series is None else series * activation * outage.remaining.get((supply, z), 1.0)
+        return None if series is None else _part(series, activation * outage.remaining.get((supply, z), 1.0))
 
+    hydro = left("hydro", "hydro_max" if has_budget else "hydro")
     other_renewables = left("other_renewables", "other_renewables")
     if (zone.demand < 0).any():
         # Negative demand is generation behind the meter, and must be as free to be dropped as any other.
@@ -99,10 +100,15 @@ def _zone(case: Case, z: int, outage: Outage, has_budget: bool) -> Zone:
         nuclear=left("nuclear", "nuclear"),
         other_renewables=other_renewables,
         # The budget depends on the start hour, so it is a row of the window and not of this case.
-        hydro=left("hydro", "hydro_max" if has_budget else "hydro"),
+        hydro=None if hydro is None else np.minimum(hydro, power_ceiling(case)),
         import_limit=left("imports", "import_limit"),
         import_price=zone.import_price,
     )
+
+
+def _part(limit: Any, share: float) -> Any:
+    """Any part of an unlimited limit is unlimited, but none of it is 0."""
+    return (limit if share else np.minimum(limit, 0.0)) * share
 
 
 def _without_rules(settings: Settings) -> Settings:

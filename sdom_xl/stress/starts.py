@@ -41,11 +41,10 @@ class StartSolver:
         """False proves nothing."""
         weights = np.ones(self._hours + len(starts) - 1)
         try:
-            return self._served(self._shortfalls("together", starts.start, weights, len(starts))) == len(
-                weights
-            )
+            shortfalls = self._shortfalls("together", starts.start, weights, len(starts))
         except NotSolved:
             return False
+        return self._served(shortfalls) == len(weights)
 
     def _longest(self, start: int, served: int, likely: int) -> int:
         """The dispatch with the least unserved lasts `served` hours. With losses, another may last longer."""

@@ -145,5 +145,5 @@ def test_a_scenario_keeps_the_plan_of_another_and_outages_are_compared(book):
 
     click(book)
     assert shown(book, "Resilience!A5") == "Trip"
-    assert shown(book, "Resilience!A11:B11") == ["Ride-through share", 0]
+    assert shown(book, "Resilience!A12:B12") == ["Ride-through share", 0]
     assert len(book.sheets["Resilience"].charts) == 2

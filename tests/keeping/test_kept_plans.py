@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from sdom_xl import InfeasibleError, InputError, solve, write_results
+from sdom_xl import InfeasibleError, InputError, result_tables, solve, write_results
 from sdom_xl.case.settings import CleanBasis
 from sdom_xl.report.audit import audit, missed_policies, summed_tolerance
 from sdom_xl.report.figures import clean_share
@@ -175,9 +175,8 @@ def test_a_plan_costs_what_it_did_on_its_own_study_and_is_never_short_of_a_dispa
     kept = solve(case, plan=book if seed % 2 else plan)
     assert kept.total_cost == approx(plan.total_cost, rel=max(case.settings.gap, 1e-6), abs=1e-4)
     assert missed_policies(kept.case, kept.plan) == []
-    assert not [
-        text for text in texts(kept) if "plan of" in text or "kept plan" in text.replace("A kept", "")
-    ]
+    news = [text for text in texts(kept) if text not in texts(plan)]
+    assert [text for text in news if "no prices" not in text and "sheds demand" not in text] == []
 
     higher = replace(case, zones=tuple(replace(z, demand=z.demand + 0.5 * abs(z.demand)) for z in case.zones))
     stressed = solve(higher, plan=plan)
@@ -185,3 +184,37 @@ def test_a_plan_costs_what_it_did_on_its_own_study_and_is_never_short_of_a_dispa
     if case.settings.value_of_lost_load is None:
         extra = (higher.total_demand - case.total_demand).sum()
         assert stressed.plan.unserved.sum() <= extra + summed_tolerance(case)
+
+
+def test_demand_is_not_shed_for_a_target_that_stays_out_of_reach():
+    # Serving hour 2 takes 10 MWh of gas through the store, where shedding it would count as only 5.
+    def lossy(**settings):
+        gas = replace(GAS, max_capacity=10, existing_capacity=10, availability=[1, 0])
+        battery = store(efficiency=0.5, max_power=10, existing_power=10, existing_energy=20)
+        return make_case([0, 5], balancing=[gas], storage=[battery], **settings)
+
+    plan = solve(lossy(clean_target_basis=CleanBasis.NO_TARGET))
+    kept = solve(lossy(clean_target=0.5, value_of_lost_load=1000.0), plan=plan)
+    assert (kept.plan.unserved.sum(), kept.total_cost) == (0, approx(10))
+
+
+def test_lost_load_is_paid_for_where_demand_comes_first(base):
+    kept = solve(study([15, 13], value_of_lost_load=1000.0), plan=base)
+    assert (kept.status, kept.total_cost, kept.gap) == (
+        "optimal",
+        approx(30 + 15 + 3000),
+        approx(0, abs=1e-6),
+    )
+
+
+def test_demand_that_is_shed_to_meet_a_policy_is_said_to_be(base):
+    kept = solve(study(carbon_cap=1.0, value_of_lost_load=1000.0), plan=base)
+    assert kept.plan.unserved.sum() == approx(8)
+    assert "its policies. Without them it would leave about 0.0 MWh" in texts(kept)[0]
+    assert texts(solve(study([10, 13], clean_target=0.1, value_of_lost_load=1000.0), plan=base)) == []
+
+
+def test_a_missed_limit_and_a_small_shortfall_read_as_what_they_are(base):
+    kept = solve(study([10, 10.0146], limits=[limit("Capacity", "PV/*", at_least=25)]), plan=base)
+    assert result_tables(kept).limits["Binds"].tolist() == ["Missed"]
+    assert "leaves 0.015 MWh unserved" in headline(kept).verdict

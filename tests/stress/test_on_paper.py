@@ -152,3 +152,14 @@ def test_stopping_during_an_outage_keeps_the_plan_and_the_outages_before(how):
     assert [result.outage.name for result in solution.outages] == ["First"]
     assert '"Second" has no result: the run was cancelled' in solution.messages[-1].text
     assert 1.0 in done
+
+
+@pytest.mark.parametrize(("remaining", "unserved"), [(1e-5, 0), (0.0, 10)])
+def test_any_part_of_an_unlimited_limit_is_unlimited(remaining, unserved):
+    trade = {"import_limit": [np.inf], "import_price": [5], "import_mode": TradeMode.CAPACITY_ONLY}
+    assert tried([10], outage("Imports", 1, remaining=remaining), **trade).unserved == approx([unserved])
+
+
+def test_an_outage_of_what_was_not_built_gets_a_note():
+    parts = {"balancing": [gas(10), unit(id="Dear", capex=1e6)], "outages": [outage("Balancing/Dear", 1)]}
+    assert "has none of what the outage" in solve(make_case([10], **parts, **NO_TARGET)).messages[-1].text

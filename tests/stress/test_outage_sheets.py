@@ -9,7 +9,7 @@ from pytest import approx
 
 from sdom_xl import InputError, cli, read_case, result_tables, solve
 from sdom_xl.case.outages import outages_of
-from sdom_xl.report.rounding import share_rounded_down
+from sdom_xl.report.rounding import share_text
 from tests.builders import make_case, make_zonal_case, outage, unit, zone
 from tests.workbooks import build_workbook
 
@@ -78,12 +78,13 @@ def test_the_results_reach_json_and_the_sheets(tmp_path, capfd):
     figures = {row[0]: row[1] for row in sheet.values}
     assert (figures["Worst start"], figures["Lasts at least (h)"]) == (dt.datetime(2030, 3, 2, 6), 0)
     assert (sheet["A5"].value, sheet["A5"].data_type, len(sheet._charts)) == ("=Trip", "s", 2)
-    assert [sheet[cell].value for cell in ("D7", "E7", "E13", "E14", "E15")] == ["1 Mar", "2 Mar", 10, 30, 20]
-    assert len({sheet[cell].fill.fgColor.rgb for cell in ("E12", "E13", "E14", "E15")}) == 4
+    assert [sheet[cell].value for cell in ("D8", "E8", "E14", "E15", "E16")] == ["1 Mar", "2 Mar", 10, 30, 20]
+    assert len({sheet[cell].fill.fgColor.rgb for cell in ("E13", "E14", "E15", "E16")}) == 4
     summary = " ".join(str(row[0]).strip() for row in book["Summary"].values)
     assert (
-        'In the outage "=Trip" (2 h), the system rides through 93.7% of the start hours; it can fall short '
-        "at once, and the worst start, 2030-03-02 06:00, leaves 30.0 MWh unserved."
+        'In the outage "=Trip" (2 h, then 1 h of recovery), the system rides through 93.8% of the start '
+        "hours; it can fall short at once, and the worst start, 2030-03-02 06:00, leaves"
+        " 30.0 MWh unserved."
     ) in summary
     assert [row[1] for row in book["Outage dispatch"].values][-3:] == ["Outage", "Outage", "Recovery"]
 
@@ -107,4 +108,14 @@ def test_tables_number_the_hours_as_in_the_whole_series():
 
 
 def test_a_share_short_of_all_never_reads_as_all():
-    assert [share_rounded_down(share) for share in (8759 / 8760, 1.0, 0.29)] == ["99.9%", "100.0%", "29.0%"]
+    assert [share_text(share) for share in (8759 / 8760, 1.0, 0.29)] == ["99.9%", "100.0%", "29.0%"]
+
+
+@pytest.mark.parametrize("change", ["Duration=5", "Remaining=10%", "Assets=Nuclear", "Remaining*=0.5"])
+@pytest.mark.parametrize("names", [("",), ("North", "South")])
+def test_a_change_reaches_every_row_of_an_outage(change, names):
+    case = make_zonal_case([zone(name, [5], nuclear=[1]) for name in names], balancing=[unit(zone=names[0])])
+    book = book_with(("Storm", "Balancing/*", "20%", 1), (None, "Nuclear"), case=case)
+    assert (
+        read_case(book, changes=[f"Outages/Storm/{change}"]).notes[-1].text.endswith("in all 2 of its rows.")
+    )

@@ -64,8 +64,8 @@ def outage_warnings(case: Case) -> Iterator[Message]:
             yield case.message("warning", text, _at(position, "assets"))
         elif 0 < row.remaining < 1 and any(_is_unlimited(case, *asset) for asset in assets):
             text = (
-                f'"{row.id}" leaves {row.remaining:.4g} of an unlimited import or line limit, which is still '
-                "unlimited. Give that limit in MW."
+                f'"{row.id}" leaves {100 * row.remaining:.4g}% of an unlimited import or line limit, which '
+                "is still unlimited. Give that limit in MW."
             )
             yield case.message("warning", text, _at(position, "remaining"))
 

@@ -78,7 +78,14 @@ def run_bars(
     order = {"reverse": True, "crossing": "max", "interval_unit": 1}
     chart.set_y_axis({**_CATEGORY_AXIS, "name": "Scenario", "name_font": _AXIS_TITLE_FONT, **order})
     millions = {"num_format": '[>=1000000]#,##0.0,,"M";General'}
-    chart.set_x_axis({**_VALUE_AXIS, "name": value_axis, "name_font": _AXIS_TITLE_FONT, **millions})
+    # Bars that start above 0 exaggerate. A chart that is filled later may have to show negative costs.
+    known = [
+        value for row in rows for column in colours if isinstance(value := cells.get((row, column)), float)
+    ]
+    from_zero = {"min": 0} if known and min(known) >= 0 else {}
+    chart.set_x_axis(
+        {**_VALUE_AXIS, "name": value_axis, "name_font": _AXIS_TITLE_FONT, **millions, **from_zero}
+    )
     return _framed(chart, "bottom" if len(colours) > 1 else "none")
 
 

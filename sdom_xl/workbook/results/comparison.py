@@ -14,6 +14,7 @@ from xlsxwriter import Workbook
 from sdom_xl.case.money_labels import MoneyLabels
 from sdom_xl.report import comparison as table
 from sdom_xl.report.comparison import RunSummary, capacity_header
+from sdom_xl.report.resilience import RIDE_THROUGH
 from sdom_xl.workbook.results import mark
 from sdom_xl.workbook.results.charts import run_bars
 from sdom_xl.workbook.results.layout import (
@@ -153,9 +154,9 @@ def _header_style(style: str) -> str:
 def _style(header: str) -> str:
     if header == table.REASON:
         return "wrapped text"
-    if header == table.KEPT_PLAN:
-        return "text"
-    if header.endswith(table.BINDS):
+    if header.endswith(RIDE_THROUGH.lower()):
+        return "figure fine percent"
+    if header.endswith(table.BINDS) or header == table.KEPT_PLAN:
         return "unit"
     if header == table.YEAR_WEIGHT:
         return "fine"

@@ -7,9 +7,11 @@ import numpy as np
 
 from sdom_xl.case.calendar import hour_starts
 from sdom_xl.case.case import Case
-from sdom_xl.report.resilience import OUTAGE, outage_dispatch, outage_sentence, outages
+from sdom_xl.case.labels import id_key
+from sdom_xl.report.resilience import OUTAGE, RIDE_THROUGH, outage_dispatch, outage_sentence, outages
 from sdom_xl.report.rounding import tidy_series
 from sdom_xl.report.table import Table
+from sdom_xl.report.totals import unserved_hours
 from sdom_xl.solution import OutageResult, Solution
 from sdom_xl.workbook.results.layout import (
     HEAT,
@@ -36,7 +38,11 @@ _WIDTHS = (28, 17, 8)
 _DAYS_ACROSS, _MAP_PIXELS, _WIDEST_DAY, _LABEL_PIXELS = 366, 1100, 48, 48
 _HOURS_DOWN = 24
 _MAP_ROW_HEIGHT = 13.5
-_FIGURE_STYLES = {"Worst start": "figure time", "Lasts on average (h)": "figure decimal"}
+_FIGURE_STYLES = {
+    RIDE_THROUGH: "figure fine percent",
+    "Worst start": "figure time",
+    "Lasts on average (h)": "figure decimal",
+}
 _NOTES = (
     "Each outage is tried from every start hour. The system rides through if it serves the critical load "
     "throughout the outage, and all demand in the recovery.",
@@ -59,11 +65,12 @@ def resilience_layout(solution: Solution) -> SheetLayout:
         blocks += [
             section(row, result.outage.name, len(widths)),
             line(row + 1, outage_sentence(case, result), "body"),
+            line(row + 2, _assets(solution, result), "note"),
         ]
-        figures = list(_figures(table, place, row + 3))
-        heat_map = list(_heat_map(case, result, row + 2, day_pixels))
+        figures = list(_figures(table, place, row + 4, falls_short=result.ride_through_share < 1))
+        heat_map = list(_heat_map(case, result, row + 3, day_pixels))
         blocks += [*figures, *_legend(result, figures[-1].row + 2), *heat_map]
-        heights |= dict.fromkeys(range(row + 3, heat_map[-1].row + 1), _MAP_ROW_HEIGHT)
+        heights |= dict.fromkeys(range(row + 4, heat_map[-1].row + 1), _MAP_ROW_HEIGHT)
         row = heat_map[-1].row + 2
     return SheetLayout(name=RESILIENCE, blocks=blocks, widths=widths, heights=heights)
 
@@ -73,13 +80,24 @@ def outage_dispatch_layout(solution: Solution) -> SheetLayout:
     return one_table(OUTAGE_DISPATCH, [note], outage_dispatch(solution))
 
 
+def _assets(solution: Solution, result: OutageResult) -> str:
+    rows = [row for row in solution.case.outages if id_key(row.id) == id_key(result.outage.name)]
+    text = "Out: " + "; ".join(
+        row.assets + f" ({100 * row.remaining:g}% left)" * bool(row.remaining) for row in rows
+    )
+    if unserved_hours(solution.case, solution.plan.unserved):
+        text += ". The plan leaves some demand unserved without any outage, and the figures include that"
+    return f"{text}."
+
+
 def _characters(pixels: int) -> float:
     """Excel's unit of width."""
     return round(pixels / 12 if pixels < 12 else (pixels - 5) / 7, 2)
 
 
-def _figures(table: Table, place: int, first_row: int) -> Iterator[CellBlock]:
-    for row, header in enumerate([header for header in table if header != OUTAGE], first_row):
+def _figures(table: Table, place: int, first_row: int, *, falls_short: bool) -> Iterator[CellBlock]:
+    shown = [header for header in table if header != OUTAGE and (falls_short or "Worst start" not in header)]
+    for row, header in enumerate(shown, first_row):
         usual = "whole" if header.endswith(("(h)", "hour")) else number_style(header.replace("MWh", "MW"))
         # As ColumnRows, so that a date before the workbook's first day becomes text
         cells = ColumnRows([np.array([header], object), table[header][place : place + 1]])

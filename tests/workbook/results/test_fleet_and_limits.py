@@ -131,7 +131,7 @@ def test_a_run_survives_json_and_fills_the_comparison_sheet():
     run = summarise("fleet", outcome.solved(fleet(), ""), fleet())
     saved = json.loads(json.dumps(run.as_json()))
     permit = {"id": "Permit", "unit": "t/yr", "level": 40, "binds": True, "marginal_cost": 7.5}
-    assert saved["outcome"]["limits"][0] == permit
+    assert saved["outcome"]["limits"][0] == permit | {"missed": False}
     assert RunSummary.from_json(saved) == run
     header, row = (block.values[0] for block in comparison_layout([run]).blocks[3:5])
     assert dict(zip(header, row, strict=True))["Limit Permit: binds"] == "Yes"
