@@ -16,6 +16,7 @@ from sdom_xl.case.inputs import (
     HOURLY_SHEET,
     SETTINGS_SHEET,
     TABLES,
+    Quantity,
     Table,
     Zone,
 )
@@ -310,3 +311,9 @@ def _named(records: Sequence[Any], zone: str | None, text: str) -> list[_Rows]:
 def _remedy(text: str, known: Sequence[str], plural: str) -> str:
     meant = suggestion(text, known)
     return f'Did you mean "{meant}"?' if meant else f"The {plural} are {listing(known, most=20)}."
+
+
+def mandated_assets(case: Case) -> set[tuple[str, int]]:
+    """Those whose new capacity counts toward a floor, for which it can pay to retire and build again."""
+    mandates = (row for row in case.limits if row.quantity == Quantity.NEW_CAPACITY and row.at_least)
+    return {asset for row in mandates for asset in find_assets(case, row.assets)}

@@ -10,6 +10,7 @@ from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.kept_plan import KeptPlan, PlannedAsset
 from sdom_xl.case.labels import id_key, listing
+from sdom_xl.case.targets import mandated_assets
 from sdom_xl.messages import Message, raise_errors
 from sdom_xl.report.audit import hourly_tolerance
 from sdom_xl.report.kinds import LINES, SIZED_KINDS, STORAGE, AssetKind
@@ -33,6 +34,13 @@ def with_kept_plan(case: Case, plan: KeptPlan) -> tuple[Case, list[Message]]:
         for position, (asset, match) in enumerate(zip(kind.assets(case), matches, strict=True)):
             sizes = {size.variable: _size(case, asset, size, match) for size in kind.sizes}
             messages += _conflicts(case, plan, kind, position, sizes, is_planned=match is not None)
+            if key := kind.sizes[0].retired:
+                is_mandated = (kind.table, position) in mandated_assets(case)
+                sizes[key] = _retired(
+                    asset,
+                    sizes[kind.sizes[0].variable],
+                    match.sizes.get(key, 0.0) if match and is_mandated else 0.0,
+                )
             sized.append(PlannedAsset(table=kind.table, id=asset.id, zone=zone_of(asset), sizes=sizes))
             assets.append(_allowing(kind, asset, sizes))
         tables[kind.table] = tuple(assets)
@@ -62,6 +70,11 @@ def _size(case: Case, asset: Any, size: Size, match: PlannedAsset | None) -> flo
     return existing if abs(planned - existing) <= 1e-6 else planned
 
 
+def _retired(asset: Any, kept: float, planned: float) -> float:
+    """What the plan does not keep of the existing capacity, or more if it `planned` to build that again."""
+    return min(max(asset.existing_capacity - kept, planned, 0.0), asset.existing_capacity) * asset.may_retire
+
+
 def _unmatched(
     case: Case,
     plan: KeptPlan,
@@ -70,7 +83,8 @@ def _unmatched(
     matches: Sequence[PlannedAsset | None],
 ) -> Iterator[Message]:
     matched = set(map(id, matches))
-    if lost := [entry for entry in planned if id(entry) not in matched and any(entry.sizes.values())]:
+    built = [entry for entry in planned if any(entry.sizes[size.variable] for size in kind.sizes)]
+    if lost := [entry for entry in built if id(entry) not in matched]:
         sizes = [f"{_name(entry)} ({entry.sizes[kind.sizes[0].variable]:,.1f} MW)" for entry in lost]
         text = (
             f"The plan of {plan.source} has {listing(sizes)}, but this study does not. "

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 from sdom_xl.case.case import Case
 from sdom_xl.case.finance import capex_payment, hourly_fuel_cost
 from sdom_xl.case.inputs import Quantity, Series
-from sdom_xl.case.targets import find_assets
+from sdom_xl.case.targets import mandated_assets
 from sdom_xl.model.hours import Block, Expression, by_hour, hourly, over_hours, total
 from sdom_xl.model.ledger import Ledger, Reader
 from sdom_xl.solution import Array
@@ -41,8 +41,9 @@ def _add_capacity(block: Block, case: Case) -> None:
     block.capacity = pyo.Var(
         block.units, bounds=lambda b, k: (units[k].least_capacity, units[k].max_capacity)
     )
+    least = case.kept_plan.sizes().get("balancing_retired", []) if case.kept_plan else [0.0] * len(units)
     block.retired = pyo.Var(
-        block.units, bounds=lambda b, k: (0, units[k].existing_capacity * units[k].may_retire)
+        block.units, bounds=lambda b, k: (least[k], units[k].existing_capacity * units[k].may_retire)
     )
 
     @block.Constraint(block.retiring)
@@ -53,8 +54,7 @@ def _add_capacity(block: Block, case: Case) -> None:
 
 def _least_retired(block: Block, case: Case, read: Reader) -> Array:
     """With a CAPEX of 0, retiring and building again costs nothing. Only a row of Limits can call for it."""
-    mandates = (row for row in case.limits if row.quantity == Quantity.NEW_CAPACITY and row.at_least)
-    covered = {asset for row in mandates for asset in find_assets(case, row.assets)}
+    covered = mandated_assets(case)
     retired, capacity = read(block.retired).copy(), read(block.capacity)
     for k, unit in enumerate(case.balancing):
         is_free = not (1 - unit.investment_credit) * capex_payment(case.settings, unit)

@@ -71,8 +71,9 @@ def _allow_for_rounding(block: Block, case: Case, ledger: Ledger) -> None:
     model, width = block.model(), 5e-7 * case.typical_demand
     least, most = {}, {}
     for z in block.ruled_zones:
-        sizes = np.abs(ledger.net_load[z].extremes())
-        room = width * ((sizes > 1e-7 * width) & (sizes < width / 2)).any(axis=0)
+        extremes = np.array(ledger.net_load[z].extremes())
+        is_planned = extremes != ledger.net_load[z].fixed
+        room = width * (is_planned & (np.abs(extremes) < width / 2)).any(axis=0)
         least[z], most[z] = by_hour(model, -room), by_hour(model, room)
     block.rounding = pyo.Var(block.ruled_zones, model.hours, bounds=lambda b, z, h: (least[z][h], most[z][h]))
     for z in block.ruled_zones:

@@ -22,7 +22,12 @@ def plan_of(solution: Solution, source: str = "the given solution") -> KeptPlan:
             table=kind.table,
             id=asset.id,
             zone=zone_of(asset),
-            sizes={size.variable: float(getattr(solution.plan, size.variable)[n]) for size in kind.sizes},
+            sizes={
+                key: float(getattr(solution.plan, key)[n])
+                for size in kind.sizes
+                for key in (size.variable, size.retired)
+                if key
+            },
         )
         for kind in SIZED_KINDS
         for n, asset in enumerate(kind.assets(solution.case))

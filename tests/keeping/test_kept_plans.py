@@ -161,7 +161,7 @@ def test_another_solver_keeps_the_plan_too(base, cbc):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 80))]
+    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in (*range(8, 80), 181, 235, 243))]
 )
 def test_a_plan_costs_what_it_did_on_its_own_study_and_is_never_short_of_a_dispatch(seed, tmp_path):
     while True:
@@ -218,3 +218,10 @@ def test_a_missed_limit_and_a_small_shortfall_read_as_what_they_are(base):
     kept = solve(study([10, 10.0146], limits=[limit("Capacity", "PV/*", at_least=25)]), plan=base)
     assert result_tables(kept).limits["Binds"].tolist() == ["Missed"]
     assert "leaves 0.015 MWh unserved" in headline(kept).verdict
+
+
+def test_a_unit_that_the_plan_retires_altogether_may_be_left_out_of_the_study():
+    coal = unit(id="Coal", existing_capacity=10, max_capacity=10, fixed_om=99.0, may_retire=True)
+    plan = solve(study(balancing=[GAS, coal]))
+    assert solve(study(balancing=[GAS, coal]), plan=plan).plan.balancing_retired.tolist() == [0, 10]
+    assert solve(study(), plan=plan).total_cost == approx(40)
