@@ -13,6 +13,7 @@ from benchmarks.run import Row, Run
 from benchmarks.stress import DURATION
 from benchmarks.studies import EXAMPLE
 from sdom_xl.case.inputs import OutageRow
+from sdom_xl.case.settings import HydroMode
 from sdom_xl.report.kept_plan import plan_of
 from sdom_xl.sdom_csv import write_folder
 from sdom_xl.solver.watch import Watch
@@ -26,7 +27,13 @@ _SCRIPT = Path(__file__).with_name("reference_outage.py").absolute()
 
 def measure(run: Run) -> Iterator[Row]:
     for name in run.chosen([EXAMPLE]):
-        solution = solve(run.case(name))
+        # The reference has no weekly budget.
+        study = run.case(name)
+        solution = solve(
+            dataclasses.replace(
+                study, settings=dataclasses.replace(study.settings, hydro_mode=HydroMode.DAILY)
+            )
+        )
         case = dataclasses.replace(
             solution.case, outages=(OutageRow(id="Test", assets="Wind/*", duration=DURATION),)
         )
@@ -62,5 +69,6 @@ def line(row: Row) -> dict[str, str]:
 def summary(rows: list[Row]) -> str:
     return (
         f"{DURATION} hours without wind. Ours is all the work for every start hour, shared among them. The "
-        f"reference has one worker and {SAMPLE} evenly spread starts, and its baseline is not counted."
+        f"reference has one worker and {SAMPLE} evenly spread starts, and 5% more capacity for its "
+        "baseline, which is not counted."
     )

@@ -9,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 YEAR = 2030
+# Its baseline must meet demand and the target in full, and the exact capacities leave no room for that.
+MARGIN = 1.05
 # The names that its outage test asks for, by how the files of a study begin
 NAMES = {
     stem: stem
@@ -52,10 +54,12 @@ def write_plan(assets: list[dict], folder: Path) -> None:
     for asset in assets:
         for key, size in asset["sizes"].items():
             if technology := {"pv": "Solar PV", "wind": "Wind"}.get(asset["table"]):
-                sites.append({"Technology": technology, "VRE unit ID": asset["id"], "Capacity (MW)": size})
-            else:
+                sites.append(
+                    {"Technology": technology, "VRE unit ID": asset["id"], "Capacity (MW)": MARGIN * size}
+                )
+            elif key != "balancing_retired":
                 metric = STORAGE_SIZES.get(key, "Capacity")
-                others.append({"Metric": metric, "Technology": asset["id"], "Optimal Value": size})
+                others.append({"Metric": metric, "Technology": asset["id"], "Optimal Value": MARGIN * size})
     folder.mkdir()
     for name, rows in (("OutputSelectedVRE", sites), ("OutputSummary", others)):
         pd.DataFrame(rows).assign(Scenario=1).to_csv(folder / f"{YEAR}_{name}_1.csv", index=False)

@@ -37,6 +37,7 @@ class ClosestDispatch:
 
     def __init__(self, relaxation: Relaxation, linear: LinearSolver, watch: Watch) -> None:
         self.relaxation, self._linear, self._watch = relaxation, linear, watch
+        self._relaxed = Answer("failed")
         self._relaxed = self._solve(relaxation.compiled.program)
         self._case = case = relaxation.case
         if changes := self._out_of_reach():
@@ -168,6 +169,13 @@ class ClosestDispatch:
         return penalty_paid(self.relaxation.model, self.relaxation.compiled.values(x))
 
     def _solve(self, program: Program) -> Answer:
-        answer = self._linear.solve(program, Box(program.lower, program.upper), None, _GAP)
+        """The duals of the last relaxation give the merit order, if they fit."""
+        duals = self._relaxed.duals
+        near = (
+            Answer("failed", duals=duals)
+            if duals is not None and len(duals) == len(program.row_hour)
+            else None
+        )
+        answer = self._linear.solve(program, Box(program.lower, program.upper), near, _GAP)
         # With penalties, an early iterate is a worse start for the next solve than none.
         return replace(answer, restart=True) if self._linear.is_interior(program) else answer
