@@ -26,6 +26,8 @@ from sdom_xl.solver.watch import Watch
 
 # The penalties can be many times the cost, and the gap that is asked for is one of the cost.
 _GAP = 1e-10
+# For a bound on the cost: what a miss is priced at, in units of the dearest MWh
+_POLICY_PRICE, _UNSERVED_PRICE = 2.0, 5.0
 _DOUBT = (
     "Another dispatch of the kept plan may come a little closer to demand or to a policy. The either-or "
     "rules for storage and trade kept that from being ruled out."
@@ -60,7 +62,8 @@ class ClosestDispatch:
         excess, unit = self._excess_penalty(incumbent), incumbent.compiled.power_unit
         # An open gap mixes cost and penalties, and must be told apart.
         if not incumbent.proved and excess > 0.01 * (incumbent.cost - incumbent.bound) * unit:
-            self._priced_bound = self._cost_bound(incumbent.x, search.box)
+            # The box holds only the dispatches below the cutoff.
+            self._priced_bound = min(self._cost_bound(incumbent.x, search.box), search.cutoff * unit - excess)
             self._messages += [] if self._is_small(excess) else [Message("warning", _DOUBT)]
 
     def cost_and_bound(self, model: Block, incumbent: Incumbent, plan: Plan) -> tuple[float, float]:
@@ -151,9 +154,10 @@ class ClosestDispatch:
         compiled, case = self.relaxation.compiled, self.relaxation.case
         program, cost = compiled.program, compiled.program.cost.copy()
         offset = program.offset + self.least_penalty / compiled.power_unit
+        dearest, of_policy = year_weight(case) * dearest_mwh(case), year_weight(case) * policy_penalty(case)
         for penalty, variable in self.relaxation.model.penalties:
             span = compiled.spans[variable.name]
-            cost[span] = min(penalty, 2.5 * year_weight(case) * policy_penalty(case)) / 150
+            cost[span] = dearest * (_POLICY_PRICE if penalty <= of_policy else _UNSERVED_PRICE)
             offset -= float(cost[span] @ x[span])
         priced = program.but(cost=cost, offset=offset)
         duals = self._linear.solve(priced, box, None, 1e-6).duals
