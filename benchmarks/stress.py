@@ -1,13 +1,14 @@
 """What an outage from every start hour adds to the whole command, and what keeping a plan takes."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from benchmarks.markdown import figure
-from benchmarks.run import Row, Run, has_plan
+from benchmarks.run import Row, Run
 from benchmarks.studies import EXAMPLE
 
 TITLE = "Outages and kept plans"
-DURATION = 72
+DURATION, REPEATS = 72, 3
 STUDIES = (EXAMPLE, "california", "genx_3zones", "rts_1zone")
 # Deep enough that many starts fall short, which is the slower case
 OUTAGES = {
@@ -20,15 +21,28 @@ KEPT = {"its own study": [], "5% more demand": ["Hourly/Demand*=1.05"]}
 def measure(run: Run) -> Iterator[Row]:
     for name in run.chosen(STUDIES):
         plan = run.scratch / f"{name}-plan.xlsx"
-        base = run.solve(name, cap=run.cap, output=plan)
-        if not has_plan(base):
-            continue
-        for label, changes in OUTAGES.items():
-            tried = run.solve(name, [*changes, f"Outages/Test/Duration={DURATION}"], cap=run.cap)
-            yield {"case": name, "test": f"Outage: {label}", "base": base, "run": tried}
-        for label, changes in KEPT.items():
-            kept = run.solve(name, changes, cap=run.cap, plan=plan)
-            yield {"case": name, "test": f"Kept plan: {label}", "base": base, "run": kept}
+        lasting = f"Outages/Test/Duration={DURATION}"
+        tests = {
+            "base": partial(run.solve, name, cap=run.cap, output=plan),
+            **{
+                f"Outage: {label}": partial(run.solve, name, [*changes, lasting], cap=run.cap)
+                for label, changes in OUTAGES.items()
+            },
+            **{
+                f"Kept plan: {label}": partial(run.solve, name, changes, cap=run.cap, plan=plan)
+                for label, changes in KEPT.items()
+            },
+        }
+        # In turns, so that a slow spell of the machine does not fall on one test alone
+        rounds = [
+            {label: test() for label, test in tests.items()} for _ in range(1 if run.hours else REPEATS)
+        ]
+        quickest = {
+            label: min((each[label] for each in rounds), key=lambda row: row["seconds"]) for label in tests
+        }
+        base = quickest.pop("base")
+        for label, row in quickest.items():
+            yield {"case": name, "test": label, "base": base, "run": row}
 
 
 def line(row: Row) -> dict[str, str]:
@@ -47,4 +61,6 @@ def line(row: Row) -> dict[str, str]:
 
 
 def summary(rows: list[Row]) -> str:
-    return f"An outage lasts {DURATION} hours. Its time includes the solve, and writing its sheets."
+    return (
+        f"The quickest of {REPEATS} runs. An outage lasts {DURATION} hours, and its time includes the solve."
+    )

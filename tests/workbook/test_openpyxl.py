@@ -76,7 +76,7 @@ def style(cell):
 def test_a_file_and_an_open_workbook_give_the_same_case_and_result_cells(tmp_path):
     path, book = shutil.copy(EVERY_INPUT, tmp_path), load(EVERY_INPUT)
     assert outcome(book) == outcome(path)
-    solution = solve(read_case(book))
+    solution = solve(read_case(book, changes=["Outages/Dark/Assets=PV/*", "Outages/Dark/Duration=6"]))
     assert write_results(solution, book) is book
     from_file = load(write_results(solution, path))
     assert book.sheetnames == from_file.sheetnames

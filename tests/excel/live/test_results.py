@@ -1,6 +1,7 @@
 import dataclasses
 import datetime as dt
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -8,12 +9,14 @@ from sdom_xl.excel.live.book import LiveWorkbook
 from sdom_xl.excel.live.results import NO_CHARTS, OLD_CHARTS
 from sdom_xl.excel.live.write import _SETTERS
 from sdom_xl.messages import Message
+from sdom_xl.solver.watch import Watch
+from sdom_xl.stress import with_outages
 from sdom_xl.workbook import template
 from sdom_xl.workbook.results import RESULT_SHEETS, USUAL_SHEETS
 from sdom_xl.workbook.results.layout import NO_RESULTS, STYLES, UNUSED
 from sdom_xl.workbook.results.to_file import write_results
 from tests import workbooks
-from tests.builders import make_case, unit
+from tests.builders import make_case, outage, unit
 from tests.planner_files import load_cells
 from tests.releases.saved_files import SAVED
 from tests.solutions import every_optional_input, make_solution, sunny_then_dark
@@ -135,6 +138,8 @@ def test_every_optional_input_gives_the_same_cells_as_standalone_and_leaves_noth
     study, open_live, tmp_path
 ):
     solution = every_optional_input(north="=1+1")
+    case = replace(solution.case, outages=(outage("Balancing/*; PV/*", 2, "=Storm", recovery=1),))
+    solution = with_outages(replace(solution, case=case), Watch())
     expected = looks(
         open_live(write_results(solution, study, tmp_path / "standalone.xlsx")), tmp_path / "a.xlsx"
     )
