@@ -14,6 +14,8 @@ from sdom_xl.threads import Map
 
 # A warm start has products between these; beyond them, a start further from the bounds is quicker.
 _LEAST_WARM_PRODUCT, _MOST_WARM_PRODUCT = 1e-6, 5e-4
+# An iterate of another program stalls at the bounds unless its products are raised by this factor.
+_STEP_BACK = 10.0
 _NEARLY_FEASIBLE = 1e-5
 _STEP = 0.9
 # Even after a short step, the next aims to cut the products to this fraction.
@@ -39,7 +41,7 @@ class Iterate:
     def start_warm(self, x: Array, duals: Array, product: float) -> bool:
         """Start at a point with this mean `product`. False if that is 0 and the point is far from optimal.
 
-        An optimum is stepped back from the bounds, as far as it is from solving this program.
+        The point is stepped back from the bounds, as far as it is from solving this program.
         """
         for part, *own in zip(self._parts, *self.form.from_program(x, duals), strict=True):
             part.start_at(*own)
@@ -47,8 +49,9 @@ class Iterate:
         distance = sum(part.distance() for part in self._parts) / self._weight
         if not product and not distance <= _MOST_WARM_PRODUCT:
             return False
+        product = _STEP_BACK * max(product, distance) if product else max(distance, _LEAST_WARM_PRODUCT)
         for part in self._parts:
-            part.recentre(product or max(distance, _LEAST_WARM_PRODUCT))
+            part.recentre(product)
         self._measure()
         return True
 
