@@ -9,7 +9,7 @@ import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Address
-from sdom_xl.case.settings import CleanBasis
+from sdom_xl.case.settings import CleanBasis, Settings
 from sdom_xl.messages import Message
 from sdom_xl.model.hours import Block
 from sdom_xl.model.kept_plan import dearest_mwh, penalty_paid, policy_penalty
@@ -54,11 +54,12 @@ class ClosestDispatch:
 
     def run(self, search: Search, may_give_up: Callable[[], bool]) -> None:
         incumbent = search.incumbent
-        search.run(may_give_up, self._relaxed, lambda: self._is_close_enough(incumbent))
+        needs_waste = _counts_losses(self.relaxation.case.settings) and self._binds("clean_energy_target")
+        search.run(may_give_up, self._relaxed, lambda: self._is_close_enough(incumbent), needs_waste)
         if self._watch.stop or incumbent.proved or incumbent.x is None:
             return
-        if (miss := self._clean_miss(incumbent.x)) and not self._clean_miss(self._relaxed.x):
-            self._aim_higher(search, miss)
+        while needs_waste and self._misses_clean_target(incumbent.x) and search.repair.improve():
+            pass
         excess, unit = self._excess_penalty(incumbent), incumbent.compiled.power_unit
         # An open gap mixes cost and penalties, and must be told apart.
         if not incumbent.proved and excess > 0.01 * (incumbent.cost - incumbent.bound) * unit:
@@ -91,17 +92,22 @@ class ClosestDispatch:
 
     def _unserved_without_policies(self) -> float:
         """Infinite if no policy binds, or if the solve is stopped."""
-        program, duals = self.relaxation.compiled.program, self._relaxed.duals
         limits = (f"limits[{n}].at_most" for n in range(len(self._case.limits)))
-        rows = np.concatenate(
-            [self.relaxation.rows(name) for name in ("clean_energy_target", "carbon_cap", *limits)]
-        )
-        if duals is None or not (abs(duals * self.relaxation.compiled.row_scale)[rows] > 1e-3).any():
+        policies = ("clean_energy_target", "carbon_cap", *limits)
+        if not any(map(self._binds, policies)):
             return np.inf
+        program = self.relaxation.compiled.program
         row_upper = program.row_upper.copy()
-        row_upper[rows] += 1e3
+        for policy in policies:
+            row_upper[self.relaxation.rows(policy)] += 1e3
         x = self._solve(program.but(row_upper=row_upper)).x
         return np.inf if x is None else total(self._case, self.relaxation.plan(x).unserved)
+
+    def _binds(self, constraint: str) -> bool:
+        duals, rows = self._relaxed.duals, self.relaxation.rows(constraint)
+        return duals is not None and bool(
+            (abs(duals * self.relaxation.compiled.row_scale)[rows] > 1e-3).any()
+        )
 
     def _out_of_reach(self) -> dict[str, Any]:
         """Settings that waste no energy, and shed no demand, for a policy that is missed anyway."""
@@ -109,10 +115,7 @@ class ClosestDispatch:
         if x is None:
             return changes
         settings, spans = case.settings, self.relaxation.compiled.spans
-        counts_losses = (
-            settings.clean_target_basis == CleanBasis.DEMAND_AND_LOSSES and settings.clean_target < 1
-        )
-        if counts_losses and self._clean_miss(x):
+        if _counts_losses(settings) and self._misses_clean_target(x):
             changes["clean_target_basis"] = CleanBasis.DEMAND
         # Below this, demand may be cheaper to shed than to serve through storage, and must stay free to be.
         is_dear = (settings.value_of_lost_load or 0.0) > 3 * dearest_mwh(case)
@@ -140,15 +143,6 @@ class ClosestDispatch:
         on_demand = year_weight(case) * policy_penalty(case) * case.hours * case.typical_demand
         return excess <= case.settings.gap * (self.least_penalty + on_demand)
 
-    def _aim_higher(self, search: Search, miss: float) -> None:
-        """A target that is met only by counting losses is missed once storage must go one way at a time."""
-        program, row_upper = search.program, search.program.row_upper.copy()
-        row_upper[self.relaxation.rows("clean_energy_target")] -= 10 * miss
-        stricter = program.but(row_upper=row_upper)
-        search.repair.dive(stricter, self._solve(stricter))
-        while self._clean_miss(search.incumbent.x) and search.repair.improve():
-            pass
-
     def _cost_bound(self, x: Array, box: Box) -> float:
         """Any price on missing more than `x` does gives a bound, and one near running costs a close one."""
         compiled, case = self.relaxation.compiled, self.relaxation.case
@@ -163,11 +157,9 @@ class ClosestDispatch:
         duals = self._linear.solve(priced, box, None, 1e-6).duals
         return -np.inf if duals is None else dual_bound(priced, duals, box)[0] * compiled.power_unit
 
-    def _clean_miss(self, x: Array | None) -> float:
-        """As a mean over the hours, in the program's units."""
+    def _misses_clean_target(self, x: Array | None) -> bool:
         span = self.relaxation.compiled.spans.get("clean_target_miss")
-        miss = 0.0 if x is None or span is None else float(x[span].mean())
-        return miss if miss > TOLERANCE else 0.0
+        return x is not None and span is not None and bool(x[span].mean() > TOLERANCE)
 
     def _penalty(self, x: Array) -> float:
         return penalty_paid(self.relaxation.model, self.relaxation.compiled.values(x))
@@ -180,6 +172,9 @@ class ClosestDispatch:
             if duals is not None and len(duals) == len(program.row_hour)
             else None
         )
-        answer = self._linear.solve(program, Box(program.lower, program.upper), near, _GAP)
-        # With penalties, an early iterate is a worse start for the next solve than none.
-        return replace(answer, restart=True) if self._linear.is_interior(program) else answer
+        return self._linear.solve(program, Box(program.lower, program.upper), near, _GAP)
+
+
+def _counts_losses(settings: Settings) -> bool:
+    """Whether losing energy helps to meet the clean target."""
+    return settings.clean_target_basis == CleanBasis.DEMAND_AND_LOSSES and settings.clean_target < 1

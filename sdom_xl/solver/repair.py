@@ -17,6 +17,8 @@ _PLAN_GAP = 1e-10
 _DIVE_STEPS, _DIVE_GAP = 3, 1e-6
 # A gain from waste of this many times the gap asked for repays a dive in steps.
 _LARGE_GAIN = 4.0
+# A group that wastes less than this share of the largest waste needs no step of its own.
+_SMALL_WASTE = 0.02
 # The share of a group's hours that may be held to their first side
 _MOST_HELD = 0.5
 
@@ -47,10 +49,11 @@ class Repair:
         directions = self._directions(x, relaxation.reduced_costs(duals))
         return self._attempt(directions, relaxed, is_close=True) or self._incumbent.offer(x)
 
-    def dive(self, relaxation: Program, relaxed: Answer) -> bool:
+    def dive(self, relaxation: Program, relaxed: Answer, *, needs_waste: bool = False) -> bool:
         """Where it pays to use both sides at once, alternate them. False if it does not, or if no plan comes.
 
         If it pays much, the groups that gain most go first, and the others adapt to them in the next solve.
+        Where a constraint `needs_waste`, those that waste most go first, however little they gain.
         """
         if relaxed is self._dived_from:
             return False
@@ -64,9 +67,14 @@ class Repair:
             directions = np.where(fixed == 0, self._alternating(rounded, x), fixed)
             if not step and np.array_equal(directions, rounded):
                 return False
-            gains = gain_from_waste(program, disjunctions, x, duals)
-            wanted = self._incumbent.wanted_gap * abs(program.objective(x))
-            if step == _DIVE_STEPS - 1 or gains.sum() < (wanted / 3 if step else _LARGE_GAIN * wanted):
+            if needs_waste:
+                gains = np.minimum(*weighted_flows(disjunctions, x)).mean(axis=1)
+                is_last = (gains > max(_SMALL_WASTE * gains.max(), INTERIOR_TOLERANCE)).sum() < 2
+            else:
+                gains = gain_from_waste(program, disjunctions, x, duals)
+                wanted = self._incumbent.wanted_gap * abs(program.objective(x))
+                is_last = gains.sum() < (wanted / 3 if step else _LARGE_GAIN * wanted)
+            if is_last or step == _DIVE_STEPS - 1:
                 break
             in_use = np.maximum(disjunctions.largest(x, 1), disjunctions.largest(x, -1)) > INTERIOR_TOLERANCE
             fixed = np.where(

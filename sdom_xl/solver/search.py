@@ -52,10 +52,12 @@ class Search:
         may_give_up: Callable[[], bool] = lambda: False,
         relaxed: Answer | None = None,
         is_enough: Callable[[], bool] = lambda: False,
+        needs_waste: bool = False,
     ) -> None:
         """It ends early once `is_enough`, or if it is not on course and `may_give_up` then allows that.
 
-        `relaxed` is the optimum of the relaxation, if that is known.
+        `relaxed` is the optimum of the relaxation, if that is known. It `needs_waste` if it may meet a
+        constraint only by losing energy, so that rounding would break that.
         """
         self._is_enough = is_enough
         if relaxed and relaxed.x is not None and relaxed.duals is not None:
@@ -67,7 +69,7 @@ class Search:
         if self.relaxed.x is not None:
             self._cut_waste()
             self.watch.begin("Making it a plan")
-            has_dived = self._first_plan()
+            has_dived = self._first_plan(needs_waste)
             if not self.finished:
                 self.watch.begin("Closing the gap")
                 self._fix_signs()
@@ -103,14 +105,15 @@ class Search:
             if len(cuts[1]):
                 self._relax(self.program.with_rows(*cuts), self.relaxed.far())
 
-    def _first_plan(self) -> bool:
+    def _first_plan(self, needs_waste: bool = False) -> bool:
         """Round, or dive where rounding would lose too much or gives no plan. True if a dive gave one."""
         relaxation, relaxed = self.relaxation, self.relaxed
         if self.finished:
             return False
-        if not self._is_wasteful():
+        is_wasteful = self._is_wasteful()
+        if not is_wasteful and not needs_waste:
             return not self.repair.round(relaxation, relaxed) and self.repair.dive(relaxation, relaxed)
-        if not (has_dived := self.repair.dive(relaxation, relaxed)):
+        if not (has_dived := self.repair.dive(relaxation, relaxed, needs_waste=not is_wasteful)):
             self.repair.round(relaxation, relaxed)
         return has_dived
 

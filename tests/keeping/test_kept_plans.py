@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from sdom_xl import InfeasibleError, InputError, result_tables, solve, write_results
+from sdom_xl import InfeasibleError, InputError, read_case, result_tables, solve, write_results
 from sdom_xl.case.settings import CleanBasis
 from sdom_xl.report.audit import audit, missed_policies, summed_tolerance
 from sdom_xl.report.figures import clean_share
@@ -184,6 +184,16 @@ def test_a_plan_costs_what_it_did_on_its_own_study_and_is_never_short_of_a_dispa
     if case.settings.value_of_lost_load is None:
         extra = (higher.total_demand - case.total_demand).sum()
         assert stressed.plan.unserved.sum() <= extra + summed_tolerance(case)
+
+
+@pytest.mark.slow
+def test_a_target_that_is_met_only_by_cycling_several_stores_is_met_again(real_cases):
+    case = read_case(real_cases.parent / "studies" / "rts_1zone.xlsx")
+    case = replace(case, settings=replace(case.settings, clean_target=0.9))
+    plan = solve(case)
+    kept = solve(case, plan=plan)
+    assert missed_policies(kept.case, kept.plan) == []
+    assert kept.total_cost == approx(plan.total_cost, rel=case.settings.gap)
 
 
 def test_demand_is_not_shed_for_a_target_that_stays_out_of_reach():
