@@ -19,7 +19,7 @@ from sdom_xl.solution import Array, Ending, relative_gap
 from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
 from sdom_xl.solver.program import Answer, Mask
-from sdom_xl.solver.waste import weighted_flows
+from sdom_xl.solver.waste import wasted_flow
 
 # In $/MWh: how far below anything that is paid for taking energy its price must lie to show a surplus
 _PRICE_MARGIN = 1.0
@@ -31,7 +31,7 @@ def surplus_hours(relaxation: Relaxation, relaxed: Answer) -> Mask:
     if x is None or duals is None:
         return np.zeros((len(case.zones), case.hours), dtype=bool)
     prices = duals[relaxation.rows("energy_balance")].reshape(-1, case.hours) / year_weight(case)
-    wastes = (np.minimum(*weighted_flows(relaxation.compiled.disjunctions, x)) > INTERIOR_TOLERANCE).any()
+    wastes = (wasted_flow(relaxation.compiled.disjunctions, x) > INTERIOR_TOLERANCE).any()
     return np.asarray(wastes & (prices < _lowest_price(case) - _PRICE_MARGIN))
 
 

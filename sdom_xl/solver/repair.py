@@ -8,7 +8,7 @@ from sdom_xl.solver.disjunctions import INTERIOR_TOLERANCE, ZERO_TOLERANCE
 from sdom_xl.solver.incumbent import Incumbent
 from sdom_xl.solver.linear import LinearSolver
 from sdom_xl.solver.program import WIDE, Answer, Indices, Mask, Program
-from sdom_xl.solver.waste import can_drop_load, gain_from_waste, weighted_flows
+from sdom_xl.solver.waste import can_drop_load, gain_from_waste, wasted_flow, weighted_flows
 from sdom_xl.solver.watch import log
 
 # Tight, because an interior point's distance from the optimum shows as tiny flows in the dispatch.
@@ -68,7 +68,7 @@ class Repair:
             if not step and np.array_equal(directions, rounded):
                 return False
             if needs_waste:
-                gains = np.minimum(*weighted_flows(disjunctions, x)).mean(axis=1)
+                gains = wasted_flow(disjunctions, x).mean(axis=1)
                 is_last = (gains > max(_SMALL_WASTE * gains.max(), INTERIOR_TOLERANCE)).sum() < 2
             else:
                 gains = gain_from_waste(program, disjunctions, x, duals)
@@ -116,7 +116,7 @@ class Repair:
         A group for which that is most hours has to make an outlet, so it is not held to this.
         """
         disjunctions = self._disjunctions
-        both = np.minimum(*weighted_flows(disjunctions, x)) > INTERIOR_TOLERANCE
+        both = wasted_flow(disjunctions, x) > INTERIOR_TOLERANCE
         if not both.any():
             return both.ravel()
         takes_more = (disjunctions.largest(x, 1) > disjunctions.largest(x, -1)).reshape(both.shape)

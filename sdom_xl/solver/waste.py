@@ -16,6 +16,11 @@ def weighted_flows(disjunctions: Disjunctions, x: Array) -> tuple[Array, Array]:
     return first, second
 
 
+def wasted_flow(disjunctions: Disjunctions, x: Array) -> Array:
+    """The flow that both sides carry at once, groups by hours."""
+    return np.minimum(*weighted_flows(disjunctions, x))
+
+
 def capacity_rents(program: Program, duals: Array) -> Array:
     """What a unit of each column earns, before it pays for the hourly limits that it is in."""
     is_limit = (program.row_hour != WIDE) & (program.row_lower != program.row_upper)
@@ -25,7 +30,7 @@ def capacity_rents(program: Program, duals: Array) -> Array:
 def gain_from_waste(program: Program, disjunctions: Disjunctions, x: Array, duals: Array) -> Array:
     """For each group, about what netting out its two sides would cost: the rent of the capacity they use."""
     rents = capacity_rents(program, duals)[disjunctions.column]
-    both = np.minimum(*weighted_flows(disjunctions, x)).ravel()[disjunctions.disjunction]
+    both = wasted_flow(disjunctions, x).ravel()[disjunctions.disjunction]
     netted = both / np.where(disjunctions.weight > 0, disjunctions.weight, 1.0)
     groups = disjunctions.disjunction // disjunctions.hours
     return np.bincount(groups, rents * netted, disjunctions.groups).astype(float)
