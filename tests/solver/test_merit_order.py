@@ -48,6 +48,14 @@ def test_no_unit_runs_while_a_cheaper_one_has_room():
     assert (dearest_running <= np.where(output < most - 1e-3, price, np.inf).min(axis=0)).all()
 
 
+def test_unserved_demand_shares_no_block_with_the_units():
+    fleet = [existing(f"U{k}", 10, fuel_price=20 + k) for k in range(UNITS)]
+    relaxation = Relaxation(make_case([55, 125, 205], balancing=fleet, value_of_lost_load=1e5))
+    program = Presolve(relaxation.compiled.program).reduced
+    assert program.cost[MeritOrder(program).columns].max() < program.cost.max() / 100
+    assert_agrees_with_highs(relaxation)
+
+
 def test_blocks_that_cannot_be_split_are_not_drawn_for_ever(monkeypatch):
     # Costs too close to tell apart leave a small loss, whatever the blocks.
     calls = []

@@ -17,6 +17,8 @@ _STARTS = np.array([-7, -3, -2, -1, 0, 1, 2, 3, 7])
 _BLOCKS, _FIRST_BLOCKS = len(_STARTS) + 1, 6
 # Merging fewer columns than this in a row does not repay a second solve.
 _FEWEST_COLUMNS = 20
+# A column this many times dearer than most, such as unserved demand, would keep its whole block from running.
+_FAR_DEARER = 50.0
 # Costs closer than this, in $/MWh, share a place in the merit order.
 _SAME_COST = 1e-7
 
@@ -31,6 +33,8 @@ class MeritOrder:
         fits = np.bincount(column[is_hourly], minlength=count) == 1
         fits &= np.isfinite(program.upper) & (program.column_hour != WIDE)
         entries = np.flatnonzero(is_hourly & fits[column] & (matrix.data > 0))
+        costs = program.cost[column[entries]] / matrix.data[entries]
+        entries = entries[costs <= _FAR_DEARER * max(np.median(costs), 1.0)] if len(entries) else entries
         entries = entries[np.bincount(row[entries])[row[entries]] >= _FEWEST_COLUMNS]
         self.columns, self.sizes = column[entries], matrix.data[entries]
         # A table with a line for each of those rows, in which each column has a cell
