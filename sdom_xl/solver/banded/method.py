@@ -16,6 +16,9 @@ from sdom_xl.threads import Map
 _LEAST_WARM_PRODUCT, _MOST_WARM_PRODUCT = 1e-6, 5e-4
 # An iterate of another program stalls at the bounds unless its products are raised by this factor.
 _STEP_BACK = 10.0
+# Penalties raise the duals far above the usual. In typical prices, a warm start is scaled to a mean price
+# above the first of these, and a cold start to an hourly cost above the second.
+_HIGH_PRICE, _PENALTY = 10.0, 1e4
 _NEARLY_FEASIBLE = 1e-5
 _STEP = 0.9
 # Even after a short step, the next aims to cut the products to this fraction.
@@ -34,8 +37,9 @@ class Iterate:
         self._parts: list[Part] = [*self._segments, self._linking]
 
     def start_cold(self) -> None:
+        cost = max((part.largest_cost for part in self._segments), default=0.0)
         for part in self._parts:
-            part.start_cold()
+            part.start_cold(cost / 10 if cost > _PENALTY else 1.0)
         self._measure()
 
     def start_warm(self, x: Array, duals: Array, product: float) -> bool:
@@ -47,11 +51,15 @@ class Iterate:
             part.start_at(*own)
         self._measure()
         distance = sum(part.distance() for part in self._parts) / self._weight
-        if not product and not distance <= _MOST_WARM_PRODUCT:
+        price = max((part.mean_price for part in self._segments), default=0.0)
+        level = price if price > _HIGH_PRICE else 1.0
+        if not product and not distance <= _MOST_WARM_PRODUCT * level:
             return False
-        product = _STEP_BACK * max(product, distance) if product else max(distance, _LEAST_WARM_PRODUCT)
+        product = (
+            _STEP_BACK * max(product, distance) if product else max(distance, _LEAST_WARM_PRODUCT * level)
+        )
         for part in self._parts:
-            part.recentre(product)
+            part.recentre(product, level)
         self._measure()
         return True
 

@@ -19,7 +19,7 @@ PRICE = 50.0
 _WIDE_WEIGHT = 20.0
 # Its dual is a sum over the hours.
 _WIDE_DUAL_SCALE = 1e4
-_FIRST_VALUE, _FIRST_PRODUCT = 10.0, 1.0
+_FIRST_VALUE = 10.0
 # Caps the barrier weight of a column that is far from its bounds.
 _REGULARISATION = 1e-9
 # The share of a segment's values that a step may clip. One that would fall below the first fraction of
@@ -62,11 +62,15 @@ class Part:
         self._upper = form.upper[np.isfinite(form.upper)]
         self._bounded = slice(n - len(self._upper), n)
 
-    def start_cold(self) -> None:
+    @property
+    def largest_cost(self) -> float:
+        return largest(self._cost)
+
+    def start_cold(self, product: float) -> None:
         x = np.full(self.n, _FIRST_VALUE)
         x[self._bounded] = np.minimum(_FIRST_VALUE, self._upper / 2)
         self.x, self.y = np.r_[x, self._upper - x[self._bounded]], np.zeros(len(self._rhs))
-        self.z = _FIRST_PRODUCT * self.weight / self.x
+        self.z = product * self.weight / self.x
         self.z[: self.n] += np.maximum(self._cost, 0.0)
 
     def start_at(self, x: Array, y: Array) -> None:
@@ -89,10 +93,11 @@ class Part:
         """In the program's units of cost."""
         return PRICE * largest(self._dual_excess)
 
-    def recentre(self, product: float) -> None:
-        """Give every pair this product, by changing the smaller of the two."""
+    def recentre(self, product: float, level: float) -> None:
+        """Give every pair this product, by changing the smaller of the two at this price `level`."""
         product *= self.weight
-        scaled_z, least = self.z / self._dual_scale, np.sqrt(product / self._dual_scale)
+        scale = self._dual_scale * level
+        scaled_z, least = self.z / scale, np.sqrt(product / scale)
         larger = np.maximum(np.maximum(self.x, scaled_z), least)
         self.x = np.where(self.x >= scaled_z, larger, least**2 / larger)
         self.z = product / self.x
@@ -152,6 +157,10 @@ class SegmentPart(Part):
         # The system has its own copies.
         del segment.form, segment.wide
         self._wide, self._hourly = segment.linked[segment.border :], len(segment.rows) - segment.border
+
+    @property
+    def mean_price(self) -> float:
+        return float(np.abs(self.y[: self._hourly]).sum()) / max(self._hourly, 1)
 
     def measure(self, linking: Array) -> Array:
         """Returns its terms of the border rows' residuals, and of the wide columns' Aᵀy."""
