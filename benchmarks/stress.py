@@ -10,10 +10,11 @@ from benchmarks.studies import EXAMPLE
 TITLE = "Outages and kept plans"
 DURATION, REPEATS = 72, 3
 STUDIES = (EXAMPLE, "california", "genx_3zones", "rts_1zone")
-# Deep enough that many starts fall short, which is the slower case
+# Starts that fall short take longest. Many do in these outages, and all or nearly all in the last.
 OUTAGES = {
     "no wind": ["Outages/Test/Assets=Wind/*"],
     "half of the units": ["Outages/Test/Assets=Balancing/*", "Outages/Test/Remaining=50%"],
+    "no PV or wind": ["Outages/Test/Assets=PV/*; Wind/*"],
 }
 KEPT = {"its own study": [], "5% more demand": ["Hourly/Demand*=1.05"]}
 

@@ -37,14 +37,21 @@ def serial_map(function: Callable[..., Any], *arguments: Iterable[Any]) -> list[
 @contextmanager
 def parallel_map(tasks: int) -> Iterator[Map]:
     """A map over up to `tasks` items at a time."""
+    with lazy_parallel_map(tasks) as each:
+        yield lambda function, *arguments: list(each(function, *arguments))
+
+
+@contextmanager
+def lazy_parallel_map(tasks: int) -> Iterator[Callable[..., Iterator[Any]]]:
+    """As `parallel_map`, but each result is given, in order, as soon as it is ready."""
     threads = min(tasks, _limit or _MOST_THREADS, _cores())
     if threads == 1:
-        yield serial_map
+        yield map
         return
     # A new thread does not inherit NumPy's handling of floating-point errors.
     errors: dict[str, Any] = dict(np.geterr())
     with ThreadPoolExecutor(threads, "sdom-xl segment", lambda: np.seterr(**errors)) as pool:
-        yield lambda function, *arguments: list(pool.map(function, *arguments))
+        yield pool.map
 
 
 def prefetched(pieces: Iterator[bytes]) -> Iterator[bytes]:

@@ -23,12 +23,14 @@ _LARGE = 25_000
 # How long a HiGHS that was asked to stop is waited for
 _GRACE_SECONDS = 2.0
 _SIMPLEX = {"solver": "simplex", "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
-# For a solve of a few iterations, in which scaling, counting the cores and exact edge weights take longest
+# For a solve of a few iterations, in which scaling, counting the cores, exact edge weights and the
+# clean-up after perturbed costs take longest
 _WARM_SIMPLEX = _SIMPLEX | {
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "threads": 1,
     "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
 HIPO = {"solver": "hipo", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
 # HiGHS's older interior-point method, for where the extras that HiPO needs cannot be loaded
@@ -210,7 +212,11 @@ class WarmSimplex:
 
 def _optimum(highs: highspy.Highs) -> Array | None:
     highs.run()
-    return np.array(highs.getSolution().col_value) if highs.getModelStatus() == Status.kOptimal else None
+    return (
+        np.fromiter(highs.getSolution().col_value, float)
+        if highs.getModelStatus() == Status.kOptimal
+        else None
+    )
 
 
 def release_threads() -> None:

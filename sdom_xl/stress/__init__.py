@@ -20,11 +20,10 @@ from sdom_xl.solver.watch import Watch, log
 from sdom_xl.stress.starts import StartSolver
 from sdom_xl.stress.windows import Windows
 from sdom_xl.stress.worst import dispatch_through
-from sdom_xl.threads import parallel_map
+from sdom_xl.threads import lazy_parallel_map
 
 # Each run of this many starts begins with a cold solve, and is the same whatever the number of threads.
-_STARTS_IN_A_TASK = 128
-_TASKS_AT_A_TIME = 12
+_STARTS_IN_A_TASK = 320
 _WHY_NOT = {
     "cancelled": "the run was cancelled. Solve again to try it.",
     "time limit": "that took longer than Time limit. Raise it, or shorten the outage.",
@@ -65,11 +64,10 @@ def _try_outage(solution: Solution, outage: Outage, watch: Watch) -> OutageResul
     solve = partial(_solve_starts, Windows(case, plan, outage, starts), tolerance, watch)
     tasks = [starts[first : first + _STARTS_IN_A_TASK] for first in starts[::_STARTS_IN_A_TASK]]
     found: list[tuple[float, int]] = []
-    with parallel_map(len(tasks)) as run:
+    with lazy_parallel_map(len(tasks)) as run:
         try:
-            for first in range(0, len(tasks), _TASKS_AT_A_TIME):
-                for results in run(solve, tasks[first : first + _TASKS_AT_A_TIME]):
-                    found += results
+            for results in run(solve, tasks):
+                found += results
                 watch.advanced(len(found) / len(starts))
         except KeyboardInterrupt:
             # The threads are waited for, so they must know before this block is left.
