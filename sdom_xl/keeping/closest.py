@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from sdom_xl.case.calendar import year_weight
 from sdom_xl.case.case import Address
-from sdom_xl.case.settings import CleanBasis, Settings
+from sdom_xl.keeping.reach import CLEAN_MISS, counts_losses, misses, proves_clean_miss, settings_for_misses
 from sdom_xl.messages import Message
 from sdom_xl.model.hours import Block
 from sdom_xl.model.kept_plan import dearest_mwh, penalty_paid, policy_penalty
@@ -18,14 +17,16 @@ from sdom_xl.report.totals import total, unserved_hours
 from sdom_xl.solution import Array, Plan, relative_gap
 from sdom_xl.solver.bounds import Box, dual_bound
 from sdom_xl.solver.from_pyomo.relaxation import Relaxation
-from sdom_xl.solver.incumbent import Incumbent
+from sdom_xl.solver.incumbent import SMALLEST_GAP, Incumbent
 from sdom_xl.solver.linear import LinearSolver
-from sdom_xl.solver.program import TOLERANCE, Answer, Program
+from sdom_xl.solver.program import Answer, Program
 from sdom_xl.solver.search import Search
 from sdom_xl.solver.watch import Watch
 
 # The penalties can be many times the cost, and the gap that is asked for is one of the cost.
 _GAP = 1e-10
+# The tie-break cost weakens a bound by about a hundredth of this gap.
+_SMALLEST_GAP_WITH_TIE_BREAK = 1e-4
 # For a bound on the cost: what a miss is priced at, in units of the dearest MWh
 _POLICY_PRICE, _UNSERVED_PRICE = 2.0, 5.0
 _DOUBT = (
@@ -39,12 +40,19 @@ class ClosestDispatch:
 
     def __init__(self, relaxation: Relaxation, linear: LinearSolver, watch: Watch) -> None:
         self.relaxation, self._linear, self._watch = relaxation, linear, watch
-        self._relaxed = Answer("failed")
-        self._relaxed = self._solve(relaxation.compiled.program)
         self._case = case = relaxation.case
-        if changes := self._out_of_reach():
+        # With the tie-break cost, the relaxation's optimum is often a plan already, or nearly one.
+        self._breaks_ties = (
+            linear.is_interior(relaxation.compiled.program)
+            and case.settings.gap >= _SMALLEST_GAP_WITH_TIE_BREAK
+        )
+        self._missed: set[str] = set()
+        self._relaxed = self._relax(None, self._finds_clean_miss if counts_losses(case) else None)
+        if changes := settings_for_misses(case, self._missed | misses(relaxation, self._relaxed.x)):
             self.relaxation = Relaxation(replace(case, settings=replace(case.settings, **changes)))
-            self._relaxed = self._solve(self.relaxation.compiled.program)
+            # With the same penalties, a solve that was stopped early can go on from where it was.
+            goes_on = self._missed and "value_of_lost_load" not in changes
+            self._relaxed = self._relax(self._relaxed if goes_on else self._merit_order())
         self.least_penalty = 0.0 if self._relaxed.x is None else self._penalty(self._relaxed.x)
         compiled = self.relaxation.compiled
         offset = compiled.program.offset - self.least_penalty / compiled.power_unit
@@ -54,11 +62,15 @@ class ClosestDispatch:
 
     def run(self, search: Search, may_give_up: Callable[[], bool]) -> None:
         incumbent = search.incumbent
-        needs_waste = _counts_losses(self.relaxation.case.settings) and self._binds("clean_energy_target")
+        needs_waste = counts_losses(self.relaxation.case) and self._binds("clean_energy_target")
+        if self._breaks_ties and not needs_waste and self._relaxed.x is not None:
+            x = search.repair.round_locally(self._relaxed)
+            if x is not None and self._is_nearly_as_good(x, self._relaxed.x):
+                incumbent.offer(x)
         search.run(may_give_up, self._relaxed, lambda: self._is_close_enough(incumbent), needs_waste)
         if self._watch.stop or incumbent.proved or incumbent.x is None:
             return
-        while needs_waste and self._misses_clean_target(incumbent.x) and search.repair.improve():
+        while needs_waste and CLEAN_MISS in misses(self.relaxation, incumbent.x) and search.repair.improve():
             pass
         excess, unit = self._excess_penalty(incumbent), incumbent.compiled.power_unit
         # An open gap mixes cost and penalties, and must be told apart.
@@ -90,6 +102,33 @@ class ClosestDispatch:
                     )
                     yield case.message("warning", text, Address("settings", 0, "value_of_lost_load"))
 
+    def _relax(self, near: Answer | None, should_stop: Callable[[Array], bool] | None = None) -> Answer:
+        compiled = self.relaxation.compiled
+        cost = compiled.tie_breaking_cost() if self._breaks_ties else compiled.program.cost
+        return self._solve(compiled.program.but(cost=cost), near, should_stop)
+
+    def _solve(
+        self, program: Program, near: Answer | None, should_stop: Callable[[Array], bool] | None = None
+    ) -> Answer:
+        return self._linear.solve(program, Box(program.lower, program.upper), near, _GAP, should_stop)
+
+    def _merit_order(self) -> Answer | None:
+        """A start that has only the duals of the last relaxation, if they fit."""
+        duals, rows = self._relaxed.duals, self.relaxation.compiled.program.row_hour
+        return Answer("failed", duals=duals) if duals is not None and len(duals) == len(rows) else None
+
+    def _finds_clean_miss(self, duals: Array) -> bool:
+        if proves_clean_miss(self.relaxation, duals):
+            self._missed.add(CLEAN_MISS)
+        return bool(self._missed)
+
+    def _is_nearly_as_good(self, x: Array, relaxed: Array) -> bool:
+        """Whether `x` is well within the gap, and misses nothing where the relaxation does not."""
+        compiled, gap = self.relaxation.compiled, self._case.settings.gap
+        cost, least = (compiled.program.objective(each) * compiled.power_unit for each in (x, relaxed))
+        most_penalty = (1 + gap) * self.least_penalty + SMALLEST_GAP * abs(cost)
+        return relative_gap(cost, least) <= gap / 2 and self._penalty(x) <= most_penalty
+
     def _unserved_without_policies(self) -> float:
         """Infinite if no policy binds, or if the solve is stopped."""
         limits = (f"limits[{n}].at_most" for n in range(len(self._case.limits)))
@@ -100,7 +139,7 @@ class ClosestDispatch:
         row_upper = program.row_upper.copy()
         for policy in policies:
             row_upper[self.relaxation.rows(policy)] += 1e3
-        x = self._solve(program.but(row_upper=row_upper)).x
+        x = self._solve(program.but(row_upper=row_upper), self._merit_order()).x
         return np.inf if x is None else total(self._case, self.relaxation.plan(x).unserved)
 
     def _binds(self, constraint: str) -> bool:
@@ -108,22 +147,6 @@ class ClosestDispatch:
         return duals is not None and bool(
             (abs(duals * self.relaxation.compiled.row_scale)[rows] > 1e-3).any()
         )
-
-    def _out_of_reach(self) -> dict[str, Any]:
-        """Settings that waste no energy, and shed no demand, for a policy that is missed anyway."""
-        x, case, changes = self._relaxed.x, self._case, dict[str, Any]()
-        if x is None:
-            return changes
-        settings, spans = case.settings, self.relaxation.compiled.spans
-        if _counts_losses(settings) and self._misses_clean_target(x):
-            changes["clean_target_basis"] = CleanBasis.DEMAND
-        # Below this, demand may be cheaper to shed than to serve through storage, and must stay free to be.
-        is_dear = (settings.value_of_lost_load or 0.0) > 3 * dearest_mwh(case)
-        if is_dear and any(
-            x[spans[miss.name]].mean() > TOLERANCE for _, miss in self.relaxation.model.penalties
-        ):
-            changes |= {"value_of_lost_load": None, "unserved_cap": None}
-        return changes
 
     def _excess_penalty(self, incumbent: Incumbent) -> float:
         assert incumbent.x is not None
@@ -157,24 +180,5 @@ class ClosestDispatch:
         duals = self._linear.solve(priced, box, None, 1e-6).duals
         return -np.inf if duals is None else dual_bound(priced, duals, box)[0] * compiled.power_unit
 
-    def _misses_clean_target(self, x: Array | None) -> bool:
-        span = self.relaxation.compiled.spans.get("clean_target_miss")
-        return x is not None and span is not None and bool(x[span].mean() > TOLERANCE)
-
     def _penalty(self, x: Array) -> float:
         return penalty_paid(self.relaxation.model, self.relaxation.compiled.values(x))
-
-    def _solve(self, program: Program) -> Answer:
-        """The duals of the last relaxation give the merit order, if they fit."""
-        duals = self._relaxed.duals
-        near = (
-            Answer("failed", duals=duals)
-            if duals is not None and len(duals) == len(program.row_hour)
-            else None
-        )
-        return self._linear.solve(program, Box(program.lower, program.upper), near, _GAP)
-
-
-def _counts_losses(settings: Settings) -> bool:
-    """Whether losing energy helps to meet the clean target."""
-    return settings.clean_target_basis == CleanBasis.DEMAND_AND_LOSSES and settings.clean_target < 1

@@ -1,5 +1,6 @@
 """Chooses the method for each linear program, and falls back on HiGHS."""
 
+from collections.abc import Callable
 from typing import Any
 
 from sdom_xl.solution import Array
@@ -26,17 +27,30 @@ class LinearSolver:
     def is_interior(self, program: Program) -> bool:
         return not self._highs_only and program.hours >= BANDED_FROM_HOURS
 
-    def solve(self, program: Program, box: Box, near: Answer | None, gap: float) -> Answer:
-        """Here "infeasible" means that no point of `box` is feasible."""
+    def solve(
+        self,
+        program: Program,
+        box: Box,
+        near: Answer | None,
+        gap: float,
+        should_stop: Callable[[Array], bool] | None = None,
+    ) -> Answer:
+        """Here "infeasible" means that no point of `box` is feasible.
+
+        The banded method ends as "stopped" if `should_stop` accepts the duals of an early iterate.
+        """
         self.solves += 1
         if self.is_interior(program):
-            answer = banded.solve_lp(program, self._watch, near, gap)
+            answer = banded.solve_lp(program, self._watch, near, gap, should_stop)
             if answer.status == "failed" and proves_infeasible(program, answer.duals, box):
                 answer = Answer("infeasible")
             if answer.status != "failed":
                 self._used["Banded interior point"] = None
                 return answer
             log.info("The banded method did not solve this program, so HiGHS takes over")
+        return self.solve_with_highs(program, near)
+
+    def solve_with_highs(self, program: Program, near: Answer | None = None) -> Answer:
         self._used["HiGHS"] = None
         return highs.solve_lp(program, self._watch, near)
 

@@ -67,6 +67,22 @@ class Program:
             lower=np.where(high, self.upper, self.lower), upper=np.where(low, self.lower, self.upper)
         )
 
+    def restricted(self, free: Mask, x: Array) -> Program:
+        """The program in the `free` columns, with the others at `x`."""
+        fixed, matrix = np.where(free, 0.0, x), self.matrix[:, free]
+        rows, given = np.diff(matrix.indptr) > 0, self.matrix @ fixed
+        return Program(
+            cost=self.cost[free],
+            offset=self.objective(fixed),
+            matrix=matrix[rows],
+            row_lower=(self.row_lower - given)[rows],
+            row_upper=(self.row_upper - given)[rows],
+            lower=self.lower[free],
+            upper=self.upper[free],
+            row_hour=self.row_hour[rows],
+            column_hour=self.column_hour[free],
+        )
+
     def with_rows(self, matrix: sparse.csr_array, upper: Array, hour: Indices) -> Program:
         """The program with matrix·x ≤ upper as well."""
         if not len(upper):

@@ -21,6 +21,8 @@ _LARGE_GAIN = 4.0
 _SMALL_WASTE = 0.02
 # The share of a group's hours that may be held to their first side
 _MOST_HELD = 0.5
+# Local rounding frees this many hours on each side of a violation, and pays up to this share of all hours.
+_NEARBY_HOURS, _MOST_NEARBY = 24, 0.2
 
 
 class Repair:
@@ -48,6 +50,30 @@ class Repair:
             return True
         directions = self._directions(x, relaxation.reduced_costs(duals))
         return self._attempt(directions, relaxed, is_close=True) or self._incumbent.offer(x)
+
+    def round_locally(self, relaxed: Answer) -> Array | None:
+        """As `round`, but hours far from any violation keep their values. The point is not offered.
+
+        `relaxed` must have been solved with the tie-break cost.
+        """
+        x, duals, program, disjunctions = relaxed.x, relaxed.duals, self._program, self._disjunctions
+        assert x is not None and duals is not None
+        broken = np.flatnonzero(disjunctions.broken(x)) % disjunctions.hours
+        if not len(broken):
+            return x
+        nearby = (
+            np.unique(broken[:, None] + np.arange(-_NEARBY_HOURS, _NEARBY_HOURS + 1)) % disjunctions.hours
+        )
+        if len(nearby) > _MOST_NEARBY * disjunctions.hours:
+            return None
+        free = np.isin(program.column_hour, nearby)
+        upper = disjunctions.close(program.upper, self._directions(x, program.reduced_costs(duals)))
+        answer = self._linear.solve_with_highs(program.but(cost=self._cost, upper=upper).restricted(free, x))
+        if answer.x is None:
+            return None
+        x = x.copy()
+        x[free] = answer.x
+        return x
 
     def dive(self, relaxation: Program, relaxed: Answer, *, needs_waste: bool = False) -> bool:
         """Where it pays to use both sides at once, alternate them. False if it does not, or if no plan comes.
