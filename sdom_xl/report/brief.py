@@ -9,7 +9,7 @@ from sdom_xl.report.kinds import STORAGE
 from sdom_xl.report.limit_levels import limit_levels
 from sdom_xl.report.prices import clean_energy_cost, reserve_per_kw
 from sdom_xl.report.resilience import outage_figures
-from sdom_xl.report.rounding import dollars, mwh_text, share_text, tidy
+from sdom_xl.report.rounding import dollars, hours_text, mwh_text, share_text, tidy
 from sdom_xl.report.technologies import technologies
 from sdom_xl.report.totals import scaling_note
 from sdom_xl.solution import Plan, Prices, Solution
@@ -108,7 +108,7 @@ def _reliability(found: figures.Figures) -> _Lines:
     if (firm := found.get("Firm capacity (MW)")) is not None:
         yield "Firm capacity", f"{firm:,.1f} MW ({found['Required firm capacity (MW)']:,.1f} MW required)"
     if (unserved := found.get(figures.UNSERVED_ENERGY)) is not None:
-        yield "Unserved", f"{mwh_text(unserved)} in {found[figures.UNSERVED_HOURS]:,.1f} h"
+        yield "Unserved", f"{mwh_text(unserved)} in {hours_text(found[figures.UNSERVED_HOURS])}"
     if (spill := found.get("Hydro spill (MWh)")) is not None:
         yield "Hydro spill", f"{spill:,.0f} MWh"
 

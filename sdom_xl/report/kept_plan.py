@@ -11,7 +11,7 @@ from sdom_xl.report import figures
 from sdom_xl.report.audit import missed_policies
 from sdom_xl.report.kinds import SIZED_KINDS
 from sdom_xl.report.kinds.base import zone_of
-from sdom_xl.report.rounding import mwh_text, share_rounded_down
+from sdom_xl.report.rounding import hours_text, mwh_text, share_rounded_down
 from sdom_xl.report.totals import emissions, firm_capacity, limit_level, total
 from sdom_xl.solution import Finding, Plan, Solution
 
@@ -42,7 +42,7 @@ def kept_plan_sentence(case: Case, plan: Plan) -> str:
     found, share = figures.reliability(case, plan), figures.clean_share(case, plan)
     served = "serves all demand"
     if hours := found[figures.UNSERVED_HOURS]:
-        served = f"leaves {mwh_text(found[figures.UNSERVED_ENERGY])} unserved in {round(hours, 1):,g} h"
+        served = f"leaves {mwh_text(found[figures.UNSERVED_ENERGY])} unserved in {hours_text(hours)}"
     clean = "" if share is None else f", and is {share:.1%} clean"
     return f"The plan of {case.kept_plan.source} {served}{clean}."
 

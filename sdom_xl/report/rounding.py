@@ -42,3 +42,8 @@ def mwh_text(mwh: float) -> str:
         if mwh >= 1 or not mwh
         else f"{np.format_float_positional(mwh, 2, fractional=False)} MWh"
     )
+
+
+def hours_text(hours: float) -> str:
+    """A count of hours, which has a decimal only where scaling to a year gives it one."""
+    return f"{hours:,.1f}".removesuffix(".0") + " h"

@@ -1,5 +1,6 @@
 """A plan kept in another study."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -7,6 +8,7 @@ from pytest import approx
 
 from sdom_xl import InfeasibleError, InputError, read_case, result_tables, solve, write_results
 from sdom_xl.case.settings import CleanBasis
+from sdom_xl.cli.terminal import show_solution
 from sdom_xl.report.audit import audit, missed_policies, summed_tolerance
 from sdom_xl.report.figures import clean_share
 from sdom_xl.report.headline import headline
@@ -235,3 +237,12 @@ def test_a_unit_that_the_plan_retires_altogether_may_be_left_out_of_the_study():
     plan = solve(study(balancing=[GAS, coal]))
     assert solve(study(balancing=[GAS, coal]), plan=plan).plan.balancing_retired.tolist() == [0, 10]
     assert solve(study(), plan=plan).total_cost == approx(40)
+
+
+@pytest.mark.parametrize(("scaled", "hours"), [(False, "1"), (True, "1,251.4")])
+def test_the_terminal_gives_the_hours_short_in_one_way(capsys, scaled, hours):
+    def gas_alone(peak):
+        return make_case([peak, *[10] * 6], balancing=[GAS], scale_to_year=scaled)
+
+    show_solution(solve(gas_alone(12), plan=solve(gas_alone(10))), "book.xlsx")
+    assert re.findall(r" in (\S+) h\b", capsys.readouterr().out) == [hours, hours]
