@@ -1,5 +1,6 @@
 """Gives each asset of a study its size in a kept plan."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from typing import Any
 
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.inputs import TABLES, StorageTechnology
 from sdom_xl.case.kept_plan import KeptPlan, PlannedAsset
 from sdom_xl.case.labels import id_key, listing
 from sdom_xl.case.targets import mandated_assets
@@ -15,9 +16,12 @@ from sdom_xl.messages import Message, raise_errors
 from sdom_xl.report.audit import hourly_tolerance
 from sdom_xl.report.kinds import LINES, SIZED_KINDS, STORAGE, AssetKind
 from sdom_xl.report.kinds.base import Size, value_of, zone_of
+from sdom_xl.report.kinds.storage import DISCHARGE, ENERGY
 from sdom_xl.solution import PLAN_VARIABLES
 
 _SHEETS = {table.key: table.sheet for table in TABLES}
+# The most by which a sheet's rounding moves a figure, in MW or MWh
+_ROUNDING = 1e-6
 
 
 def with_kept_plan(case: Case, plan: KeptPlan) -> tuple[Case, list[Message]]:
@@ -67,7 +71,7 @@ def _size(case: Case, asset: Any, size: Size, match: PlannedAsset | None) -> flo
     existing = value_of(asset, size.existing)
     planned = existing if match is None else match.sizes[size.variable]
     # A sheet rounds its figures, which must not make what exists look built or removed.
-    return existing if abs(planned - existing) <= 1e-6 else planned
+    return existing if abs(planned - existing) <= _ROUNDING else planned
 
 
 def _retired(asset: Any, kept: float, planned: float) -> float:
@@ -111,7 +115,7 @@ def _conflicts(
     is_planned: bool,
 ) -> Iterator[Message]:
     """Where the plan and the asset's own inputs disagree."""
-    asset, tolerance = kind.assets(case)[position], hourly_tolerance(case)
+    asset, tolerance = kind.assets(case)[position], hourly_tolerance(case) + _ROUNDING
     for size in kind.sizes:
         existing, _, most = size.limits(asset)
         kept, unit = sizes[size.variable], PLAN_VARIABLES[size.variable].unit
@@ -135,6 +139,35 @@ def _conflicts(
                 )
                 yield case.message("warning", text, Address(kind.table, position, key))
                 break
+    if kind is STORAGE and (broken := _broken_duration(asset, sizes, tolerance)):
+        key, has = broken
+        text = (
+            f"The plan of {plan.source} has {has} {_name(asset)}, but its "
+            f"{field_of(StorageTechnology, key).label} is {getattr(asset, key):,g} h. "
+            "The plan's figure is used."
+        )
+        yield case.message("warning", text, Address(kind.table, position, key))
+
+
+def _broken_duration(
+    store: StorageTechnology, sizes: Mapping[str, float], tolerance: float
+) -> tuple[str, str] | None:
+    """The duration limit that the new part of a store breaks, and what the plan has instead."""
+    power, energy = (sizes[size.variable] - value_of(store, size.existing) for size in (DISCHARGE, ENERGY))
+    if min(power, energy) < -tolerance:
+        return None
+    one_way = math.sqrt(store.efficiency)
+    # Either size may be off by the tolerance, and a long duration multiplies the error of the power.
+    if (energy + tolerance) * one_way < store.min_duration * (power - tolerance):
+        key = "min_duration"
+    elif (energy - tolerance) * one_way > store.max_duration * (power + tolerance):
+        key = "max_duration"
+    else:
+        return None
+    if power <= tolerance:
+        return key, f"{energy:,.1f} MWh of new energy and no new power for"
+    part = "in the new part of" if store.existing_power or store.existing_energy else "of"
+    return key, f"{max(energy, 0.0) * one_way / power:,g} h {part}"
 
 
 def _has_capital_cost(kind: AssetKind, asset: Any) -> bool:

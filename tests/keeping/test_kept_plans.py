@@ -1,5 +1,6 @@
 """A plan kept in another study."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ from sdom_xl.report.headline import headline
 from sdom_xl.report.totals import emissions
 from tests.builders import limit, line, make_case, make_zonal_case, outage, site, store, unit, zone
 from tests.random_cases import random_study
-from tests.workbooks import write_workbook
+from tests.workbooks import build_workbook, write_workbook
 
 SUN = site(id="Sun", profile=[1, 0], capex=2.0)
 GAS = unit(id="Gas", capex=1.0, variable_om=1.0, emission_rate=0.5)
@@ -246,3 +247,60 @@ def test_the_terminal_gives_the_hours_short_in_one_way(capsys, scaled, hours):
 
     show_solution(solve(gas_alone(12), plan=solve(gas_alone(10))), "book.xlsx")
     assert re.findall(r" in (\S+) h\b", capsys.readouterr().out) == [hours, hours]
+
+
+def with_battery(mw=10.0, **changes):
+    """Only the battery serves hours 2 and 3."""
+    battery = store(**{"power_capex": 1.0, "energy_capex": 1.0, "coupled": False} | changes)
+    return make_case([0, mw, mw], pv=[site(id="Sun", profile=[1, 0, 0], capex=2.0)], storage=[battery])
+
+
+@pytest.mark.parametrize(
+    ("changes", "has", "limit"),
+    [
+        ({"min_duration": 4}, '2 h of "Battery"', "Min duration is 4 h"),
+        ({"max_duration": 1.5}, '2 h of "Battery"', "Max duration is 1.5 h"),
+        ({"min_duration": 2, "efficiency": 0.81}, '1.8 h of "Battery"', "Min duration is 2 h"),
+        (
+            {"max_duration": 2, "existing_power": 5, "existing_energy": 5},
+            '3 h in the new part of "Battery"',
+            "Max duration is 2 h",
+        ),
+        (
+            {"existing_power": 10, "existing_energy": 5},
+            '15.0 MWh of new energy and no new power for "Battery"',
+            "Max duration is 100 h",
+        ),
+    ],
+)
+def test_storage_outside_its_durations_is_kept_with_a_warning_at_that_cell(changes, has, limit):
+    book = build_workbook(with_battery(**changes))
+    kept = solve(read_case(book), plan=solve(with_battery()))
+    assert (kept.plan.discharge_capacity[0], kept.plan.energy_capacity[0]) == approx((10, 20))
+    [warning] = [message for message in kept.messages if "duration" in message.text]
+    assert warning.severity == "warning"
+    assert warning.text.endswith(f"has {has}, but its {limit}. The plan's figure is used.")
+    assert limit.startswith(book[warning.sheet][f"{warning.cell[:-1]}1"].value.removesuffix(" (h)"))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"min_duration": 4, "existing_power": 10, "existing_energy": 20},
+        {"min_duration": 3, "max_duration": 3, "existing_power": 5, "existing_energy": 5},
+        {"max_duration": math.inf, "existing_power": 10, "existing_energy": 5},
+        # Less than what exists has a warning of its own, and no new part.
+        {"existing_power": 12, "existing_energy": 5},
+    ],
+)
+def test_durations_bind_only_what_is_new(changes):
+    kept = solve(with_battery(**changes), plan=solve(with_battery()))
+    assert [text for text in texts(kept) if "duration" in text] == []
+
+
+@pytest.mark.parametrize("mw", [0.0123456789, 0.0123454321, 1.23456749, 1.23456751])
+@pytest.mark.parametrize("hours", [2.0, 700.0])
+def test_the_rounding_of_a_plan_gives_no_warning_on_its_own_study(mw, hours):
+    case = with_battery(mw, min_duration=hours, max_duration=hours, min_power=mw, efficiency=0.37)
+    book = write_results(solve(case), build_workbook(case))
+    assert [text for text in texts(solve(case, plan=book)) if "figure is used" in text] == []
