@@ -16,7 +16,7 @@ from sdom_xl.messages import InfeasibleError, SdomError, StoppedError
 from sdom_xl.report import outcome
 from sdom_xl.report.comparison import RunSummary, summarise
 
-# Told of each run as it ends: the run, whether it was skipped, and how many are still to be solved.
+# Told of each run as it ends: the run, whether it was skipped, and how many have yet to end.
 Listener = Callable[[RunSummary, bool, int], None]
 
 
@@ -31,22 +31,31 @@ def run_batch(
     listener: Listener,
     starting: Callable[[int], None],
 ) -> list[RunSummary]:
-    """Every run, in the order of workbooks and scenarios. `starting` is told how many a round must solve."""
+    """Every run, in the order of workbooks and scenarios.
+
+    `starting` is told once, before the first solve, how many runs have yet to end.
+    """
     books = list({book.resolve(): book for book in books}.values())
     batch = _Batch(list_runs(books, options, cancel), OutputFolder(output, books))
-    for places in batch.rounds():
+    rounds, started = batch.rounds(), False
+    waiting = sum(map(len, rounds))
+    for places in rounds:
         todo = batch.unsolved(places)
         for place in places:
             if summary := batch.results.get(place):
-                listener(summary, summary.outcome.exit_code == 0, len(todo))
-        starting(len(todo))
+                waiting -= 1
+                listener(summary, summary.outcome.exit_code == 0, waiting)
+        if todo and not started:
+            started = True
+            starting(waiting)
         jobs = [functools.partial(batch.job, place) for place in todo]
         if scheduler and jobs:
             finished = run_on_cluster(run_job, jobs, scheduler, cancel)
         else:
             finished = run_locally(run_job, jobs, workers, cancel)
-        for ended, (turn, done) in enumerate(finished, 1):
-            listener(batch.record(todo[turn], done), False, len(todo) - ended)
+        for turn, done in finished:
+            waiting -= 1
+            listener(batch.record(todo[turn], done), False, waiting)
         if cancel.is_set():
             break
     return batch.compare()

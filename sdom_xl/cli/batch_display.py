@@ -22,10 +22,10 @@ class Display(Progress):
             *columns, console=screen, transient=True, redirect_stdout=False, disable=not screen.is_terminal
         )
         self._bar = self.add_task("Reading the workbooks", total=None)
-        self._to_solve, self._solving_since = 0, 0.0
+        self._total, self._solved, self._solving_since = 0, 0, 0.0
 
     def starting(self, count: int) -> None:
-        self._to_solve, self._solving_since = count, time.monotonic()
+        self._total, self._solving_since = count, time.monotonic()
         self.update(self._bar, total=count, description="Solving")
 
     def ended(self, run: RunSummary, skipped: bool, waiting: int) -> None:
@@ -37,10 +37,12 @@ class Display(Progress):
             clean = "" if result.clean_share is None else f"{result.clean_share:.1%} clean, "
             detail = f"{mwh_text(result.unserved_energy or 0.0)} unserved, {clean}{detail}"
         line = f"{run.name}: {result.status}, {detail}"
-        if self._to_solve:
-            done = self._to_solve - waiting
-            left = seconds_left(done, self._to_solve, time.monotonic() - self._solving_since) or 0.0
+        if self._total:
+            done, elapsed = self._total - waiting, time.monotonic() - self._solving_since
+            # A skipped run takes no time, so it says nothing of how long the others will.
+            self._solved += not skipped
+            left = seconds_left(self._solved, self._solved + waiting, elapsed) or 0.0
             remaining = f"about {dt.timedelta(seconds=round(left))} left"
             self.update(self._bar, completed=done, description=remaining)
-            line = f"[{done}/{self._to_solve}, {remaining}] {line}" if self.disable else line
+            line = f"[{done}/{self._total}, {remaining}] {line}" if self.disable else line
         self.console.print(line)

@@ -1,5 +1,7 @@
 """The input Plan on Scenarios, and `--plan`, in a batch."""
 
+import re
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -42,6 +44,18 @@ def test_a_scenario_keeps_the_plan_of_another_wherever_that_stands_and_follows_i
     assert unserved(batch(book)[1]) == approx(
         {"Again": 15, "Growth (x1.1)": 0, "Growth (x1.2)": 5, "Base": None}
     )
+
+
+@pytest.mark.usefixtures("without_workers")
+def test_the_progress_counts_once_through_the_runs_of_every_round(tmp_path, batch):
+    def counts(*rows):
+        return re.findall(r"^\[(\d+/\d+), about", batch(study(tmp_path / "s.xlsx", *rows))[2], re.MULTILINE)
+
+    assert counts(BASE, *GROWTH) == ["1/3", "2/3", "3/3"]
+    assert counts(BASE, *GROWTH) == []
+    # Only once the first round has ended is it known that Growth is unchanged, or has no plan to keep.
+    assert counts(BASE, *GROWTH, ("Dear", "Balancing/Gas/Fuel price", None, 3)) == ["1/3", "2/3", "3/3"]
+    assert counts(("Base", "Balancing/Gas/Max capacity", None, 10), *GROWTH) == ["1/3", "2/3", "3/3"]
 
 
 @pytest.mark.usefixtures("without_workers")
