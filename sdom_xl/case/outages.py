@@ -14,6 +14,8 @@ SUPPLIES = {
     "hydro": "Hydro",
     "other_renewables": "Other renewables",
 }
+# What it may not name, and why
+REFUSED = {"Exports": "There are no exports during an outage anyway, so take it out."}
 # The inputs that hold for a whole outage, whichever of its rows gives them
 SHARED_INPUTS = ("duration", "recovery", "critical_load", "storage_at_start")
 

@@ -212,10 +212,16 @@ def unknown_row(case: Case, target: Target) -> str:
     return f'there is no {noun} "{target.id}". {remedy}To add it, set its {first} first.'
 
 
-def find_assets(case: Case, names: str, supplies: Mapping[str, str] | None = None) -> list[tuple[str, int]]:
+def find_assets(
+    case: Case,
+    names: str,
+    supplies: Mapping[str, str] | None = None,
+    refused: Mapping[str, str] | None = None,
+) -> list[tuple[str, int]]:
     """The table's key and the position of each asset in a list such as `Storage/*; PV/North: Mesa`.
 
     `supplies` are the labels, by key, of what else it may name. Their positions are numbers of zones.
+    `refused` has the reason, by label, why something that a planner might expect cannot be named.
     """
     tables = {label_key(table.sheet): table for table in ASSET_TABLES}
     labels = list((supplies or {}).values())
@@ -230,6 +236,8 @@ def find_assets(case: Case, names: str, supplies: Mapping[str, str] | None = Non
                 raise TargetError(f'"{name}" has a comma between assets. Put ; between them.')
             sheets = [known.sheet for known in tables.values()]
             meant = quoted(_full_names(case, tables.values(), name), "or")
+            if not meant and (reason := _refusal(sheet, [*sheets, *labels], refused or {})):
+                raise TargetError(f'"{name}" cannot be named. {reason}')
             choices = "choices" if labels else "sheets"
             remedy = f"Did you mean {meant}?" if meant else _remedy(sheet, [*sheets, *labels], choices)
             raise TargetError(f'"{name}" does not begin with a sheet. {remedy}')
@@ -250,6 +258,12 @@ def find_assets(case: Case, names: str, supplies: Mapping[str, str] | None = Non
     if not found:
         raise TargetError(f'nothing is named. Write a sheet and an ID, as in "Storage/{EVERY}".')
     return list(dict.fromkeys(found))
+
+
+def _refusal(text: str, allowed: Sequence[str], refused: Mapping[str, str]) -> str:
+    """The reason for the refused label that a word of `text` comes nearest to, if there is one."""
+    nearest = (suggestion(word, [*allowed, *refused]) for word in split_tag(text)[1].split())
+    return next((refused[label] for label in nearest if label and label in refused), "")
 
 
 def _supply(case: Case, name: str, supplies: Mapping[str, str]) -> list[tuple[str, int]]:

@@ -10,7 +10,7 @@ from pytest import approx
 from sdom_xl import InputError, cli, read_case, result_tables, solve
 from sdom_xl.case.outages import outages_of
 from sdom_xl.report.rounding import share_text
-from tests.builders import make_case, make_zonal_case, outage, unit, zone
+from tests.builders import line, make_case, make_zonal_case, outage, unit, zone
 from tests.workbooks import build_workbook
 
 HEADERS = ("Outage", "Assets", "Remaining (%)", "Duration (h)", "Recovery (h)", "Critical load (%)")
@@ -119,3 +119,27 @@ def test_a_change_reaches_every_row_of_an_outage(change, names):
     assert (
         read_case(book, changes=[f"Outages/Storm/{change}"]).notes[-1].text.endswith("in all 2 of its rows.")
     )
+
+
+def error_for(assets, **parts):
+    case = make_zonal_case([zone("North", [5]), zone("South", [5])], balancing=[unit(zone="North")], **parts)
+    with pytest.raises(InputError) as raised:
+        read_case(book_with(("Storm", assets, 0, 1), case=case))
+    [error] = [message for message in raised.value.messages if message.severity == "error"]
+    assert (error.sheet, error.cell) == ("Outages", "B2")
+    return error.text
+
+
+@pytest.mark.parametrize(
+    "assets",
+    ["Exports", "export", "Exprots", "Export limit", "North: Exports", "Exports/North", "Imports; Exports"],
+)
+def test_naming_exports_is_told_that_an_outage_has_none(assets):
+    text = error_for(assets)
+    assert "There are no exports during an outage" in text
+    assert "Imports" not in text
+
+
+def test_what_only_resembles_exports_keeps_its_suggestion():
+    assert error_for("Inports").endswith('Did you mean "Imports"?')
+    assert error_for("Exports", lines=[line("Exports", forward_limit=5)]).endswith('"Lines/Exports"?')

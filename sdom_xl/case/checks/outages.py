@@ -9,7 +9,7 @@ from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import OutageRow
 from sdom_xl.case.labels import counted, subject
-from sdom_xl.case.outages import SHARED_INPUTS, SUPPLIES, outages_of, rows_by_outage
+from sdom_xl.case.outages import REFUSED, SHARED_INPUTS, SUPPLIES, outages_of, rows_by_outage
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.settings import TradeMode
 from sdom_xl.case.targets import TargetError, find_assets
@@ -21,7 +21,7 @@ def outage_errors(checker: Checker) -> Iterator[Message]:
     for position, row in enumerate(case.outages):
         if names_known and checker.is_valid("outages", position, "assets"):
             try:
-                find_assets(case, row.assets, SUPPLIES)
+                find_assets(case, row.assets, SUPPLIES, REFUSED)
             except TargetError as error:
                 yield checker.error(f'in the assets of "{row.id}", {error}', _at(position, "assets"))
     for positions in rows_by_outage(case):
