@@ -88,6 +88,8 @@ class Field:
     rare: bool = False
     # The ranges outside which a value is allowed, but warned of
     usual: tuple[Usual, ...] = ()
+    # For a share that is lost: the name of the rest, which is easily entered in its place
+    complement: str = ""
     key: str = ""
     required: bool = True
     default: Any = None

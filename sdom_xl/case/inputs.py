@@ -343,6 +343,7 @@ class StorageTechnology:
         SHARE_A_DAY,
         maximum=1.0,
         below_maximum=True,
+        complement="the share that is kept",
         help="The share of the stored energy that is lost in a day.",
     )
     energy_fixed_om: float = _in_format_2(
@@ -407,6 +408,7 @@ class Line(_WithSeries):
         maximum=1.0,
         below_maximum=True,
         usual=(Usual(most=0.3, slips=(Slip("%", 0.01),)),),
+        complement="the efficiency",
         rare=False,
         help="The share of the power sent that is lost. Limits are on what is sent.",
     )

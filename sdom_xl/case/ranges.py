@@ -17,6 +17,8 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "flag": (bool | np.bool_, "True or False"),
     "date": (dt.date, "a date"),
 }
+# A loss above this share is more likely what is left after the loss.
+_LEAST_COMPLEMENT = 0.7
 # The input of the same record that each of these may not exceed.
 AT_MOST = {
     **dict.fromkeys(("min_capacity", "existing_capacity"), "max_capacity"),
@@ -72,8 +74,15 @@ def range_complaint(field: Field, value: float, *, typed: bool = True) -> str:
     elif field.key == "reserve_margin" and 100 < value < 200:
         complaint += f" The margin is what lies above the peak. Did you mean {value - 100:.6g}%?"
     elif field.unit.is_share and value >= 1 and in_range(field, value / 100):
-        complaint += f" Did you mean {shown(field, value)}%?"
+        complaint += f" {share_advice(field, value / 100, value / 100)}"
     return complaint
+
+
+def share_advice(field: Field, share: float, meant: float) -> str:
+    """Suggests `meant` in place of `share`, unless that looks like the field's complement."""
+    if field.complement and share > _LEAST_COMPLEMENT:
+        return f"Is it {field.complement}? Then enter {100 * (1 - share):.6g}%."
+    return f"Did you mean {100 * meant:.6g}%?"
 
 
 def _allowed(field: Field, value: float) -> str:

@@ -6,9 +6,10 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import is_changed
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import FUEL_PRICE, HOURLY_SHEET, BalancingUnit
+from sdom_xl.case.inputs import FUEL_PRICE, HOURLY_SHEET, BalancingUnit, StorageTechnology
 from sdom_xl.case.labels import also, id_key, quoted, subject, suggestion, tagged, visible_text
 from sdom_xl.case.money_labels import header_to_type
+from sdom_xl.case.ranges import share_advice
 from sdom_xl.case.zoning import full_id
 from sdom_xl.messages import Message
 
@@ -157,10 +158,12 @@ def _cannot_retire(case: Case) -> Iterator[Message]:
 
 
 def _high_self_discharge(case: Case) -> Iterator[Message]:
+    field = field_of(StorageTechnology, "self_discharge")
     for position, store in enumerate(case.storage):
         if store.self_discharge >= _HIGH_SELF_DISCHARGE and store.max_duration > _SHORT_DURATION:
+            advice = share_advice(field, store.self_discharge, store.self_discharge / 100)
             text = (
                 f'"{full_id(case, store)}" loses {100 * store.self_discharge:.6g}% of its energy in a day, '
-                f"far above the usual. Did you mean {store.self_discharge:.6g}%?"
+                f"far above the usual. {advice}"
             )
             yield case.message("warning", text, Address("storage", position, "self_discharge"))

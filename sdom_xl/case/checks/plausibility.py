@@ -17,7 +17,7 @@ from sdom_xl.case.finance import capital_recovery_factor, hourly_fuel_cost
 from sdom_xl.case.inputs import TABLES, Fuel, Zone
 from sdom_xl.case.labels import also, subject, tagged, zone_series
 from sdom_xl.case.parts import records_of, records_with
-from sdom_xl.case.ranges import shown
+from sdom_xl.case.ranges import share_advice, shown
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.units import unit_factor
 from sdom_xl.case.usual import Basis, Slip, Usual
@@ -114,7 +114,7 @@ class _Judge:
 
     def correction(self, address: Address, field: Field, record: Any, slip: Slip, meant: float) -> str:
         if field.unit.is_share:
-            return f"Did you mean {_as_seen(field, meant)}?"
+            return share_advice(field, meant / slip.factor, meant)
         question = f"Is it {slip.meaning}, in {slip.unit}?" if slip.meaning else f"Is it in {slip.unit}?"
         verb = "peaks at" if np.ndim(getattr(record, field.key)) else "is"
         text = f"{question} Then it {verb} {_rounded(field, meant)}."
