@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 DOLLAR = "$"
+ANY_CURRENCY = "¤"
 _LONGEST_NAME = 8
 
 # ISO 4217

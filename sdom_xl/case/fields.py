@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
+from sdom_xl.case.currency import ANY_CURRENCY, DOLLAR
 from sdom_xl.case.usual import Usual
 
 UNLIMITED = "unlimited"
@@ -97,6 +98,11 @@ class Field:
     @property
     def header(self) -> str:
         return f"{self.label} ({self.unit.name})" if self.unit.name else self.label
+
+    @property
+    def advised_header(self) -> str:
+        """For a reader's messages, which are worded before the study's currency is known."""
+        return self.header.replace(DOLLAR, ANY_CURRENCY)
 
 
 def declare(label: str, unit: Unit = NO_UNIT, *, default: Any = dataclasses.MISSING, **details: Any) -> Any:

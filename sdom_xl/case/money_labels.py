@@ -15,12 +15,10 @@ from typing import Any
 import numpy as np
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.currency import DOLLAR, is_currency, is_currency_name, same_currency
+from sdom_xl.case.currency import ANY_CURRENCY, DOLLAR, is_currency, is_currency_name, same_currency
 from sdom_xl.case.fields import Field
 from sdom_xl.case.inputs import TABLES
 from sdom_xl.messages import Message, SdomError
-
-ANY_CURRENCY = "¤"
 
 
 @dataclass(frozen=True)
@@ -95,8 +93,19 @@ def labels_of(case: Case) -> MoneyLabels:
 
 def header_to_type(case: Case, field: Field) -> str:
     """For advice that quotes a header, since quoted text keeps its dollar signs."""
+    return field.header.replace(DOLLAR, _currency_to_type(case))
+
+
+def with_headers_to_type(case: Case, messages: Iterable[Message]) -> list[Message]:
+    """Gives each `Field.advised_header` in a reader's messages the study's currency."""
+    unknown, known = (f"({sign}/" for sign in (ANY_CURRENCY, _currency_to_type(case)))
+    return [dataclasses.replace(message, text=message.text.replace(unknown, known)) for message in messages]
+
+
+def _currency_to_type(case: Case) -> str:
+    """That of the other headers, since a study may have only one."""
     currency = case.input_currency or case.settings.currency
-    return field.header.replace(DOLLAR, currency) if is_currency(currency) else field.header
+    return currency if is_currency(currency) else DOLLAR
 
 
 def joint_labels(each: Iterable[MoneyLabels], names: Iterable[str] = ()) -> MoneyLabels:

@@ -44,5 +44,5 @@ def absent_input(header: str, fields: Sequence[Field]) -> str:
         if re.search(topic, label_key(label)):
             for place, declared in (("", fields), (f" on {SETTINGS_SHEET}", fields_of(Settings))):
                 if nearest := next(filter(None, (find_field(each, declared) for each in labels)), None):
-                    return f'{text} The nearest is "{nearest.header}"{place}. {nearest.help}'
+                    return f'{text} The nearest is "{nearest.advised_header}"{place}. {nearest.help}'
     return text

@@ -159,7 +159,7 @@ def corrected_header(field: Field, header: str) -> str:
     endings = (header[gap.end() :] for gap in re.finditer(r"[ ,_]+(?=[^ ,_])", header))
     known = (ending for ending in endings if _measure(ending) and unit_factor(field, ending))
     unit = split_unit(header)[1] or next(known, "")
-    return f"{field.label} ({unit})" if unit and field.unit.name else field.header
+    return f"{field.label} ({unit})" if unit and field.unit.name else field.advised_header
 
 
 def unknown_unit(field: Field, unit: str) -> str:

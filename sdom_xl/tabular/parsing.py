@@ -246,7 +246,7 @@ def find_table(grid: Grid, fields: Sequence[Field], state: ParseState, needed: b
     keys = {label_key(declared.label) for declared in fields}
     data = find_data_range(grid, lambda texts: len(keys.intersection(map(header_key, texts))))
     if data is None and (needed or not grid.is_empty()):
-        state.messages.append(no_header(grid, [declared.header for declared in fields if not declared.extra]))
+        state.messages.append(no_header(grid, [f.advised_header for f in fields if not f.extra]))
     return data
 
 
@@ -280,7 +280,7 @@ def match_headers(
             text = f"{zone_series(declared, tag)} already heads column {column_letter(first.place)}."
             text += " Keep only one of them"
             if not tag and declared in fields_of(Zone):
-                text += f', or give each its own zone, as in "{tagged("South", declared.header)}"'
+                text += f', or give each its own zone, as in "{tagged("South", declared.advised_header)}"'
             state.say("error", f"{text}.", grid, row, place)
             columns[declared.key] = first._replace(factor=None)
         elif declared.unit.name and (stated := completed(data.units.get(place, ""), unit)):
@@ -358,5 +358,7 @@ def unused_column(data: DataRange, place: int, fields: Sequence[Field] = ()) -> 
 
 
 def missing_column(data: DataRange, declared: Field) -> Message:
-    text = f'there is no column "{declared.header}". Add it to the header in row {data.header_row + 1}.'
+    text = (
+        f'there is no column "{declared.advised_header}". Add it to the header in row {data.header_row + 1}.'
+    )
     return Message("error", text, data.grid.name)

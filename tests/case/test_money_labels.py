@@ -17,7 +17,7 @@ from sdom_xl.report import outcome
 from sdom_xl.report.catalogue import plain_tables
 from sdom_xl.report.comparison import summarise
 from sdom_xl.workbook.results import add_result_sheets
-from tests.builders import make_case, store, unit
+from tests.builders import line, make_case, make_zonal_case, store, unit, zone
 from tests.workbooks import build_workbook
 
 NAME = "Cheap $/kWh"
@@ -102,3 +102,46 @@ def test_a_header_to_add_is_in_the_currency_of_the_study(fuel_price):
     case = make_case([1], balancing=[unit(fuel="Gas", fuel_price=fuel_price)], currency="€")
     (error,) = fleet_errors(Checker(case, set()))
     assert '"Gas: Fuel price (€/MMBtu)"' in error.text
+
+
+def messages_in_euros(headed, sheet, old, new):
+    """Of a study in euros whose units have the sign `headed`, once the cells that begin `old` hold `new`."""
+    zones = [zone("North", [5], import_limit=[1], import_price=[9]), zone("South", [5])]
+    link = line(max_expansion=5, capex=1e5, lifetime=20)
+    gas = unit(zone="North", capex=9e5)
+    book = build_workbook(make_zonal_case(zones, [link], balancing=[gas], currency="€"))
+    for cell in (cell for each in book for row in each for cell in row if isinstance(cell.value, str)):
+        cell.value = cell.value.replace("$", headed)
+    for cell in book[sheet][1]:
+        if cell.value.startswith(old):
+            cell.value = new
+    try:
+        return [message.text for message in read_case(book).notes]
+    except InputError as error:
+        return [message.text for message in error.messages]
+
+
+@pytest.mark.parametrize(("headed", "other"), [("€", "$"), ("$", "€")])
+@pytest.mark.parametrize(
+    ("sheet", "old", "new", "advice"),
+    [
+        ("Balancing", "Fixed O&M", None, 'there is no column "Fixed O&M ({}/kW-yr)"'),
+        ("Balancing", "Fixed O&M", "Opex", 'The nearest is "Fixed O&M ({}/kW-yr)"'),
+        ("Balancing", "CAPEX", "CAPX", 'Did you mean "CAPEX ({}/kW)"?'),
+        ("Balancing", "", "x", '"CAPEX ({}/kW)", '),
+        ("Lines", "CAPEX", None, 'which needs its "CAPEX ({}/kW)"'),
+        ("Hourly", "North: Import price", "North Import price", '"North: Import price ({}/MWh)"?'),
+    ],
+)
+def test_a_header_that_the_reader_advises_is_in_the_currency_of_the_other_headers(
+    headed, other, sheet, old, new, advice
+):
+    # Advice in any other currency would end in the error that currencies are mixed.
+    texts = messages_in_euros(headed, sheet, old, new)
+    assert any(advice.format(headed) in text for text in texts), texts
+    assert [text for text in texts if other in text or "¤" in text] == []
+
+
+def test_a_misspelt_header_keeps_the_currency_that_was_typed():
+    texts = messages_in_euros("€", "Balancing", "CAPEX", "CAPX ($/kW)")
+    assert any('no column "CAPX ($/kW)". Did you mean "CAPEX ($/kW)"?' in text for text in texts), texts

@@ -10,6 +10,7 @@ from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import TABLES, Line, Site, StorageTechnology
 from sdom_xl.case.labels import also, counted, listing, quoted, subject, zone_series
+from sdom_xl.case.money_labels import header_to_type
 from sdom_xl.case.parts import records_with, setting
 from sdom_xl.case.ranges import shown
 from sdom_xl.case.reserve import given_capacities
@@ -62,7 +63,7 @@ def _existing_storage(checker: Checker, position: int, store: StorageTechnology)
 def _expansion_cost(checker: Checker, position: int, line: Line) -> Iterator[Message]:
     blank = (key for key in ("capex", "lifetime") if getattr(line, key) is None)
     if keys := [key for key in blank if checker.is_valid("lines", position, key)]:
-        headers = quoted(field_of(Line, key).header for key in keys)
+        headers = quoted(header_to_type(checker.case, field_of(Line, key)) for key in keys)
         text = (
             f'line "{line.id}" may be expanded, which needs its {headers}. '
             f"Fill {'those' if keys[1:] else 'that'} in, or clear Max expansion."

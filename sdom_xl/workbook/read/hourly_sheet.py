@@ -20,7 +20,7 @@ from sdom_xl.case.units import corrected_header, unit_factor
 from sdom_xl.case.values import as_text
 from sdom_xl.case.zoning import DEMAND, unknown_zone
 from sdom_xl.messages import raise_errors
-from sdom_xl.tabular.grid import Grid
+from sdom_xl.tabular.grid import Grid, cell_name
 from sdom_xl.tabular.hourly_rows import NO_SERIES, HourlyRows
 from sdom_xl.tabular.non_data_rows import read_units_row
 from sdom_xl.tabular.parsing import (
@@ -121,15 +121,17 @@ class _Headers:
         inputs = {place for place, (_, rest) in enumerate(parts) if find_field(split_unit(rest)[0], series)}
         self.times = find_time_columns(data.grid, data.header_row, inputs)
         raise_errors(zone_errors(len(_demand_tags(parts)), data.grid.name))
+        restated = set()
         for place, (zone, declared) in mistagged(headers).items():
             if not data.is_empty(place):
                 text = f'there is no column "{headers[place]}". Did you mean '
                 # In "Hydro (North)" the brackets hold no unit.
                 has_unit = unit_factor(declared, split_unit(headers[place])[1]) is not None
-                meant = corrected_header(declared, headers[place]) if has_unit else declared.header
+                meant = corrected_header(declared, headers[place]) if has_unit else declared.advised_header
                 text += f'"{tagged(zone, meant)}"? If not, give it a clearly different name.'
                 self.error(text, place)
                 parts[place] = zone, declared.header
+                restated.add((data.grid.name, cell_name(data.header_row, place)))
         # A zone is spelt as over its demand.
         spelling = {id_key(tag): tag for tag in reversed(_demand_tags(parts))}
         # Hour is matched like an input, so that a second one is reported.
@@ -142,6 +144,8 @@ class _Headers:
         for owner in self.owners.values():
             fields = _SERIES if owner.name else (_HOUR, *_SERIES)
             owner.columns = match_headers(data, owner.headers, fields, state, owner.name)
+        # The dollar sign of a header that stands in for one at fault is not the planner's.
+        state.currencies = [use for use in state.currencies if (use.sheet, use.cell) not in restated]
 
     def error(self, text: str, place: int) -> None:
         self.state.say("error", text, self.data.grid, self.data.header_row, place)

@@ -17,7 +17,7 @@ from sdom_xl.case.checks.profiles import without_standby_draw
 from sdom_xl.case.fields import hourly_fields
 from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, START_SHEET, TABLES, Table
 from sdom_xl.case.labels import closest, id_key, label_key
-from sdom_xl.case.money_labels import labels_of
+from sdom_xl.case.money_labels import labels_of, with_headers_to_type
 from sdom_xl.case.size_limits import refuse_long_table
 from sdom_xl.case.stretch import Hours, Stretch, with_hours
 from sdom_xl.case.zoning import ZONE_KEYS, zone_spellings
@@ -140,9 +140,12 @@ def draft_case(
             case = case.first_hours(hours)
         except InputError as error:
             errors.extend(message for message in error.messages if message not in errors)
-    labels = labels_of(case)
-    case = dataclasses.replace(case, notes=tuple(labels.messages(case.notes)))
-    return Draft(case, labels.messages(sheets.in_reading_order(errors)), tuple(labels.messages(notes)))
+    case = dataclasses.replace(case, notes=_in_currency(case, case.notes))
+    return Draft(case, sheets.in_reading_order(_in_currency(case, errors)), _in_currency(case, notes))
+
+
+def _in_currency(case: Case, messages: Iterable[Message]) -> tuple[Message, ...]:
+    return tuple(with_headers_to_type(case, labels_of(case).messages(messages)))
 
 
 def sheets_in_format(grids: Sequence[Grid]) -> Sheets:
