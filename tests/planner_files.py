@@ -4,6 +4,7 @@ import io
 import re
 import subprocess
 import warnings
+import weakref
 from pathlib import Path
 from unittest import mock
 
@@ -54,7 +55,11 @@ def planner_workbook(macros=False, add_sheets=None, **options):
 def load(source, **options):
     """Open a path or bytes with openpyxl, which warns of the sparklines that it cannot read."""
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return openpyxl.load_workbook(io.BytesIO(source) if isinstance(source, bytes) else source, **options)
+        book = openpyxl.load_workbook(io.BytesIO(source) if isinstance(source, bytes) else source, **options)
+    if book.vba_archive:
+        # openpyxl never closes it, and the garbage collector may close its buffer first, which warns.
+        weakref.finalize(book, book.vba_archive.close)
+    return book
 
 
 def load_cells(source, **options):

@@ -1,6 +1,7 @@
 """An open openpyxl workbook gives what its file would give."""
 
 import datetime as dt
+import gc
 import io
 import shutil
 from pathlib import Path
@@ -91,6 +92,12 @@ def test_the_template_is_read_however_it_was_loaded(small, option):
     assert case == read_case(small)
     warned = [note for note in case.notes if note.severity == "warning" and "data_only" in note.text]
     assert len(warned) == (option == "data_only")
+
+
+def test_a_workbook_loaded_with_its_macros_leaves_no_archive_open(small):
+    archive = load(small, keep_vba=True).vba_archive
+    gc.collect()
+    assert archive.fp is None
 
 
 def dates_from_1904(book):
