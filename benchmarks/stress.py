@@ -8,7 +8,9 @@ from benchmarks.run import Row, Run
 from benchmarks.studies import EXAMPLE
 
 TITLE = "Outages and kept plans"
-DURATION, REPEATS = 72, 3
+DURATION = 72
+# A kept plan's time is closer to the plain solve's, and needs more rounds to be told from it.
+OUTAGE_ROUNDS, KEPT_ROUNDS = 3, 9
 STUDIES = (EXAMPLE, "california", "genx_3zones", "rts_1zone")
 # Starts that fall short take longest. Many do in these outages, and all or nearly all in the last.
 OUTAGES = {
@@ -21,29 +23,31 @@ KEPT = {"its own study": [], "5% more demand": ["Hourly/Demand*=1.05"]}
 
 def measure(run: Run) -> Iterator[Row]:
     for name in run.chosen(STUDIES):
-        plan = run.scratch / f"{name}-plan.xlsx"
-        lasting = f"Outages/Test/Duration={DURATION}"
-        tests = {
-            "base": partial(run.solve, name, cap=run.cap, output=plan),
-            **{
-                f"Outage: {label}": partial(run.solve, name, [*changes, lasting], cap=run.cap)
-                for label, changes in OUTAGES.items()
-            },
-            **{
-                f"Kept plan: {label}": partial(run.solve, name, changes, cap=run.cap, plan=plan)
-                for label, changes in KEPT.items()
-            },
+        plan, lasting = run.scratch / f"{name}-plan.xlsx", f"Outages/Test/Duration={DURATION}"
+        base = partial(run.solve, name, cap=run.cap, output=plan)
+        outages = {
+            f"Outage: {label}": partial(run.solve, name, [*changes, lasting], cap=run.cap)
+            for label, changes in OUTAGES.items()
         }
-        # In turns, so that a slow spell of the machine does not fall on one test alone
-        rounds = [
-            {label: test() for label, test in tests.items()} for _ in range(1 if run.hours else REPEATS)
-        ]
-        quickest = {
-            label: min((each[label] for each in rounds), key=lambda row: row["seconds"]) for label in tests
+        kept = {
+            f"Kept plan: {label}": partial(run.solve, name, changes, cap=run.cap, plan=plan)
+            for label, changes in KEPT.items()
         }
-        base = quickest.pop("base")
-        for label, row in quickest.items():
-            yield {"case": name, "test": label, "base": base, "run": row}
+        for tests, count in ((outages, OUTAGE_ROUNDS), (kept, KEPT_ROUNDS)):
+            # Each round has a plain solve of its own, because the machine's speed drifts.
+            rounds = [
+                (base(), {label: test() for label, test in tests.items()})
+                for _ in range(1 if run.hours else count)
+            ]
+            for label in tests:
+                rows = [
+                    {"case": name, "test": label, "base": plain, "run": runs[label]} for plain, runs in rounds
+                ]
+                yield sorted(rows, key=ratio)[len(rows) // 2]
+
+
+def ratio(row: Row) -> float:
+    return float(row["run"]["seconds"] / row["base"]["seconds"])
 
 
 def line(row: Row) -> dict[str, str]:
@@ -55,7 +59,7 @@ def line(row: Row) -> dict[str, str]:
         "Status": ours["status"],
         "Plain solve (s)": f"{base['seconds']:.1f}",
         "Time (s)": f"{ours['seconds']:.1f}",
-        "Against the plain solve": f"{ours['seconds'] / base['seconds']:.2f}×",
+        "Against the plain solve": f"{ratio(row):.2f}×",
         "Rides through": figure(share, ".1%"),
         "Unserved (MWh)": figure(ours.get("unserved_energy"), ",.0f"),
     }
@@ -63,5 +67,6 @@ def line(row: Row) -> dict[str, str]:
 
 def summary(rows: list[Row]) -> str:
     return (
-        f"The quickest of {REPEATS} runs. An outage lasts {DURATION} hours, and its time includes the solve."
+        f"Each row is the round with the median ratio, of {OUTAGE_ROUNDS} for an outage and {KEPT_ROUNDS} "
+        f"for a kept plan. An outage lasts {DURATION} hours, and its time includes the solve."
     )
