@@ -13,6 +13,8 @@ from sdom_xl.stress.windows import Windows
 _TOGETHER = 16
 # In a test of how long the system lasts, each of the last few hours weighs this much more than the next.
 _STEEP_HOURS, _STEEPNESS = 3, 30.0
+# The hours after those weigh a little, less and less, so that the dispatch serves them too where it can.
+_LATER_WEIGHT, _FADING = 0.003, 0.7
 _SHORTEST_TEST = 8
 
 
@@ -54,14 +56,17 @@ class StartSolver:
             # A few lengths, so that each one's basis is used again
             weights = np.zeros(min(max(_SHORTEST_TEST, 2 ** (trial - 1).bit_length()), self._hours))
             weights[:trial] = _STEEPNESS ** np.arange(trial)[::-1].clip(max=_STEEP_HOURS)
+            weights[trial:] = _LATER_WEIGHT * _FADING ** np.arange(len(weights) - trial)
             shortfalls = self._shortfalls("longest", start, weights)
             served = max(served, self._served(shortfalls))
+            # If serving one more hour and then nothing would cost less than this optimum, it cannot be done.
+            most = self._windows.cost_of_giving_up(start, weights, after=served + 1)
+            if served < len(weights) and weights @ shortfalls > most + self._tolerance:
+                break
             if served >= trial:
                 trial, step = served + step, 2 * step
-                continue
-            # If serving one more hour and then nothing would cost less than this optimum, it cannot be done.
-            is_last = weights @ shortfalls > self._windows.cost_of_giving_up(start, weights, after=served + 1)
-            too_long, trial, step = served + 1 if is_last else trial, served + 1, 1
+            else:
+                too_long, trial, step = trial, served + 1, 1
         return served
 
     def _shortfalls(self, purpose: str, start: int, weights: Array, starts: int = 1) -> Array:
