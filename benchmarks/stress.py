@@ -9,15 +9,15 @@ from benchmarks.studies import EXAMPLE
 
 TITLE = "Outages and kept plans"
 DURATION = 72
-# A kept plan's time is closer to the plain solve's, and needs more rounds to be told from it.
-OUTAGE_ROUNDS, KEPT_ROUNDS = 3, 9
+OUTAGE_ROUNDS, KEPT_ROUNDS = 5, 7
 STUDIES = (EXAMPLE, "california", "genx_3zones", "rts_1zone")
-# Starts that fall short take longest. Many do in these outages, and all or nearly all in the last.
+# Starts that fall short take longest, and in these outages many do.
 OUTAGES = {
     "no wind": ["Outages/Test/Assets=Wind/*"],
     "half of the units": ["Outages/Test/Assets=Balancing/*", "Outages/Test/Remaining=50%"],
-    "no PV or wind": ["Outages/Test/Assets=PV/*; Wind/*"],
 }
+# The slowest kind: all or nearly all starts fall short.
+DEEP_OUTAGES = {"no PV or wind": ["Outages/Test/Assets=PV/*; Wind/*"]}
 KEPT = {"its own study": [], "5% more demand": ["Hourly/Demand*=1.05"]}
 
 
@@ -25,15 +25,18 @@ def measure(run: Run) -> Iterator[Row]:
     for name in run.chosen(STUDIES):
         plan, lasting = run.scratch / f"{name}-plan.xlsx", f"Outages/Test/Duration={DURATION}"
         base = partial(run.solve, name, cap=run.cap, output=plan)
-        outages = {
-            f"Outage: {label}": partial(run.solve, name, [*changes, lasting], cap=run.cap)
-            for label, changes in OUTAGES.items()
-        }
+        outages, deep = (
+            {
+                f"Outage: {label}": partial(run.solve, name, [*changes, lasting], cap=run.cap)
+                for label, changes in group.items()
+            }
+            for group in (OUTAGES, DEEP_OUTAGES)
+        )
         kept = {
             f"Kept plan: {label}": partial(run.solve, name, changes, cap=run.cap, plan=plan)
             for label, changes in KEPT.items()
         }
-        for tests, count in ((outages, OUTAGE_ROUNDS), (kept, KEPT_ROUNDS)):
+        for tests, count in ((outages, OUTAGE_ROUNDS), (deep, 1), (kept, KEPT_ROUNDS)):
             # Each round has a plain solve of its own, because the machine's speed drifts.
             rounds = [
                 (base(), {label: test() for label, test in tests.items()})
@@ -68,5 +71,6 @@ def line(row: Row) -> dict[str, str]:
 def summary(rows: list[Row]) -> str:
     return (
         f"Each row is the round with the median ratio, of {OUTAGE_ROUNDS} for an outage and {KEPT_ROUNDS} "
-        f"for a kept plan. An outage lasts {DURATION} hours, and its time includes the solve."
+        f"for a kept plan. The outage of PV and wind is run once. "
+        f"An outage lasts {DURATION} hours, and its time includes the solve."
     )
