@@ -97,7 +97,7 @@ class ClosestDispatch:
             with suppress(KeyboardInterrupt):
                 if (least := self._unserved_without_policies()) < 0.99 * unserved:
                     text = (
-                        "The kept plan sheds demand to meet its policies. Without them it would leave about "
+                        "The kept plan sheds demand for its policies. Without them it would leave about "
                         f"{mwh_text(least)} unserved. To put demand first, clear Value of lost load."
                     )
                     yield case.message("warning", text, Address("settings", 0, "value_of_lost_load"))
