@@ -67,14 +67,14 @@ class Program:
             lower=np.where(high, self.upper, self.lower), upper=np.where(low, self.lower, self.upper)
         )
 
-    def restricted(self, free: Mask, x: Array) -> Program:
-        """The program in the `free` columns, with the others at `x`."""
-        fixed, matrix = np.where(free, 0.0, x), self.matrix[:, free]
-        rows, given = np.diff(matrix.indptr) > 0, self.matrix @ fixed
+    def restricted(self, rows: Mask, free: Mask, x: Array) -> Program:
+        """These rows in the `free` columns, with the other columns at `x`."""
+        fixed = np.where(free, 0.0, x)
+        given = self.matrix @ fixed
         return Program(
             cost=self.cost[free],
             offset=self.objective(fixed),
-            matrix=matrix[rows],
+            matrix=self.matrix[rows][:, free],
             row_lower=(self.row_lower - given)[rows],
             row_upper=(self.row_upper - given)[rows],
             lower=self.lower[free],

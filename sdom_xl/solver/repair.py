@@ -68,7 +68,9 @@ class Repair:
             return None
         free = np.isin(program.column_hour, nearby)
         upper = disjunctions.close(program.upper, self._directions(x, program.reduced_costs(duals)))
-        answer = self._linear.solve_with_highs(program.but(cost=self._cost, upper=upper).restricted(free, x))
+        rows = abs(program.matrix) @ free > 0
+        local = program.but(cost=self._cost, upper=upper).restricted(rows, free, x)
+        answer = self._linear.solve_with_highs(local)
         if answer.x is None:
             return None
         x = x.copy()

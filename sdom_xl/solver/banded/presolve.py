@@ -47,18 +47,9 @@ class Presolve:
 
         self.rows, self.columns = np.flatnonzero(self._live), np.flatnonzero(self._free)
         self._fixed = np.where(self._free, 0.0, self._lower)
-        shift = matrix @ self._fixed
-        self.reduced = Program(
-            cost=program.cost[self.columns],
-            offset=program.objective(self._fixed),
-            matrix=matrix[self.rows][:, self.columns],
-            row_lower=(self._row_lower - shift)[self.rows],
-            row_upper=(self._row_upper - shift)[self.rows],
-            lower=self._lower[self.columns],
-            upper=self._upper[self.columns],
-            row_hour=program.row_hour[self.rows],
-            column_hour=program.column_hour[self.columns],
-        )
+        self.reduced = program.but(
+            lower=self._lower, upper=self._upper, row_lower=self._row_lower, row_upper=self._row_upper
+        ).restricted(self._live, self._free, self._fixed)
         del self._positive, self._negative, self._pattern
 
     def reduce(self, x: Array, duals: Array) -> tuple[Array, Array]:
