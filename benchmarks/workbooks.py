@@ -31,7 +31,12 @@ def oldest_format(case: Case) -> int:
 
 @cache
 def newest_format(python: Path) -> int:
-    script = "from sdom_xl.case.inputs import FORMAT_VERSION; print(FORMAT_VERSION)"
+    # Older revisions have it in another module.
+    script = (
+        "try: from sdom_xl.case.workbook_format import FORMAT_VERSION\n"
+        "except ImportError: from sdom_xl.case.inputs import FORMAT_VERSION\n"
+        "print(FORMAT_VERSION)"
+    )
     return int(subprocess.check_output([python, "-I", "-c", script]))
 
 

@@ -4,19 +4,17 @@ import numpy as np
 import openpyxl
 
 from sdom_xl.case import fields as declared
-from sdom_xl.case.inputs import (
+from sdom_xl.case.inputs import FUEL_PRICE, TABLES, Zone
+from sdom_xl.case.labels import id_key, tagged
+from sdom_xl.case.parts import records_of
+from sdom_xl.case.settings import Settings
+from sdom_xl.case.workbook_format import (
     FORMAT_VERSION_LABEL,
-    FUEL_PRICE,
     HOUR_HEADER,
     HOURLY_SHEET,
     SETTINGS_SHEET,
     START_SHEET,
-    TABLES,
-    Zone,
 )
-from sdom_xl.case.labels import id_key, tagged
-from sdom_xl.case.parts import records_of
-from sdom_xl.case.settings import Settings
 from sdom_xl.case.zoning import full_id
 
 

@@ -14,8 +14,6 @@ from numpy.typing import NDArray
 
 from sdom_xl.case.fields import field_of
 from sdom_xl.case.inputs import (
-    HOURLY_SHEET,
-    SETTINGS_SHEET,
     TABLES,
     BalancingUnit,
     Fuel,
@@ -31,6 +29,7 @@ from sdom_xl.case.kept_plan import KeptPlan
 from sdom_xl.case.labels import counted
 from sdom_xl.case.ranges import value_complaint
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.workbook_format import HOURLY_SHEET, SETTINGS_SHEET
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, Severity, raise_errors
 

@@ -12,15 +12,7 @@ from sdom_xl.case.case import Address, Case, Location
 from sdom_xl.case.currency import sign_fits
 from sdom_xl.case.fields import Field, fields_of
 from sdom_xl.case.indirect import with_indirect_inputs
-from sdom_xl.case.inputs import (
-    ANY_CAPACITY_FACTOR,
-    CAPACITY_FACTOR,
-    HOURLY_SHEET,
-    SCENARIOS_SHEET,
-    TABLES,
-    Fuel,
-    Zone,
-)
+from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, TABLES, Fuel, Zone
 from sdom_xl.case.labels import id_key, label_key, quoted, subject, tagged
 from sdom_xl.case.parts import records_of, setting
 from sdom_xl.case.ranges import AT_MOST, shown, value_complaint
@@ -28,6 +20,7 @@ from sdom_xl.case.settings import MODES
 from sdom_xl.case.targets import Target, TargetError, find_target, find_zone, unknown_row
 from sdom_xl.case.units import is_indirect
 from sdom_xl.case.values import Unreadable, as_text, is_blank, read_value, split_currency, wrong_currency
+from sdom_xl.case.workbook_format import HOURLY_SHEET, SCENARIOS_SHEET
 from sdom_xl.case.zoning import ZONE_KEYS, full_id
 from sdom_xl.messages import InputError, Message, Severity, raise_errors
 

@@ -583,10 +583,3 @@ TABLES = (
     Table("outages", "Outages", OutageRow, "outage", extra=True, since=2, lists_assets=True, continues=True),
 )
 ASSET_TABLES = tuple(table for table in TABLES if not table.lists_assets)
-START_SHEET = "Start"
-SETTINGS_SHEET = "Settings"
-HOURLY_SHEET = "Hourly"
-SCENARIOS_SHEET = "Scenarios"
-HOUR_HEADER = "Hour"
-FORMAT_VERSION_LABEL = "Workbook format version"
-FORMAT_VERSION = 2

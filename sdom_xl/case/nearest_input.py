@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import SETTINGS_SHEET, TABLES
+from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.labels import find_field, label_key, split_unit
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.workbook_format import SETTINGS_SHEET
 
 # What a header's `label_key` may be about, and the labels of the inputs that come nearest, best first
 _TOPICS = {

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import HOURLY_SHEET, TABLES, Table
+from sdom_xl.case.inputs import TABLES, Table
+from sdom_xl.case.workbook_format import HOURLY_SHEET
 from sdom_xl.messages import InputError, Message
 
 MAX_HOURS = 30 * 8784

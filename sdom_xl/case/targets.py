@@ -9,17 +9,7 @@ from typing import Any
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.currency import same_currency
 from sdom_xl.case.fields import Field, fields_of, hourly_fields
-from sdom_xl.case.inputs import (
-    ASSET_TABLES,
-    CAPACITY_FACTOR,
-    FUEL_PRICE,
-    HOURLY_SHEET,
-    SETTINGS_SHEET,
-    TABLES,
-    Quantity,
-    Table,
-    Zone,
-)
+from sdom_xl.case.inputs import ASSET_TABLES, CAPACITY_FACTOR, FUEL_PRICE, TABLES, Quantity, Table, Zone
 from sdom_xl.case.labels import (
     find_field,
     id_key,
@@ -37,6 +27,7 @@ from sdom_xl.case.labels import (
 from sdom_xl.case.parts import records_of
 from sdom_xl.case.settings import Settings
 from sdom_xl.case.units import currency_of, unit_factor, unknown_unit
+from sdom_xl.case.workbook_format import HOURLY_SHEET, SETTINGS_SHEET
 from sdom_xl.case.zoning import full_id, zone_spellings
 
 EVERY = "*"

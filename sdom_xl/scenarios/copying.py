@@ -4,9 +4,9 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from sdom_xl.case.inputs import SCENARIOS_SHEET, START_SHEET
 from sdom_xl.case.labels import counted, listing, quoted
 from sdom_xl.case.values import as_text, is_blank
+from sdom_xl.case.workbook_format import SCENARIOS_SHEET, START_SHEET
 from sdom_xl.messages import InputError, Message
 from sdom_xl.scenarios.study import parse_study
 from sdom_xl.tabular.grid import Grid

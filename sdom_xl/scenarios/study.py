@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import SCENARIOS_SHEET
 from sdom_xl.case.labels import closest
 from sdom_xl.case.money_labels import labels_of
+from sdom_xl.case.workbook_format import SCENARIOS_SHEET
 from sdom_xl.files import Original
 from sdom_xl.messages import InputError, Message, raise_errors
 from sdom_xl.scenarios.scenario import Scenario, Study

@@ -8,10 +8,11 @@ import numpy as np
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, field_of
-from sdom_xl.case.inputs import HOUR_HEADER, Series, Zone
+from sdom_xl.case.inputs import Series, Zone
 from sdom_xl.case.labels import counted, label_key, listing
 from sdom_xl.case.settings import MODES, Settings
 from sdom_xl.case.units import completed
+from sdom_xl.case.workbook_format import HOUR_HEADER
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.areas import Areas, split_area_tag
 from sdom_xl.sdom_csv.files import Folder

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import SETTINGS_SHEET
 from sdom_xl.case.labels import label_key, listing, suggestion
 from sdom_xl.case.settings import MODES, HydroMode, Settings, TradeMode
+from sdom_xl.case.workbook_format import SETTINGS_SHEET
 from sdom_xl.sdom_csv import layout
 from sdom_xl.sdom_csv.files import Folder
 from sdom_xl.sdom_csv.labelled import Labelled, read_entries

@@ -9,7 +9,7 @@ import numpy as np
 from sdom_xl.case.case import Address, Location
 from sdom_xl.case.currency import DOLLAR
 from sdom_xl.case.fields import MW
-from sdom_xl.case.inputs import CAPACITY_FACTOR, HOUR_HEADER, Series, Table
+from sdom_xl.case.inputs import CAPACITY_FACTOR, Series, Table
 from sdom_xl.case.labels import (
     counted,
     id_key,
@@ -30,6 +30,7 @@ from sdom_xl.case.values import (
     plain_numbers,
     read_series,
 )
+from sdom_xl.case.workbook_format import HOUR_HEADER
 from sdom_xl.messages import Severity
 from sdom_xl.tabular.above_header import report_hours_above
 from sdom_xl.tabular.grid import Grid, cell_name

@@ -10,14 +10,7 @@ from typing import Any, NamedTuple
 
 from sdom_xl.case.case import Address, Location
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import (
-    FORMAT_VERSION,
-    FORMAT_VERSION_LABEL,
-    FUEL_PRICE,
-    HOURLY_SHEET,
-    START_SHEET,
-    Zone,
-)
+from sdom_xl.case.inputs import FUEL_PRICE, Zone
 from sdom_xl.case.labels import (
     closest,
     find_field,
@@ -49,6 +42,7 @@ from sdom_xl.case.values import (
     read_value,
     split_currency,
 )
+from sdom_xl.case.workbook_format import FORMAT_VERSION, FORMAT_VERSION_LABEL, HOURLY_SHEET, START_SHEET
 from sdom_xl.case.zoning import LINE_LIMITS
 from sdom_xl.messages import Message, Severity
 from sdom_xl.tabular.grid import Grid, cell_name, column_letter

@@ -6,7 +6,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
+from sdom_xl.case.workbook_format import FORMAT_VERSION, FORMAT_VERSION_LABEL
 from sdom_xl.scenarios import read_study
 from tests.builders import make_case, site, unit
 from tests.releases.saved_files import SAVED

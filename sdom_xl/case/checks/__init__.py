@@ -16,9 +16,9 @@ from sdom_xl.case.checks.optional_inputs import optional_input_errors, optional_
 from sdom_xl.case.checks.outages import outage_errors, outage_warnings
 from sdom_xl.case.checks.plausibility import plausibility_warnings
 from sdom_xl.case.checks.profiles import profile_warnings
-from sdom_xl.case.inputs import HOURLY_SHEET
 from sdom_xl.case.money_labels import labels_of
 from sdom_xl.case.size_limits import study_errors
+from sdom_xl.case.workbook_format import HOURLY_SHEET
 from sdom_xl.messages import Message
 
 

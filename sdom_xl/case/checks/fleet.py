@@ -6,10 +6,11 @@ from sdom_xl.case.case import Address, Case
 from sdom_xl.case.changes import is_changed
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import field_of
-from sdom_xl.case.inputs import FUEL_PRICE, HOURLY_SHEET, BalancingUnit, StorageTechnology
+from sdom_xl.case.inputs import FUEL_PRICE, BalancingUnit, StorageTechnology
 from sdom_xl.case.labels import also, id_key, quoted, subject, suggestion, tagged, visible_text
 from sdom_xl.case.money_labels import header_to_type
 from sdom_xl.case.ranges import share_advice
+from sdom_xl.case.workbook_format import HOURLY_SHEET
 from sdom_xl.case.zoning import full_id
 from sdom_xl.messages import Message
 

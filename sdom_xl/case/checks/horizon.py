@@ -17,10 +17,10 @@ from sdom_xl.case.calendar import (
 )
 from sdom_xl.case.case import Case
 from sdom_xl.case.checks.checker import Checker
-from sdom_xl.case.inputs import HOURLY_SHEET
 from sdom_xl.case.labels import counted
 from sdom_xl.case.parts import setting
 from sdom_xl.case.settings import HydroMode
+from sdom_xl.case.workbook_format import HOURLY_SHEET
 from sdom_xl.messages import Message
 
 

@@ -11,19 +11,12 @@ from sdom_xl.case.changes import is_changed
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.checks.profiles import scale_advice
 from sdom_xl.case.fields import Field, field_of, fields_of, hourly_fields
-from sdom_xl.case.inputs import (
-    ANY_CAPACITY_FACTOR,
-    CAPACITY_FACTOR,
-    FUEL_PRICE,
-    HOURLY_SHEET,
-    TABLES,
-    Table,
-    Zone,
-)
+from sdom_xl.case.inputs import ANY_CAPACITY_FACTOR, CAPACITY_FACTOR, FUEL_PRICE, TABLES, Table, Zone
 from sdom_xl.case.labels import also, counted, listing, quoted, subject, tagged, zone_series
 from sdom_xl.case.money_labels import header_to_type
 from sdom_xl.case.ranges import in_range, range_complaint, shown
 from sdom_xl.case.settings import MODES, HydroMode, Mode, Settings, TradeMode
+from sdom_xl.case.workbook_format import HOURLY_SHEET
 from sdom_xl.case.zoning import DEMAND, full_id
 from sdom_xl.messages import Message
 

@@ -8,8 +8,9 @@ import numpy as np
 from sdom_xl.case.case import Address, Case
 from sdom_xl.case.checks.checker import Checker
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import HOURLY_SHEET, TABLES, Table
+from sdom_xl.case.inputs import TABLES, Table
 from sdom_xl.case.labels import also, id_key, quoted, subject, visible_text
+from sdom_xl.case.workbook_format import HOURLY_SHEET
 from sdom_xl.case.zoning import ZONE_KEYS, joined_zones, unknown_zone
 from sdom_xl.messages import Message
 

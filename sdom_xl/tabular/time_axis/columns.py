@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdom_xl.case.inputs import HOUR_HEADER, Series
+from sdom_xl.case.inputs import Series
 from sdom_xl.case.labels import label_key, split_unit
 from sdom_xl.case.values import as_text, is_blank
+from sdom_xl.case.workbook_format import HOUR_HEADER
 from sdom_xl.tabular.grid import Grid
 from sdom_xl.tabular.time_axis.labels import (
     LEAP_YEAR,

@@ -5,7 +5,7 @@ from typing import Any
 
 from sdom_xl.case.case import Address
 from sdom_xl.case.fields import Field, fields_of, hourly_fields
-from sdom_xl.case.inputs import FUEL_PRICE, HOUR_HEADER, TABLES, Fuel, Zone
+from sdom_xl.case.inputs import FUEL_PRICE, TABLES, Fuel, Zone
 from sdom_xl.case.labels import (
     find_field,
     id_key,
@@ -18,6 +18,7 @@ from sdom_xl.case.labels import (
 from sdom_xl.case.size_limits import zone_errors
 from sdom_xl.case.units import corrected_header, unit_factor
 from sdom_xl.case.values import as_text
+from sdom_xl.case.workbook_format import HOUR_HEADER
 from sdom_xl.case.zoning import DEMAND, unknown_zone
 from sdom_xl.messages import raise_errors
 from sdom_xl.tabular.grid import Grid, cell_name

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET, TABLES, Table
+from sdom_xl.case.inputs import TABLES, Table
+from sdom_xl.case.workbook_format import HOURLY_SHEET, SCENARIOS_SHEET, SETTINGS_SHEET
 from sdom_xl.workbook.results import layout
 
 

@@ -9,19 +9,10 @@ from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.case import Case
 from sdom_xl.case.fields import Field, field_of, fields_of, hourly_fields
-from sdom_xl.case.inputs import (
-    CAPACITY_FACTOR,
-    FUEL_PRICE,
-    HOUR_HEADER,
-    HOURLY_SHEET,
-    TABLES,
-    Series,
-    Site,
-    Table,
-    Zone,
-)
+from sdom_xl.case.inputs import CAPACITY_FACTOR, FUEL_PRICE, TABLES, Series, Site, Table, Zone
 from sdom_xl.case.labels import tagged
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.workbook_format import HOUR_HEADER, HOURLY_SHEET
 from sdom_xl.case.zoning import full_id
 from sdom_xl.tabular.profile_headers import ProfileHeaders
 from sdom_xl.workbook import style

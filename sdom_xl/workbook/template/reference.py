@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sdom_xl.case import inputs
+from sdom_xl.case import inputs, workbook_format
 from sdom_xl.case.fields import Field, field_of, fields_of
-from sdom_xl.case.inputs import FORMAT_VERSION, TABLES
+from sdom_xl.case.inputs import TABLES
 from sdom_xl.case.labels import listing, tagged
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.workbook_format import FORMAT_VERSION
 from sdom_xl.workbook.scenario_columns import COLUMNS
 from sdom_xl.workbook.template.guide import INPUT_GUIDE, OPTIONAL_RESULT_GUIDE, RESULT_GUIDE
 from sdom_xl.workbook.template.rules import allowed, spell
@@ -65,30 +66,35 @@ positive from `From zone` to `To zone`."""
 
 
 def reference_page() -> str:
-    sheets = [(inputs.START_SHEET, "How to use the workbook, and its format version.")]
+    sheets = [(workbook_format.START_SHEET, "How to use the workbook, and its format version.")]
     sheets += [(name, guide.holds) for name, guide in INPUT_GUIDE.items()]
     sheets += [*RESULT_GUIDE.items(), *OPTIONAL_RESULT_GUIDE.items()]
-    blocks = [_INTRODUCTION, "## Sheets", _table(("Sheet", "Holds"), sheets), _heading(inputs.SETTINGS_SHEET)]
+    blocks = [
+        _INTRODUCTION,
+        "## Sheets",
+        _table(("Sheet", "Holds"), sheets),
+        _heading(workbook_format.SETTINGS_SHEET),
+    ]
     blocks += _settings(extra=False)
     for table in TABLES:
         if not table.extra:
             fields = [field for field in fields_of(table.record) if not field.extra]
             blocks += [_heading(table.sheet), _field_table("Column", fields)]
     blocks += [
-        _heading(inputs.HOURLY_SHEET),
-        f"The first column, `{inputs.HOUR_HEADER}`, counts from 1, here and on the profile sheets.",
+        _heading(workbook_format.HOURLY_SHEET),
+        f"The first column, `{workbook_format.HOUR_HEADER}`, counts from 1, here and on the profile sheets.",
         _field_table("Column", fields_of(inputs.Zone)),
     ]
     for table in TABLES:
         if table.profile_sheet:
             blocks += [_heading(table.profile_sheet), _field_table("Value", [inputs.CAPACITY_FACTOR])]
     blocks += [
-        _heading(inputs.SCENARIOS_SHEET) + " See [Scenarios](scenarios.md).",
+        _heading(workbook_format.SCENARIOS_SHEET) + " See [Scenarios](scenarios.md).",
         _table(("Column", "Meaning"), [(field.label, field.help.replace("*", r"\*")) for field in COLUMNS]),
         *_optional_inputs(),
         "## Other units",
         "To enter numbers in another unit, name it in the header, as in `CAPEX ($/MW)`, "
-        f"or in the `Unit` column of `{inputs.SETTINGS_SHEET}`. "
+        f"or in the `Unit` column of `{workbook_format.SETTINGS_SHEET}`. "
         "[Units and currencies](units.md) has the rules.",
         _unit_table(),
     ]

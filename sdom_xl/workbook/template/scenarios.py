@@ -5,8 +5,8 @@ import datetime as dt
 from collections.abc import Sequence
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import SCENARIOS_SHEET
 from sdom_xl.case.labels import tagged
+from sdom_xl.case.workbook_format import SCENARIOS_SHEET
 from sdom_xl.example.study import EXAMPLE_NAME
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell

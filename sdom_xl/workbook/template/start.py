@@ -6,8 +6,8 @@ from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.case import Case
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
 from sdom_xl.case.labels import listing
+from sdom_xl.case.workbook_format import FORMAT_VERSION, FORMAT_VERSION_LABEL, START_SHEET
 from sdom_xl.example.study import EXAMPLE_NAME
 from sdom_xl.workbook import controls, style
 from sdom_xl.workbook.cells import write_cell

@@ -8,7 +8,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
-from sdom_xl.case.inputs import HOURLY_SHEET, SCENARIOS_SHEET, TABLES
+from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.workbook_format import HOURLY_SHEET, SCENARIOS_SHEET
 from sdom_xl.workbook import controls
 from sdom_xl.workbook.results import comparison_note
 from sdom_xl.workbook.results.layout import COMPARISON, NO_COMPARISON, SUMMARY

@@ -8,9 +8,10 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cel
 from xlsxwriter.worksheet import Worksheet
 
 from sdom_xl.case.fields import Field, fields_of
-from sdom_xl.case.inputs import SETTINGS_SHEET, Table
+from sdom_xl.case.inputs import Table
 from sdom_xl.case.labels import listing
 from sdom_xl.case.settings import Settings
+from sdom_xl.case.workbook_format import SETTINGS_SHEET
 from sdom_xl.case.zoning import ZONE_KEYS
 from sdom_xl.workbook import style
 from sdom_xl.workbook.cells import write_cell

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 import sdom_xl
-from sdom_xl.case.inputs import FORMAT_VERSION_LABEL, TABLES
+from sdom_xl.case.inputs import TABLES
+from sdom_xl.case.workbook_format import FORMAT_VERSION_LABEL
 from sdom_xl.workbook.read import format_version, parser
 from tests.builders import line, make_case, unit
 from tests.workbooks import build_workbook

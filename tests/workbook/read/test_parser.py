@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sdom_xl.case.case import Address
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL
+from sdom_xl.case.workbook_format import FORMAT_VERSION, FORMAT_VERSION_LABEL
 from sdom_xl.messages import InputError
 from sdom_xl.tabular.grid import Grid
 from sdom_xl.workbook.read.parser import parse_case

@@ -7,8 +7,9 @@ import pytest
 from pyopenvba import ExcelFile
 
 from sdom_xl.case.fields import field_of, fields_of
-from sdom_xl.case.inputs import FORMAT_VERSION, FORMAT_VERSION_LABEL, TABLES, Site, StorageTechnology, Zone
+from sdom_xl.case.inputs import TABLES, Site, StorageTechnology, Zone
 from sdom_xl.case.settings import HydroMode
+from sdom_xl.case.workbook_format import FORMAT_VERSION, FORMAT_VERSION_LABEL
 from sdom_xl.example.study import example_case
 from sdom_xl.messages import InputError
 from sdom_xl.workbook.read.parser import read_case
